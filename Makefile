@@ -1,0 +1,37 @@
+PYTHON ?= $(shell for p in python3 python3.13 python3.12 python3.11 python; do \
+	$$p -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null && echo $$p && break; done)
+BIN := .venv/bin
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c .ci/constraints.txt
+
+.PHONY: demo test lint screenshots clean
+
+demo: .venv/.runtime
+	@$(BIN)/tahta demo
+
+test: lint
+	$(BIN)/pytest -n 2
+
+lint: .venv/.development
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+screenshots: .venv/.development
+	$(BIN)/python -m tests.screenshots
+
+clean:
+	rm -rf .venv .mypy_cache .ruff_cache .pytest_cache .hypothesis .import_linter_cache
+
+.venv/.created:
+	@test -n "$(PYTHON)" || { echo "Tahta needs Python 3.11 or later. Name yours: make PYTHON=/path/to/python"; exit 1; }
+	$(PYTHON) -m venv .venv
+	@touch $@
+
+.venv/.runtime: .venv/.created pyproject.toml .ci/constraints.txt
+	$(INSTALL) -e .
+	@touch $@
+
+.venv/.development: .venv/.created pyproject.toml .ci/constraints.txt
+	$(INSTALL) -e '.[dev]'
+	@touch $@ .venv/.runtime

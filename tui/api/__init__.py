@@ -1,0 +1,1 @@
+"""The engine's two verbs, `watch` and `submit`, and all that they carry."""

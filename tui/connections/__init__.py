@@ -1,0 +1,1 @@
+"""The background workers: connect, log in, keep alive, pace, reconnect."""

@@ -1,0 +1,1 @@
+"""Prices, instruments, orders and exchange rules. No I/O."""

@@ -1,0 +1,88 @@
+"""Borsa İstanbul's rules, as data. What a feed reports wins over anything here."""
+
+from datetime import datetime, time
+from decimal import Decimal
+from enum import StrEnum
+from zoneinfo import ZoneInfo
+
+from tui.domain.text import N_
+from tui.domain.ticks import TickTable
+
+ISTANBUL = ZoneInfo("Europe/Istanbul")
+
+
+def _bands(steps: str) -> TickTable:
+    starts = ("0", "20", "50", "100", "250", "500", "1000", "2500")
+    return TickTable(*zip(map(Decimal, starts), map(Decimal, steps.split()), strict=True))
+
+
+SHARE_TICKS = _bands("0.01 0.02 0.05 0.10 0.25 0.50 1.00 2.50")
+FUND_TICKS = _bands("0.01 0.01 0.02 0.05 0.10 0.25 0.50 1.00")
+WARRANT_TICKS = TickTable.flat(Decimal("0.01"))
+
+BOOK_LEVELS = 25
+DAILY_LIMIT = Decimal("0.10")
+
+SHARE_CONTRACT_MULTIPLIER = Decimal(100)
+FUTURE_MULTIPLIERS = {"USDTRY": Decimal(1000), "XAUTRYM": Decimal(1), "XU030": Decimal(10)}
+
+
+def daily_limits(base: Decimal, ticks: TickTable) -> tuple[Decimal, Decimal]:
+    """The floor and ceiling around a base price, each rounded inward to a tick."""
+    return ticks.ceil(base * (1 - DAILY_LIMIT)), ticks.floor(base * (1 + DAILY_LIMIT))
+
+
+class Phase(StrEnum):
+    CLOSED = "closed"
+    OPENING_AUCTION = "opening_auction"
+    UNCROSSING = "uncrossing"
+    CONTINUOUS = "continuous"
+    AUCTION = "auction"
+    CLOSING_AUCTION = "closing_auction"
+    CLOSING_PRICE = "closing_price"
+    EVENING = "evening"
+    SUSPENDED = "suspended"
+
+
+PHASE_NAMES = {
+    Phase.CLOSED: N_("Closed"),
+    Phase.OPENING_AUCTION: N_("Opening auction"),
+    Phase.UNCROSSING: N_("Matching"),
+    Phase.CONTINUOUS: N_("Continuous"),
+    Phase.AUCTION: N_("Auction"),
+    Phase.CLOSING_AUCTION: N_("Closing auction"),
+    Phase.CLOSING_PRICE: N_("At closing price"),
+    Phase.EVENING: N_("Evening"),
+    Phase.SUSPENDED: N_("Suspended"),
+}
+
+Timetable = tuple[tuple[time, Phase], ...]
+
+SHARE_DAY: Timetable = (
+    (time(9, 40), Phase.OPENING_AUCTION),
+    (time(9, 55), Phase.UNCROSSING),
+    (time(10, 0), Phase.CONTINUOUS),
+    (time(18, 0), Phase.CLOSED),
+    (time(18, 1), Phase.CLOSING_AUCTION),
+    (time(18, 5), Phase.UNCROSSING),
+    (time(18, 8), Phase.CLOSING_PRICE),
+    (time(18, 10), Phase.CLOSED),
+)
+WARRANT_DAY: Timetable = ((time(10, 0), Phase.CONTINUOUS), (time(18, 0), Phase.CLOSED))
+VIOP_DAY: Timetable = ((time(9, 30), Phase.CONTINUOUS), (time(18, 10), Phase.CLOSED))
+VIOP_DAY_AND_EVENING: Timetable = (
+    *VIOP_DAY,
+    (time(19, 0), Phase.EVENING),
+    (time(23, 0), Phase.CLOSED),
+)
+# Index futures and metal futures priced in dollars.
+EVENING_UNDERLYINGS = frozenset(
+    {"XU030", "XLBNK", "X10XB", "XSD25", "XAUUSD", "XAGUSD", "XPTUSD", "XPDUSD", "XCUUSD"}
+)
+
+
+def scheduled_phase(timetable: Timetable, moment: datetime) -> Phase:
+    """The phase on a full trading day. It informs, and never refuses an order."""
+    local = moment.astimezone(ISTANBUL)
+    begun = [phase for start, phase in timetable if start <= local.time()]
+    return begun[-1] if begun and local.weekday() < 5 else Phase.CLOSED

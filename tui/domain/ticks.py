@@ -1,0 +1,43 @@
+"""The prices an order may have."""
+
+from bisect import bisect_left, bisect_right
+from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
+
+
+class TickTable:
+    """Price bands, each with its step. A price belongs to the band it starts or lies in."""
+
+    def __init__(self, *bands: tuple[Decimal, Decimal]) -> None:
+        self._starts = [start for start, _step in bands]
+        self._steps = [step for _start, step in bands]
+
+    @classmethod
+    def flat(cls, step: Decimal) -> "TickTable":
+        return cls((Decimal(0), step))
+
+    def step_at(self, price: Decimal) -> Decimal:
+        return self._steps[max(bisect_right(self._starts, price) - 1, 0)]
+
+    def holds(self, price: Decimal) -> bool:
+        return price > 0 and self.floor(price) == price
+
+    def floor(self, price: Decimal) -> Decimal:
+        step = self.step_at(price)
+        return (price / step).to_integral_value(ROUND_FLOOR) * step
+
+    def ceil(self, price: Decimal) -> Decimal:
+        step = self.step_at(price)
+        return (price / step).to_integral_value(ROUND_CEILING) * step
+
+    def above(self, price: Decimal) -> Decimal:
+        return self.floor(price) + self.step_at(price)
+
+    def below(self, price: Decimal) -> Decimal:
+        """The next price down; zero or less when there is none."""
+        step = self._steps[max(bisect_left(self._starts, price) - 1, 0)]
+        return (price / step).to_integral_value(ROUND_CEILING) * step - step
+
+    def move(self, price: Decimal, ticks: int) -> Decimal:
+        for _tick in range(abs(ticks)):
+            price = self.above(price) if ticks > 0 else self.below(price)
+        return price

@@ -1,0 +1,1 @@
+"""Builds the store, the workers and the desk from a config, and runs them."""

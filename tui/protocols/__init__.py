@@ -1,0 +1,1 @@
+"""Bytes to events and requests to bytes. No sockets and no clock."""

@@ -1,0 +1,1 @@
+"""AlgoLab's REST and socket messages."""

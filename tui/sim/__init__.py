@@ -1,0 +1,1 @@
+"""A matching engine behind servers that speak each real protocol."""

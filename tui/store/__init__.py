@@ -1,0 +1,1 @@
+"""The shared reactive state and the views built from it."""

@@ -1,0 +1,1 @@
+"""Config, secrets, paths, the clock, logging and what differs by operating system."""

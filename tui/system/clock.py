@@ -1,0 +1,29 @@
+"""The one source of time, so that tests and replays can supply their own."""
+
+import time
+from datetime import datetime, timedelta
+
+from tui.domain.rules import ISTANBUL
+
+
+class Clock:
+    def monotonic(self) -> float:
+        """Seconds, for deadlines."""
+        return time.monotonic()
+
+    def now(self) -> datetime:
+        """Istanbul's time, whatever this machine's zone."""
+        return datetime.now(ISTANBUL)
+
+
+class ShiftedClock(Clock):
+    """Runs at the real rate from a chosen moment."""
+
+    def __init__(self, start: datetime) -> None:
+        self.move_to(start)
+
+    def move_to(self, moment: datetime) -> None:
+        self._shift: timedelta = moment - super().now()
+
+    def now(self) -> datetime:
+        return super().now() + self._shift

@@ -1,0 +1,1 @@
+"""The order desk: checks, sending and reconciliation."""
