@@ -1,0 +1,184 @@
+"""Commands and their results. Any command may be answered with a `Refusal`."""
+
+from uuid import uuid4
+
+from msgspec import Struct, field
+
+from tui.domain.orders import Order
+from tui.domain.reports import Table
+from tui.domain.verdicts import Preview, Refusal
+
+
+class Command(Struct, frozen=True, tag=True, kw_only=True):
+    id: str = field(default_factory=lambda: uuid4().hex)
+
+
+class Done(Struct, frozen=True, tag=True):
+    message: str | None = None
+
+
+class OrderResult(Struct, frozen=True, tag=True):
+    order: Order
+    decimals: int = 2
+    failure: Refusal | None = None
+    """Why what was asked did not happen, or may not have."""
+
+
+class CancelReport(Struct, frozen=True, tag=True):
+    finished: tuple[Order, ...] = ()
+    left: tuple[Order, ...] = ()
+    """Not cancelled yet, each with its reason. Their cancels stand."""
+    unreachable: tuple[str, ...] = ()
+    """Accounts whose order lists could not be read."""
+
+
+Result = Done | Refusal | Preview | OrderResult | CancelReport | Table
+
+
+class Connect(Command, frozen=True):
+    """Start connections that are not running yet. None is every account."""
+
+    feeds: bool = True
+    accounts: tuple[str, ...] | None = None
+    may_log_in: bool = False
+    """Whether a login that costs an SMS may begin."""
+
+
+class Login(Command, frozen=True):
+    """Try a feed or an account again, and wait until it is up. Questions come as prompts."""
+
+    name: str
+
+
+class Refresh(Command, frozen=True):
+    """Read an account again from its broker, and wait for the answer."""
+
+    account: str | None = None
+    orders: bool = True
+    positions: bool = True
+
+
+class Enquire(Command, frozen=True):
+    """Gives a `Table`."""
+
+    account: str | None
+    name: str
+    arguments: dict[str, str] = {}
+
+
+class PreviewOrder(Command, frozen=True):
+    """Gives a `Preview`. It may wait for the broker when the checks need its figures."""
+
+    line: str
+    account: str | None = None
+    force: bool = False
+
+
+class PreviewAmend(Command, frozen=True):
+    """Gives a `Preview`. Price and quantity are as the user typed them."""
+
+    order: str
+    price: str | None = None
+    quantity: str | None = None
+    account: str | None = None
+
+
+class PreviewDirectionCheck(Command, frozen=True):
+    """Gives the `Preview` of a one-lot buy away from the market."""
+
+    account: str | None
+    symbol: str
+    price: str | None = None
+
+
+class Confirm(Command, frozen=True):
+    """Gives an `OrderResult`: at once, or with `wait` when the broker has answered."""
+
+    preview: str
+    wait: bool = False
+
+
+class Cancel(Command, frozen=True):
+    """Gives an `OrderResult`."""
+
+    order: str
+    account: str | None = None
+    wait: bool = False
+
+
+class CancelAll(Command, frozen=True):
+    """Gives a `CancelReport` once every cancel has had its answer."""
+
+    account: str | None = None
+
+
+class StopTrading(Command, frozen=True):
+    """Refuse new orders on every account, and cancel all. Gives a `CancelReport`."""
+
+
+class ResumeTrading(Command, frozen=True):
+    """Undo `StopTrading`; with an account, clear that account's halt instead."""
+
+    account: str | None = None
+
+
+class Resolve(Command, frozen=True):
+    """Settle an unknown order as the broker's order `broker_id`, or with None as never sent."""
+
+    order: str
+    broker_id: str | None = None
+    account: str | None = None
+
+
+class Answer(Command, frozen=True):
+    """None declines."""
+
+    prompt: str
+    text: str | None
+
+    def __repr__(self) -> str:
+        return f"Answer(prompt={self.prompt!r})"
+
+
+class Dismiss(Command, frozen=True):
+    alarm: str
+
+
+class ChooseWatchlist(Command, frozen=True):
+    """Creates the list if there is none of that name."""
+
+    name: str
+
+
+class RenameWatchlist(Command, frozen=True):
+    name: str
+    new_name: str
+
+
+class DeleteWatchlist(Command, frozen=True):
+    name: str
+
+
+class AddSymbols(Command, frozen=True):
+    symbols: tuple[str, ...]
+    name: str | None = None
+
+
+class RemoveSymbols(Command, frozen=True):
+    symbols: tuple[str, ...]
+    name: str | None = None
+
+
+class MoveSymbol(Command, frozen=True):
+    symbol: str
+    places: int
+    name: str | None = None
+
+
+class SetPreference(Command, frozen=True):
+    key: str
+    value: str
+
+
+class RememberLine(Command, frozen=True):
+    line: str

@@ -1,0 +1,223 @@
+"""Topics and views of the market.
+
+A `symbol` is a bare code, or `MARKET:CODE` where two markets share it. `stale` says in a word or
+two why the prices cannot be trusted, and is None while they can.
+"""
+
+from datetime import date, datetime
+from decimal import Decimal
+from typing import Literal
+
+from msgspec import Struct
+
+from tui.api.base import Topic, View
+from tui.domain.instruments import Greeks, Kind, Right, WarrantTerms
+from tui.domain.orders import Side
+from tui.domain.reports import Table
+from tui.domain.rules import Phase
+
+
+class QuoteRow(Struct, frozen=True):
+    symbol: str
+    name: str | None = None
+    kind: Kind | None = None
+    """None when no feed knows the symbol."""
+    decimals: int = 2
+    last: Decimal | None = None
+    change: Decimal | None = None
+    change_percent: Decimal | None = None
+    bid: Decimal | None = None
+    ask: Decimal | None = None
+    volume: int | None = None
+    low: Decimal | None = None
+    high: Decimal | None = None
+    spark: tuple[float, ...] = ()
+    """Up to 32 prices over the time seen today, oldest first."""
+    phase: Phase | None = None
+    raw_state: str | None = None
+    """The feed's own state code, whose meaning is not published."""
+    stale: str | None = None
+
+
+class WatchlistView(View, frozen=True):
+    name: str
+    names: tuple[str, ...]
+    rows: tuple[QuoteRow, ...]
+
+
+WatchlistSort = Literal["symbol", "last", "change_percent", "volume"]
+
+
+class Watchlist(Topic[WatchlistView], frozen=True):
+    """Rows keep their order while prices move; a new `epoch` sorts them again."""
+
+    name: str | None = None
+    """None is the list last chosen."""
+    sort: WatchlistSort | None = None
+    descending: bool = False
+    epoch: int = 0
+
+
+class SearchView(View, frozen=True):
+    text: str
+    rows: tuple[QuoteRow, ...]
+
+
+class Search(Topic[SearchView], frozen=True):
+    """By code or name, best match first."""
+
+    text: str
+    limit: int = 20
+
+
+class LadderRow(Struct, frozen=True):
+    price: Decimal
+    bid: int | None = None
+    bid_orders: int | None = None
+    ask: int | None = None
+    ask_orders: int | None = None
+    bought: int = 0
+    sold: int = 0
+    traded: int = 0
+    my_buys: int = 0
+    my_sells: int = 0
+
+
+class Totals(Struct, frozen=True):
+    """Of all resting orders, beyond the 25 levels too."""
+
+    average_bid: Decimal | None = None
+    average_ask: Decimal | None = None
+    bid_quantity: int | None = None
+    ask_quantity: int | None = None
+
+
+class Auction(Struct, frozen=True):
+    price: Decimal
+    quantity: int | None = None
+    bid_surplus: int | None = None
+    ask_surplus: int | None = None
+
+
+class LadderView(View, frozen=True):
+    quote: QuoteRow
+    rows: tuple[LadderRow, ...] = ()
+    """Highest price first. Empty until a price is known."""
+    best_bid: Decimal | None = None
+    best_ask: Decimal | None = None
+    limit_down: Decimal | None = None
+    limit_up: Decimal | None = None
+    largest_size: int = 0
+    largest_traded: int = 0
+    totals: Totals | None = None
+    auction: Auction | None = None
+    partial: bool = False
+    """The whole book has not arrived yet."""
+    has_depth: bool = True
+    """False for indices, currencies and the like, which have no book."""
+
+
+class Ladder(Topic[LadderView], frozen=True):
+    """The prices stay on their rows for as long as this topic is watched, unless it follows."""
+
+    symbol: str
+    rows: int
+    top: Decimal | None = None
+    """The first row's price; None centres on the market."""
+    shift: int = 0
+    """Rows to move up from `top`; negative is down."""
+    follow: bool = False
+    """Centre again when the market leaves the window."""
+    account: str | None = None
+
+
+class TradeRow(Struct, frozen=True):
+    number: int
+    time: datetime | None
+    price: Decimal
+    quantity: int
+    side: Side | None = None
+    buyer: str | None = None
+    seller: str | None = None
+    large: bool = False
+    special: bool = False
+    after_gap: bool = False
+    """The feed was down just before it, so trades may be missing."""
+
+
+class TapeView(View, frozen=True):
+    symbol: str
+    decimals: int = 2
+    rows: tuple[TradeRow, ...] = ()
+    """Newest first."""
+    newest: int = 0
+    """The number of the latest trade, filtered out or not."""
+    skipped: int = 0
+    """The topic's `skip`, cut to what there is."""
+    newer: int = 0
+    """Trades that pass the filter and lie above the first row."""
+    stale: str | None = None
+
+
+class Tape(Topic[TapeView], frozen=True):
+    symbol: str
+    rows: int
+    min_quantity: int = 0
+    anchor: int | None = None
+    """Leave out trades numbered above this, so that the view holds still."""
+    skip: int = 0
+    """Rows to scroll back from the anchor."""
+
+
+class WarrantRow(Struct, frozen=True):
+    symbol: str
+    terms: WarrantTerms
+    days: int | None = None
+    decimals: int = 2
+    last: Decimal | None = None
+    bid: Decimal | None = None
+    ask: Decimal | None = None
+    """Bid and ask are the market maker's."""
+    greeks: Greeks | None = None
+
+
+class WarrantsView(View, frozen=True):
+    underlying: str | None
+    total: int = 0
+    first: int = 0
+    rows: tuple[WarrantRow, ...] = ()
+    issuers: tuple[str, ...] = ()
+    expiries: tuple[date, ...] = ()
+    stale: str | None = None
+
+
+WarrantSort = Literal[
+    "symbol", "right", "issuer", "expiry", "strike", "bid", "ask", "implied_volatility",
+    "delta", "gamma", "theta", "vega", "rho", "break_even",
+]  # fmt: skip
+
+
+class Warrants(Topic[WarrantsView], frozen=True):
+    """Rows keep their order across windows and price moves; a new `epoch` sorts them again."""
+
+    symbol: str | None
+    """An underlying, or a warrant or contract on it. None lists every warrant."""
+    rows: int
+    first: int = 0
+    right: Right | None = None
+    issuer: str | None = None
+    expiry: date | None = None
+    sort: WarrantSort = "expiry"
+    descending: bool = False
+    epoch: int = 0
+
+
+class FactSheetView(View, frozen=True):
+    quote: QuoteRow
+    table: Table
+
+
+class FactSheet(Topic[FactSheetView], frozen=True):
+    """Every figure that the feed has sent for one instrument."""
+
+    symbol: str

@@ -1,0 +1,154 @@
+"""What the desk asks of any broker, and what any broker tells the desk."""
+
+from collections.abc import Mapping
+from contextlib import AbstractAsyncContextManager
+from datetime import datetime
+from decimal import Decimal
+from enum import IntEnum, StrEnum
+from typing import Protocol
+
+from msgspec import Struct
+
+from tui.domain.orders import Amendment, Order, Side, Status, Terms
+from tui.domain.reports import Enquiry, Margin, Table
+from tui.domain.verdicts import Offer, Refusal
+
+
+class Priority(IntEnum):
+    CANCEL = 0
+    EXIT = 1
+    ORDER = 2
+    SETTLE = 3
+    """A list that an order's fate depends on."""
+    ASKED = 4
+    BACKGROUND = 5
+
+
+class Capabilities(Struct, frozen=True):
+    shares: Offer
+    derivatives: Offer
+    enquiries: tuple[Enquiry, ...] = ()
+    needs_direction_check: bool = False
+    market_orders_are_ioc: bool = False
+    amends_remaining: bool = False
+    """An edit carries the lots left, so a fill that crosses it enlarges the order."""
+    pushes_positions: bool = False
+    gives_prices: bool = False
+    refresh_seconds: float = 60.0
+
+
+class Fate(StrEnum):
+    TAKEN = "taken"
+    """It arrived; reports will say what came of it."""
+    REJECTED = "rejected"
+    NOT_SENT = "not_sent"
+    """It is certain that no byte left."""
+    DOUBTFUL = "doubtful"
+    """It was answered with neither yes nor no: a fresh list without it is a rejection."""
+    UNKNOWN = "unknown"
+
+
+class Outcome(Struct, frozen=True):
+    fate: Fate
+    broker_id: str | None = None
+    text: str | None = None
+
+
+class OrderReport(Struct, frozen=True):
+    """A broker's word on one order. None is what it did not say."""
+
+    broker_id: str | None
+    symbol: str
+    side: Side | None
+    """None when the broker's code for it is one that should not occur."""
+    status: Status | None
+    quantity: int | None = None
+    price: Decimal | None = None
+    filled: int | None = None
+    average_price: Decimal | None = None
+    entered: datetime | None = None
+    client_id: str | None = None
+    reason: str | None = None
+    terms: Terms | None = None
+    """Its conditions, where the broker lists them."""
+    can_amend: bool = True
+    can_cancel: bool = True
+
+
+class Holding(Struct, frozen=True):
+    symbol: str
+    quantity: int
+    average_cost: Decimal | None = None
+    available: int | None = None
+    settlement: tuple[int, ...] = ()
+    last: Decimal | None = None
+    previous_close: Decimal | None = None
+    profit: Decimal | None = None
+    multiplier: Decimal | None = None
+
+
+class Funds(Struct, frozen=True):
+    buying_power: Decimal | None = None
+    margin: Margin | None = None
+
+
+class BrokerPrices(Struct, frozen=True):
+    last: Decimal | None = None
+    bid: Decimal | None = None
+    ask: Decimal | None = None
+    limit_down: Decimal | None = None
+    limit_up: Decimal | None = None
+    step: Decimal | None = None
+
+
+class BrokerError(Exception):
+    """A question got no usable answer. The text names the cause and the fix."""
+
+
+class BrokerRefused(BrokerError):
+    """The broker was reached, and said no."""
+
+
+class Listener(Protocol):
+    def connected(self) -> None: ...
+
+    def order_reported(self, report: OrderReport) -> None: ...
+
+    def holding_reported(self, holding: Holding) -> None: ...
+
+
+class Broker(Protocol):
+    """One account. Each call that reaches the broker is made inside its own `turn`."""
+
+    capabilities: Capabilities
+
+    def listen(self, listener: Listener) -> None: ...
+
+    def start(self, *, may_log_in: bool) -> None: ...
+
+    async def log_in(self) -> None: ...
+
+    def unavailable(self) -> Refusal | None:
+        """Why nothing can be sent now."""
+
+    def markets(self) -> tuple[str, ...]: ...
+
+    def turn(self, priority: Priority, label: str) -> AbstractAsyncContextManager[None]:
+        """Waits until the broker's pace allows one request."""
+
+    async def place(self, order: Order) -> Outcome: ...
+
+    async def amend(self, order: Order, amendment: Amendment) -> Outcome: ...
+
+    async def cancel(self, order: Order) -> Outcome: ...
+
+    async def orders(self, market: str) -> list[OrderReport]: ...
+
+    async def holdings(self, market: str) -> list[Holding]: ...
+
+    async def funds(self, market: str) -> Funds: ...
+
+    async def prices(self, symbol: str) -> BrokerPrices: ...
+
+    async def enquire(self, name: str, arguments: Mapping[str, str]) -> Table:
+        """Takes its own turns, since some tables need several requests."""

@@ -1,0 +1,84 @@
+"""What can be watched and traded. An instrument is a market and a code."""
+
+from datetime import date
+from decimal import Decimal
+from enum import StrEnum
+
+from msgspec import Struct
+
+from tui.domain.rules import Phase
+from tui.domain.ticks import TickTable
+
+BIST, INDEX, VIOP = "BIST", "INDEX", "VIOP"
+Key = tuple[str, str]
+"""Market and code. Markets other than the three above keep their feed's own prefix."""
+
+
+class Kind(StrEnum):
+    SHARE = "share"
+    FUND = "fund"
+    WARRANT = "warrant"
+    FUTURE = "future"
+    OPTION = "option"
+    INDEX = "index"
+    CURRENCY = "currency"
+    METAL = "metal"
+    BOND = "bond"
+    OTHER = "other"
+
+
+DERIVATIVES = frozenset({Kind.FUTURE, Kind.OPTION})
+TRADABLE = DERIVATIVES | {Kind.SHARE, Kind.FUND, Kind.WARRANT}
+
+
+class Right(StrEnum):
+    CALL = "call"
+    PUT = "put"
+
+
+def trading_market(code: str) -> str:
+    """Brokers name no market with an order, so the code decides."""
+    return VIOP if code.startswith(("F_", "O_")) else BIST
+
+
+class WarrantTerms(Struct, frozen=True):
+    underlying: str
+    right: Right | None = None
+    strike: Decimal | None = None
+    multiplier: Decimal | None = None
+    expiry: date | None = None
+    issuer: str | None = None
+    style: str | None = None
+
+
+class Greeks(Struct, frozen=True):
+    """Delta and gamma are per unit of the underlying; the rest are per warrant."""
+
+    delta: Decimal | None = None
+    gamma: Decimal | None = None
+    theta: Decimal | None = None
+    vega: Decimal | None = None
+    rho: Decimal | None = None
+    implied_volatility: Decimal | None = None
+    break_even: Decimal | None = None
+
+
+class Facts(Struct, frozen=True):
+    """All that the desk knows of one instrument at one moment. None is not known."""
+
+    symbol: str
+    kind: Kind | None = None
+    ticks: TickTable | None = None
+    decimals: int = 2
+    multiplier: Decimal | None = None
+    last: Decimal | None = None
+    bid: Decimal | None = None
+    ask: Decimal | None = None
+    limit_down: Decimal | None = None
+    limit_up: Decimal | None = None
+    previous_close: Decimal | None = None
+    """For VIOP, the previous settlement price."""
+    gross_settlement: bool | None = None
+    phase: Phase | None = None
+    stale: str | None = None
+    """Why the prices cannot be trusted, in words."""

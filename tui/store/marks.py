@@ -1,0 +1,14 @@
+"""What a change marks, so that only the views that depend on it are built again."""
+
+from collections.abc import Hashable
+
+Mark = Hashable
+"""An instrument's key marks that instrument; the names below mark the rest."""
+
+SECOND = "second"
+LINKS = "links"
+DEFINITIONS = "definitions"
+ACCOUNTS = "accounts"
+NOTICES = "notices"
+WATCHLISTS = "watchlists"
+PREFERENCES = "preferences"

@@ -1,0 +1,23 @@
+"""From the store's state to the view of one topic."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Set
+from typing import Generic
+
+from tui.api.base import V
+from tui.store.marks import Mark
+
+
+class Projection(ABC, Generic[V]):
+    """Lives as long as one watch of one topic, so it may keep state such as a pinned price."""
+
+    @abstractmethod
+    def build(self) -> V: ...
+
+    @abstractmethod
+    def touched_by(self, marks: Set[Mark]) -> bool:
+        """Whether the view may differ from the last one built."""
+
+    def close(self) -> None:
+        """Give back what watching took, such as a subscription."""
+        return

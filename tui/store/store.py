@@ -1,0 +1,34 @@
+"""The shared state. The engine's loop is its only writer."""
+
+from collections.abc import Mapping
+from decimal import Decimal
+
+from tui.api.accounts import Mode
+from tui.domain.watchlists import Watchlists
+from tui.store.accounts import Accounts
+from tui.store.links import Links
+from tui.store.market import Market
+from tui.store.marks import Mark
+from tui.store.notices import Notices
+from tui.system.clock import Clock
+
+
+class Store:
+    def __init__(
+        self,
+        clock: Clock,
+        mode: Mode = "normal",
+        multipliers: Mapping[str, Decimal] | None = None,
+        ticks: Mapping[str, Decimal] | None = None,
+    ) -> None:
+        """`multipliers` and `ticks` come from the config, by contract code or underlying."""
+        self.clock = clock
+        self.mode: Mode = mode
+        self.marks: set[Mark] = set()
+        self.links = Links(self.marks)
+        self.notices = Notices(self.marks)
+        self.market = Market(clock, self.marks, self.links, multipliers or {}, ticks or {})
+        self.accounts = Accounts(self.marks)
+        self.watchlists = Watchlists()
+        self.preferences: dict[str, str] = {}
+        self.history: list[str] = []

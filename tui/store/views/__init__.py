@@ -1,0 +1,1 @@
+"""One projection for each topic."""

@@ -1,0 +1,92 @@
+"""Passwords and keys: where they come from, and keeping them out of what is written."""
+
+import asyncio
+import os
+import shlex
+from collections.abc import Awaitable, Callable
+
+from tui.domain.text import _
+
+COMMAND_SECONDS = 60
+_SHORTEST_TO_HIDE = 4
+_known: set[str] = set()
+
+Ask = Callable[[], Awaitable[str | None]]
+
+
+class SecretError(Exception):
+    """Names the cause and the fix, and never the secret."""
+
+
+def remember(secret: str) -> str:
+    if len(secret) >= _SHORTEST_TO_HIDE:
+        _known.add(secret)
+    return secret
+
+
+def redact(text: str) -> str:
+    for secret in sorted(_known, key=len, reverse=True):
+        text = text.replace(secret, "***")
+    return text
+
+
+class Secret:
+    """Given in the config as a value, a variable or a command; otherwise asked for, once."""
+
+    def __init__(
+        self, key: str, value: str | None = None, env: str | None = None, command: str | None = None
+    ) -> None:
+        self.key = key
+        self._given = remember(value) if value else None
+        self._env, self._command = env, command
+        self._read: str | None = None
+
+    def __repr__(self) -> str:
+        return f"Secret({self.key!r})"
+
+    def forget(self) -> None:
+        """After a refusal, so that the next try reads or asks again."""
+        self._read = None
+
+    async def reveal(self, ask: Ask) -> str:
+        if self._read is None:
+            self._read = remember(self._given or await self._fetch(ask))
+        return self._read
+
+    async def _fetch(self, ask: Ask) -> str:
+        if self._env:
+            secret = os.environ.get(self._env)
+            problem = _("The variable {env} is empty or not set. Set it, or change {key}_env.")
+        elif self._command:
+            secret = await self._run(self._command)
+            problem = _("{key}_command printed nothing. It must print the secret.")
+        else:
+            secret = await ask()
+            problem = _("{key} was not given. Type it when asked, or set {key}_env.")
+        if not secret:
+            raise SecretError(problem.format(key=self.key, env=self._env))
+        return secret
+
+    async def _run(self, command: str) -> str:
+        pipe, nothing = asyncio.subprocess.PIPE, asyncio.subprocess.DEVNULL
+        try:
+            shlex.split(command)
+            # The user wrote this line in their own config, pipes and all.
+            process = await asyncio.create_subprocess_shell(
+                command, stdin=nothing, stdout=pipe, stderr=nothing
+            )
+        except (OSError, ValueError) as error:
+            message = _("{key}_command cannot be run ({error}). Try it in a shell.")
+            raise SecretError(message.format(key=self.key, error=error)) from None
+        try:
+            output, _errors = await asyncio.wait_for(process.communicate(), COMMAND_SECONDS)
+        except TimeoutError:
+            message = _("{key}_command did not finish in {seconds} s. Try it in a shell.")
+            raise SecretError(message.format(key=self.key, seconds=COMMAND_SECONDS)) from None
+        finally:
+            if process.returncode is None:
+                process.kill()
+        if process.returncode:
+            message = _("{key}_command ended with status {status}. Try it in a shell.")
+            raise SecretError(message.format(key=self.key, status=process.returncode))
+        return next(iter(output.decode(errors="replace").splitlines()), "")
