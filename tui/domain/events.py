@@ -12,7 +12,9 @@ Figure = Decimal | int | str | date | time | None
 
 
 class FeedTime(Struct, frozen=True):
-    moment: datetime | date
+    moment: datetime | date | time
+    certain: bool = True
+    """False for the stamp on a quote or a trade, which may be an old one."""
 
 
 class Defined(Struct, frozen=True):
@@ -29,6 +31,11 @@ class Quoted(Struct, frozen=True):
 
     key: Key
     figures: dict[str, Figure]
+    """None withdraws a figure."""
+    refresh: bool = False
+    """The whole quote: a bid, ask or equilibrium price that it leaves out no longer stands."""
+    kind: Kind | None = None
+    """What the market implies, for an instrument that has no definition."""
 
 
 class Level(Struct, frozen=True):
@@ -53,6 +60,8 @@ class BookReplaced(Struct, frozen=True):
 
 
 class BookTotals(Struct, frozen=True):
+    """None leaves a figure as it was; an average of zero means an empty side."""
+
     key: Key
     average_bid: Decimal | None
     average_ask: Decimal | None
@@ -73,6 +82,8 @@ class Traded(Struct, frozen=True):
 
 
 class GreeksChanged(Struct, frozen=True):
+    """None leaves a greek as it was."""
+
     key: Key
     greeks: Greeks
 

@@ -1,0 +1,128 @@
+"""One instrument: what it is, its trades, and each feed's picture of it."""
+
+import re
+from datetime import datetime
+from decimal import Decimal
+
+from msgspec.structs import astuple
+
+from tui.domain.contracts import read_contract
+from tui.domain.events import Defined, Traded
+from tui.domain.instruments import BIST, DERIVATIVES, INDEX, VIOP, Greeks, Key, Kind, WarrantTerms
+from tui.domain.numbers import places
+from tui.domain.quote import Spark
+from tui.domain.tape import Tape
+from tui.domain.text import fold
+from tui.store.source import Feed, Source
+
+# Index codes begin with X, and a share's may hold one digit, as A1CAP does.
+_SHARE_CODE = re.compile(r"(?=.{3,5}$)[A-WYZ][A-Z]*\d?[A-Z]*")
+
+
+def looks_like_a_share(code: str) -> bool:
+    return _SHARE_CODE.fullmatch(code) is not None
+
+
+class Instrument:
+    __slots__ = (
+        "_cut", "_decimals", "_tape_feed", "code", "contract", "folded_name", "greeks", "key",
+        "kind", "name", "odd_prices", "shown", "sources", "spark", "tape", "warrant",
+    )  # fmt: skip
+
+    def __init__(self, key: Key, feed: Feed) -> None:
+        self.key = key
+        market, self.code = key
+        self.contract = read_contract(self.code) if market == VIOP else None
+        self.kind: Kind | None = self._guess_kind()
+        self.name: str | None = None
+        self.folded_name = ""
+        self.warrant: WarrantTerms | None = None
+        self.greeks: Greeks | None = None
+        self.shown = Source(feed)
+        """The picture of the feed that owns the instrument."""
+        self.sources = {feed.name: self.shown}
+        self.tape = Tape()
+        self.spark = Spark()
+        self.odd_prices: list[Decimal] = []
+        """Sorted prices off the tick table that have had a row on a ladder."""
+        self._decimals: int | None = None
+        self._tape_feed = feed
+        self._cut: datetime | None = None
+
+    @property
+    def decimals(self) -> int:
+        if self._decimals is not None:
+            return self._decimals
+        tick = self.standing("tick")
+        return max(places(tick), 2) if tick else 2
+
+    @property
+    def has_depth(self) -> bool:
+        return self.key[0] in (BIST, VIOP) or not self.shown.book.is_empty
+
+    @property
+    def previous_close(self) -> Decimal | None:
+        if self.kind in DERIVATIVES and (settlement := self.standing("previous_settlement")):
+            return settlement
+        return self.standing("previous_close")
+
+    def standing(self, name: str) -> Decimal | None:
+        """A figure that holds all day, so that any feed's word will do."""
+        values = (source.number(name) for source in (self.shown, *self.sources.values()))
+        return next((value for value in values if value is not None), None)
+
+    def change(self) -> tuple[Decimal | None, Decimal | None]:
+        """In price and in percent: the feed's own, unless the price has moved since it spoke."""
+        source = self.shown
+        last = source.number("last")
+        change, percent = source.number("change"), source.number("change_percent")
+        if last is None:
+            return change, percent
+        given_for = source.change_is_for
+        base = self.previous_close
+        if change is not None and isinstance(given_for, Decimal):
+            base = given_for - change
+        if base is None or base <= 0:
+            return change, percent
+        if given_for != last or percent is None:
+            percent = (last - base) / base * 100
+        return last - base, percent
+
+    def define(self, event: Defined) -> bool:
+        """Whether anything changed by which instruments are found or listed."""
+        before = (self.kind, self.name, self.warrant)
+        self.warrant = event.warrant or self.warrant
+        self.kind = Kind.WARRANT if self.warrant else event.kind
+        if event.name:
+            self.name, self.folded_name = event.name, fold(event.name)
+        if event.decimals is not None:
+            self._decimals = event.decimals
+        return before != (self.kind, self.name, self.warrant)
+
+    def merge_greeks(self, changed: Greeks) -> None:
+        values = astuple(changed)
+        if self.greeks is not None and any(value is None for value in values):
+            pairs = zip(values, astuple(self.greeks), strict=True)
+            changed = Greeks(*(old if new is None else new for new, old in pairs))
+        self.greeks = changed
+
+    def record(self, feed: Feed, trade: Traded, time: datetime | None) -> None:
+        """Feeds share no ids, so a new owner starts after the second in which the last one left."""
+        if feed is not self._tape_feed:
+            self._tape_feed = feed
+            if self.tape.recent:
+                self._cut, self.tape.gap = self.tape.recent[-1].time, True
+        if self._cut and time and time.replace(microsecond=0) <= self._cut:
+            return
+        self.tape.add(trade, time)
+
+    def start_day(self) -> None:
+        self.tape.start_day()
+        self.spark, self.odd_prices, self._cut = Spark(), [], None
+
+    def _guess_kind(self) -> Kind | None:
+        if self.contract is not None:
+            return self.contract.kind
+        if self.key[0] == INDEX:
+            return Kind.INDEX
+        return Kind.SHARE if self.key[0] == BIST and looks_like_a_share(self.code) else None

@@ -1,0 +1,232 @@
+"""The market as the feeds report it."""
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping
+from datetime import datetime
+from decimal import Decimal
+
+from tui.domain.contracts import Contract, multiplier_of, read_contract
+from tui.domain.events import MarketEvent
+from tui.domain.instruments import BIST, VIOP, Facts, Key, Kind, trading_market
+from tui.domain.numbers import places
+from tui.domain.orders import Side
+from tui.domain.reports import LINK_STATE_NAMES, LinkState
+from tui.domain.rules import FUND_TICKS, SHARE_TICKS, WARRANT_TICKS, Phase
+from tui.domain.text import _, fold
+from tui.domain.ticks import TickTable
+from tui.store.directory import Directory
+from tui.store.feed_clock import FeedClock
+from tui.store.instrument import Instrument, looks_like_a_share
+from tui.store.intake import Intake
+from tui.store.links import Links
+from tui.store.marks import Mark
+from tui.store.orderings import Orderings
+from tui.store.phases import Phases
+from tui.store.source import Feed, Source
+from tui.system.clock import Clock
+
+_BANDS: dict[Kind | None, TickTable] = {
+    Kind.SHARE: SHARE_TICKS,
+    Kind.FUND: FUND_TICKS,
+    Kind.WARRANT: WARRANT_TICKS,
+}
+
+
+class Market:
+    def __init__(
+        self,
+        clock: Clock,
+        marks: set[Mark],
+        links: Links,
+        multipliers: Mapping[str, Decimal],
+        ticks: Mapping[str, Decimal],
+    ) -> None:
+        self._clock, self._marks, self._links = clock, marks, links
+        self._multipliers, self._ticks = multipliers, ticks
+        self._feeds: dict[str, Feed] = {}
+        self._phases = Phases()
+        self._wanted: Counter[str] = Counter()
+        self._on_wanted: list[Callable[[], None]] = []
+        self.directory = Directory()
+        self.orderings = Orderings()
+        self._intake = Intake(clock, marks, self.directory, self._phases, self._elect)
+
+    def feed(self, name: str) -> Feed:
+        if name not in self._feeds:
+            self._feeds[name] = Feed(name, FeedClock(self._clock))
+        return self._feeds[name]
+
+    def apply(self, feed: str, events: Iterable[MarketEvent]) -> None:
+        self._intake.apply(self.feed(feed), events)
+
+    def feed_lost(self, feed: str) -> None:
+        """Its books become partial, and the next trade of each instrument follows a gap."""
+        self.feed(feed).clock.forget_lag()
+        for instrument in self.directory:
+            if source := instrument.sources.get(feed):
+                source.lose()
+                instrument.tape.gap |= source is instrument.shown
+                self._marks.add(instrument.key)
+
+    def find(self, symbol: str) -> Instrument | None:
+        """By a bare code or MARKET:CODE, in any letter case."""
+        instrument = self.directory.find(symbol)
+        if instrument is not None and len(instrument.sources) > 1:
+            self._elect(instrument)
+        return instrument
+
+    def key_of(self, symbol: str) -> Key | None:
+        instrument = self.directory.find(symbol)
+        return instrument.key if instrument else None
+
+    def codes_starting(self, prefix: str, limit: int) -> list[str]:
+        """Tradable codes, shares first."""
+        return self.directory.codes_starting(prefix, limit)
+
+    def facts(self, symbol: str) -> Facts:
+        code = fold(symbol.strip())
+        instrument = self.find(f"{trading_market(code)}:{code}") or self.find(code)
+        if instrument is None:
+            return self._facts_from_code(code)
+        source, contract = instrument.shown, instrument.contract
+        multiplier = Decimal(1) if instrument.kind in _BANDS else None
+        gross = instrument.standing("gross_settlement")
+        limit_down, limit_up = self.limits(instrument)
+        return Facts(
+            symbol=code,
+            kind=instrument.kind,
+            ticks=self.ticks(instrument),
+            decimals=instrument.decimals,
+            multiplier=self._multiplier(contract) if contract else multiplier,
+            last=source.number("last"),
+            bid=source.best(Side.BUY),
+            ask=source.best(Side.SELL),
+            limit_down=limit_down,
+            limit_up=limit_up,
+            previous_close=instrument.previous_close,
+            gross_settlement=None if gross is None else bool(gross),
+            phase=self.phase_of(instrument),
+            stale=self.stale(instrument),
+        )
+
+    def ticks(self, instrument: Instrument) -> TickTable | None:
+        if instrument.key[0] == BIST:
+            return _BANDS.get(instrument.kind)
+        tick = instrument.standing("tick") or self._configured_tick(instrument.contract)
+        return TickTable.flat(tick) if tick else None
+
+    def limits(self, instrument: Instrument) -> tuple[Decimal | None, Decimal | None]:
+        """Limits move within the day, so another feed's are borrowed only while it is up."""
+        for source in (instrument.shown, *filter(self._is_up, instrument.sources.values())):
+            limits = source.number("limit_down"), source.number("limit_up")
+            if any(limits):
+                return limits
+        return None, None
+
+    def stale(self, instrument: Instrument | None) -> str | None:
+        """Why its prices cannot be trusted; with None, why no feed's can."""
+        if instrument is None:
+            states = [link.state for link in self._links.feeds.values()]
+            state = LinkState.UP if not states or LinkState.UP in states else states[0]
+        else:
+            state = self._state(instrument.shown.feed)
+            if state is LinkState.UP and instrument.shown.awaits_refresh:
+                state = LinkState.CATCHING_UP
+        return None if state is LinkState.UP else _(LINK_STATE_NAMES[state])
+
+    @property
+    def settled(self) -> bool:
+        """No feed is in the middle of its first picture of the market."""
+        return all(link.state is not LinkState.CATCHING_UP for link in self._links.feeds.values())
+
+    def clock(self) -> datetime | None:
+        """The time of the first feed that is up and has one, or else of any."""
+        feeds = sorted(self._feeds.values(), key=self._rank)
+        return next(filter(None, (feed.clock.now() for feed in feeds)), None)
+
+    def time_of(self, instrument: Instrument) -> datetime | None:
+        """Its feed's time. A live feed that tells none runs on ours."""
+        clock = instrument.shown.feed.clock
+        return clock.now() or (None if clock.frozen else self._clock.now())
+
+    def phase(self) -> Phase | None:
+        """The share market's."""
+        now = self.clock()
+        return self._phases.of_share_market(now) if now else None
+
+    def phase_of(self, instrument: Instrument) -> Phase | None:
+        now = self.time_of(instrument)
+        return self._phases.of(instrument, now) if now else None
+
+    def want_book(self, symbol: str) -> Callable[[], None]:
+        """Ask the feeds for the symbol's depth until the returned function is called."""
+        held = [fold(symbol.strip())]
+        self._count_wish(held[0], +1)
+
+        def release() -> None:
+            if held:
+                self._count_wish(held.pop(), -1)
+
+        return release
+
+    def wanted_books(self) -> set[Key]:
+        """Only shares, warrants and VIOP have depth to ask for."""
+        keys = (self.key_of(symbol) or _likely_key(symbol) for symbol in self._wanted)
+        return {key for key in keys if key[0] in (BIST, VIOP) and key[1]}
+
+    def on_wanted(self, callback: Callable[[], None]) -> None:
+        """Calls back whenever a symbol joins or leaves the wanted books."""
+        self._on_wanted.append(callback)
+
+    def _count_wish(self, symbol: str, step: int) -> None:
+        was_wanted = symbol in self._wanted
+        self._wanted += Counter({symbol: step})
+        if was_wanted != (symbol in self._wanted):
+            for callback in self._on_wanted:
+                callback()
+
+    def _elect(self, instrument: Instrument) -> None:
+        """The first listed feed that is up and carries it; failing that, no change for worse."""
+        carriers = [source for source in instrument.sources.values() if source.carries]
+        best = min(carriers, key=lambda source: self._rank(source.feed), default=instrument.shown)
+        if self._is_up(best) or not instrument.shown.carries:
+            instrument.shown = best
+
+    def _rank(self, feed: Feed) -> tuple[bool, int]:
+        listed = [*self._links.feeds, feed.name]
+        return self._state(feed) is not LinkState.UP, listed.index(feed.name)
+
+    def _state(self, feed: Feed) -> LinkState:
+        link = self._links.feeds.get(feed.name)
+        return link.state if link else LinkState.UP
+
+    def _is_up(self, source: Source) -> bool:
+        return self._state(source.feed) is LinkState.UP
+
+    def _facts_from_code(self, code: str) -> Facts:
+        contract = read_contract(code)
+        if contract is None:
+            return Facts(code)
+        tick = self._configured_tick(contract)
+        return Facts(
+            code,
+            contract.kind,
+            ticks=TickTable.flat(tick) if tick else None,
+            decimals=max(places(tick), 2) if tick else 2,
+            multiplier=self._multiplier(contract),
+        )
+
+    def _configured_tick(self, contract: Contract | None) -> Decimal | None:
+        if contract is None:
+            return None
+        return self._ticks.get(contract.code) or self._ticks.get(contract.underlying)
+
+    def _multiplier(self, contract: Contract) -> Decimal | None:
+        known = self.directory.find(contract.underlying)
+        on_a_share = known.kind is Kind.SHARE if known else looks_like_a_share(contract.underlying)
+        return multiplier_of(contract, on_a_share=on_a_share, configured=self._multipliers)
+
+
+def _likely_key(symbol: str) -> Key:
+    market, _colon, code = symbol.rpartition(":")
+    return market or trading_market(code), code

@@ -1,0 +1,130 @@
+"""What one feed says of one instrument.
+
+Feeds send changes only, so each is followed even while another is on show: it can then take over
+with a complete picture.
+"""
+
+from datetime import date, datetime
+from decimal import Decimal
+
+from tui.domain.book import Book
+from tui.domain.events import BookReplaced, BookTotals, Figure, LevelChanged, Quoted, Traded
+from tui.domain.orders import Side
+from tui.domain.quote import DAY_FIGURES, STANDING_ORDERS
+from tui.domain.tape import SeenIds
+from tui.store.feed_clock import FeedClock
+
+_BEST = {Side.BUY: "bid", Side.SELL: "ask"}
+
+
+class Feed:
+    def __init__(self, name: str, clock: FeedClock) -> None:
+        self.name = name
+        self.clock = clock
+        self.day: date | None = None
+        self.complete = False
+        """It lists its instruments and sends whole books, as a broker's socket does not."""
+
+
+class Source:
+    __slots__ = (
+        "_book_is_fresher", "_last_at", "_refreshed", "awaits_refresh", "book", "carries",
+        "change_is_for", "feed", "figures", "in_auction", "seen_ids",
+    )  # fmt: skip
+
+    def __init__(self, feed: Feed) -> None:
+        self.feed = feed
+        self.figures: dict[str, Figure] = {}
+        self.carries = False
+        """The feed has sent more than a definition."""
+        self.awaits_refresh = self._refreshed = False
+        self.start_day()
+
+    def start_day(self) -> None:
+        self.figures = {
+            name: value for name, value in self.figures.items() if name not in DAY_FIGURES
+        }
+        self.book = Book()
+        self.seen_ids = SeenIds()
+        self.in_auction = False
+        self.change_is_for: Figure = None
+        """The last price at the time the feed gave its change."""
+        self._book_is_fresher = {Side.BUY: False, Side.SELL: False}
+        self._last_at: datetime | None = None
+
+    def number(self, name: str) -> Decimal | None:
+        value = self.figures.get(name)
+        if isinstance(value, int):
+            return Decimal(value)
+        return value if isinstance(value, Decimal) else None
+
+    def lots(self, name: str) -> int | None:
+        value = self.number(name)
+        return int(value) if value is not None and value == int(value) else None
+
+    def best(self, side: Side) -> Decimal | None:
+        return self.book.best(side) if self._book_is_fresher[side] else self.number(_BEST[side])
+
+    @property
+    def book_is_partial(self) -> bool:
+        return not (self.book.whole if self.feed.complete else self.book.is_current)
+
+    def lose(self) -> None:
+        self.book.outdate()
+        self.awaits_refresh = self._refreshed
+
+    def quote(self, event: Quoted, stamp: datetime | None) -> None:
+        new, figures = event.figures, self.figures
+        equilibrium = self._equilibrium()
+        if event.refresh:
+            self._refreshed, self.awaits_refresh = True, False
+            for name in STANDING_ORDERS.keys() & figures.keys():
+                del figures[name]
+            if not self.book.is_current:
+                self._book_is_fresher = {Side.BUY: False, Side.SELL: False}
+        figures.update(new)
+        if "bid" in new:
+            self._book_is_fresher[Side.BUY] = False
+        if "ask" in new:
+            self._book_is_fresher[Side.SELL] = False
+        if "last" in new:
+            self._last_at, self.awaits_refresh = stamp, False
+        if "change" in new or "change_percent" in new:
+            self.change_is_for = figures.get("last")
+        # A feed may go on repeating the figures of an auction that has already matched.
+        if self._equilibrium() != equilibrium:
+            self.in_auction = bool(figures.get("equilibrium_price"))
+
+    def trade(self, event: Traded, stamp: datetime | None) -> bool:
+        """Whether it set the last price, as a special trade or one that comes late does not."""
+        if event.special or (stamp and self._last_at and stamp < self._last_at):
+            return False
+        self.figures["last"], self.figures["last_quantity"] = event.price, event.quantity
+        self._last_at, self.in_auction = stamp, False
+        return True
+
+    def change_level(self, event: LevelChanged) -> None:
+        if not self.book.is_current:
+            self._keep_best_prices()
+        self.book.write(event.side, event.row, event.level)
+        if event.row == 0:
+            self._book_is_fresher[event.side] = True
+
+    def replace_book(self, event: BookReplaced) -> None:
+        self.book.replace(event.bids, event.asks)
+        self._book_is_fresher = {Side.BUY: True, Side.SELL: True}
+
+    def total(self, event: BookTotals) -> None:
+        averages = {"average_bid": event.average_bid, "average_ask": event.average_ask}
+        sizes = {"total_bid_quantity": event.bid_quantity, "total_ask_quantity": event.ask_quantity}
+        self.figures.update({name: v or None for name, v in averages.items() if v is not None})
+        self.figures.update({name: size for name, size in sizes.items() if size is not None})
+
+    def _equilibrium(self) -> tuple[Figure, Figure]:
+        return self.figures.get("equilibrium_price"), self.figures.get("equilibrium_quantity")
+
+    def _keep_best_prices(self) -> None:
+        """An outdated book is about to be emptied, which does not mean that nobody bids."""
+        for side, name in _BEST.items():
+            if self._book_is_fresher[side]:
+                self.figures[name], self._book_is_fresher[side] = self.book.best(side), False
