@@ -1,0 +1,1 @@
+"""AlgoLab: REST endpoints and a WebSocket."""

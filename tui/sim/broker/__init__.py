@@ -1,0 +1,1 @@
+"""What every simulated broker does, whatever protocol it speaks."""

@@ -1,0 +1,1 @@
+"""The simulated exchange. It knows no protocol."""

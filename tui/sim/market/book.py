@@ -1,0 +1,121 @@
+"""Resting orders, by price and then by time."""
+
+from bisect import bisect_left
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from decimal import Decimal
+from typing import Literal, NamedTuple, Protocol
+
+Side = Literal["buy", "sell"]
+SIDES: tuple[Side, Side] = ("buy", "sell")
+
+
+def opposite(side: Side) -> Side:
+    return "sell" if side == "buy" else "buy"
+
+
+class Owner(Protocol):
+    """Whoever wants to hear of an order's fills."""
+
+    def traded(self, price: Decimal, lots: int) -> None: ...
+
+
+@dataclass(slots=True, eq=False)
+class Order:
+    side: Side
+    price: Decimal
+    remaining: int
+    member: str
+    owner: Owner | None = None  # None for the crowd's orders
+    resting: bool = False
+
+
+class Level(NamedTuple):
+    price: Decimal
+    quantity: int
+    orders: int
+
+
+class Depth(NamedTuple):
+    bids: list[Level]
+    asks: list[Level]
+
+
+@dataclass(slots=True)
+class Queue:
+    price: Decimal
+    quantity: int = 0
+    orders: list[Order] = field(default_factory=list)
+
+
+class BookSide:
+    def __init__(self, side: Side) -> None:
+        self.side = side
+        self.queues: list[Queue] = []  # best first
+        self.quantity = 0
+        self.value = Decimal(0)
+        self.changed = False
+        self._ranks: list[Decimal] = []
+
+    def __iter__(self) -> Iterator[Order]:
+        return iter([order for queue in self.queues for order in queue.orders])
+
+    @property
+    def best(self) -> Decimal | None:
+        return self.queues[0].price if self.queues else None
+
+    def levels(self, count: int | None = None) -> list[Level]:
+        return [Level(each.price, each.quantity, len(each.orders)) for each in self.queues[:count]]
+
+    def queue_at(self, price: Decimal) -> Queue | None:
+        row = bisect_left(self._ranks, self._rank(price))
+        found = row < len(self.queues) and self.queues[row].price == price
+        return self.queues[row] if found else None
+
+    def reaches(self, limit: Decimal) -> bool:
+        """Whether an incoming order with this limit would trade."""
+        return bool(self._ranks) and self._ranks[0] <= self._rank(limit)
+
+    def quantity_within(self, limit: Decimal) -> int:
+        rank = self._rank(limit)
+        return sum(queue.quantity for queue in self.queues if self._rank(queue.price) <= rank)
+
+    def add(self, order: Order) -> None:
+        rank = self._rank(order.price)
+        row = bisect_left(self._ranks, rank)
+        if row == len(self._ranks) or self._ranks[row] != rank:
+            self._ranks.insert(row, rank)
+            self.queues.insert(row, Queue(order.price))
+        self.queues[row].orders.append(order)
+        order.resting = True
+        self._count(self.queues[row], order.remaining)
+
+    def reduce(self, order: Order, lots: int) -> None:
+        """Take lots off a resting order, which keeps its place until none are left."""
+        row = bisect_left(self._ranks, self._rank(order.price))
+        queue = self.queues[row]
+        order.remaining -= lots
+        self._count(queue, -lots)
+        if not order.remaining:
+            order.resting = False
+            queue.orders.remove(order)
+            if not queue.orders:
+                del self.queues[row], self._ranks[row]
+
+    def _count(self, queue: Queue, lots: int) -> None:
+        queue.quantity += lots
+        self.quantity += lots
+        self.value += queue.price * lots
+        self.changed = True
+
+    def _rank(self, price: Decimal) -> Decimal:
+        return -price if self.side == "buy" else price
+
+
+class Book:
+    def __init__(self) -> None:
+        self.bids = BookSide("buy")
+        self.asks = BookSide("sell")
+
+    def __getitem__(self, side: Side) -> BookSide:
+        return self.bids if side == "buy" else self.asks

@@ -1,0 +1,78 @@
+"""What is listed: the facts about an instrument that do not change during the day."""
+
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from enum import Enum, auto
+
+from tui.domain.ticks import TickTable
+
+
+class Venue(Enum):
+    EQUITIES = auto()
+    INDICES = auto()
+    VIOP = auto()
+    COMMODITIES = auto()
+    BONDS = auto()
+    METALS = auto()
+    CURRENCIES = auto()
+    FREE_MARKET = auto()
+    INTERBANK = auto()
+    CENTRAL_BANK = auto()
+    WORLD = auto()
+
+
+class Kind(Enum):
+    SHARE = auto()
+    FUND = auto()
+    WARRANT = auto()
+    FUTURE = auto()
+    OPTION = auto()
+    INDEX = auto()
+    BOND = auto()
+    RATE = auto()  # quoted on both sides, with no book
+
+
+@dataclass(frozen=True, slots=True)
+class OptionTerms:
+    call: bool
+    strike: Decimal
+    volatility: float
+    ratio: Decimal = Decimal(1)  # units of the underlying that one quoted price buys
+    issuer: str = ""
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Instrument:
+    code: str
+    name: str
+    kind: Kind
+    venue: Venue
+    ticks: TickTable
+    price: Decimal = Decimal(0)  # where it starts; derivatives start from their underlying
+    change: float = 0.0  # percent since the previous close, at the start
+    activity: float = 1.0  # its weight in the order flow
+    underlying: str = ""
+    expiry: date | None = None
+    terms: OptionTerms | None = None
+    multiplier: Decimal = Decimal(1)
+    gross_settlement: bool = False
+    sector: int = 1000
+
+    @property
+    def tradable(self) -> bool:
+        return self.venue in (Venue.EQUITIES, Venue.VIOP)
+
+    @property
+    def viop(self) -> bool:
+        return self.venue is Venue.VIOP
+
+    @property
+    def decimals(self) -> int:
+        return max(2, -int(self.ticks.step_at(Decimal(0)).as_tuple().exponent))
+
+    def nearest(self, price: float) -> Decimal:
+        """The valid price closest to a model's."""
+        exact = Decimal(f"{price:.6f}")
+        step = self.ticks.step_at(exact)
+        return max(self.ticks.floor(exact + step / 2), step)

@@ -1,0 +1,163 @@
+"""The whole market: its listings, its calendar, and those who listen to it."""
+
+from collections.abc import Callable, Iterator
+from decimal import Decimal
+from random import Random
+
+from tui.domain.rules import BOOK_LEVELS
+from tui.sim.market import crowd, pricing
+from tui.sim.market.book import SIDES, Depth, Order, Side, opposite
+from tui.sim.market.derivatives import viop_contracts
+from tui.sim.market.instruments import Instrument, Kind
+from tui.sim.market.listing import Listing, Update
+from tui.sim.market.matching import Matcher, check_lots, check_price, sweep_price
+from tui.sim.market.universe import universe
+from tui.system.clock import Clock
+
+_AUCTION_LOTS = 500
+
+
+class Market:
+    def __init__(
+        self, clock: Clock, seed: int = 1, rate: int | None = None, warrants: int | None = None
+    ) -> None:
+        self.clock = clock
+        self.seed = seed
+        self.today = clock.now().date()
+        self.matcher = Matcher(clock)
+        self.instruments = universe(seed, self.today, rate, warrants)
+        self.on_update: list[Callable[[Update], None]] = []
+        self.on_new_day: list[Callable[[], None]] = []
+        self._random = Random(seed)
+        self._listings: dict[Instrument, Listing] = {}
+        self._index_codes()
+
+    def symbols(self) -> list[str]:
+        return list(self._by_code)
+
+    def find(self, symbol: str) -> Listing | None:
+        instrument = self._by_code.get(symbol)
+        return self.listing_of(instrument) if instrument else None
+
+    def listing(self, symbol: str) -> Listing:
+        return self.listing_of(self._by_code[symbol])
+
+    def listing_of(self, instrument: Instrument) -> Listing:
+        # Built on first use, so that even the whole market starts at once.
+        if instrument not in self._listings:
+            self._listings[instrument] = self._open(instrument)
+        return self._listings[instrument]
+
+    def front_future(self, underlying: str) -> str:
+        futures = (each for each in self.instruments if each.kind is Kind.FUTURE)
+        return next(each.code for each in futures if each.underlying == underlying)
+
+    def book(self, symbol: str, levels: int | None = BOOK_LEVELS) -> Depth:
+        """A copy of the levels that a feed shows, or with `levels=None` of all of them."""
+        book = self.listing(symbol).book
+        return Depth(book.bids.levels(levels), book.asks.levels(levels))
+
+    def trade(self, symbol: str, side: Side, lots: int) -> None:
+        """Someone buys or sells at the market. In an auction they join it at the far touch."""
+        listing = self.listing(symbol)
+        check_lots(lots)
+        if listing.in_auction:
+            self.rest(symbol, side, lots, listing.book[opposite(side)].best or listing.last)
+            return
+        order = Order(side, sweep_price(listing, side), lots, crowd.member(self._random))
+        self.matcher.enter(listing, order, "ioc")
+        self.publish(listing)
+
+    def rest(self, symbol: str, side: Side, lots: int, price: Decimal) -> None:
+        """Someone enters a limit order for the day."""
+        listing = self.listing(symbol)
+        check_lots(lots)
+        check_price(listing, price)
+        self.matcher.enter(listing, Order(side, price, lots, crowd.member(self._random)))
+        self.publish(listing)
+
+    def hit(self, listing: Listing, order: Order, lots: int) -> None:
+        """Someone trades with this very order, wherever it stands in the book."""
+        other = Order(opposite(order.side), order.price, lots, crowd.member(self._random))
+        self.matcher.match(listing, other, order, order.price, other.side)
+        self.publish(listing)
+
+    def start_auction(self, symbol: str, crossed: bool = True) -> None:
+        """Collect orders. Unless told otherwise a buyer joins, so that there is a price to show."""
+        listing = self.listing(symbol)
+        if listing.instrument.terms or not listing.instrument.tradable:
+            raise ValueError(f"{symbol} has no auctions")
+        listing.in_auction = True
+        if crossed:
+            self.trade(symbol, "buy", _AUCTION_LOTS)
+        self.publish(listing)
+
+    def end_auction(self, symbol: str) -> None:
+        listing = self.listing(symbol)
+        self.matcher.uncross(listing)
+        self.publish(listing)
+
+    def requote(self, listing: Listing) -> None:
+        spot = self.listing(listing.instrument.underlying).middle()
+        pricing.make_market(listing, self.matcher, spot, self.today)
+
+    def publish(self, listing: Listing) -> Update:
+        update = listing.take_update(self.clock.now())
+        for listener in self.on_update:
+            listener(update)
+        return update
+
+    def follow_calendar(self) -> None:
+        """Start a new day if the clock has passed midnight."""
+        today = self.clock.now().date()
+        if today <= self.today:
+            return
+        self.today = today
+        self.instruments = [each for each in self.instruments if not self.has_expired(each)]
+        self.instruments += [new for new in viop_contracts(today) if new.code not in self._by_code]
+        self._index_codes()
+        self._listings = {
+            instrument: listing
+            for instrument, listing in self._listings.items()
+            if not self.has_expired(instrument)
+        }
+        listings = list(self._listings.values())
+        for listing in listings:
+            listing.start_day()
+            for order in self._crowd_outside_limits(listing):
+                self.matcher.cancel(listing, order)
+        for listener in self.on_new_day:
+            listener()
+        for listing in listings:
+            self.publish(listing)
+
+    def has_expired(self, instrument: Instrument) -> bool:
+        return instrument.expiry is not None and instrument.expiry < self.today
+
+    def _index_codes(self) -> None:
+        # A code that two venues share means the first of them.
+        self._by_code: dict[str, Instrument] = {}
+        for instrument in self.instruments:
+            self._by_code.setdefault(instrument.code, instrument)
+
+    def _crowd_outside_limits(self, listing: Listing) -> Iterator[Order]:
+        orders = (order for side in SIDES for order in listing.book[side])
+        return (order for order in orders if not order.owner and not listing.allows(order.price))
+
+    def _open(self, instrument: Instrument) -> Listing:
+        if instrument.underlying:
+            underlying = self.listing(instrument.underlying)
+            last, close = (
+                instrument.nearest(pricing.fair_price(instrument, float(spot), self.today))
+                for spot in (underlying.last, underlying.previous_close)
+            )
+        else:
+            last = instrument.price
+            close = instrument.nearest(float(last) / (1 + instrument.change / 100))
+        # Its own generator, so that the order in which listings are first used changes nothing.
+        random = Random(f"{self.seed} {instrument.venue.name} {instrument.code}")
+        listing = crowd.day_under_way(instrument, last, close, random)
+        if instrument.terms:
+            self.requote(listing)
+        listing.take_update(self.clock.now())
+        return listing

@@ -1,0 +1,128 @@
+"""The matching engine: price-time priority, and the exchange's reasons for refusing."""
+
+from collections import deque
+from decimal import Decimal
+from itertools import count
+from typing import Literal
+
+from tui.sim.market.book import Order, Side, opposite
+from tui.sim.market.instruments import Kind
+from tui.sim.market.listing import Listing, Trade
+from tui.system.clock import Clock
+
+OrderType = Literal["limit", "market", "market_to_limit"]
+Validity = Literal["day", "ioc", "fok", "gtc", "dated"]
+
+MAX_LOTS = 10_000_000
+_NO_CEILING = Decimal(10**9)
+
+
+class Refused(Exception):
+    """The exchange or a broker says no. The text is Turkish, as theirs is."""
+
+
+def check_lots(lots: int) -> None:
+    if not 0 < lots <= MAX_LOTS:
+        raise Refused("Emir miktarı geçersiz")
+
+
+def check_price(listing: Listing, price: Decimal) -> None:
+    if not listing.allows(price) or price >= _NO_CEILING:
+        raise Refused("Fiyat taban ve tavan sınırlarının dışında")
+    if not listing.instrument.ticks.holds(price):
+        raise Refused("Fiyat, fiyat adımına uygun değil")
+
+
+def entry_price(
+    listing: Listing, side: Side, price: Decimal | None, order_type: OrderType, validity: Validity
+) -> Decimal:
+    """The limit with which an order enters the book, if the exchange takes such an order."""
+    instrument = listing.instrument
+    viop_only = validity in ("gtc", "dated") or (validity == "fok" and order_type != "market")
+    if viop_only and not instrument.viop:
+        raise Refused("Bu geçerlilik süresi pay piyasasında kullanılamaz")
+    if listing.in_auction and (order_type != "limit" or validity in ("ioc", "fok")):
+        raise Refused("Emir toplama sırasında yalnızca bekleyen limit emir girilebilir")
+    if order_type == "limit":
+        check_price(listing, price or Decimal(0))
+        return price or Decimal(0)
+    if instrument.kind is Kind.WARRANT or (order_type == "market" and instrument.viop):
+        raise Refused("Bu enstrümanda piyasa emri girilemez")
+    if order_type == "market":
+        if validity not in ("ioc", "fok"):
+            raise Refused("Piyasa emri KİE veya GİE olmalıdır")
+        return sweep_price(listing, side)
+    best = listing.book[opposite(side)].best
+    if best is None:
+        raise Refused("Karşı tarafta emir yok")
+    return best
+
+
+def sweep_price(listing: Listing, side: Side) -> Decimal:
+    floor, ceiling = listing.limits or (Decimal(0), _NO_CEILING)
+    return ceiling if side == "buy" else floor
+
+
+class Matcher:
+    def __init__(self, clock: Clock) -> None:
+        self.recent_trades: deque[Trade] = deque(maxlen=1000)
+        self._clock = clock
+        self._trade_ids = count(1_933_534)
+
+    def enter(self, listing: Listing, order: Order, validity: Validity = "day") -> None:
+        """Trade what can trade. The rest stays in the book, unless the validity forbids it."""
+        against = listing.book[opposite(order.side)]
+        if validity == "fok" and against.quantity_within(order.price) < order.remaining:
+            return
+        while order.remaining and not listing.in_auction and against.reaches(order.price):
+            resting = against.queues[0].orders[0]
+            self.match(listing, order, resting, resting.price, order.side)
+        if order.remaining and validity not in ("ioc", "fok"):
+            listing.book[order.side].add(order)
+
+    def cancel(self, listing: Listing, order: Order) -> None:
+        if order.resting:
+            listing.book[order.side].reduce(order, order.remaining)
+
+    def amend(self, listing: Listing, order: Order, price: Decimal, remaining: int) -> None:
+        """A reduction keeps the order's place; a new price or more lots loses it."""
+        if price == order.price and remaining <= order.remaining:
+            listing.book[order.side].reduce(order, order.remaining - remaining)
+            return
+        self.cancel(listing, order)
+        order.price, order.remaining = price, remaining
+        self.enter(listing, order)
+
+    def uncross(self, listing: Listing) -> None:
+        """End an auction: everything that can trade does so at the one price."""
+        result = listing.equilibrium()
+        bids, asks = listing.book.bids, listing.book.asks
+        while result and bids.reaches(result.price) and asks.reaches(result.price):
+            buy, sell = bids.queues[0].orders[0], asks.queues[0].orders[0]
+            self.match(listing, buy, sell, result.price, None)
+        listing.in_auction = False
+
+    def match(
+        self, listing: Listing, one: Order, other: Order, price: Decimal, aggressor: Side | None
+    ) -> None:
+        lots = min(one.remaining, other.remaining)
+        buy, sell = (one, other) if one.side == "buy" else (other, one)
+        trade = Trade(
+            id=next(self._trade_ids),
+            instrument=listing.instrument,
+            time=self._clock.now(),
+            price=price,
+            quantity=lots,
+            aggressor=aggressor,
+            buyer=buy.member,
+            seller=sell.member,
+        )
+        listing.record(trade)
+        self.recent_trades.append(trade)
+        for order in (one, other):
+            if order.resting:
+                listing.book[order.side].reduce(order, lots)
+            else:
+                order.remaining -= lots
+            if order.owner:
+                order.owner.traded(price, lots)

@@ -1,0 +1,56 @@
+"""What a derivative is worth, and the market maker who quotes it."""
+
+from datetime import date
+
+from tui.domain.option_maths import DAYS_A_YEAR, Valuation, black_scholes
+from tui.sim.market.book import SIDES, Order
+from tui.sim.market.instruments import Instrument, OptionTerms
+from tui.sim.market.listing import Greeks, Listing
+from tui.sim.market.matching import Matcher
+
+CARRY = 0.28  # a year: what futures trade above their underlying
+_WARRANT_LOTS, _OPTION_LOTS = 250_000, 1000
+_HALF_SPREAD = 0.004
+
+
+def days_left(instrument: Instrument, today: date) -> int:
+    return max((instrument.expiry - today).days, 0) if instrument.expiry else 0
+
+
+def fair_price(instrument: Instrument, spot: float, today: date) -> float:
+    if instrument.terms:
+        return _valuation(instrument, instrument.terms, spot, today).price
+    return spot * (1 + CARRY * days_left(instrument, today) / DAYS_A_YEAR)
+
+
+def make_market(listing: Listing, matcher: Matcher, spot: float, today: date) -> None:
+    """Bring an option's or warrant's two quotes and its greeks up to date."""
+    instrument, terms = listing.instrument, listing.instrument.terms
+    if terms is None:
+        return
+    valuation = _valuation(instrument, terms, spot, today)
+    ask = instrument.ticks.above(instrument.nearest(valuation.price * (1 + _HALF_SPREAD)))
+    bid = instrument.nearest(valuation.price * (1 - _HALF_SPREAD))
+    premium = float(ask / terms.ratio)
+    break_even = float(terms.strike) + (premium if terms.call else -premium)
+    listing.greeks = Greeks(valuation, terms.volatility, break_even)
+    lots = _OPTION_LOTS if instrument.viop else _WARRANT_LOTS
+    standing = [(order.price, order.remaining) for order in listing.maker.values()]
+    if standing == [(bid, lots), (ask, lots)]:
+        return
+    for order in listing.maker.values():
+        matcher.cancel(listing, order)
+    for side, price in zip(SIDES, (bid, ask), strict=True):
+        listing.maker[side] = Order(side, price, lots, terms.issuer or "IYM")
+        matcher.enter(listing, listing.maker[side])
+
+
+def _valuation(instrument: Instrument, terms: OptionTerms, spot: float, today: date) -> Valuation:
+    return black_scholes(
+        call=terms.call,
+        spot=spot,
+        strike=float(terms.strike),
+        days=max(days_left(instrument, today), 0.5),
+        volatility=terms.volatility,
+        multiplier=float(terms.ratio),
+    )

@@ -1,0 +1,1 @@
+"""MatriksIQ: JSON messages over TCP."""

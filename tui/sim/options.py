@@ -1,0 +1,25 @@
+"""What can be chosen about a simulation."""
+
+import ssl
+from dataclasses import dataclass, field
+
+from tui.system.clock import Clock
+
+
+@dataclass(frozen=True, kw_only=True)
+class SimOptions:
+    seed: int = 1
+    rate: int | None = None  # packets a second; a higher rate also lists more instruments
+    flow: bool = True  # False: nothing moves unless asked
+    algolab_interval: float = 5.0
+    tls: ssl.SSLContext | None = None  # for the AlgoLab server
+    clock: Clock = field(default_factory=Clock)
+    host: str = "127.0.0.1"
+    warrants: int | None = None  # how many in all
+    extra_matriks_accounts: int = 0
+
+    def __post_init__(self) -> None:
+        if self.rate is not None and self.rate <= 0:
+            raise ValueError("rate must be positive")
+        if min(self.algolab_interval, self.warrants or 0, self.extra_matriks_accounts) < 0:
+            raise ValueError("an interval or a count cannot be negative")

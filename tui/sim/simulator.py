@@ -1,0 +1,102 @@
+"""The market, its feed and its brokers, started and stopped together."""
+
+import asyncio
+from contextlib import AsyncExitStack
+from typing import Self
+
+from tui.sim.algolab.server import AlgoLabServer
+from tui.sim.market.flow import Flow
+from tui.sim.market.market import Market
+from tui.sim.market.universe import DEFAULT_RATE
+from tui.sim.matriks.server import MatriksServer
+from tui.sim.options import SimOptions
+from tui.sim.stream.server import StreamServer
+
+__all__ = ["SimOptions", "Simulator"]
+
+_BEAT = 0.05
+# After a stall the flow resumes; it does not make up for all the time lost.
+_LONGEST_CATCH_UP = 0.25
+
+
+class Simulator:
+    def __init__(self, options: SimOptions | None = None) -> None:
+        self.options = options = options or SimOptions()
+        self.market = Market(options.clock, options.seed, options.rate, options.warrants)
+        self.stream = StreamServer(self.market)
+        self.algolab = AlgoLabServer(self.market, options.algolab_interval)
+        self.matriks = MatriksServer(self.market, options.extra_matriks_accounts)
+        self._flow = Flow(self.market) if options.flow else None
+        self._running = AsyncExitStack()
+
+    async def __aenter__(self) -> Self:
+        async with AsyncExitStack() as stack:
+            for server in (self.stream, self.algolab, self.matriks):
+                stack.push_async_callback(server.close)
+            await self.stream.start(self.options.host)
+            await self.algolab.start(self.options.host, self.options.tls)
+            await self.matriks.start(self.options.host)
+            self._beating = asyncio.create_task(self._beat())
+            stack.push_async_callback(self._stop_beating)
+            self._running = stack.pop_all()
+        return self
+
+    async def __aexit__(self, *_exception: object) -> None:
+        await self._running.aclose()
+
+    async def run_until(self, stop: asyncio.Event) -> None:
+        """Return when told to, or at once if the market has failed; leaving then raises why."""
+        stopped = asyncio.create_task(stop.wait())
+        try:
+            await asyncio.wait((stopped, self._beating), return_when=asyncio.FIRST_COMPLETED)
+        finally:
+            stopped.cancel()
+
+    def config_text(self) -> str:
+        """A Tahta config that reaches every server here."""
+        return f"""\
+# A simulated market. Nothing here reaches a real broker.
+
+[feeds.stream]
+kind = "stream"
+host = "{self.options.host}"
+port = {self.stream.port}
+username = "{self.stream.username}"
+password = "{self.stream.password}"
+
+[accounts.algolab]
+kind = "algolab"
+url = "{self.algolab.url}"
+api_key = "{self.algolab.api_key}"
+username = "{self.algolab.username}"
+password = "{self.algolab.password}"
+request_interval = {float(self.algolab.interval)}
+trading = true
+
+[accounts.matriks]
+kind = "matriks"
+host = "{self.options.host}"
+port = {self.matriks.port}
+broker_id = "{self.matriks.broker_id}"
+account_id = "{self.matriks.account_id}"
+trading = true
+direction_checked = true
+"""
+
+    async def _beat(self) -> None:
+        clock, rate = self.options.clock, self.options.rate or DEFAULT_RATE
+        previous = clock.monotonic()
+        while True:
+            await asyncio.sleep(_BEAT)
+            now = clock.monotonic()
+            self.market.follow_calendar()
+            self.stream.keep_time()
+            if self._flow:
+                self._flow.run(rate * min(now - previous, _LONGEST_CATCH_UP))
+            previous = now
+
+    async def _stop_beating(self) -> None:
+        self._beating.cancel()
+        await asyncio.wait([self._beating])
+        if not self._beating.cancelled():
+            self._beating.result()

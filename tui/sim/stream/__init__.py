@@ -1,0 +1,1 @@
+"""The Stream Server market data feed."""
