@@ -27,10 +27,8 @@ def quote_fields(listing: Listing, quote: Quote, today: date) -> Fields:
     if instrument.tradable:
         fields |= _book_fields(listing, quote)
     if instrument.viop:
-        # Until the close, the settlement price is the running average.
-        settlement = instrument.nearest(float(fields[24] or close))
-        fields |= {25: close, 26: settlement, 27: last}
-        fields[37], fields[38] = _change(settlement, close)
+        # A contract settles at its last price, which is the next day's previous close.
+        fields |= {25: close, 26: last, 27: last, 37: fields[20], 38: fields[21]}
     if instrument.kind is Kind.WARRANT:
         fields |= {52: quote.maker_ask, 53: quote.maker_bid}
     if instrument.kind is Kind.BOND:
