@@ -94,10 +94,9 @@ class Tape:
         """Trades may have been missed since the latest one."""
         self._usual_size = 0.0
 
-    def keep_more(self) -> None:
-        """For a tape that someone scrolls through."""
-        if self.recent.maxlen != WATCHED_TRADES:
-            self.recent = deque(self.recent, maxlen=WATCHED_TRADES)
+    def keep(self, trades: int) -> None:
+        if self.recent.maxlen != trades:
+            self.recent = deque(self.recent, maxlen=trades)
 
     def start_day(self) -> None:
         self.recent.clear()

@@ -5,7 +5,7 @@ from datetime import date
 from heapq import nsmallest
 from typing import NamedTuple
 
-from tui.domain.instruments import BIST, INDEX, TRADABLE, VIOP, Key, Kind
+from tui.domain.instruments import BIST, INDEX, TRADABLE, VIOP, Key, Kind, WarrantTerms
 from tui.domain.text import fold
 from tui.store.instrument import Instrument
 
@@ -91,12 +91,17 @@ class Directory:
                 for instrument in self
                 if (terms := instrument.warrant) and underlying in (None, terms.underlying)
             ]
+            pairs.sort(key=lambda pair: _listing_order(pair[1], pair[0].code))
             self._families[underlying] = Family(
                 tuple(instrument for instrument, _terms in pairs),
                 tuple(sorted({terms.issuer for _instrument, terms in pairs if terms.issuer})),
                 tuple(sorted({terms.expiry for _instrument, terms in pairs if terms.expiry})),
             )
         return self._families[underlying]
+
+
+def _listing_order(terms: WarrantTerms, code: str) -> tuple[object, ...]:
+    return terms.underlying, terms.expiry or date.max, terms.right or "", terms.strike or 0, code
 
 
 def _market_rank(instrument: Instrument) -> tuple[int, str]:

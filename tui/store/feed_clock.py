@@ -43,13 +43,16 @@ class FeedClock:
             return moment - DAY
         return moment + DAY if now - moment > DAY - SLIGHTLY_BEHIND else moment
 
-    def hear(self, event: FeedTime) -> None:
-        said, now = event.moment, self.now()
+    def moment_of(self, event: FeedTime) -> datetime | date:
+        said = event.moment
         if isinstance(said, time):
-            self._weigh(self.place(said, now), now, certain=event.certain)
-        elif isinstance(said, datetime):
-            said = in_istanbul(said)
-            if self.day is None:
+            return self.place(said, self.now())
+        return in_istanbul(said) if isinstance(said, datetime) else said
+
+    def hear(self, event: FeedTime) -> None:
+        said = self.moment_of(event)
+        if isinstance(said, datetime):
+            if self.day is None and isinstance(event.moment, datetime):
                 self.day, self._moment = said.date(), None
             self._weigh(said, self.now(), certain=event.certain)
         elif said != self.day:

@@ -142,6 +142,5 @@ class Intake:
                 if day != self._day:
                     instrument.start_day()
                 self._marks.add(instrument.key)
-        if feed.day is not None or self._day is None:
-            self._day = day
+        self._day = day if feed.day else max(day, self._day or day)
         feed.day = day

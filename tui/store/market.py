@@ -12,6 +12,7 @@ from tui.domain.numbers import places
 from tui.domain.orders import Side
 from tui.domain.reports import LINK_STATE_NAMES, LinkState
 from tui.domain.rules import FUND_TICKS, SHARE_TICKS, WARRANT_TICKS, Phase
+from tui.domain.tape import RECENT_TRADES, WATCHED_TRADES, Tape
 from tui.domain.text import _, fold
 from tui.domain.ticks import TickTable
 from tui.store.directory import Directory
@@ -25,6 +26,7 @@ from tui.store.phases import Phases
 from tui.store.source import Feed, Source
 from tui.system.clock import Clock
 
+LONG_TAPES = 20
 _BANDS: dict[Kind | None, TickTable] = {
     Kind.SHARE: SHARE_TICKS,
     Kind.FUND: FUND_TICKS,
@@ -47,6 +49,7 @@ class Market:
         self._phases = Phases()
         self._wanted: Counter[str] = Counter()
         self._on_wanted: list[Callable[[], None]] = []
+        self._long_tapes: list[Tape] = []
         self.directory = Directory()
         self.orderings = Orderings()
         self._intake = Intake(clock, marks, self.directory, self._phases, self._elect)
@@ -157,6 +160,13 @@ class Market:
     def phase_of(self, instrument: Instrument) -> Phase | None:
         now = self.time_of(instrument)
         return self._phases.of(instrument, now) if now else None
+
+    def lengthen(self, tape: Tape) -> None:
+        """The few tapes last looked at keep more trades, to scroll back through."""
+        self._long_tapes = [*(other for other in self._long_tapes if other is not tape), tape]
+        tape.keep(WATCHED_TRADES)
+        if len(self._long_tapes) > LONG_TAPES:
+            self._long_tapes.pop(0).keep(RECENT_TRADES)
 
     def want_book(self, symbol: str) -> Callable[[], None]:
         """Ask the feeds for the symbol's depth until the returned function is called."""

@@ -50,7 +50,7 @@ class Orderings:
         self._kept: dict[Hashable, Ordering[Any]] = {}
 
     def named(self, name: Hashable) -> Ordering[Any]:
-        ordering = self._kept[name] = self._kept.pop(name, None) or Ordering()
+        ordering = self._kept[name] = self._kept.pop(name, Ordering())
         if len(self._kept) > KEPT_ORDERINGS:
             del self._kept[next(iter(self._kept))]
         return ordering

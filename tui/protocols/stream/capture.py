@@ -1,0 +1,57 @@
+"""A saved stream, in whatever form an editor or a shell has left it."""
+
+import codecs
+import re
+
+from tui.domain.events import MarketEvent
+from tui.protocols.stream.decoder import MAX_PACKET_BYTES, Decoder
+from tui.protocols.stream.packets import PACKET_TYPES
+
+_PACKET_START = re.compile(rf"\s*(Login|DR|{'|'.join(PACKET_TYPES)});".encode())
+
+
+class CaptureDecoder:
+    """Settles the file's form from its first bytes, and is then fed all of it from the start."""
+
+    def __init__(self, head: bytes) -> None:
+        self.packets = Decoder()
+        encoding = _wide_encoding(head)
+        self._wide = codecs.getincrementaldecoder(encoding)("replace") if encoding else None
+        if encoding:
+            head = head.decode(encoding, "replace").encode()
+        self._one_a_line = b"|" not in head and len(_PACKET_START.findall(head)) > 1
+        head = head.removeprefix(codecs.BOM_UTF8)
+        self._in_fragment = not _PACKET_START.match(head[:MAX_PACKET_BYTES])
+        self._start = b""
+
+    def feed(self, data: bytes) -> list[MarketEvent]:
+        if self._wide is not None:
+            data = self._wide.decode(data).encode()
+        if self._one_a_line:
+            data = data.replace(b"\r", b"|").replace(b"\n", b"|")
+        if self._in_fragment:
+            data = self._after_fragment(data)
+        return self.packets.feed(data)
+
+    def finish(self) -> list[MarketEvent]:
+        return self.packets.finish()
+
+    def _after_fragment(self, data: bytes) -> bytes:
+        """A capture may begin inside a packet or under a title, which is no fault of the feed."""
+        fragment, pipe, rest = (self._start + data).partition(b"|")
+        last_line = fragment.rpartition(b"\n")[2] if b"\n" in fragment else b""
+        if not pipe:
+            self._start = fragment[-MAX_PACKET_BYTES:]
+            return b""
+        self._in_fragment, self._start = False, b""
+        return last_line + pipe + rest if _PACKET_START.match(last_line) else rest
+
+
+def _wide_encoding(head: bytes) -> str | None:
+    if head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
+    # Without a mark, UTF-16 shows as a zero in every other byte.
+    for encoding, high_bytes in (("utf-16-le", head[1::2]), ("utf-16-be", head[::2])):
+        if high_bytes.count(0) > 0.9 * len(high_bytes):
+            return encoding
+    return None

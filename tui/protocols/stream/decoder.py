@@ -1,0 +1,145 @@
+"""From a Stream Server's bytes, cut anywhere, to market events."""
+
+import re
+from collections import Counter
+from contextlib import suppress
+from datetime import datetime
+from enum import Enum, auto
+
+from tui.domain.events import FeedTime, MarketEvent
+from tui.domain.instruments import BIST, INDEX, VIOP, Key
+from tui.domain.rules import ISTANBUL
+from tui.domain.text import fold
+from tui.protocols.stream import packets, values
+from tui.protocols.stream.packets import PACKET_TYPES
+from tui.protocols.stream.values import BadPacketError, Fields
+
+MAX_PACKET_BYTES = 16_384
+MAX_DAMAGED_BOOKS = 1000
+
+_ACCEPTED = re.compile(r"Login; ?OK;?", re.IGNORECASE)
+_TYPE_NAME = re.compile(r"[A-Z][A-Z0-9]{0,15}")
+_BYTE_ORDER_MARK = "\ufeff"
+
+
+class Login(Enum):
+    ACCEPTED = auto()
+    WRONG_PASSWORD = auto()
+    ALREADY_CONNECTED = auto()
+    REFUSED = auto()
+
+
+class Decoder:
+    """For one connection or one file."""
+
+    def __init__(self) -> None:
+        self._pending = b""
+        self._overlong = False
+        self._stamp: tuple[str | None, str | None] = (None, None)
+        self.login: Login | None = None
+        self.received: Counter[str] = Counter()
+        """Good packets, by type."""
+        self.bad = 0
+        self.unknown = 0
+        """Packets of an unknown type, which are skipped, or with an unknown tag, which is."""
+        self.damaged_books: set[Key] = set()
+        """Those that a bad packet was meant for."""
+
+    def feed(self, data: bytes) -> list[MarketEvent]:
+        *whole, self._pending = (self._pending + data).split(b"|")
+        if self._overlong and whole:
+            self._overlong = False
+            del whole[0]
+        events: list[MarketEvent] = []
+        for packet in whole:
+            if len(packet) > MAX_PACKET_BYTES:
+                self.bad += 1
+            else:
+                self._read(_decode(packet), events)
+        if self.login is None and not self._overlong:
+            # The reply may never get a pipe of its own.
+            self.login = _login_reply(_decode(self._pending))
+        if self._overlong or len(self._pending) > MAX_PACKET_BYTES:
+            self.bad += not self._overlong
+            self._pending, self._overlong = b"", True
+        return events
+
+    def finish(self) -> list[MarketEvent]:
+        """At the end of a file, whose last packet may lack its pipe."""
+        return self.feed(b"|")
+
+    def _read(self, packet: str, events: list[MarketEvent]) -> None:
+        name, _semicolon, body = packet.partition(";")
+        packet_type = PACKET_TYPES.get(name)
+        if packet_type is None and name != "DR":
+            self._read_other(name, packet, events)
+            return
+        try:
+            if packet_type is None:
+                events.append(self._read_book(body))
+            else:
+                fields = values.read_fields(body.split(";"))
+                event = packet_type.read(fields)
+                if packet_type.is_live and "29" in fields:
+                    self._tell_time(fields, events)
+                events.append(event)
+                self.unknown += not packet_type.tags.issuperset(fields)
+        except (BadPacketError, KeyError):
+            self.bad += 1
+            if name in ("DU", "DR"):
+                self._note_damage(body)
+        else:
+            self.received[name] += 1
+
+    def _read_book(self, body: str) -> MarketEvent:
+        rows = packets.depth_rows(body)
+        book = packets.depth_refresh(rows)
+        self.unknown += not all(map(PACKET_TYPES["DU"].tags.issuperset, rows))
+        return book
+
+    def _read_other(self, name: str, packet: str, events: list[MarketEvent]) -> None:
+        if name.upper() == "LOGIN":
+            self.login = self.login or _login_reply(packet) or Login.REFUSED
+            accepted = _ACCEPTED.match(packet)
+            glued = packet[accepted.end() :].strip() if accepted else ""
+            if not _ACCEPTED.match(glued):
+                self._read(glued, events)
+        elif _TYPE_NAME.fullmatch(name):
+            self.unknown += name != "HB"
+        elif packet:
+            self.bad += 1
+
+    def _tell_time(self, fields: Fields, events: list[MarketEvent]) -> None:
+        """Only the exchange's own markets are sure to be stamped with Istanbul's present."""
+        stamp = fields.get("28"), fields["29"]
+        if stamp == self._stamp or packets.key_of(fields)[0] not in (BIST, VIOP, INDEX):
+            return
+        day, clock = values.day(stamp[0] or "0"), values.time_of_day(stamp[1])
+        self._stamp = stamp
+        if clock is not None:
+            moment = datetime.combine(day, clock, ISTANBUL) if day else clock
+            events.append(FeedTime(moment, certain=False))
+
+    def _note_damage(self, body: str) -> None:
+        if len(self.damaged_books) < MAX_DAMAGED_BOOKS:
+            with suppress(BadPacketError, KeyError):
+                self.damaged_books.add(packets.key_of(values.read_fields(body.split(";")[:2])))
+
+
+def _decode(packet: bytes) -> str:
+    try:
+        text = packet.decode()
+    except UnicodeDecodeError:
+        text = packet.decode("cp1254", errors="replace")
+    return text.strip(f" \t\r\n\0{_BYTE_ORDER_MARK}")
+
+
+def _login_reply(text: str) -> Login | None:
+    if _ACCEPTED.match(text):
+        return Login.ACCEPTED
+    words = fold(text[:100])
+    if words.startswith("LOGIN;") and "HATALI" in words:
+        return Login.WRONG_PASSWORD
+    if words.startswith("LOGIN;") and "ZATEN BA" in words:
+        return Login.ALREADY_CONNECTED
+    return None

@@ -1,0 +1,226 @@
+"""From one packet's fields to its event. A missing field raises KeyError."""
+
+import re
+from collections.abc import Callable
+from datetime import datetime
+from decimal import Decimal
+from typing import NamedTuple, TypeVar
+
+from tui.domain.contracts import read_contract
+from tui.domain.events import (
+    BookReplaced,
+    BookTotals,
+    Defined,
+    FeedTime,
+    GreeksChanged,
+    Level,
+    LevelChanged,
+    MarketEvent,
+    Quoted,
+    Traded,
+)
+from tui.domain.instruments import BIST, VIOP, Greeks, Key, Kind, Right, WarrantTerms
+from tui.domain.orders import Side
+from tui.domain.rules import BOOK_LEVELS, ISTANBUL
+from tui.domain.text import fold
+from tui.protocols.stream import figures, values
+from tui.protocols.stream.figures import read_figures, with_code_names
+from tui.protocols.stream.values import BadPacketError, Fields
+
+T = TypeVar("T")
+
+_BOOK_SIDES = {"B": Side.BUY, "A": Side.SELL}
+_AGGRESSORS = {"B": Side.BUY, "A": Side.BUY, "S": Side.SELL}
+_RIGHTS = {"C": Right.CALL, "P": Right.PUT}
+_LONG_NAME = re.compile(
+    r"(?P<underlying>[A-Z0-9 ]{5})(?P<right>[CP])(?P<day>\d\d)(?P<month>\d\d)(?P<year>\d\d)"
+    r"(?P<strike>[\d.]{7})(?P<issuer>[A-Z]{3})(?P<ratio>[\d.]{7})[A-Z]{0,2}"
+)
+LEVEL_TAGS = frozenset({"3", "4", "29", "100", "101", "102"})
+
+
+def key_of(fields: Fields) -> Key:
+    return values.key(fields["2"], fields["1"])
+
+
+def _optional(fields: Fields, tag: str, read: Callable[[str], T]) -> T | None:
+    return read(fields[tag]) if tag in fields else None
+
+
+def server_time(fields: Fields) -> FeedTime:
+    digits = fields["1"]
+    day = values.day(digits[:8])
+    if day is None or len(digits) not in (8, 14):
+        raise BadPacketError
+    clock = values.time_of_day(digits[8:]) if digits[8:] else None
+    return FeedTime(day if clock is None else datetime.combine(day, clock, ISTANBUL))
+
+
+def update(fields: Fields, *, refresh: bool = False) -> Quoted:
+    key = key_of(fields)
+    kind = figures.MARKET_KINDS.get(key[0])
+    return Quoted(key, read_figures(fields, figures.QUOTE_TAGS), refresh, kind)
+
+
+def refresh(fields: Fields) -> Quoted:
+    return update(fields, refresh=True)
+
+
+def definition(fields: Fields) -> Defined:
+    key = key_of(fields)
+    return Defined(
+        key,
+        _kind(key, fields.get("4", "")),
+        name=_optional(fields, "3", values.text),
+        decimals=_optional(fields, "8", values.decimals),
+        figures=with_code_names(read_figures(fields, figures.DEFINITION_TAGS)),
+    )
+
+
+def _kind(key: Key, series: str) -> Kind:
+    market, code = key
+    if market == BIST:
+        return figures.SERIES_KINDS.get(fold(series), Kind.SHARE)
+    if market == VIOP and (contract := read_contract(code)):
+        return contract.kind
+    return figures.MARKET_KINDS.get(market, Kind.OTHER)
+
+
+def warrant_definition(fields: Fields) -> Defined:
+    fields = _terms_in_long_name(fields.get("3", "")) | fields
+    terms = None
+    if "7" in fields:
+        terms = WarrantTerms(
+            underlying=values.code(fields["7"]),
+            right=_RIGHTS.get(fold(fields.get("13", ""))),
+            strike=_optional(fields, "6", values.price),
+            multiplier=_optional(fields, "16", values.price),
+            expiry=_optional(fields, "9", values.day),
+            issuer=_optional(fields, "11", values.label),
+            style=_optional(fields, "10", values.label),
+        )
+    return Defined(
+        key_of(fields),
+        Kind.WARRANT,
+        name=_optional(fields, "3", values.text),
+        decimals=_optional(fields, "8", values.decimals),
+        warrant=terms,
+        figures=with_code_names(read_figures(fields, figures.WARRANT_TAGS)),
+    )
+
+
+def _terms_in_long_name(name: str) -> Fields:
+    """As the fields that they stand in for, where the packet leaves those out."""
+    match = _LONG_NAME.fullmatch(name)
+    if match is None:
+        return {}
+    expiry = f"20{match['year']}{match['month']}{match['day']}"
+    try:
+        values.day(expiry), values.price(match["strike"]), values.price(match["ratio"])
+    except BadPacketError:
+        return {}
+    return {
+        "6": match["strike"],
+        "7": match["underlying"].strip(),
+        "9": expiry,
+        "11": match["issuer"],
+        "13": match["right"],
+        "16": match["ratio"],
+    }
+
+
+def _slot(fields: Fields) -> tuple[Side, int, Level | None]:
+    row = values.count(fields["100"])
+    if row >= BOOK_LEVELS:
+        raise BadPacketError
+    if "29" in fields:
+        values.time_of_day(fields["29"])
+    price, quantity = values.price(fields.get("3", "0")), values.count(fields.get("4", "0"))
+    # A level that gives only one of the two has lost a field; it was not cleared.
+    if (price and "4" not in fields) or (quantity and "3" not in fields):
+        raise BadPacketError
+    orders = values.count(fields["102"]) if "102" in fields else None
+    level = Level(price, quantity, orders) if price and quantity else None
+    return _BOOK_SIDES[fields["101"]], row, level
+
+
+def depth_update(fields: Fields) -> LevelChanged:
+    return LevelChanged(key_of(fields), *_slot(fields))
+
+
+def depth_rows(body: str) -> list[Fields]:
+    """The symbol and the prefix come out as part of the first row."""
+    return [values.read_fields(row.replace("~", ";").split(";")) for row in body.split("/")]
+
+
+def depth_refresh(rows: list[Fields]) -> BookReplaced:
+    sides: dict[Side, dict[int, Level]] = {Side.BUY: {}, Side.SELL: {}}
+    for fields in rows:
+        if not LEVEL_TAGS.isdisjoint(fields):
+            side, row, level = _slot(fields)
+            if row in sides[side]:
+                raise BadPacketError
+            if level is not None:
+                sides[side][row] = level
+    return BookReplaced(key_of(rows[0]), sides[Side.BUY], sides[Side.SELL])
+
+
+def trade(fields: Fields) -> Traded:
+    price, quantity = values.price(fields["3"]), values.count(fields["4"])
+    if not (price and quantity):
+        raise BadPacketError
+    trade_id = values.text(fields.get("103", "")[:40])
+    return Traded(
+        key_of(fields),
+        price,
+        quantity,
+        id=None if trade_id == "0" else trade_id,
+        at=_optional(fields, "29", values.time_of_day),
+        aggressor=_AGGRESSORS.get(fields.get("104", "")),
+        buyer=_optional(fields, "106", values.label),
+        seller=_optional(fields, "107", values.label),
+        special=fields.get("105", "N") != "N",
+    )
+
+
+def depth_totals(fields: Fields) -> BookTotals:
+    def average(value: str) -> Decimal:
+        return values.price(value) or Decimal(0)
+
+    return BookTotals(
+        key_of(fields),
+        average_bid=_optional(fields, "108", average),
+        average_ask=_optional(fields, "109", average),
+        bid_quantity=_optional(fields, "110", values.count),
+        ask_quantity=_optional(fields, "111", values.count),
+    )
+
+
+def greeks(fields: Fields) -> GreeksChanged:
+    named = figures.GREEK_TAGS.items()
+    sent = {name: values.signed(fields[tag]) for tag, name in named if tag in fields}
+    return GreeksChanged(key_of(fields), Greeks(**sent))
+
+
+class PacketType(NamedTuple):
+    read: Callable[[Fields], MarketEvent]
+    tags: frozenset[str]
+    is_live: bool = False
+    """Its time is that of the present."""
+
+
+def _tags(*numbers: int) -> frozenset[str]:
+    return frozenset(map(str, (1, 2, *numbers)))
+
+
+PACKET_TYPES = {
+    "DT": PacketType(server_time, frozenset({"1"})),
+    "YU": PacketType(update, _tags(*range(3, 54)), is_live=True),
+    "YR": PacketType(refresh, _tags(*range(3, 54))),
+    "DEF": PacketType(definition, _tags(*range(3, 16))),
+    "VARANTDEF": PacketType(warrant_definition, _tags(*range(3, 19))),
+    "DU": PacketType(depth_update, _tags() | LEVEL_TAGS, is_live=True),
+    "TU": PacketType(trade, _tags(3, 4, 29, *range(103, 108)), is_live=True),
+    "WU": PacketType(depth_totals, _tags(*range(108, 112))),
+    "VG": PacketType(greeks, _tags(*range(3, 10))),
+}

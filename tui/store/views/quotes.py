@@ -1,0 +1,75 @@
+"""One instrument as a row, and what every view of the market is rebuilt for."""
+
+from collections.abc import Set
+
+from tui.api.base import V
+from tui.api.market import Auction, QuoteRow
+from tui.domain.instruments import Key, Kind
+from tui.domain.orders import Side
+from tui.domain.text import clean, fold
+from tui.store.instrument import Instrument
+from tui.store.marks import DEFINITIONS, LINKS, SECOND, Mark
+from tui.store.projection import Projection
+from tui.store.store import Store
+
+
+class MarketProjection(Projection[V]):
+    """Follows the instruments that its latest view shows."""
+
+    # Phases and sparklines move with the clock, and staleness with the links.
+    follows: frozenset[Mark] = frozenset({DEFINITIONS, LINKS, SECOND})
+
+    def __init__(self, store: Store) -> None:
+        self.store, self.market = store, store.market
+        self._shown: set[Key] = set()
+
+    def show(self, *instruments: Instrument | None) -> None:
+        self._shown = {instrument.key for instrument in instruments if instrument}
+
+    def touched_by(self, marks: Set[Mark]) -> bool:
+        return any(mark in marks for mark in (*self.follows, *self._shown))
+
+
+def printed(symbol: str) -> str:
+    return fold(clean(symbol))
+
+
+def quote_row(store: Store, symbol: str) -> QuoteRow:
+    market = store.market
+    instrument = market.find(symbol)
+    if instrument is None:
+        return QuoteRow(printed(symbol), stale=market.stale(None))
+    source, now = instrument.shown, market.time_of(instrument)
+    change, change_percent = instrument.change()
+    state = source.figures.get("state_code")
+    return QuoteRow(
+        symbol=printed(symbol),
+        name=instrument.name,
+        kind=instrument.kind or Kind.OTHER,
+        decimals=instrument.decimals,
+        last=source.number("last"),
+        change=change,
+        change_percent=change_percent,
+        bid=source.best(Side.BUY),
+        ask=source.best(Side.SELL),
+        volume=source.lots("volume"),
+        low=source.number("low"),
+        high=source.number("high"),
+        spark=instrument.spark.points(now.timestamp() if now else 0),
+        phase=market.phase_of(instrument),
+        raw_state=None if state is None else str(state),
+        stale=market.stale(instrument),
+    )
+
+
+def auction_of(instrument: Instrument) -> Auction | None:
+    source = instrument.shown
+    price = source.number("equilibrium_price")
+    if not (price and source.in_auction):
+        return None
+    return Auction(
+        price,
+        quantity=source.lots("equilibrium_quantity"),
+        bid_surplus=source.lots("equilibrium_bid_surplus"),
+        ask_surplus=source.lots("equilibrium_ask_surplus"),
+    )

@@ -1,0 +1,154 @@
+"""The whole picture of some symbols, in the shape that `tahta snapshot --json` prints."""
+
+from decimal import Decimal
+from itertools import islice
+from typing import Any
+
+from msgspec.structs import asdict
+
+from tui.api.snapshot import Snapshot, SnapshotView
+from tui.domain import formats
+from tui.domain.instruments import BIST, VIOP, Greeks, WarrantTerms
+from tui.domain.orders import Side
+from tui.domain.reports import LinkState
+from tui.domain.tape import Trade
+from tui.store.instrument import Instrument
+from tui.store.store import Store
+from tui.store.views.fact_sheet import figures_of
+from tui.store.views.quotes import MarketProjection, auction_of, printed, quote_row
+
+LAST_TRADES = 20
+_SHOWN_ELSEWHERE = frozenset(
+    {
+        "last", "bid", "ask", "limit_down", "limit_up", "market_maker_bid", "market_maker_ask",
+        "underlying", "right", "strike", "multiplier", "expiry", *Greeks.__struct_fields__,
+    }
+)  # fmt: skip
+
+
+class SnapshotProjection(MarketProjection[SnapshotView]):
+    def __init__(self, store: Store, topic: Snapshot) -> None:
+        super().__init__(store)
+        self._symbols = tuple(dict.fromkeys(map(printed, topic.symbols)))
+        self._releases = [self.market.want_book(symbol) for symbol in self._symbols]
+
+    def close(self) -> None:
+        for release in self._releases:
+            release()
+
+    def build(self) -> SnapshotView:
+        found = {symbol: self.market.find(symbol) for symbol in self._symbols}
+        known = {symbol: instrument for symbol, instrument in found.items() if instrument}
+        unknown = tuple(symbol for symbol in found if symbol not in known)
+        self.show(*known.values())
+        return SnapshotView(
+            {symbol: self._picture(symbol, instrument) for symbol, instrument in known.items()},
+            unknown,
+            ready=self._is_ready(list(known.values()), any_unknown=bool(unknown)),
+        )
+
+    def _is_ready(self, instruments: list[Instrument], *, any_unknown: bool) -> bool:
+        links = self.store.links.feeds.values()
+        if any(link.state is LinkState.ENDED for link in links):
+            return True
+        feeds = [
+            self.market.feed(link.name)
+            for link in links
+            if link.state in (LinkState.UP, LinkState.LAGGING)
+        ]
+        live = [feed for feed in feeds if not feed.clock.frozen]
+        # A feed that does not list its instruments may yet come to the unknown symbol.
+        if not any(feed.complete or not any_unknown for feed in live):
+            return False
+        return self.market.settled and not any(
+            instrument.key[0] in (BIST, VIOP) and instrument.shown.book_is_partial
+            for instrument in instruments
+        )
+
+    def _picture(self, symbol: str, instrument: Instrument) -> dict[str, Any]:
+        quote, source, tape = quote_row(self.store, symbol), instrument.shown, instrument.tape
+
+        def price(value: Decimal | None) -> str | None:
+            return _plain(value, quote.decimals)
+
+        def levels(side: Side) -> list[dict[str, Any]]:
+            return [
+                {"price": price(level.price), "quantity": level.quantity, "orders": level.orders}
+                for level in source.book.levels(side)
+            ]
+
+        limit_down, limit_up = self.market.limits(instrument)
+        auction = auction_of(instrument)
+        maker = {side: price(source.number(f"market_maker_{side}")) for side in ("bid", "ask")}
+        latest = list(islice(reversed(tape.recent), LAST_TRADES))
+        details = {
+            "market": instrument.key[0],
+            "kind": instrument.kind and instrument.kind.value,
+            "book_partial": instrument.has_depth and source.book_is_partial,
+            **{
+                name: v
+                for name, v in figures_of(instrument).items()
+                if name not in _SHOWN_ELSEWHERE
+            },
+        }
+        if quote.volume is not None:
+            del details["volume"]
+        return {
+            "name": quote.name,
+            "state": quote.phase and quote.phase.value,
+            "last": price(quote.last),
+            "bid": price(quote.bid),
+            "ask": price(quote.ask),
+            "volume": quote.volume,
+            "limit_down": price(limit_down),
+            "limit_up": price(limit_up),
+            "bids": levels(Side.BUY),
+            "asks": levels(Side.SELL),
+            "trades": [_trade(trade, quote.decimals) for trade in reversed(latest)],
+            "trade_count": tape.count,
+            "volume_at_price": [
+                {"price": price(at), "bought": volume.bought, "sold": volume.sold}
+                for at, volume in sorted(tape.at_price.items())
+            ],
+            "members": [
+                {"member": member, "bought": volume.bought, "sold": volume.sold}
+                for member, volume in sorted(tape.members.items())
+            ],
+            "auction": auction and asdict(auction) | {"price": price(auction.price)},
+            "market_maker": maker if any(maker.values()) else None,
+            "warrant": instrument.warrant and _terms(instrument.warrant),
+            "greeks": instrument.greeks and _greeks(instrument.greeks),
+            "analytics": None,
+            "details": details,
+            "stale": quote.stale,
+        }
+
+
+def _plain(value: Decimal | None, decimals: int = 0) -> str | None:
+    return None if value is None else formats.plain(value, decimals)
+
+
+def _trade(trade: Trade, decimals: int) -> dict[str, Any]:
+    return {
+        "id": trade.id,
+        "time": trade.time and trade.time.isoformat(),
+        "price": _plain(trade.price, decimals),
+        "quantity": trade.quantity,
+        "side": trade.side and trade.side.value,
+        "buyer": trade.buyer,
+        "seller": trade.seller,
+    }
+
+
+def _terms(terms: WarrantTerms) -> dict[str, Any]:
+    return {
+        "underlying": terms.underlying,
+        "right": terms.right and terms.right.value,
+        "strike": _plain(terms.strike),
+        "multiplier": _plain(terms.multiplier),
+        "expiry": terms.expiry and terms.expiry.isoformat(),
+    }
+
+
+def _greeks(greeks: Greeks) -> dict[str, Any]:
+    return {name: _plain(value) for name, value in asdict(greeks).items()}

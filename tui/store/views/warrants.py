@@ -1,0 +1,98 @@
+"""The warrants on an underlying. Only the rows in sight are built."""
+
+from collections.abc import Callable
+from datetime import date
+from operator import attrgetter
+from typing import Any
+
+from tui.api.market import WarrantRow, Warrants, WarrantSort, WarrantsView
+from tui.domain.contracts import read_contract
+from tui.domain.instruments import WarrantTerms
+from tui.store.directory import Family
+from tui.store.instrument import Instrument
+from tui.store.store import Store
+from tui.store.views.quotes import MarketProjection, printed
+
+MOST_ROWS = 10_000
+
+
+class WarrantsProjection(MarketProjection[WarrantsView]):
+    def __init__(self, store: Store, topic: Warrants) -> None:
+        super().__init__(store)
+        self._topic = topic
+
+    def build(self) -> WarrantsView:
+        topic, underlying = self._topic, self._underlying()
+        family = self.market.directory.family(underlying)
+        listing = (underlying, topic.right, topic.issuer, topic.expiry)
+        ordering = self.market.orderings.named((listing, topic.sort, topic.descending, topic.epoch))
+        ordered: list[Instrument] = ordering.rows(
+            family,
+            lambda: self._members(family),
+            _sort_value(topic.sort),
+            descending=topic.descending,
+            settled=self.market.settled,
+        )
+        rows = min(max(topic.rows, 0), MOST_ROWS)
+        first = max(min(topic.first, len(ordered) - rows), 0)
+        in_sight = ordered[first : first + rows]
+        self.show(*in_sight)
+        today = (self.market.clock() or self.store.clock.now()).date()
+        built = tuple(self._row(warrant, today) for warrant in in_sight)
+        stale = next(filter(None, map(self.market.stale, in_sight)), None)
+        return WarrantsView(
+            underlying,
+            total=len(ordered),
+            first=first,
+            rows=built,
+            issuers=family.issuers,
+            expiries=family.expiries,
+            stale=stale if in_sight else self.market.stale(None),
+        )
+
+    def _underlying(self) -> str | None:
+        if self._topic.symbol is None:
+            return None
+        instrument = self.market.find(self._topic.symbol)
+        if instrument is not None and instrument.warrant is not None:
+            return instrument.warrant.underlying
+        code = instrument.code if instrument else printed(self._topic.symbol)
+        contract = read_contract(code)
+        return contract.underlying if contract else code
+
+    def _members(self, family: Family) -> list[Instrument]:
+        topic = self._topic
+        return [
+            warrant
+            for warrant in family.warrants
+            if (terms := warrant.warrant)
+            and topic.right in (None, terms.right)
+            and topic.issuer in (None, terms.issuer)
+            and topic.expiry in (None, terms.expiry)
+        ]
+
+    def _row(self, warrant: Instrument, today: date) -> WarrantRow:
+        symbol = self.market.directory.symbol_of(warrant)
+        source = (self.market.find(symbol) or warrant).shown
+        terms = warrant.warrant or WarrantTerms("")
+        return WarrantRow(
+            symbol,
+            terms,
+            days=(terms.expiry - today).days if terms.expiry else source.lots("days_to_expiry"),
+            decimals=warrant.decimals,
+            last=source.number("last"),
+            bid=source.number("market_maker_bid"),
+            ask=source.number("market_maker_ask"),
+            greeks=warrant.greeks,
+        )
+
+
+def _sort_value(sort: WarrantSort) -> Callable[[Instrument], Any]:
+    if sort == "symbol":
+        return attrgetter("code")
+    if sort in ("bid", "ask"):
+        figure = f"market_maker_{sort}"
+        return lambda warrant: warrant.shown.figures.get(figure)
+    if sort in ("right", "issuer", "expiry", "strike"):
+        return attrgetter(f"warrant.{sort}")
+    return lambda warrant: getattr(warrant.greeks, sort, None)
