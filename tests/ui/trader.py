@@ -1,0 +1,80 @@
+"""Works the screen as a user does: by keys, reading only what is drawn."""
+
+import asyncio
+from collections.abc import Callable
+from time import monotonic
+
+from textual import events
+
+from tui.ui.app import TahtaApp
+from tui.ui.dialogs.stack import GUARD_SECONDS
+
+
+class Trader:
+    def __init__(self, app: TahtaApp) -> None:
+        self.app = app
+
+    async def settle(self) -> None:
+        for _turn in range(12):
+            await asyncio.sleep(0)
+
+    def hit(self, key: str, time: float | None = None) -> None:
+        """Without giving the screen time to answer, as in a paste."""
+        event = events.Key(key, " " if key == "space" else None)
+        event.time = event.time if time is None else time
+        self.app.post_message(event)
+
+    async def press(self, *keys: str) -> None:
+        for key in keys:
+            self.hit(key)
+            await self.settle()
+
+    async def type(self, text: str) -> None:
+        await self.press(*("space" if letter == " " else letter for letter in text))
+
+    async def enter_line(self, line: str) -> None:
+        await self.type(f":{line}")
+        await self.press("enter")
+
+    async def press_after_reading(self, *keys: str) -> None:
+        """As if the dialog had been in sight for longer than its guard."""
+        await self.until(lambda: self.app.dialogs.top and self.app.dialogs.top.shown_at)
+        self.app.dialogs.top.shown_at -= GUARD_SECONDS
+        self.app.keyboard.last_press -= GUARD_SECONDS
+        await self.press(*keys)
+
+    async def until(self, condition: Callable[[], object], seconds: float = 10) -> None:
+        deadline = monotonic() + seconds
+        while not condition():
+            assert monotonic() < deadline, f"It never happened. The screen:\n{self.screen}"
+            await asyncio.sleep(0.005)
+
+    async def sees(self, *texts: str) -> None:
+        await self.until(lambda: all(text in self.screen for text in texts))
+
+    @property
+    def screen(self) -> str:
+        width, height = self.app.size
+        rows = [" " * width] * height
+        for canvas in self.app.canvases:
+            x, y, across, down = canvas.area
+            for line in range(min(down, height - y)):
+                row = rows[y + line]
+                rows[y + line] = row[:x] + canvas.render_line(line).text + row[x + across :]
+        return "\n".join(rows)
+
+    def pane(self, name: str) -> str:
+        canvas = self.app.panes.named[name]
+        return "\n".join(canvas.render_line(y).text for y in range(canvas.area.height))
+
+    @property
+    def dialog(self) -> str:
+        """Its words as one line, however they were wrapped."""
+        box = self.app.dialogs
+        words = " ".join(box.render_line(y).text[1:-1] for y in range(box.area.height))
+        return " ".join(words.split())
+
+    @property
+    def cursor_row(self) -> str:
+        rows = self.pane(self.app.panes.focused.NAME).splitlines()
+        return next((row for row in rows if "▸" in row), "")

@@ -1,0 +1,123 @@
+"""The one table of actions behind keys, hints, help and the palette.
+
+An id is a scope and a name. The scope `app` works everywhere, `table` in every pane with rows,
+and any other in the pane of that name, whose method `do_<name>` carries it out.
+"""
+
+from dataclasses import dataclass
+
+from tui.domain.text import N_
+
+
+@dataclass(frozen=True)
+class Action:
+    id: str
+    keys: str
+    """The defaults, between spaces."""
+    title: str
+    hint: str | None = None
+    """A word for the bottom line."""
+    trades: bool = False
+    """It touches orders, so no piece of a broken escape sequence may be its key."""
+    while_typing: bool = False
+    """It acts at once and must work in a text field, so its key cannot be printable."""
+
+    @property
+    def scope(self) -> str:
+        return self.id.partition(".")[0]
+
+    @property
+    def name(self) -> str:
+        return self.id.partition(".")[2]
+
+
+_A = Action
+ACTIONS = (
+    _A("app.buy", "+ =", N_("Buy: open the ticket"), N_("buy"), trades=True),
+    _A("app.sell", "-", N_("Sell: open the ticket"), N_("sell"), trades=True),
+    _A("app.command", ":", N_("Type a symbol or an order"), N_("order line")),
+    _A("app.find", "/", N_("Find a symbol by code or name"), N_("find")),
+    _A("app.zoom", "z", N_("Zoom the pane, or go back"), N_("zoom")),
+    _A("app.next_account", "f2", N_("Switch account"), N_("account"), trades=True),
+    _A(
+        "app.stop_trading",
+        "ctrl+x",
+        N_("Stop trading and cancel every order"),
+        N_("stop all"),
+        trades=True,
+        while_typing=True,
+    ),
+    _A("app.resume_trading", "", N_("Resume trading"), trades=True),
+    _A("app.facts", "f", N_("Fact sheet of the symbol"), N_("facts")),
+    _A("app.account_menu", "f3", N_("Account menu and enquiries"), N_("enquiries")),
+    _A("app.answer", "f4", N_("Answer a waiting question"), while_typing=True),
+    _A("app.refresh", "f5", N_("Read the account again from its broker")),
+    _A("app.connections", "f6", N_("Connections"), N_("connections")),
+    _A("app.messages", "f7", N_("Alarms and recent messages")),
+    _A("app.dismiss", "f8", N_("Dismiss the alarm")),
+    _A("app.watchlist", "w", N_("Go to the watchlist")),
+    _A("app.ladder", "l", N_("Go to the ladder")),
+    _A("app.tape", "t", N_("Go to time and sales")),
+    _A("app.warrants", "g", N_("Go to the warrants and their greeks")),
+    _A("app.ticket", "e", N_("Go to the order ticket")),
+    _A("app.positions", "p", N_("Go to the positions")),
+    _A("app.orders", "o", N_("Go to the orders")),
+    _A("app.next_pane", "tab", N_("Next field or pane")),
+    _A("app.previous_pane", "shift+tab", N_("Previous field or pane")),
+    _A("app.back", "escape", N_("Leave the ticket or the zoom")),
+    _A("app.theme", "ctrl+t", N_("Next theme")),
+    _A("app.palette", "ctrl+p", N_("Command palette"), N_("palette")),
+    _A("app.help", "? f1", N_("Keys of this pane")),
+    _A("app.quit", "ctrl+q", N_("Quit"), N_("quit"), while_typing=True),
+    _A("table.up", "up k", N_("Up a row")),
+    _A("table.down", "down j", N_("Down a row")),
+    _A("table.page_up", "pageup", N_("Up a page")),
+    _A("table.page_down", "pagedown", N_("Down a page")),
+    _A("table.first", "home", N_("First row")),
+    _A("table.last", "end", N_("Last row")),
+    _A("table.more_columns", "right", N_("Columns that did not fit")),
+    _A("table.fewer_columns", "left", N_("Back to the first columns")),
+    _A("watchlist.choose", "enter", N_("Choose the symbol"), N_("choose")),
+    _A("watchlist.add", "n insert", N_("Add a symbol"), N_("add")),
+    _A("watchlist.remove", "x delete", N_("Remove the symbol"), N_("remove")),
+    _A("watchlist.lists", "v", N_("Lists: switch, new, rename, delete"), N_("lists")),
+    _A("watchlist.sort", "s", N_("Sort by…"), N_("sort")),
+    _A("watchlist.reverse", "r", N_("Reverse the sort")),
+    _A("watchlist.move_up", "K shift+up", N_("Move the symbol up")),
+    _A("watchlist.move_down", "J shift+down", N_("Move the symbol down")),
+    _A("watchlist.next_list", "space", N_("Next list")),
+    _A("watchlist.new_list", "", N_("New list")),
+    _A("watchlist.rename_list", "", N_("Rename the list")),
+    _A("watchlist.delete_list", "", N_("Delete the list")),
+    _A("ladder.recentre", "space", N_("Centre on the market"), N_("centre")),
+    _A("tape.filter", "s", N_("Hide trades below a size"), N_("size filter")),
+    _A("tape.live", "space", N_("Hold still, or follow again"), N_("hold/follow")),
+    _A("warrants.choose", "enter", N_("Choose the warrant"), N_("choose")),
+    _A("warrants.sort", "s", N_("Sort by…"), N_("sort")),
+    _A("warrants.reverse", "r", N_("Reverse the sort")),
+    _A("warrants.right", "v", N_("Calls, puts or both"), N_("call/put")),
+    _A("warrants.issuer", "u", N_("Filter by issuer"), N_("issuer")),
+    _A("warrants.expiry", "y", N_("Filter by expiry"), N_("expiry")),
+    _A("warrants.all", "space", N_("Every warrant, or this underlying's"), N_("all")),
+    _A("ticket.preview", "enter", N_("Review the order"), N_("review"), trades=True),
+    _A("ticket.next_field", "down", N_("Next field"), N_("field")),
+    _A("ticket.previous_field", "up", N_("Previous field")),
+    _A("ticket.more", "right", N_("Next choice, a tick up or more lots"), N_("more")),
+    _A("ticket.less", "left", N_("Previous choice, a tick down or fewer lots"), N_("less")),
+    _A("positions.choose", "enter", N_("Choose the symbol"), N_("choose")),
+    _A("positions.scope", "space", N_("All accounts, or the active one"), N_("accounts")),
+    _A("orders.amend", "r", N_("Amend the order"), N_("amend"), trades=True),
+    _A("orders.cancel", "x delete", N_("Cancel the order"), N_("cancel"), trades=True),
+    _A("orders.cancel_all", "X", N_("Cancel all orders"), N_("cancel all"), trades=True),
+    _A("orders.resolve", "u", N_("Settle an unknown order"), N_("settle"), trades=True),
+    _A("orders.details", "v", N_("Details of the order"), N_("details")),
+    _A("orders.choose", "enter", N_("Choose the symbol")),
+    _A("orders.open_only", "s", N_("Open orders only, or all"), N_("open only")),
+    _A("orders.scope", "space", N_("All accounts, or the active one"), N_("accounts")),
+)
+BY_ID = {action.id: action for action in ACTIONS}
+
+
+def scopes_of(pane: str) -> tuple[str, ...]:
+    """Those whose keys work while the pane has the focus."""
+    return (pane, "app") if pane == "ticket" else (pane, "table", "app")

@@ -1,0 +1,257 @@
+"""The Textual app. It holds what all parts share: the symbol, the account and the overview."""
+
+import asyncio
+from collections.abc import Coroutine
+from contextlib import aclosing, suppress
+from typing import Any
+
+from rich.console import RenderableType
+from textual import events
+from textual.app import App, ComposeResult
+from textual.driver import Driver
+from textual.geometry import Region
+from textual.reactive import reactive
+
+from tui.api.accounts import AccountRow, Overview, OverviewView, Preferences, PreferencesView
+from tui.api.base import Api, EngineLost, Topic, V
+from tui.api.commands import Command, Result, SetPreference
+from tui.api.market import Watchlist
+from tui.domain.reports import Severity
+from tui.domain.text import _, fold
+from tui.domain.verdicts import Cause, Refusal
+from tui.ui.actions import Action
+from tui.ui.bars.alarms import AlarmBar
+from tui.ui.bars.bottom import BottomBar
+from tui.ui.bars.command_line import CommandLine
+from tui.ui.bars.status import StatusBar
+from tui.ui.canvas import Canvas
+from tui.ui.dialogs.stack import DialogStack
+from tui.ui.errors import OptionsError
+from tui.ui.flows.accounts import Accounts
+from tui.ui.flows.general import app_handlers
+from tui.ui.flows.prompts import Prompts
+from tui.ui.flows.trading import Trading
+from tui.ui.keyboard import Keyboard
+from tui.ui.keymap import Keymap, Press
+from tui.ui.messages import Messages
+from tui.ui.options import TerminalOptions
+from tui.ui.subscription import Subscription
+from tui.ui.themes import DEFAULT_THEME, load_theme
+from tui.ui.workspace import Workspace
+
+
+class TahtaApp(App[None], inherit_bindings=False):
+    TITLE = "Tahta"
+    ENABLE_COMMAND_PALETTE = False
+    ALLOW_SELECT = False
+    CSS = """
+    Screen { layers: panes bars dialogs; overflow: hidden; }
+    Pane { layer: panes; }
+    StatusBar, AlarmBar, BottomBar { layer: bars; }
+    DialogStack { layer: dialogs; }
+    """
+
+    overview: reactive[OverviewView] = reactive(OverviewView(), repaint=False, init=False)
+
+    def __init__(
+        self, api: Api, options: TerminalOptions, driver_class: type[Driver] | None = None
+    ) -> None:
+        super().__init__(driver_class=driver_class)
+        self.api = api
+        self.options = options
+        self.keymap = Keymap(options.keys)
+        self.look = load_theme(options.theme or DEFAULT_THEME)
+        self.symbol = fold(options.symbol) if options.symbol else None
+        self.account = options.account
+        self.crash: BaseException | None = None
+        self.typed = False
+        """The action under way came from a printable key, which a paste could have sent."""
+        self.messages = Messages()
+        self.keyboard = Keyboard(self)
+        self.trading = Trading(self)
+        self.accounts = Accounts(self)
+        self.prompts = Prompts(self)
+        self.command_line = CommandLine(self)
+        self.panes = Workspace(self)
+        self.status = StatusBar(self)
+        self.alarms = AlarmBar(self)
+        self.bottom = BottomBar(self)
+        self.dialogs = DialogStack(self)
+        self._handlers = app_handlers(self)
+        self._jobs: set[asyncio.Task[None]] = set()
+        self._overview = Subscription[OverviewView](self, self._take_overview)
+        self._preferences = Subscription[PreferencesView](self, self._take_preferences)
+        self._restored = False
+
+    @property
+    def canvases(self) -> list[Canvas]:
+        return [self.status, *self.panes.named.values(), self.alarms, self.bottom, self.dialogs]
+
+    @property
+    def engine_lost(self) -> bool:
+        return self._overview.lost
+
+    @property
+    def active_account(self) -> AccountRow | None:
+        return next((row for row in self.overview.accounts if row.name == self.account), None)
+
+    def compose(self) -> ComposeResult:
+        yield from self.canvases
+
+    def on_mount(self) -> None:
+        self._overview.follow(Overview())
+        self._preferences.follow(Preferences())
+        self.arrange()
+        self.call_after_refresh(self.keyboard.start)
+
+    async def on_unmount(self) -> None:
+        for job in self._jobs:
+            job.cancel()
+        await asyncio.gather(*self._jobs, return_exceptions=True)
+
+    async def on_event(self, event: events.Event) -> None:
+        if isinstance(event, events.Key):
+            self.keyboard.press(Press.of(event))
+        elif isinstance(event, events.Paste):
+            self.keyboard.paste(event.text, event.time)
+        elif not isinstance(event, events.AppBlur | events.AppFocus | events.MouseMove):
+            await super().on_event(event)
+            if isinstance(event, events.Resize):
+                self.arrange()
+
+    def perform(self, action: Action, *, typed: bool = False) -> None:
+        self.typed = typed
+        if action.scope == "app":
+            self._handlers[action.name]()
+            return
+        if action.scope != "table":
+            self.panes.focus(action.scope)
+        getattr(self.panes.focused, f"do_{action.name}")()
+
+    def arrange(self) -> None:
+        width, height = self.size
+        alarm_rows = len(self.alarms.rows(width))
+        self.status.place(Region(0, 0, width, 1))
+        self.alarms.place(Region(0, max(height - 2 - alarm_rows, 1), width, alarm_rows))
+        self.panes.place(Region(0, 1, width, max(height - 3, 0)), alarm_rows)
+        self.redraw()
+
+    def redraw(self) -> None:
+        for canvas in self.canvases:
+            canvas.redraw()
+
+    def tick(self) -> None:
+        if self.messages.expire():
+            self.bottom.redraw()
+        self.prompts.offer()
+
+    def choose_symbol(self, symbol: str, *, remember: bool = True) -> None:
+        if symbol == self.symbol:
+            return
+        self.symbol = symbol
+        for pane in self.panes.named.values():
+            pane.symbol_changed()
+            pane.rewatch()
+        if remember:
+            self.remember(SetPreference("symbol", symbol))
+
+    def choose_account(self, name: str) -> None:
+        self.account = name
+        self.command_line.rewatch()
+        self.arrange()
+
+    def use_theme(self, name: str) -> None:
+        self.look = load_theme(name)
+        for canvas in self.canvases:
+            canvas.forget_drawing()
+
+    def say(self, text: str, severity: Severity = Severity.INFORMATION) -> None:
+        self.messages.add(text, severity, self.overview.clock)
+        self.bottom.redraw()
+
+    def spawn(self, work: Coroutine[Any, Any, None]) -> asyncio.Task[None]:
+        job = asyncio.create_task(work)
+        self._jobs.add(job)
+        job.add_done_callback(self._job_ended)
+        return job
+
+    async def submit(self, command: Command) -> Result:
+        """Once only. The loss of the engine comes back as a refusal of cause UNKNOWN."""
+        try:
+            return await self.api.submit(command)
+        except EngineLost:
+            message = _("The engine was lost, so this may or may not have been done.")
+            return Refusal(message, Cause.UNKNOWN)
+
+    def send(self, command: Command) -> None:
+        """Submit in the background, and show what comes of it."""
+
+        async def submit_and_report() -> None:
+            self.trading.report(await self.submit(command))
+
+        self.spawn(submit_and_report())
+
+    def remember(self, command: Command) -> None:
+        """Submit what is only a convenience, and not worth a dialog if it fails."""
+
+        async def submit_quietly() -> None:
+            await self.submit(command)
+
+        self.spawn(submit_quietly())
+
+    async def read(self, topic: Topic[V]) -> V | None:
+        """The present view, or None without an engine."""
+        with suppress(EngineLost):
+            async with aclosing(self.api.watch(topic)) as views:
+                return await anext(views, None)
+        return None
+
+    def fail(self, error: BaseException) -> None:
+        self._handle_exception(error if isinstance(error, Exception) else RuntimeError(error))
+
+    def watch_overview(self, before: OverviewView, view: OverviewView) -> None:
+        if self.account is None and view.accounts:
+            self.choose_account(view.accounts[0].name)
+        if len(before.accounts) != len(view.accounts) or before.links != view.links:
+            self.redraw()
+        self.prompts.offer()
+        for canvas in (self.status, self.alarms, self.bottom, self.dialogs):
+            canvas.redraw()
+
+    def _take_overview(self, view: OverviewView) -> None:
+        self.messages.take_notices(view.notices, view.clock)
+        self.overview = view
+
+    def _take_preferences(self, view: PreferencesView) -> None:
+        self.command_line.history = list(view.history)
+        if self._restored:
+            return
+        self._restored = True
+        if self.options.theme is None and (theme := view.values.get("theme")):
+            with suppress(OptionsError):
+                self.use_theme(theme)
+        if self.symbol is None:
+            self.spawn(self._restore_symbol(view.values.get("symbol")))
+
+    async def _restore_symbol(self, symbol: str | None) -> None:
+        if not symbol and (watchlist := await self.read(Watchlist())) and watchlist.rows:
+            symbol = watchlist.rows[0].symbol
+        if symbol and self.symbol is None:
+            self.choose_symbol(symbol, remember=False)
+
+    def _job_ended(self, job: asyncio.Task[None]) -> None:
+        self._jobs.discard(job)
+        if not job.cancelled() and (error := job.exception()) is not None:
+            self.fail(error)
+
+    # Textual's own crash report prints every local variable, passwords included.
+    def _handle_exception(self, error: Exception) -> None:
+        self.crash = self.crash or error
+        super()._handle_exception(error)
+
+    def _fatal_error(self) -> None:
+        self._close_messages_no_wait()
+
+    def panic(self, *renderables: RenderableType) -> None:
+        self.crash = self.crash or RuntimeError("The terminal's input failed")
+        self._close_messages_no_wait()

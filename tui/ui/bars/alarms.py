@@ -1,0 +1,80 @@
+"""The loud bar: alarms, and questions that wait for an answer."""
+
+from typing import TYPE_CHECKING
+
+from tui.api.commands import Dismiss
+from tui.domain.reports import Alarm, Severity
+from tui.domain.text import _
+from tui.ui import cells
+from tui.ui.canvas import Canvas
+from tui.ui.spans import Line, crop, spread, text_width, under, wrap
+
+if TYPE_CHECKING:
+    from tui.ui.app import TahtaApp
+
+_LOUDEST_FIRST = (Severity.ERROR, Severity.WARNING, Severity.INFORMATION)
+_MOST_ROWS = 2
+
+
+class AlarmBar(Canvas):
+    def __init__(self, terminal: "TahtaApp") -> None:
+        super().__init__(terminal)
+        self.own: list[Alarm] = []
+        """Those that the engine cannot raise, because it is gone."""
+
+    @property
+    def alarms(self) -> list[Alarm]:
+        alarms = [*self.own, *self.terminal.overview.alarms]
+        if self.terminal.engine_lost:
+            text = _("ENGINE LOST: nothing here is live, and no order can be sent. Trying again…")
+            alarms.insert(0, Alarm("engine", text, dismissible=False))
+        return sorted(alarms, key=lambda alarm: _LOUDEST_FIRST.index(alarm.severity))
+
+    def dismiss(self) -> None:
+        """Only one that is in sight."""
+        alarm = next((alarm for alarm in self.alarms[:_MOST_ROWS] if alarm.dismissible), None)
+        if alarm in self.own:
+            self.own.remove(alarm)
+        elif alarm is not None:
+            self.terminal.send(Dismiss(alarm.id))
+        elif self.alarms:
+            self.terminal.say(_("This alarm stays until its cause ends."))
+
+    def rows(self, width: int) -> list[Line]:
+        keymap, alarms = self.terminal.keymap, self.alarms
+        shown = alarms[:_MOST_ROWS]
+        dismissible = next((alarm for alarm in shown if alarm.dismissible), None)
+        rows: list[Line] = []
+        for alarm in shown:
+            keys = [f"{keymap.label('app.dismiss')} {_('dismiss')}"] * (alarm is dismissible)
+            allowed = _MOST_ROWS // len(shown)
+            hidden = len(alarms) - len(shown) if alarm is shown[-1] else 0
+            if hidden or len(_wrap(alarm.text, keys, width)) > allowed:
+                more = _("+{count} more").format(count=hidden) if hidden else _("read")
+                keys.append(f"{keymap.label('app.messages')} {more}")
+            rows += _band(alarm.text, keys, width, allowed, cells.SEVERITY_LOOKS[alarm.severity])
+        if prompt := self.terminal.prompts.unopened:
+            keys = [f"{keymap.label('app.answer')} {_('answer')}"]
+            rows += _band(f"{prompt.title}: {prompt.text}", keys, width, 1, "accent")
+        return rows
+
+    def draw(self) -> list[Line]:
+        rows = self.rows(self.terminal.size.width)
+        if len(rows) != self.area.height:
+            self.terminal.arrange()
+        return rows
+
+
+def _wrap(text: str, keys: list[str], width: int) -> list[Line]:
+    return wrap(text, width - text_width("  ".join(keys)) - 3, "bold", " ! ")
+
+
+def _band(text: str, keys: list[str], width: int, most_rows: int, colour: str) -> list[Line]:
+    lines = _wrap(text, keys, width) or [[]]
+    if len(lines) > most_rows:
+        lines = [*lines[: most_rows - 1], crop([*lines[most_rows - 1], ("…", "bold")], width)]
+    hint: Line = [("  ".join(keys) + " ", "")]
+    return [
+        under(spread(line, [] if number else hint, width), f"ink on_{colour}")
+        for number, line in enumerate(lines)
+    ]

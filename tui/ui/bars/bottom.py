@@ -1,0 +1,78 @@
+"""The last two lines: the account's facts, then key hints, messages or the order line."""
+
+from textual.geometry import Region
+
+from tui.domain.reports import Severity
+from tui.domain.text import _
+from tui.ui import cells
+from tui.ui.actions import ACTIONS
+from tui.ui.bars.status import status_lines
+from tui.ui.canvas import Canvas
+from tui.ui.spans import Line, crop, gap, key_hint, leading, pad, spread, under, width_of, wrap
+
+_SIGNS = {Severity.INFORMATION: "● ", Severity.WARNING: "! ", Severity.ERROR: "× "}
+
+
+class BottomBar(Canvas):
+    """Messages keep to its own two lines. Only the checks of a typed order reach higher."""
+
+    def draw(self) -> list[Line]:
+        terminal = self.terminal
+        width, height = terminal.size
+        facts = status_lines(terminal, width)[1]
+        messages = self._messages(width - 2)
+        if terminal.command_line.is_open:
+            checks = terminal.command_line.checks(width - 2)[: max(height // 2, 1)]
+            above = [*messages[:1], *checks]
+            lines = [under(pad([gap(1), *line], width), "on_surface") for line in above] or [facts]
+            lines.append(pad(terminal.command_line.line(width), width))
+        else:
+            below = [pad([gap(1), *line], width) for line in messages] or [self._hints(width)]
+            lines = [facts, *below][-2:]
+        # Alarms are never covered: extra lines open above them.
+        if len(lines) > 2 and terminal.alarms.area:
+            lines = [*terminal.alarms.rows(width), *lines]
+        self.place(Region(0, max(height - len(lines), 0), width, len(lines)))
+        return lines
+
+    def _messages(self, width: int) -> list[Line]:
+        if not (showing := self.terminal.messages.showing):
+            return []
+        parts: list[Line] = [
+            [
+                (
+                    _SIGNS[message.severity] + message.text,
+                    f"{cells.SEVERITY_LOOKS[message.severity]} bold",
+                )
+            ]
+            for message in showing
+        ]
+        # Good news must not push bad news out of sight.
+        worst = max(
+            range(len(showing)), key=lambda n: (list(_SIGNS).index(showing[n].severity), -n)
+        )
+        more = key_hint(self.terminal.keymap.label("app.messages"), _("more"))
+        if worst and width_of(parts[0]) + width_of(parts[worst]) + 3 > width:
+            room = width - width_of(more) - 1
+            return [crop(parts[worst], width), spread(crop(parts[0], room), more, width)]
+        if line := leading([parts[0], *parts[worst : worst + bool(worst)]], width, gap(3)):
+            return [
+                leading([line, *(p for p in parts[1:] if p is not parts[worst])], width, gap(3))
+            ]
+        lines = wrap(showing[0].text, width, parts[0][0][1], _SIGNS[showing[0].severity])
+        return lines if len(lines) <= 2 else [lines[0], spread(lines[1], [gap(1), *more], width)]
+
+    def _hints(self, width: int) -> Line:
+        terminal = self.terminal
+        pane = terminal.panes.focused.NAME
+        hinted = [action for action in ACTIONS if action.hint]
+        own = [action for action in hinted if action.scope == pane]
+        general = [action for action in hinted if action.scope == "app"]
+        if pane == "ticket":
+            general = [a for a in general if len(terminal.keymap.label(a.id)) > 1]
+        first = general[:3] if pane not in ("ticket", "orders") else []
+        actions = [*first, *own, *(action for action in general if action not in first)]
+        hints = [key_hint(terminal.keymap.label(a.id), _(a.hint or "")) for a in actions]
+        help_hint = [*key_hint(terminal.keymap.label("app.help"), _("help")), gap(1)]
+        line = leading(hints, width - width_of(help_hint) - 3)
+        return spread([gap(1), *line], help_hint, width)

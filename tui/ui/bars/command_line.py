@@ -1,0 +1,189 @@
+"""The `:` line: a symbol, an order, or `account NAME`."""
+
+from typing import TYPE_CHECKING
+
+from tui.api.accounts import Ticket, TicketView
+from tui.api.commands import RememberLine
+from tui.api.market import Search
+from tui.domain.reports import LinkState, Severity
+from tui.domain.text import _, fold
+from tui.domain.verdicts import RefusalError
+from tui.domain.watchlists import read_symbol
+from tui.ui import cells
+from tui.ui.editor import Editor
+from tui.ui.keymap import Press
+from tui.ui.spans import Line, flow, gap, key_hint, leading, wrap
+from tui.ui.subscription import Subscription
+
+if TYPE_CHECKING:
+    from tui.ui.app import TahtaApp
+
+
+class CommandLine:
+    def __init__(self, terminal: "TahtaApp") -> None:
+        self._terminal = terminal
+        self._subscription = Subscription[TicketView](terminal, self._take_view, 0.1)
+        self._view: TicketView | None = None
+        self.editor = Editor()
+        self.is_open = False
+        self.history: list[str] = []
+        self._recalled = 0
+        self._unfinished = ""
+        self._cycle: tuple[str, ...] = ()
+
+    def open(self) -> None:
+        self.is_open = True
+        self._recalled = 0
+        self._set("")
+
+    def close(self) -> None:
+        self.is_open = False
+        self._view = None
+        self.rewatch()
+
+    def rewatch(self) -> None:
+        terminal = self._terminal
+        topic = Ticket(self.editor.text, terminal.account, terminal.symbol)
+        self._subscription.follow(topic if self.is_open else None)
+        terminal.bottom.redraw()
+
+    def press(self, press: Press) -> bool:
+        """Whether the key was the line's."""
+        match press.key:
+            case "enter":
+                self._enter()
+            case "escape" | "ctrl+c":
+                # On a slow link an arrow key arrives as Esc, so Up brings the line back.
+                self._unfinished = self.editor.text.strip() or self._unfinished
+                self.close()
+            case "up" | "down":
+                self._recall(1 if press.key == "up" else -1)
+            case "tab" | "shift+tab":
+                self._complete(1 if press.key == "tab" else -1)
+            case _ if self.editor.press(press):
+                self._cycle = ()
+                self.rewatch()
+            case _:
+                return False
+        return True
+
+    def paste(self, text: str) -> None:
+        self.editor.paste(text)
+        self.rewatch()
+
+    def line(self, width: int) -> Line:
+        return [(" : ", "accent bold"), *self.editor.line(width - 4)]
+
+    def checks(self, width: int) -> list[Line]:
+        view = self._view
+        if not self.editor.text.strip():
+            examples = _("A symbol, an order such as “buy 100 GARAN ask”, or “account NAME”")
+            return wrap(examples, width, "muted")
+        lines: list[Line] = []
+        if view and view.draft:
+            lines += flow(cells.draft_parts(view.draft), width, gap(1))
+            lines += cells.note_lines(view.draft.notes, width)
+        if view and view.refusal and view.is_order:
+            lines += cells.refusal_lines(view.refusal, view.incomplete, width)
+        completions = self._cycle or self._account_lines() or (view.completions if view else ())
+        words: list[Line] = [
+            [(line.split()[-1], "accent bold" if line == self.editor.text else "")]
+            for line in completions
+            if line.strip()
+        ]
+        if words and not (view and view.draft):
+            lines.append(leading([key_hint("Tab", "→"), *words], width))
+        return lines
+
+    def _take_view(self, view: TicketView) -> None:
+        self._view = view
+        self._terminal.bottom.redraw()
+
+    def _set(self, text: str) -> None:
+        self.editor.set(text)
+        self._cycle = ()
+        self.rewatch()
+
+    def _recall(self, places: int) -> None:
+        if self._recalled == 0 and places > 0 and self.editor.text.strip():
+            self._unfinished, self._recalled = self.editor.text, 1
+        lines = ["", *filter(None, [self._unfinished]), *reversed(self.history)]
+        self._recalled = max(0, min(self._recalled + places, len(lines) - 1))
+        self._set(lines[self._recalled])
+
+    def _account_name(self) -> str | None:
+        """What follows the word `account`, if the line starts with it."""
+        word, _space, name = self.editor.text.strip().partition(" ")
+        return name.strip() if fold(word) in ("ACCOUNT", "HESAP") else None
+
+    def _account_lines(self) -> tuple[str, ...]:
+        if (start := self._account_name()) is None:
+            return ()
+        names = (account.name for account in self._terminal.overview.accounts)
+        word = self.editor.text.split()[0]
+        return tuple(f"{word} {name}" for name in names if fold(name).startswith(fold(start)))
+
+    def _complete(self, places: int) -> None:
+        text = self.editor.text
+        if text in self._cycle:
+            self._take_completion(self._cycle, self._cycle.index(text) + places)
+        elif lines := self._account_lines():
+            self._take_completion(lines, 0)
+        elif self._view is not None and self._view.line == text:
+            self._take_completion(self._view.completions, 0)
+        else:
+            self._terminal.spawn(self._complete_when_checked(text))
+
+    async def _complete_when_checked(self, text: str) -> None:
+        terminal = self._terminal
+        view = await terminal.read(Ticket(text, terminal.account, terminal.symbol))
+        if view and self.is_open and self.editor.text == text and terminal.dialogs.top is None:
+            self._take_completion(view.completions, 0)
+
+    def _take_completion(self, lines: tuple[str, ...], place: int) -> None:
+        if lines:
+            self._set(lines[place % len(lines)])
+            self._cycle = lines if len(lines) > 1 else ()
+
+    def _enter(self) -> None:
+        terminal, text = self._terminal, self.editor.text.strip()
+        if text:
+            self._unfinished, self._recalled = "", 0
+            if self.history[-1:] != [text]:
+                self.history.append(text)
+            terminal.remember(RememberLine(text))
+        if (name := self._account_name()) is not None:
+            self.close()
+            terminal.accounts.switch_to(name)
+        elif len(text.split()) > 1:
+            terminal.trading.preview_line(text, self.close)
+        else:
+            self.close()
+            if text:
+                terminal.spawn(self._choose(text))
+
+    async def _choose(self, text: str) -> None:
+        terminal = self._terminal
+        found = await terminal.read(Search(text))
+        symbols = [row.symbol for row in found.rows] if found else []
+        wanted = fold(text)
+        exact = [
+            s for s in symbols if wanted in (s, s.partition(":")[2]) or wanted.endswith(f":{s}")
+        ]
+        if exact:
+            terminal.choose_symbol(wanted if wanted in exact else exact[0])
+            return
+        ticket = await terminal.read(Ticket(text, terminal.account, terminal.symbol))
+        if ticket and ticket.is_order and ticket.refusal:
+            terminal.say(ticket.refusal.message, Severity.WARNING)
+        elif any(link.is_feed and link.state is LinkState.UP for link in terminal.overview.links):
+            message = _("There is no symbol “{text}”.").format(text=text)
+            if symbols:
+                message += " " + _("Did you mean {symbols}?").format(symbols=", ".join(symbols[:3]))
+            terminal.say(message, Severity.WARNING)
+        else:
+            # With no feed to ask, any well-formed code may still be traded.
+            try:
+                terminal.choose_symbol(read_symbol(text))
+            except RefusalError as error:
+                terminal.say(error.refusal.message, Severity.WARNING)

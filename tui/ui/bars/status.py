@@ -1,0 +1,155 @@
+"""The top line, and the facts that spill from it into the bottom bar."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from tui.api.accounts import AccountRow
+from tui.domain import formats
+from tui.domain.reports import LINK_STATE_NAMES, Link, LinkState
+from tui.domain.rules import ISTANBUL, PHASE_NAMES
+from tui.domain.text import _
+from tui.ui import cells
+from tui.ui.canvas import Canvas
+from tui.ui.spans import Line, gap, join, spread, under, width_of
+
+if TYPE_CHECKING:
+    from tui.ui.app import TahtaApp
+
+_TROUBLE = {LinkState.DOWN, LinkState.FAILED, LinkState.SILENT}
+_LONGEST_NAME = 24
+
+
+@dataclass(frozen=True)
+class Fact:
+    line: Line
+    priority: int
+    right: bool = False
+
+
+class StatusBar(Canvas):
+    def draw(self) -> list[Line]:
+        return [status_lines(self.terminal, self.area.width)[0]]
+
+
+def status_lines(terminal: "TahtaApp", width: int) -> tuple[Line, Line]:
+    """What finds no room in the first line competes for the second."""
+    first, spilled = _fit(_top_facts(terminal, width), width)
+    second, _left_out = _fit([*spilled, *_account_facts(terminal)], width - 1)
+    return under(first, "on_surface"), under([gap(1), *second], "on_surface")
+
+
+def link_sign(link: Link) -> Line:
+    if link.state is LinkState.UP:
+        return [("●", "up")]
+    return [("×", "error bold")] if link.state in _TROUBLE else [("○", "warning")]
+
+
+def _fit(facts: list[Fact], width: int) -> tuple[Line, list[Fact]]:
+    room = width + 1
+    kept: set[int] = set()
+    for place, fact in sorted(enumerate(facts), key=lambda pair: pair[1].priority):
+        if fact.line and (width_of(fact.line) + 2 <= room or fact.priority == 0):
+            kept.add(place)
+            room -= width_of(fact.line) + 2
+    shown = [facts[place] for place in sorted(kept)]
+    left = join(fact.line for fact in shown if not fact.right)
+    right = join(fact.line for fact in shown if fact.right)
+    spilled = [fact for place, fact in enumerate(facts) if place not in kept]
+    return spread(left, [*right, gap(1)] if right else [], width), spilled
+
+
+def _top_facts(terminal: "TahtaApp", width: int) -> list[Fact]:
+    view = terminal.overview
+    modes = {"demo": _("SIMULATED"), "replay": _("REPLAY (view only)")}
+    badges = [_account(terminal)]
+    badges += [cells.badge(modes[view.mode], "warning")] if view.mode in modes else []
+    badges += [cells.badge(_("TRADING STOPPED"), "error")] if view.stopped else []
+    clock = f"{view.clock.astimezone(ISTANBUL):%H:%M:%S}" if view.clock else formats.DASH
+    phase = cells.text(_(PHASE_NAMES[view.phase]) if view.phase else None, "muted")
+    facts = [
+        Fact([(" TAHTA", "accent bold")] if width >= 110 else [], 9),
+        Fact(join(badges, gap(1)), 0),
+        Fact(join([[(clock, "bold")], phase], gap(1)), 3),
+    ]
+    if index := view.index:
+        last = formats.price(index.last, index.decimals)
+        stale = terminal.engine_lost or index.stale
+        move = [(_("stale"), "warning")] if stale else cells.change(index.change_percent)
+        facts.append(Fact([*cells.labelled(index.symbol, last), gap(1), *move], 7))
+    if terminal.engine_lost:
+        facts.append(Fact([(_("× engine lost"), "error bold")], 1, right=True))
+    else:
+        facts += [
+            Fact(_link(link, width), 4 if link.state is LinkState.UP else 1, right=True)
+            for link in view.links
+        ]
+    if view.accounts:
+        facts.append(Fact(cells.labelled(_("P&L"), cells.profit(view.day_profit)), 5, right=True))
+    return facts
+
+
+def _account(terminal: "TahtaApp") -> Line:
+    if (account := terminal.active_account) is None:
+        return [] if terminal.overview.mode == "replay" else cells.badge(_("NO ACCOUNT"), "muted")
+    name = account.name
+    name = name if len(name) <= _LONGEST_NAME else name[: _LONGEST_NAME - 1] + "…"
+    blocked = cells.text(account.blocked, "warning bold")
+    return join([cells.account_badge(name, account.live), blocked], gap(1))
+
+
+def _link(link: Link, width: int) -> Line:
+    parts = [link_sign(link), [(link.name, "")]]
+    if link.state is not LinkState.UP:
+        parts.append([(_(LINK_STATE_NAMES[link.state]), link_sign(link)[0][1])])
+    elif link.latency_ms is not None and width >= 130:
+        parts.append([(_("{time}ms").format(time=link.latency_ms), "muted")])
+    if link.bad_packets:
+        parts.append(
+            [(_("{count} bad").format(count=formats.compact(link.bad_packets)), "warning")]
+        )
+    return join(parts, gap(1))
+
+
+def _account_facts(terminal: "TahtaApp") -> list[Fact]:
+    active = terminal.active_account
+    accounts = terminal.overview.accounts
+    facts = []
+    for account in accounts:
+        name = f"{account.name} " if len(accounts) > 1 else ""
+        facts.append(Fact(_queue(account, name), 2))
+        margin = _margin(account, "" if account is active else name)
+        facts.append(Fact(margin, 3 if account is active else 8))
+    if active and active.buying_power is not None:
+        power = cells.labelled(_("buying power"), formats.number(active.buying_power))
+        facts.append(Fact(power, 8))
+    for account in accounts if len(accounts) > 1 else ():
+        title = f"{account.name} {cells.realness(account.live)}"
+        facts.append(Fact(cells.labelled(title, cells.profit(account.day_profit)), 9, right=True))
+    return facts
+
+
+def _queue(account: AccountRow, name: str) -> Line:
+    if not account.waiting:
+        return []
+    first, *rest = account.waiting
+    text = _("{request} in {time}").format(
+        request=first.label, time=formats.duration(first.seconds)
+    )
+    if rest:
+        last = formats.duration(rest[-1].seconds)
+        text += _(", +{count} in {time}").format(count=len(rest), time=last)
+    return cells.labelled(name + _("queue"), [(text, "warning")])
+
+
+def _margin(account: AccountRow, name: str) -> Line:
+    if (margin := account.margin) is None:
+        return []
+    parts = [
+        cells.labelled(name + _("margin"), formats.number(margin.required, 0)),
+        cells.labelled(_("free"), formats.number(margin.free, 0)),
+    ]
+    if margin.call:
+        parts.append(
+            cells.badge(_("CALL {amount}").format(amount=formats.number(margin.call)), "error")
+        )
+    return join(parts, gap(1))

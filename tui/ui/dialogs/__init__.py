@@ -1,0 +1,1 @@
+"""Boxes that open over the panes and take the keyboard."""

@@ -1,0 +1,55 @@
+"""What all dialogs share."""
+
+from typing import TYPE_CHECKING
+
+from tui.domain.text import _
+from tui.ui.keymap import Press
+from tui.ui.spans import Line, key_hint
+
+if TYPE_CHECKING:
+    from tui.ui.app import TahtaApp
+
+MOVES = {"up": -1, "down": 1, "pageup": -10, "pagedown": 10, "home": -(10**9), "end": 10**9}
+
+
+class Dialog:
+    width = 64
+    tone = "accent"
+    guarded = False
+    """It ignores keys at first: they were meant for what was there before."""
+    confirms = False
+    """Enter commits to something, so a stall in the screen closes it."""
+
+    def __init__(self, terminal: "TahtaApp", title: str) -> None:
+        self.terminal = terminal
+        self.title = title
+        self.shown_at: float | None = None
+        self.scrolled = 0
+        self.below = 0
+        """Lines that are out of sight beneath."""
+
+    def body(self, width: int, height: int) -> list[Line]:
+        """More lines than `height` are scrolled."""
+        raise NotImplementedError
+
+    def hints(self) -> list[Line]:
+        return [key_hint("Esc", _("close"))]
+
+    def press(self, press: Press) -> None:
+        if press.key in MOVES:
+            self.scrolled = max(self.scrolled + MOVES[press.key], 0)
+        elif press.key == "enter":
+            self.close()
+
+    def paste(self, text: str) -> None:
+        pass
+
+    def closed(self) -> None:
+        pass
+
+    def close(self) -> None:
+        self.terminal.dialogs.close(self)
+
+    @property
+    def is_open(self) -> bool:
+        return self in self.terminal.dialogs.stack

@@ -1,0 +1,82 @@
+"""The last look at an order before it leaves."""
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+from tui.domain import formats
+from tui.domain.orders import DURATION_NAMES, SIDE_NAMES, TYPE_NAMES, Duration, Terms
+from tui.domain.text import _
+from tui.domain.verdicts import Preview
+from tui.ui import cells
+from tui.ui.dialogs.base import Dialog
+from tui.ui.keymap import Press
+from tui.ui.spans import Line, flow, gap, key_hint, text_width, wrap
+
+if TYPE_CHECKING:
+    from tui.ui.app import TahtaApp
+
+
+class Confirmation(Dialog):
+    guarded = True
+    confirms = True
+
+    def __init__(self, terminal: "TahtaApp", preview: Preview, send: Callable[[], None]) -> None:
+        title = _("Confirm amendment") if preview.amends else _("Confirm order")
+        super().__init__(
+            terminal, _("Confirm direction check") if preview.direction_check else title
+        )
+        self.preview = preview
+        self.tone = cells.SIDE_LOOKS[preview.terms.side]
+        self.width = 76 if preview.notes else 62
+        self._send = send
+
+    def body(self, width: int, height: int) -> list[Line]:
+        preview, terms = self.preview, self.preview.terms
+        account = cells.account_badge(preview.account, preview.live)
+        if self.terminal.overview.mode == "demo":
+            account += [gap(1), *cells.badge(_("SIMULATED"), "warning")]
+        headline = [
+            cells.badge(_(SIDE_NAMES[terms.side]), self.tone),
+            [(f"{formats.lots(terms.quantity)} {terms.symbol} @ {self._price(terms)}", "bold")],
+        ]
+        conditions = ", ".join(terms.conditions()) or _(DURATION_NAMES[Duration.DAY])
+        facts: list[tuple[str, list[Line]]] = [(_("Account"), [account])]
+        if before := preview.before:
+            lots = formats.lots(before.quantity), formats.lots(terms.quantity)
+            facts.append((_("Lots"), [_change(*lots)]))
+            facts.append((_("Price"), [_change(self._price(before), self._price(terms))]))
+        facts += [
+            (_("Conditions"), wrap(conditions, width - 14, "bold" if terms.conditions() else "")),
+            (_("Value"), [[(cells.money(preview.value), "bold")]]),
+            (_("Commission"), [[(cells.money(preview.commission), "")]]),
+        ]
+        room = max(text_width(label) for label, _lines in facts) + 2
+        lines: list[Line] = [*flow(headline, width, gap(1)), []]
+        for label, values in facts:
+            lines += [
+                [(("" if number else label).ljust(room), "muted"), *value]
+                for number, value in enumerate(values)
+            ]
+        return [*lines, [], *cells.note_lines(preview.notes, width)] if preview.notes else lines
+
+    def hints(self) -> list[Line]:
+        verb = _("read on") if self.below else _("send")
+        return [key_hint("Enter", verb), key_hint("Esc", _("back"))]
+
+    def press(self, press: Press) -> None:
+        if press.key != "enter":
+            super().press(press)
+        elif self.below:
+            self.scrolled += min(self.below, max(self.terminal.dialogs.area.height - 3, 1))
+        else:
+            self.close()
+            self._send()
+
+    def _price(self, terms: Terms) -> str:
+        if terms.price is None:
+            return _(TYPE_NAMES[terms.type])
+        return formats.price(terms.price, self.preview.decimals)
+
+
+def _change(before: str, after: str) -> Line:
+    return [(after, "")] if before == after else [(f"{before} → ", ""), (after, "warning bold")]

@@ -1,0 +1,63 @@
+"""Each link's health in full, and a key to try it again."""
+
+from typing import TYPE_CHECKING
+
+from tui.domain import formats
+from tui.domain.reports import LINK_STATE_NAMES, Link
+from tui.domain.text import _
+from tui.ui import cells
+from tui.ui.bars.status import link_sign
+from tui.ui.dialogs.base import MOVES, Dialog
+from tui.ui.keymap import Press
+from tui.ui.spans import Line, flow, gap, join, key_hint, pad, under, wrap
+
+if TYPE_CHECKING:
+    from tui.ui.app import TahtaApp
+
+
+class Connections(Dialog):
+    width = 76
+
+    def __init__(self, terminal: "TahtaApp") -> None:
+        super().__init__(terminal, _("Connections"))
+        self._cursor = 0
+
+    def body(self, width: int, height: int) -> list[Line]:
+        lines: list[Line] = []
+        for place, link in enumerate(self.terminal.overview.links):
+            here = place == self._cursor
+            head = [
+                [("▸" if here else " ", "accent bold"), *link_sign(link), gap(1)],
+                [(f"{link.name:<14} ", "bold")],
+                [(f"{_('feed') if link.is_feed else _('account'):<9}", "muted")],
+                [(_(LINK_STATE_NAMES[link.state]), link_sign(link)[0][1])],
+            ]
+            line = pad(join(head, gap(0)), width)
+            start = len(lines)
+            lines.append(under(line, "on_cursor") if here else line)
+            lines += [[gap(3), *detail] for detail in self._details(link, width - 3)]
+            if here:
+                self.scrolled = min(start, max(len(lines) - height, 0))
+        return lines or wrap(_("No feed or account is set up. Run: tahta init"), width)
+
+    def hints(self) -> list[Line]:
+        return [key_hint("Enter", _("connect or log in again")), *super().hints()]
+
+    def press(self, press: Press) -> None:
+        links = self.terminal.overview.links
+        self._cursor = max(0, min(self._cursor + MOVES.get(press.key, 0), len(links) - 1))
+        if press.key == "enter" and links:
+            self.close()
+            self.terminal.accounts.log_in(links[self._cursor].name)
+
+    def _details(self, link: Link, width: int) -> list[Line]:
+        figures = []
+        if link.latency_ms is not None:
+            figures.append(cells.labelled(_("latency"), _("{time}ms").format(time=link.latency_ms)))
+        if link.is_feed or link.bad_packets or link.unknown_packets:
+            figures.append(cells.labelled(_("bad packets"), formats.lots(link.bad_packets)))
+            figures.append(cells.labelled(_("unknown packets"), formats.lots(link.unknown_packets)))
+        for account in self.terminal.overview.accounts:
+            for waiting in account.waiting if account.name == link.name else ():
+                figures.append(cells.labelled(waiting.label, formats.duration(waiting.seconds)))
+        return [*wrap(link.detail or "", width), *flow(figures, width)]

@@ -1,0 +1,82 @@
+"""Find a symbol by code or name as it is typed."""
+
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from functools import partial
+from typing import TYPE_CHECKING
+
+from tui.api.market import Search, SearchView
+from tui.domain import formats
+from tui.domain.text import _
+from tui.domain.verdicts import RefusalError
+from tui.domain.watchlists import read_symbol
+from tui.ui.dialogs.menu import Item, Menu
+from tui.ui.keymap import Press
+from tui.ui.subscription import Subscription
+
+if TYPE_CHECKING:
+    from tui.ui.app import TahtaApp
+
+
+class Find(Menu):
+    def __init__(self, terminal: "TahtaApp", title: str, choose: Callable[[str], None]) -> None:
+        super().__init__(terminal, title, ())
+        self.width = 64
+        self._choose = choose
+        self._symbols: list[str] = []
+        self._answered = ""
+        self._enter_waits = False
+        self._subscription = Subscription[SearchView](terminal, self._take_view, 0.3)
+
+    def matches(self) -> Sequence[Item]:
+        return self.items
+
+    def row_count(self) -> int:
+        return 10
+
+    def nothing(self) -> str:
+        return super().nothing() if self.editor.text else _("Type a code or a name.")
+
+    def typed(self) -> None:
+        text = self.editor.text.strip()
+        self._enter_waits = False
+        self._subscription.follow(Search(text) if text else None)
+        if not text:
+            self.items, self._symbols, self._answered, self.cursor = (), [], "", 0
+
+    def press(self, press: Press) -> None:
+        if press.key == "enter" and self._answered != self.editor.text.strip():
+            # The list in sight is that of fewer letters.
+            self._enter_waits = True
+        else:
+            super().press(press)
+
+    def closed(self) -> None:
+        self._subscription.follow(None)
+
+    def _take_view(self, view: SearchView) -> None:
+        text = self.editor.text.strip()
+        under_cursor = self._symbols[self.cursor : self.cursor + 1] * (self._answered == text)
+        self._symbols = [row.symbol for row in view.rows]
+        self.items = [
+            Item(
+                f"{row.symbol:<12} {row.name or ''}",
+                partial(self._choose, row.symbol),
+                formats.price(row.last, row.decimals) + (f" {_('stale')}" if row.stale else ""),
+            )
+            for row in view.rows
+        ] or self._as_typed(text)
+        kept = [symbol for symbol in under_cursor if symbol in self._symbols]
+        self.cursor = self._symbols.index(kept[0]) if kept else 0
+        self._answered = text
+        if self._enter_waits and view.rows:
+            self.close()
+            self.items[0].choose()
+        self._enter_waits = False
+        self.terminal.dialogs.redraw()
+
+    def _as_typed(self, text: str) -> list[Item]:
+        with suppress(RefusalError):
+            symbol = read_symbol(text)
+            return [Item(symbol, partial(self._choose, symbol), _("no feed knows it"))]
+        return []

@@ -1,0 +1,86 @@
+"""A list to choose from, narrowed by typing."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from tui.domain.text import _, fold
+from tui.ui.dialogs.base import MOVES, Dialog
+from tui.ui.editor import Editor
+from tui.ui.keymap import Press
+from tui.ui.spans import Line, gap, key_hint, spread, text_width, under, wrap
+
+if TYPE_CHECKING:
+    from tui.ui.app import TahtaApp
+
+
+@dataclass(frozen=True)
+class Item:
+    title: str
+    choose: Callable[[], None]
+    detail: str = ""
+
+
+class Menu(Dialog):
+    most_rows = 16
+
+    def __init__(
+        self, terminal: "TahtaApp", title: str, items: Sequence[Item], text: str = ""
+    ) -> None:
+        super().__init__(terminal, title)
+        self.items = items
+        self.editor = Editor()
+        self.cursor = 0
+        self._text = text
+        self._top = 0
+        widest = max((text_width(item.title + item.detail) for item in items), default=0)
+        self.width = min(max(widest + 11, 64 if text else 44), 78)
+
+    def matches(self) -> Sequence[Item]:
+        words = fold(self.editor.text).split()
+        found = [item for item in self.items if all(word in fold(item.title) for word in words)]
+        return sorted(found, key=lambda item: not fold(item.title).startswith(" ".join(words)))
+
+    def typed(self) -> None:
+        self.cursor = 0
+
+    def body(self, width: int, height: int) -> list[Line]:
+        lines: list[Line] = [*wrap(self._text, width), []] if self._text else []
+        lines.append([("› ", "accent bold"), *self.editor.line(width - 2)])
+        rows = max(min(self.row_count(), self.most_rows, height - len(lines)), 1)
+        items = self.matches()
+        self._top = max(min(self._top, self.cursor), self.cursor - rows + 1)
+        listed: list[Line] = []
+        for place, item in enumerate(items[self._top : self._top + rows], self._top):
+            here = place == self.cursor
+            title = [("▸ " if here else "  ", "accent bold"), (item.title, "bold" if here else "")]
+            line = spread(title, [gap(1), (item.detail, "muted"), gap(1)], width)
+            listed.append(under(line, "on_cursor") if here else line)
+        listed = listed or [[gap(2), (self.nothing(), "muted")]]
+        return lines + listed + [[] for _row in range(rows - len(listed))]
+
+    def row_count(self) -> int:
+        """The box keeps its height while the list narrows."""
+        return len(self.items)
+
+    def nothing(self) -> str:
+        return _("Nothing matches.")
+
+    def hints(self) -> list[Line]:
+        count = len(self.matches())
+        place: Line = [(f"{self.cursor + 1}/{count}", "muted")] if count > 10 else []
+        return [key_hint("Enter", _("choose")), *super().hints(), place]
+
+    def press(self, press: Press) -> None:
+        items = self.matches()
+        if press.key in MOVES:
+            self.cursor = max(0, min(self.cursor + MOVES[press.key], len(items) - 1))
+        elif press.key == "enter" and items:
+            self.close()
+            items[self.cursor].choose()
+        elif self.editor.press(press):
+            self.typed()
+
+    def paste(self, text: str) -> None:
+        self.editor.paste(text)
+        self.typed()

@@ -1,0 +1,96 @@
+"""Dialogs that are only words: a message, a question and a wait."""
+
+import asyncio
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING
+
+from tui.domain import formats
+from tui.domain.text import _
+from tui.ui.dialogs.base import Dialog
+from tui.ui.keymap import Press
+from tui.ui.spans import Line, key_hint, wrap
+
+if TYPE_CHECKING:
+    from tui.ui.app import TahtaApp
+
+Remedy = tuple[str, Callable[[], None]]
+REMEDY_KEY = "r"
+
+
+class Message(Dialog):
+    width = 72
+    guarded = True
+
+    def __init__(
+        self,
+        terminal: "TahtaApp",
+        title: str,
+        paragraphs: Sequence[tuple[str, str]],
+        tone: str = "accent",
+        remedy: Remedy | None = None,
+    ) -> None:
+        super().__init__(terminal, title)
+        self.paragraphs = paragraphs
+        self.tone = tone
+        self._remedy = remedy
+
+    def body(self, width: int, height: int) -> list[Line]:
+        return [line for text, look in self.paragraphs for line in wrap(text, width, look) or [[]]]
+
+    def hints(self) -> list[Line]:
+        return [key_hint(REMEDY_KEY, self._remedy[0]) if self._remedy else [], *super().hints()]
+
+    def press(self, press: Press) -> None:
+        if self._remedy and press.key.lower() == REMEDY_KEY:
+            self.close()
+            self._remedy[1]()
+        else:
+            super().press(press)
+
+
+class Question(Message):
+    confirms = True
+
+    def __init__(
+        self, terminal: "TahtaApp", title: str, text: str, verb: str, agree: Callable[[], None]
+    ) -> None:
+        super().__init__(terminal, title, [(line, "") for line in text.split("\n")], "warning")
+        self._verb = verb
+        self._agree = agree
+
+    def hints(self) -> list[Line]:
+        return [key_hint("Enter", self._verb), key_hint("Esc", _("back"))]
+
+    def press(self, press: Press) -> None:
+        super().press(press)
+        if press.key == "enter":
+            self._agree()
+
+
+class Wait(Dialog):
+    """Holds the keyboard while the engine works. Closing it abandons the job."""
+
+    def __init__(self, terminal: "TahtaApp", title: str, text: str, account: str | None) -> None:
+        super().__init__(terminal, title)
+        self._text = text
+        self._account = account
+        self.job: asyncio.Task[None] | None = None
+
+    def body(self, width: int, height: int) -> list[Line]:
+        lines = wrap(self._text, width)
+        for account in self.terminal.overview.accounts:
+            for waiting in account.waiting[:5] if account.name == self._account else ():
+                text = _("The broker's queue: {request} in {time}")
+                time = formats.duration(waiting.seconds)
+                lines += wrap(text.format(request=waiting.label, time=time), width, "warning")
+        return lines
+
+    def hints(self) -> list[Line]:
+        return [key_hint("Esc", _("abandon"))]
+
+    def press(self, press: Press) -> None:
+        pass
+
+    def closed(self) -> None:
+        if self.job is not None and self.job is not asyncio.current_task():
+            self.job.cancel()

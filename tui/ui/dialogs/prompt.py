@@ -1,0 +1,61 @@
+"""A question from the engine: a code, a password, or yes or no."""
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+from tui.domain.reports import Prompt
+from tui.domain.text import _
+from tui.ui.dialogs.form import Field, Form
+from tui.ui.keymap import Press
+from tui.ui.spans import Line, key_hint
+
+if TYPE_CHECKING:
+    from tui.ui.app import TahtaApp
+
+
+class PromptDialog(Form):
+    """Esc only puts it off: a stray one must not cost an SMS."""
+
+    tone = "warning"
+
+    def __init__(
+        self,
+        terminal: "TahtaApp",
+        prompt: Prompt,
+        answer: Callable[[str | None], None],
+        *,
+        invited: bool,
+    ) -> None:
+        self._words = {_("yes"): "yes", _("no"): "no"} if prompt.yes_or_no else {}
+        field = Field(_("Answer"), choices=tuple(self._words), secret=prompt.secret)
+        super().__init__(terminal, prompt.title, [field], self._accept_text, prompt.text)
+        self.prompt = prompt
+        self.guarded = not invited
+        self._answer = answer
+
+    def hints(self) -> list[Line]:
+        return [
+            key_hint("/".join(word[0] for word in self._words), _("choose")),
+            key_hint("Enter", _("answer")),
+            key_hint("Esc", _("later")),
+            key_hint("Ctrl+D", _("decline")),
+        ]
+
+    def press(self, press: Press) -> None:
+        terminal, editor = self.terminal, self.editors[0]
+        action = terminal.keymap.action(terminal.panes.focused.NAME, press.key)
+        chosen = [word for word in self._words if word[0] == press.key.lower()]
+        if press.key == "ctrl+d":
+            self.close()
+            self._answer(None)
+        elif self.guarded and not editor.text and action and action.id == "app.command":
+            # It opened by itself, and the user is starting an order line.
+            self.close()
+            terminal.perform(action)
+        elif chosen:
+            editor.set(chosen[0])
+        else:
+            super().press(press)
+
+    def _accept_text(self, text: str) -> None:
+        self._answer(self._words.get(text, text))

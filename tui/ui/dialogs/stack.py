@@ -1,0 +1,87 @@
+"""The open dialogs, and the one widget that draws the uppermost.
+
+They are not Textual screens: under a modal screen, each tick of the market repaints everything.
+"""
+
+from time import monotonic
+from typing import TYPE_CHECKING
+
+from textual.geometry import Region
+
+from tui.ui.canvas import Canvas
+from tui.ui.dialogs.base import Dialog
+from tui.ui.frame import frame, label_room
+from tui.ui.keymap import Press
+from tui.ui.spans import Line, gap, leading, under
+
+if TYPE_CHECKING:
+    from tui.ui.app import TahtaApp
+
+GUARD_SECONDS = 0.3
+# Closer than this to the key before, Enter comes from a paste or a key that is held down.
+REPEAT_SECONDS = 0.06
+
+
+class DialogStack(Canvas):
+    def __init__(self, terminal: "TahtaApp") -> None:
+        super().__init__(terminal)
+        self.stack: list[Dialog] = []
+
+    @property
+    def top(self) -> Dialog | None:
+        return self.stack[-1] if self.stack else None
+
+    def open(self, dialog: Dialog) -> None:
+        self.stack.append(dialog)
+        self.terminal.redraw()
+
+    def close(self, dialog: Dialog) -> None:
+        if dialog in self.stack:
+            self.stack.remove(dialog)
+            dialog.closed()
+            self.terminal.redraw()
+
+    def close_confirmations(self) -> bool:
+        """Whether there were any."""
+        confirmations = [dialog for dialog in self.stack if dialog.confirms]
+        for dialog in confirmations:
+            self.close(dialog)
+        return bool(confirmations)
+
+    def press(self, press: Press, since_last: float) -> None:
+        dialog = self.stack[-1]
+        if dialog.guarded:
+            if dialog.shown_at is None or press.time < dialog.shown_at + GUARD_SECONDS:
+                return
+            if dialog.confirms and press.key == "enter" and since_last < REPEAT_SECONDS:
+                return
+        if press.key in ("escape", "ctrl+c"):
+            self.close(dialog)
+        else:
+            dialog.press(press)
+
+    def draw(self) -> list[Line]:
+        for covered in self.stack[:-1]:
+            covered.shown_at = None
+        if (dialog := self.top) is None:
+            self.place(Region())
+            return []
+        screen = self.terminal.size
+        width = min(dialog.width, screen.width)
+        # The status line, the alarms and the last line stay in sight.
+        free = max(screen.height - 3 - self.terminal.alarms.area.height, 3)
+        body = dialog.body(max(width - 6, 1), free - 2)
+        dialog.scrolled = max(0, min(dialog.scrolled, len(body) - (free - 2)))
+        dialog.below = max(len(body) - dialog.scrolled - (free - 2), 0)
+        body = [[gap(2), *line] for line in body[dialog.scrolled :][: free - 2]]
+        if len(body) + 4 <= free:
+            body = [[], *body, []]
+        height = len(body) + 2
+        more: Line = [(f"↓{dialog.below}", "warning bold")] if dialog.below else []
+        top: tuple[Line, Line] = [(dialog.title, f"{dialog.tone} bold")], []
+        bottom = leading(dialog.hints(), label_room(width, more)), more
+        self.place(Region((screen.width - width) // 2, 1 + (free - height) // 2, width, height))
+        if dialog.shown_at is None:
+            dialog.shown_at = monotonic()
+        lines = frame(body, width, height, top, bottom, dialog.tone, heavy=True)
+        return [under(line, "on_surface") for line in lines]

@@ -1,0 +1,1 @@
+"""What takes several steps: from a key, through dialogs, to commands."""

@@ -1,0 +1,129 @@
+"""What each action of the scope `app` does."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import TYPE_CHECKING
+
+from tui.api.commands import SetPreference
+from tui.domain.orders import Side
+from tui.domain.reports import Severity
+from tui.domain.rules import ISTANBUL
+from tui.domain.text import _, ngettext
+from tui.ui import cells
+from tui.ui.actions import ACTIONS
+from tui.ui.dialogs.connections import Connections
+from tui.ui.dialogs.find import Find
+from tui.ui.dialogs.help import Help
+from tui.ui.dialogs.menu import Item, Menu
+from tui.ui.dialogs.message import Message, Question
+from tui.ui.dialogs.table import FactSheetDialog
+from tui.ui.errors import OptionsError
+from tui.ui.layout import PANES
+from tui.ui.themes import theme_files
+
+if TYPE_CHECKING:
+    from tui.ui.app import TahtaApp
+
+
+def app_handlers(terminal: "TahtaApp") -> dict[str, Callable[[], None]]:
+    panes, dialogs = terminal.panes, terminal.dialogs
+    return {
+        **{name: partial(panes.focus, name) for name in PANES},
+        "buy": partial(_open_ticket, terminal, Side.BUY),
+        "sell": partial(_open_ticket, terminal, Side.SELL),
+        "command": terminal.command_line.open,
+        "find": lambda: dialogs.open(Find(terminal, _("Find a symbol"), terminal.choose_symbol)),
+        "zoom": panes.toggle_zoom,
+        "next_account": terminal.accounts.switch,
+        "stop_trading": terminal.trading.stop,
+        "resume_trading": terminal.trading.resume,
+        "facts": partial(_show_facts, terminal),
+        "account_menu": terminal.accounts.menu,
+        "answer": terminal.prompts.answer,
+        "refresh": terminal.accounts.refresh,
+        "connections": lambda: dialogs.open(Connections(terminal)),
+        "messages": partial(_show_messages, terminal),
+        "dismiss": terminal.alarms.dismiss,
+        "next_pane": partial(panes.step, 1),
+        "previous_pane": partial(panes.step, -1),
+        "back": panes.back,
+        "theme": partial(_next_theme, terminal),
+        "palette": partial(_show_palette, terminal),
+        "help": lambda: dialogs.open(Help(terminal)),
+        "quit": partial(_quit, terminal),
+    }
+
+
+def _open_ticket(terminal: "TahtaApp", side: Side) -> None:
+    terminal.command_line.close()
+    terminal.panes.ticket.start(side, terminal.panes.focused.intent(side))
+
+
+def _show_facts(terminal: "TahtaApp") -> None:
+    pane = terminal.panes.focused
+    if symbol := pane.intent(Side.BUY).symbol:
+        terminal.dialogs.open(FactSheetDialog(terminal, symbol))
+    else:
+        terminal.say(pane.no_symbol())
+
+
+def _show_messages(terminal: "TahtaApp") -> None:
+    paragraphs = [
+        (f"! {alarm.text}", f"{cells.SEVERITY_LOOKS[alarm.severity]} bold")
+        for alarm in terminal.alarms.alarms
+    ]
+    paragraphs += [("", "")] * bool(paragraphs and terminal.messages.history)
+    for message in reversed(terminal.messages.history):
+        time = f"{message.clock.astimezone(ISTANBUL):%H:%M:%S}  " if message.clock else ""
+        plain = message.severity is Severity.INFORMATION
+        paragraphs.append(
+            (time + message.text, "" if plain else cells.SEVERITY_LOOKS[message.severity])
+        )
+    dialog = Message(terminal, _("Messages"), paragraphs or [(_("Nothing yet."), "muted")])
+    dialog.guarded, dialog.width = False, 100
+    terminal.dialogs.open(dialog)
+
+
+def _next_theme(terminal: "TahtaApp") -> None:
+    names = list(theme_files())
+    place = names.index(terminal.look.name) + 1 if terminal.look.name in names else 0
+    try:
+        terminal.use_theme(names[place % len(names)] if names else terminal.look.name)
+    except OptionsError as error:
+        terminal.say(str(error), Severity.ERROR)
+        return
+    if terminal.options.theme is None:
+        terminal.remember(SetPreference("theme", terminal.look.name))
+
+
+def _show_palette(terminal: "TahtaApp") -> None:
+    """An action on a row is offered only in its own pane, where that row can be seen."""
+    focused, items = terminal.panes.focused.NAME, []
+    on_a_row = ("choose", "remove", "move_up", "move_down", "details")
+    for action in sorted(
+        ACTIONS, key=lambda action: (action.scope != "app", action.scope != focused)
+    ):
+        title = _(action.title)
+        if action.scope == "table" or action.id == "app.palette":
+            continue
+        if action.scope != "app":
+            needs_row = action.name in on_a_row or action.scope == "ticket" or action.trades
+            if action.scope != focused and needs_row and action.id != "orders.cancel_all":
+                continue
+            title = f"{_(terminal.panes.named[action.scope].TITLE)}: {title}"
+        perform = partial(terminal.perform, action, typed=True)
+        items.append(Item(title, perform, terminal.keymap.label(action.id)))
+    terminal.dialogs.open(Menu(terminal, _("Commands"), items))
+
+
+def _quit(terminal: "TahtaApp") -> None:
+    count, title = terminal.overview.unsettled, _("Quit")
+    if not count or terminal.engine_lost:
+        terminal.exit()
+    elif terminal.dialogs.top is None or terminal.dialogs.top.title != title:
+        text = ngettext(
+            "{count} order is still queued, being sent or unknown. Quit all the same?",
+            "{count} orders are still queued, being sent or unknown. Quit all the same?",
+            count,
+        ).format(count=count)
+        terminal.dialogs.open(Question(terminal, title, text, _("quit"), terminal.exit))

@@ -1,0 +1,199 @@
+"""From an order line to the wire: preview, confirmation, and what came of it."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import TYPE_CHECKING
+
+from msgspec.structs import replace
+
+from tui.api import commands
+from tui.api.accounts import Ticket
+from tui.api.commands import CancelReport, Done, OrderResult, Result
+from tui.domain.orders import STATUS_NAMES, Order, Status
+from tui.domain.reports import Alarm, Severity, Table
+from tui.domain.text import _, ngettext
+from tui.domain.verdicts import Cause, Preview, Refusal, Remedy
+from tui.ui.dialogs import message
+from tui.ui.dialogs.confirmation import Confirmation
+from tui.ui.dialogs.message import Message, Question, Wait
+from tui.ui.dialogs.table import TableDialog
+
+if TYPE_CHECKING:
+    from tui.ui.app import TahtaApp
+
+Asking = commands.PreviewOrder | commands.PreviewAmend | commands.PreviewDirectionCheck
+
+
+class Trading:
+    def __init__(self, terminal: "TahtaApp") -> None:
+        self._terminal = terminal
+
+    def preview_line(self, line: str, sent: Callable[[], None]) -> None:
+        self.preview(commands.PreviewOrder(line, self._terminal.account), sent)
+
+    def preview(self, command: Asking, sent: Callable[[], None] = lambda: None) -> None:
+        """`sent` is called when the user confirms; until then the line or the form is kept."""
+        terminal = self._terminal
+        text = _("Checking the order. Nothing has been sent.")
+        wait = Wait(terminal, _("Checking"), text, command.account)
+
+        async def ask() -> None:
+            result = await terminal.submit(command)
+            wait.close()
+            if isinstance(result, Preview):
+                send = partial(self._confirm, result, sent)
+                terminal.dialogs.open(Confirmation(terminal, result, send))
+            elif isinstance(result, Refusal):
+                remedy = self._remedy(result, command.account, command, sent)
+                paragraphs = [(result.message, "")]
+                terminal.dialogs.open(Message(terminal, _("Not sent"), paragraphs, "error", remedy))
+
+        terminal.dialogs.open(wait)
+        wait.job = terminal.spawn(ask())
+
+    def report(self, result: Result, account: str | None = None) -> None:
+        terminal = self._terminal
+        match result:
+            case Done(message=str(text)):
+                terminal.say(text)
+            case Refusal() as refusal:
+                self._refuse(refusal, account)
+            case OrderResult(failure=Refusal() as refusal):
+                self._refuse(refusal, result.order.account, describe(result.order, result.decimals))
+            case OrderResult():
+                terminal.say(describe(result.order, result.decimals))
+            case CancelReport(left=(), unreachable=()):
+                terminal.say(_cancel_report(result)[0][0])
+            case CancelReport():
+                title = _("Not everything is cancelled")
+                terminal.dialogs.open(Message(terminal, title, _cancel_report(result), "error"))
+            case Table():
+                terminal.dialogs.open(TableDialog(terminal, result))
+
+    def stop(self) -> None:
+        terminal = self._terminal
+        terminal.dialogs.close_confirmations()
+        text = _("Stopping all trading, and cancelling every order…")
+        dialog = Message(terminal, _("Stop trading"), [(text, "bold")], "error")
+
+        async def stop_and_report() -> None:
+            result = await terminal.submit(commands.StopTrading())
+            if not (dialog.is_open and isinstance(result, CancelReport)):
+                dialog.close()
+                self.report(result)
+                return
+            resume = _("No new order is taken until you resume, from the account menu ({key}).")
+            dialog.title = _("TRADING STOPPED")
+            dialog.paragraphs = [
+                *_cancel_report(result),
+                ("", ""),
+                (resume.format(key=terminal.keymap.label("app.account_menu")), "muted"),
+            ]
+            terminal.dialogs.redraw()
+
+        terminal.spawn(stop_and_report())
+        terminal.dialogs.open(dialog)
+
+    def resume(self, account: str | None = None) -> None:
+        """Lifts the user's own stop if there is one, and otherwise the account's halt."""
+        terminal = self._terminal
+        if terminal.overview.stopped:
+            self._ask_to_resume(_("Take orders again, on every account?"), None)
+        elif account := account or terminal.account:
+            self.clear_halt(account)
+
+    def clear_halt(self, account: str) -> None:
+        text = _("Clear the halt on {account}? First check its orders with the broker.")
+        self._ask_to_resume(text.format(account=account), account)
+
+    def _ask_to_resume(self, text: str, account: str | None) -> None:
+        terminal = self._terminal
+        send = partial(terminal.send, commands.ResumeTrading(account))
+        terminal.dialogs.open(Question(terminal, _("Resume trading"), text, _("resume"), send))
+
+    def _confirm(self, preview: Preview, sent: Callable[[], None]) -> None:
+        terminal = self._terminal
+
+        async def send() -> None:
+            result = await terminal.submit(commands.Confirm(preview.id))
+            if isinstance(result, Refusal) and result.cause is Cause.UNKNOWN:
+                self._outcome_unknown(preview, result)
+            else:
+                self.report(result, preview.account)
+
+        terminal.spawn(send())
+        sent()
+        terminal.panes.reveal("orders")
+
+    def _outcome_unknown(self, preview: Preview, refusal: Refusal) -> None:
+        terminal = self._terminal
+        text = _(
+            "OUTCOME UNKNOWN: {order} on {account} may have reached the broker. "
+            "Do not send it again before you have checked there."
+        ).format(order=preview.terms.describe(preview.decimals), account=preview.account)
+        terminal.alarms.own.append(Alarm(preview.id, text))
+        paragraphs = [(text, "bold"), ("", ""), (refusal.message, "")]
+        terminal.dialogs.open(Message(terminal, _("Outcome unknown"), paragraphs, "error"))
+
+    def _refuse(self, refusal: Refusal, account: str | None, about: str | None = None) -> None:
+        terminal = self._terminal
+        title = _("Outcome unknown") if refusal.cause is Cause.UNKNOWN else _("Not done")
+        paragraphs = [(about, "bold"), ("", "")] if about else []
+        paragraphs.append((refusal.message, ""))
+        remedy = self._remedy(refusal, account or terminal.account)
+        terminal.dialogs.open(Message(terminal, title, paragraphs, "error", remedy))
+
+    def _remedy(
+        self,
+        refusal: Refusal,
+        account: str | None,
+        asked: Asking | None = None,
+        sent: Callable[[], None] = lambda: None,
+    ) -> message.Remedy | None:
+        match refusal.remedy, asked:
+            case Remedy.FORCE, commands.PreviewOrder() as order:
+                forced = replace(order, force=True, id=commands.Command().id)
+                return _("review it anyway"), partial(self.preview, forced, sent)
+            case Remedy.DIRECTION_CHECK, commands.PreviewOrder() as order:
+                return _("run the direction check"), partial(self._start_direction_check, order)
+            case Remedy.LOGIN, _ if account:
+                return _("log in"), partial(self._terminal.accounts.log_in, account)
+            case Remedy.RESUME, _:
+                return _("resume trading"), partial(self.resume, account)
+        return None
+
+    def _start_direction_check(self, order: commands.PreviewOrder) -> None:
+        terminal = self._terminal
+
+        async def find_symbol() -> None:
+            view = await terminal.read(Ticket(order.line, order.account, terminal.symbol))
+            if view is None or view.symbol is None:
+                terminal.say(_("Choose a symbol first."), Severity.WARNING)
+            else:
+                terminal.accounts.check_direction(order.account, view.symbol, view.bid is not None)
+
+        terminal.spawn(find_symbol())
+
+
+def describe(order: Order, decimals: int = 2) -> str:
+    return _("{order} on {account}: {status}").format(
+        order=order.terms.describe(decimals),
+        account=order.account,
+        status=_(STATUS_NAMES[order.status]),
+    )
+
+
+def _cancel_report(report: CancelReport) -> list[tuple[str, str]]:
+    count = sum(order.status is Status.CANCELLED for order in report.finished)
+    head = ngettext("{count} order was cancelled.", "{count} orders were cancelled.", count)
+    head = head.format(count=count)
+    # An order that filled before its cancel arrived is finished too, and must not pass unseen.
+    others = [describe(order) for order in report.finished if order.status is not Status.CANCELLED]
+    paragraphs = [(" ".join([head, *(f"{text}." for text in others)]), "bold")]
+    for order in report.left:
+        text = _("NOT CANCELLED YET: {order}. {reason}")
+        paragraphs.append((text.format(order=describe(order), reason=order.reason or ""), "error"))
+    for account in report.unreachable:
+        text = _("{account} could not be reached, so it may have open orders. Ask the broker.")
+        paragraphs.append((text.format(account=account), "error"))
+    return paragraphs

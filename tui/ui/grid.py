@@ -1,0 +1,120 @@
+"""Rows laid out in columns. What does not fit moves to a further page; no number is ever cut."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Generic, TypeVar
+
+from tui.ui.spans import Line, crop, gap, text_width, width_of
+
+R = TypeVar("R")
+_WIDEST_GAP = 3
+
+
+@dataclass(frozen=True)
+class Column(Generic[R]):
+    title: str
+    cell: Callable[[R], Line]
+    priority: int = 0
+    """The lowest is placed first. Those at 0 are on every page."""
+    left: bool = False
+    least: int = 0
+    grow: int = 0
+    """The width that it may grow to when there is room."""
+    words: bool = False
+    """It may be cut down to `least`."""
+    optional: bool = False
+    """Left out while all its cells are empty."""
+    paint: Callable[[R, int], Line] | None = None
+    """Draws the cell once its width is known; `cell` then only measures."""
+
+
+class Grid(Generic[R]):
+    def __init__(self) -> None:
+        self.page = 0
+        self.pages = 1
+        self._widest: dict[int, int] = {}
+
+    def reset(self) -> None:
+        """Until this is called columns only widen, so that live figures do not shake them."""
+        self._widest.clear()
+
+    def turn(self, pages: int) -> None:
+        self.page = max(0, min(self.page + pages, self.pages - 1))
+
+    def lay_out(self, columns: Sequence[Column[R]], rows: Sequence[R], width: int) -> list[Line]:
+        """The heading, then a line for each row."""
+        cells = [[column.cell(row) for row in rows] for column in columns]
+        sizes = [[width_of(cell) for cell in column] for column in cells]
+        needs: dict[int, int] = {}
+        for place, column in enumerate(columns):
+            widest = self._widest[place] = max([self._widest.get(place, 0), *sizes[place]])
+            if widest or not column.optional:
+                content = 0 if column.words else widest
+                needs[place] = max(content, column.least, text_width(column.title))
+        pages = _paginate(columns, needs, width)
+        self.pages = len(pages)
+        self.turn(0)
+        widths = {place: needs[place] for place in sorted(pages[self.page])}
+        between = self._share_spare_room(columns, widths, width)
+
+        lines: list[Line] = [[] for _line in range(len(rows) + 1)]
+        for order, (place, room) in enumerate(widths.items()):
+            column, before = columns[place], between if order else 0
+            drawn, drawn_sizes = cells[place], sizes[place]
+            if column.paint or column.words:
+                drawn = [column.paint(row, room) for row in rows] if column.paint else drawn
+                drawn = [crop(cell, room) for cell in drawn]
+                drawn_sizes = [width_of(cell) for cell in drawn]
+            drawn = [[(column.title, "muted")], *drawn]
+            drawn_sizes = [text_width(column.title), *drawn_sizes]
+            for line, cell, size in zip(lines, drawn, drawn_sizes, strict=True):
+                if column.left:
+                    line += [gap(before), *cell, gap(room - size)]
+                else:
+                    line += [gap(before + room - size), *cell]
+        return lines
+
+    def _share_spare_room(
+        self, columns: Sequence[Column[R]], widths: dict[int, int], width: int
+    ) -> int:
+        """Widens the columns that can use it, and gives the gap between columns."""
+        gaps = max(len(widths) - 1, 1)
+        spare = width - sum(widths.values()) - gaps
+        between = 2 if spare >= 2 * gaps else 1
+        spare -= (between - 1) * gaps
+        limits = {
+            place: self._widest[place] if columns[place].words else columns[place].grow
+            for place in widths
+        }
+        while growing := [place for place in widths if widths[place] < limits[place]][
+            : max(spare, 0)
+        ]:
+            for place in growing:
+                widths[place] += 1
+            spare -= len(growing)
+        return min(between + max(spare, 0) // gaps, _WIDEST_GAP)
+
+
+def _paginate(columns: Sequence[Column[R]], needs: dict[int, int], width: int) -> list[list[int]]:
+    waiting = sorted(needs, key=lambda place: columns[place].priority)
+    fixed = [place for place in waiting if columns[place].priority == 0]
+    pages: list[list[int]] = []
+
+    def fill(candidates: list[int]) -> list[int]:
+        page: list[int] = []
+        room = width + 1
+        for place in candidates:
+            if needs[place] < room:
+                page.append(place)
+                room -= needs[place] + 1
+        return page
+
+    while waiting:
+        page = fill(list(dict.fromkeys([*fixed, *waiting])))
+        if set(page).isdisjoint(waiting):
+            page = fill(waiting)
+        if not page:
+            break
+        pages.append(page)
+        waiting = [place for place in waiting if place not in page]
+    return pages or [[]]

@@ -1,0 +1,49 @@
+"""What has just happened: the engine's notices and the screen's own remarks."""
+
+from collections import deque
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from time import monotonic
+
+from tui.domain.reports import Notice, Severity
+
+_SECONDS_SHOWN = {Severity.INFORMATION: 4.0, Severity.WARNING: 8.0, Severity.ERROR: 10.0}
+
+
+@dataclass(frozen=True)
+class Message:
+    text: str
+    severity: Severity
+    clock: datetime | None
+    until: float
+
+
+class Messages:
+    def __init__(self) -> None:
+        self.history: deque[Message] = deque(maxlen=200)
+        self.showing: list[Message] = []
+        """Newest first."""
+        self._seen: int | None = None
+
+    def add(self, text: str, severity: Severity, clock: datetime | None) -> None:
+        message = Message(text, severity, clock, monotonic() + _SECONDS_SHOWN[severity])
+        self.history.append(message)
+        self.showing = [message, *(shown for shown in self.showing if shown.text != text)]
+
+    def take_notices(self, notices: Sequence[Notice], clock: datetime | None) -> None:
+        """Those in the first view are old news, kept for the history alone."""
+        newest = notices[-1].number if notices else 0
+        if self._seen is None or newest < self._seen:
+            self.history.extend(Message(old.text, old.severity, None, 0) for old in notices)
+        else:
+            for notice in notices:
+                if notice.number > self._seen:
+                    self.add(notice.text, notice.severity, clock)
+        self._seen = newest
+
+    def expire(self) -> bool:
+        """Whether any went."""
+        before = len(self.showing)
+        self.showing = [message for message in self.showing if message.until > monotonic()]
+        return len(self.showing) != before

@@ -1,0 +1,12 @@
+"""What the command line and the config ask of the terminal."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+
+@dataclass(frozen=True)
+class TerminalOptions:
+    symbol: str | None = None
+    theme: str | None = None
+    keys: Mapping[str, str] = field(default_factory=dict)
+    account: str | None = None

@@ -1,0 +1,156 @@
+"""What all panes share: a topic, its view in a reactive, and a frame that tells of staleness."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, ClassVar, Generic
+
+from textual import events
+from textual.reactive import reactive
+
+from tui.api.base import Topic, V
+from tui.domain.orders import Side
+from tui.domain.text import _
+from tui.ui import cells
+from tui.ui.actions import Action
+from tui.ui.canvas import Canvas
+from tui.ui.frame import frame, label_room
+from tui.ui.keymap import Press
+from tui.ui.spans import Line, gap, join, key_hint, leading, width_of, wrap
+from tui.ui.subscription import Subscription
+
+if TYPE_CHECKING:
+    from tui.ui.app import TahtaApp
+
+
+@dataclass(frozen=True)
+class Intent:
+    """What the cursor is on, for the ticket to start from."""
+
+    symbol: str | None
+    price: str | None = None
+    lots: int | None = None
+    account: str | None = None
+
+
+class Pane(Canvas, Generic[V]):
+    NAME: ClassVar[str]
+    TITLE: ClassVar[str]
+    PAUSE: ClassVar[float] = 0.1
+
+    view: reactive[V | None] = reactive(None, repaint=False, init=False, always_update=True)
+
+    def __init__(self, terminal: "TahtaApp") -> None:
+        super().__init__(terminal)
+        self.tabs: tuple[str, ...] = ()
+        self.subscription = Subscription[V](terminal, self._take_view, self.PAUSE)
+
+    def topic(self) -> Topic[V] | None:
+        raise NotImplementedError
+
+    def body(self, width: int, height: int) -> list[Line]:
+        raise NotImplementedError
+
+    def heading(self) -> list[Line]:
+        """The top edge's label, in parts; the last ones go when there is no room."""
+        return [self.titled(_(self.TITLE))]
+
+    def summary(self) -> list[Line]:
+        """The same for the bottom edge."""
+        return []
+
+    def corner(self) -> Line:
+        return []
+
+    def stale(self) -> str | None:
+        return None
+
+    def intent(self, side: Side) -> Intent:
+        return Intent(self.terminal.symbol)
+
+    def take(self, press: Press, action: Action | None) -> bool:
+        """Whether the pane used the key as text."""
+        return False
+
+    def paste(self, text: str) -> None:
+        pass
+
+    def step_field(self, places: int) -> bool:
+        """Whether Tab stayed inside the pane."""
+        return False
+
+    def symbol_changed(self) -> None:
+        pass
+
+    def focus_changed(self) -> None:
+        pass
+
+    def view_changed(self) -> None:
+        pass
+
+    def clicked(self, y: int, times: int) -> None:
+        pass
+
+    @property
+    def has_keys(self) -> bool:
+        return self.terminal.panes.focused is self
+
+    def rewatch(self, *, anew: bool = False) -> None:
+        """A hidden pane watches nothing, and keeps no view that a key could act on."""
+        topic = self.topic() if self.area else None
+        self.subscription.follow(topic, anew=anew)
+        if topic is None and self.view is not None:
+            self.view = None
+        self.redraw()
+
+    def watch_view(self) -> None:
+        self.view_changed()
+        self.redraw()
+
+    def titled(self, title: str) -> Line:
+        key = self.terminal.keymap.label(f"app.{self.NAME}")
+        look = "accent bold" if self.has_keys else "bold"
+        return join([cells.text(key, "muted"), [(title, look)]], gap(1))
+
+    def notice(self, text: str, width: int, height: int) -> list[Line]:
+        """Words in the middle of an otherwise empty pane."""
+        lines = wrap(text, width - 2, "muted")
+        above: list[Line] = [[] for _row in range((height - len(lines)) // 2)]
+        return above + [[gap((width - width_of(line)) // 2), *line] for line in lines]
+
+    def no_symbol(self) -> str:
+        keymap = self.terminal.keymap
+        return _("Press {find} to find a symbol, or {line} and its code.").format(
+            find=keymap.label("app.find"), line=keymap.label("app.command")
+        )
+
+    def draw(self) -> list[Line]:
+        if not self.area:
+            return []
+        width, height = self.area.size
+        body = self.body(max(width - 2, 0), max(height - 2, 0))
+        heading = self.heading()
+        right = self._top_right(label_room(width, heading[0]))
+        title = leading(heading, label_room(width, right), gap(1)) or heading[0]
+        corner = self.corner()
+        summary = leading(self.summary(), label_room(width, corner))
+        look = "accent" if self.has_keys else "border"
+        return frame(body, width, height, (title, right), (summary, corner), look, self.has_keys)
+
+    def on_click(self, event: events.Click) -> None:
+        if self.terminal.dialogs.top is None and not self.terminal.command_line.is_open:
+            self.terminal.panes.focus(self.NAME)
+            self.clicked(event.y - 1, event.chain)
+            self.redraw()
+
+    def _top_right(self, room: int) -> Line:
+        lost = self.subscription.lost or self.terminal.engine_lost
+        if reason := _("engine lost") if lost else self.stale():
+            full = cells.badge(_("STALE: {reason}").format(reason=reason), "warning")
+            return full if width_of(full) <= room else cells.badge(_("STALE"), "warning")
+        if self.terminal.panes.zoomed:
+            return key_hint(self.terminal.keymap.label("app.zoom"), _("unzoom"))
+        panes, keymap = self.terminal.panes.named, self.terminal.keymap
+        tabs = [key_hint(keymap.label(f"app.{name}"), _(panes[name].TITLE)) for name in self.tabs]
+        return leading(tabs, room)
+
+    def _take_view(self, view: V) -> None:
+        self.view = view

@@ -1,0 +1,173 @@
+"""The day's orders, to amend, cancel and settle."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from tui.api.accounts import OrderRow, Orders, OrdersView
+from tui.domain import formats
+from tui.domain.orders import SIDE_NAMES, STATUS_NAMES, TYPE_NAMES, Side, Status
+from tui.domain.reports import LINK_STATE_NAMES, LinkState
+from tui.domain.rules import ISTANBUL
+from tui.domain.text import N_, _
+from tui.ui import cells
+from tui.ui.flows import orders as flows
+from tui.ui.grid import Column
+from tui.ui.panes.base import Intent
+from tui.ui.panes.table import TablePane
+from tui.ui.spans import Line
+
+if TYPE_CHECKING:
+    from tui.ui.app import TahtaApp
+
+_STATUS_LOOKS = {
+    Status.UNKNOWN: "ink bold on_error",
+    Status.WORKING: "accent",
+    Status.PARTLY_FILLED: "accent",
+    Status.FILLED: "up",
+    Status.REJECTED: "error",
+    Status.REFUSED: "error",
+    Status.CANCELLED: "muted",
+    Status.EXPIRED: "muted",
+}
+
+
+class OrdersPane(TablePane[OrdersView, OrderRow]):
+    NAME = "orders"
+    TITLE = N_("Orders")
+    PAUSE = 0.05
+
+    def __init__(self, terminal: "TahtaApp") -> None:
+        super().__init__(terminal)
+        self._all_accounts = True
+        self._open_only = False
+
+    def topic(self) -> Orders:
+        return Orders(None if self._all_accounts else self.terminal.account)
+
+    def rows(self) -> Sequence[OrderRow]:
+        rows = self.view.rows if self.view else ()
+        return [row for row in rows if not row.order.finished] if self._open_only else rows
+
+    def identity(self, row: OrderRow) -> tuple[str, str]:
+        return row.order.account, row.order.id
+
+    def columns(self) -> Sequence[Column[OrderRow]]:
+        column = Column[OrderRow]
+        return (
+            column(_("Time"), _time, 7, left=True),
+            column(_("Account"), self._account, 5, left=True, optional=True),
+            column(_("Side"), _side, left=True),
+            column(_("Symbol"), lambda row: cells.text(row.order.terms.symbol), left=True),
+            column(_("Lots"), lambda row: cells.text(formats.lots(row.order.terms.quantity)), 2),
+            column(_("Price"), _price, 3),
+            column(_("Status"), _status, 1, left=True),
+            column(_("Filled"), lambda row: cells.text(formats.lots(row.order.filled)), 6),
+            column(_("Average"), _average, 9),
+            column(_("Id"), lambda row: cells.text(row.order.broker_id, "muted"), 10, left=True),
+            column(_("Note"), _note, 8, True, 12, words=True, optional=True),
+        )
+
+    def heading(self) -> list[Line]:
+        scope = None if self._all_accounts else f"· {self.terminal.account}"
+        return [self.titled(_(self.TITLE)), cells.text(scope)]
+
+    def summary(self) -> list[Line]:
+        orders = [row.order for row in self.view.rows] if self.view else []
+        unknown = sum(order.status is Status.UNKNOWN for order in orders)
+        count = _("{count} open").format(count=sum(not order.finished for order in orders))
+        return [
+            cells.text(_("{count} UNKNOWN").format(count=unknown) * bool(unknown), "error bold"),
+            cells.text(count * bool(orders), "muted"),
+            cells.text(_("finished ones hidden") * self._open_only, "warning"),
+        ]
+
+    def stale(self) -> str | None:
+        """An open order may have changed while its broker is out of reach."""
+        accounts = {row.order.account for row in self.rows() if not row.order.finished}
+        for link in self.terminal.overview.links:
+            if not link.is_feed and link.name in accounts and link.state is not LinkState.UP:
+                return f"{link.name} {_(LINK_STATE_NAMES[link.state])}"
+        return None
+
+    def empty(self) -> str:
+        nothing = _("No open orders.") if self._open_only else _("No orders today.")
+        return self.terminal.accounts.why_empty(nothing) if self.view else ""
+
+    def view_changed(self) -> None:
+        """New orders stay in sight until the user takes the cursor."""
+        if not self.has_keys and self.rows():
+            self.cursor = None
+        super().view_changed()
+
+    def intent(self, side: Side) -> Intent:
+        if (row := self.current) is None:
+            return super().intent(side)
+        return Intent(row.order.terms.symbol, account=row.order.account)
+
+    def do_choose(self) -> None:
+        if self.current:
+            self.terminal.choose_symbol(self.current.order.terms.symbol)
+
+    def do_amend(self) -> None:
+        if self.current:
+            flows.amend(self.terminal, self.current)
+
+    def do_cancel(self) -> None:
+        if self.current:
+            flows.cancel(self.terminal, self.current)
+
+    def do_cancel_all(self) -> None:
+        flows.cancel_all(self.terminal, self.topic().account)
+
+    def do_resolve(self) -> None:
+        if self.current:
+            flows.resolve(self.terminal, self.current)
+
+    def do_details(self) -> None:
+        if self.current:
+            flows.show_details(self.terminal, self.current)
+
+    def do_open_only(self) -> None:
+        self._open_only = not self._open_only
+        if self.current is None:
+            self.cursor = None
+            self.view_changed()
+
+    def do_scope(self) -> None:
+        self._all_accounts = not self._all_accounts
+        self.cursor = None
+        self.grid.reset()
+        self.rewatch()
+
+    def _account(self, row: OrderRow) -> Line:
+        several = self._all_accounts and len(self.terminal.overview.accounts) > 1
+        return cells.text(row.order.account if several else None, "muted")
+
+
+def _time(row: OrderRow) -> Line:
+    return [(f"{row.order.created.astimezone(ISTANBUL):%H:%M:%S}", "muted")]
+
+
+def _side(row: OrderRow) -> Line:
+    side = row.order.terms.side
+    return [(_(SIDE_NAMES[side]), cells.SIDE_LOOKS[side] + ("" if row.order.finished else " bold"))]
+
+
+def _price(row: OrderRow) -> Line:
+    terms = row.order.terms
+    if terms.price is None:
+        return [(_(TYPE_NAMES[terms.type]), "")]
+    return [(formats.price(terms.price, row.decimals), "")]
+
+
+def _average(row: OrderRow) -> Line:
+    return [(formats.number(row.order.average_price, row.decimals), "")]
+
+
+def _status(row: OrderRow) -> Line:
+    status = row.order.status
+    return [(_(STATUS_NAMES[status]), _STATUS_LOOKS.get(status, "warning"))]
+
+
+def _note(row: OrderRow) -> Line:
+    return cells.text(", ".join(flows.remarks(row)), "muted")

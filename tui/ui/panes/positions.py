@@ -1,0 +1,141 @@
+"""Positions marked to the market, with each account's totals and their sum."""
+
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING
+
+from tui.api.accounts import PositionRow, Positions, PositionsView, ProfitRow
+from tui.domain import formats
+from tui.domain.orders import Side
+from tui.domain.text import N_, _, ngettext
+from tui.ui import cells
+from tui.ui.grid import Column
+from tui.ui.panes.base import Intent
+from tui.ui.panes.table import TablePane
+from tui.ui.spans import Line, join
+
+if TYPE_CHECKING:
+    from tui.ui.app import TahtaApp
+
+Row = PositionRow | ProfitRow
+
+
+class PositionsPane(TablePane[PositionsView, Row]):
+    NAME = "positions"
+    TITLE = N_("Positions")
+    PAUSE = 0.2
+
+    def __init__(self, terminal: "TahtaApp") -> None:
+        super().__init__(terminal)
+        self._all_accounts = True
+
+    def topic(self) -> Positions:
+        return Positions(None if self._all_accounts else self.terminal.account)
+
+    def rows(self) -> Sequence[Row]:
+        if self.view is None or not self.view.rows:
+            return ()
+        return (*self.view.rows, *(self.view.totals if len(self.view.totals) > 1 else ()))
+
+    def identity(self, row: Row) -> tuple[str | None, str | None]:
+        return row.account, row.symbol if isinstance(row, PositionRow) else None
+
+    def columns(self) -> Sequence[Column[Row]]:
+        column = Column[Row]
+        return (
+            column(_("Symbol"), self._symbol, left=True),
+            column(_("Account"), _held(self._account), 3, left=True, optional=True),
+            column(_("Lots"), _held(lambda p: cells.text(formats.lots(p.quantity), "bold")), 1),
+            column(_("Cost"), _price("average_cost"), 5),
+            column(_("Last"), _held(_last), 4),
+            column(_("B/even"), _price("break_even"), 10),
+            column(_("Value"), lambda row: cells.text(formats.number(row.value)), 11),
+            column(_("Open P&L"), lambda row: cells.profit(row.profit), 2),
+            column("%", _held(lambda p: cells.change(p.profit_percent, "")), 8),
+            column(_("Realised"), lambda row: cells.profit(row.realised), 9),
+            column(_("Day P&L"), lambda row: cells.profit(row.day_profit), 7),
+            column(_("Free"), _held(lambda p: cells.text(formats.lots(p.available))), 12),
+            *(
+                column(title, _settling(day), 13, optional=True)
+                for day, title in enumerate(("T", "T+1", "T+2", "T+3"))
+            ),
+            column(_("Note"), _held(_note), 6, left=True, optional=True),
+        )
+
+    def heading(self) -> list[Line]:
+        scope = None if self._all_accounts else f"· {self.terminal.account}"
+        return [self.titled(_(self.TITLE)), cells.text(scope)]
+
+    def summary(self) -> list[Line]:
+        if self.view is None or not self.view.rows or not self.view.totals:
+            return []
+        total = self.view.totals[-1]
+        return [
+            cells.labelled(_("day"), cells.profit(total.day_profit)),
+            cells.labelled(_("open"), cells.profit(total.profit)),
+            cells.labelled(_("realised"), cells.profit(total.realised)),
+            cells.labelled(_("value"), formats.number(total.value)),
+        ]
+
+    def stale(self) -> str | None:
+        return next((row.stale for row in self.view.rows if row.stale), None) if self.view else None
+
+    def is_dim(self, row: Row) -> bool:
+        return isinstance(row, PositionRow) and row.stale is not None
+
+    def empty(self) -> str:
+        return self.terminal.accounts.why_empty(_("No positions.")) if self.view else ""
+
+    def intent(self, side: Side) -> Intent:
+        if not isinstance(row := self.current, PositionRow):
+            return super().intent(side)
+        closing = row.quantity * side.sign < 0
+        return Intent(row.symbol, lots=abs(row.quantity) if closing else None, account=row.account)
+
+    def do_choose(self) -> None:
+        if isinstance(row := self.current, PositionRow):
+            self.terminal.choose_symbol(row.symbol)
+
+    def do_scope(self) -> None:
+        self._all_accounts = not self._all_accounts
+        self.cursor = None
+        self.grid.reset()
+        self.rewatch()
+
+    def _symbol(self, row: Row) -> Line:
+        if isinstance(row, ProfitRow):
+            return [(f"Σ {row.account or _('all')}", "muted" if row.account else "bold")]
+        look = "accent bold" if row.symbol == self.terminal.symbol else ""
+        return [(row.symbol, look), ("!" * (row.expires_in is not None), "warning bold")]
+
+    def _account(self, row: PositionRow) -> Line:
+        several = self._all_accounts and len(self.terminal.overview.accounts) > 1
+        return cells.text(row.account if several else None, "muted")
+
+
+def _held(cell: Callable[[PositionRow], Line]) -> Callable[[Row], Line]:
+    return lambda row: cell(row) if isinstance(row, PositionRow) else []
+
+
+def _price(name: str) -> Callable[[Row], Line]:
+    return _held(lambda row: [(formats.number(getattr(row, name), row.decimals), "")])
+
+
+def _settling(day: int) -> Callable[[Row], Line]:
+    return _held(lambda row: [(formats.lots(lots), "") for lots in row.settlement[day : day + 1]])
+
+
+def _last(row: PositionRow) -> Line:
+    """A broker's own price never appears without its age."""
+    price = [(formats.price(row.last, row.decimals), "")]
+    if row.price_age is None:
+        return price
+    age = _("{age} old").format(age=formats.duration(row.price_age))
+    return [*price, (f" {age}", "warning")]
+
+
+def _note(row: PositionRow) -> Line:
+    notes = [cells.text(row.stale, "warning")]
+    if (days := row.expires_in) is not None:
+        soon = ngettext("expires in {days} day", "expires in {days} days", days).format(days=days)
+        notes.append([(soon if days > 0 else _("expires today"), "warning bold")])
+    return join(notes)

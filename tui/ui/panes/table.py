@@ -1,0 +1,161 @@
+"""The one table under every pane with rows. It draws only those in sight.
+
+The cursor is on a row's identity, not on its place. If that row goes, the cursor is on nothing
+until it is moved, so a key never acts on a row that slid under it.
+"""
+
+from collections.abc import Hashable, Sequence
+from typing import TYPE_CHECKING, Generic
+
+from tui.api.base import V
+from tui.domain.text import _
+from tui.ui.grid import Column, Grid, R
+from tui.ui.panes.base import Pane
+from tui.ui.spans import Line, gap, join, key_hint, over, pad, under
+
+if TYPE_CHECKING:
+    from tui.ui.app import TahtaApp
+
+FAR = 10**9
+
+
+class TablePane(Pane[V], Generic[V, R]):
+    def __init__(self, terminal: "TahtaApp") -> None:
+        super().__init__(terminal)
+        self.grid = Grid[R]()
+        self.cursor: Hashable | None = None
+        self.landing: int | None = None
+        """Where the cursor goes in the next view, after a scroll through the topic."""
+        self._place = 0
+        self._top = 0
+
+    def rows(self) -> Sequence[R]:
+        raise NotImplementedError
+
+    def columns(self) -> Sequence[Column[R]]:
+        raise NotImplementedError
+
+    def identity(self, row: R) -> Hashable:
+        raise NotImplementedError
+
+    def empty(self) -> str:
+        return ""
+
+    def is_dim(self, row: R) -> bool:
+        return False
+
+    def scroll_beyond(self, rows: int) -> None:
+        """The cursor was moved this far past the last row, or before the first."""
+
+    @property
+    def page_rows(self) -> int:
+        return max(self.area.height - 3, 1)
+
+    @property
+    def current(self) -> R | None:
+        place = self._cursor_place()
+        return None if place is None else self.rows()[place]
+
+    def view_changed(self) -> None:
+        rows = self.rows()
+        if rows and (self.landing is not None or self.cursor is None):
+            self.cursor = self.identity(rows[min(self.landing or 0, len(rows) - 1)])
+            self.landing = None
+
+    def move(self, places: int) -> None:
+        rows, place = self.rows(), self._cursor_place()
+        if not rows:
+            return
+        if self.landing is not None:
+            self.scroll_beyond(places)
+            return
+        wanted = self._place if place is None else place + places
+        reached = max(0, min(wanted, len(rows) - 1))
+        self.cursor = self.identity(rows[reached])
+        if place is not None and wanted != reached:
+            self.scroll_beyond(wanted - reached)
+        self.redraw()
+
+    def do_up(self) -> None:
+        self.move(-1)
+
+    def do_down(self) -> None:
+        self.move(1)
+
+    def do_page_up(self) -> None:
+        self.move(-self.page_rows)
+
+    def do_page_down(self) -> None:
+        self.move(self.page_rows)
+
+    def do_first(self) -> None:
+        self.move(-FAR)
+
+    def do_last(self) -> None:
+        self.move(FAR)
+
+    def do_more_columns(self) -> None:
+        self.grid.turn(1)
+
+    def do_fewer_columns(self) -> None:
+        self.grid.turn(-1)
+
+    def do_choose(self) -> None:
+        pass
+
+    def on_mouse_scroll_down(self) -> None:
+        self.move(3)
+
+    def on_mouse_scroll_up(self) -> None:
+        self.move(-3)
+
+    def clicked(self, y: int, times: int) -> None:
+        rows = self.rows()[self._top : self._top + self.page_rows]
+        if 1 <= y <= len(rows):
+            self.cursor = self.identity(rows[y - 1])
+            if times > 1:
+                self.do_choose()
+
+    def extent(self) -> tuple[int, int]:
+        """How many rows lie above those in sight, and how many there are in all."""
+        return self._top, len(self.rows())
+
+    def corner(self) -> Line:
+        above, total = self.extent()
+        below = total - above - self.page_rows
+        counts = [f"↑{above:,}" if above > 0 else "", f"↓{below:,}" if below > 0 else ""]
+        parts: list[Line] = [[(count, "muted")] for count in counts if count]
+        if self.has_keys and self.grid.pages > 1 and self.rows():
+            last = self.grid.page == self.grid.pages - 1
+            key = self.terminal.keymap.label(f"table.{'fewer' if last else 'more'}_columns")
+            parts.append(key_hint(key, _("back") if last else _("more")))
+        return join(parts, gap(1))
+
+    def body(self, width: int, height: int) -> list[Line]:
+        rows = self.rows()
+        if not rows:
+            self._top = 0
+            return self.notice(self.empty(), width, height)
+        place = self._cursor_place()
+        if place is not None:
+            self._place = place
+            self._top = max(min(self._top, place), place - self.page_rows + 1)
+        self._top = max(0, min(self._top, len(rows) - self.page_rows))
+        in_sight = rows[self._top : self._top + self.page_rows]
+        margin = 2 if width > 46 else 1
+        heading, *lines = self.grid.lay_out(self.columns(), in_sight, width - margin)
+        body = [[gap(1), *heading]]
+        for number, (row, line) in enumerate(zip(in_sight, lines, strict=True), self._top):
+            if self.is_dim(row) or self.subscription.lost:
+                line = over(line, "muted")
+            if number == place and self.has_keys:
+                body.append(under(pad([("▸", "accent bold"), *line], width), "on_cursor"))
+            else:
+                body.append([gap(1), *line])
+        return body
+
+    def _cursor_place(self) -> int | None:
+        if self.cursor is None:
+            return None
+        places = (n for n, row in enumerate(self.rows()) if self.identity(row) == self.cursor)
+        return next(places, None)

@@ -1,0 +1,231 @@
+"""The order ticket: a form that spells an order line, checked as it is filled in."""
+
+from typing import TYPE_CHECKING
+
+from tui.api.accounts import Ticket, TicketView
+from tui.domain import formats
+from tui.domain.orders import Side
+from tui.domain.text import N_, _, fold
+from tui.domain.verdicts import Offer
+from tui.ui import cells
+from tui.ui.actions import Action
+from tui.ui.keymap import Press
+from tui.ui.panes.base import Intent, Pane
+from tui.ui.panes.ticket_form import LABELS, TicketForm, step_lots
+from tui.ui.spans import Line, flow, gap, key_hint, pad, text_width, under, width_of, wrap
+
+if TYPE_CHECKING:
+    from tui.ui.app import TahtaApp
+
+_BOX = 7
+
+
+class TicketPane(Pane[TicketView]):
+    NAME = "ticket"
+    TITLE = N_("Ticket")
+
+    def __init__(self, terminal: "TahtaApp") -> None:
+        super().__init__(terminal)
+        self.form = TicketForm(terminal.symbol)
+        self._field = "lots"
+        self._ticks_owed = 0
+        self._last_lots: dict[str, str] = {}
+
+    @property
+    def offer(self) -> Offer:
+        return self.view.offer if self.view else Offer()
+
+    def topic(self) -> Ticket:
+        return Ticket(self.form.line(), self.terminal.account, self.terminal.symbol)
+
+    def start(self, side: Side, intent: Intent) -> None:
+        """A fresh order: no condition of the last one is carried over."""
+        if intent.account not in (None, self.terminal.account) and intent.account:
+            self.terminal.accounts.switch_to(intent.account)
+        if intent.symbol:
+            self.terminal.choose_symbol(intent.symbol)
+        self._reset(side)
+        if intent.lots:
+            self.form.editors["lots"].set(str(intent.lots))
+        if intent.price:
+            self.form.editors["price"].set(intent.price)
+        self.terminal.panes.focus(self.NAME)
+        self._go_to("lots" if intent.symbol else "symbol")
+        self.rewatch()
+
+    def symbol_changed(self) -> None:
+        if fold(self.form.editors["symbol"].text) != self.terminal.symbol:
+            self._reset(self.form.side)
+            self.view = None
+
+    def focus_changed(self) -> None:
+        if self.has_keys:
+            self._go_to("lots" if self.form.editors["symbol"].text else "symbol")
+
+    def view_changed(self) -> None:
+        if self.view and self._field not in self.form.fields(self.offer):
+            self._go_to("lots")
+        self._step_price()
+
+    def take(self, press: Press, action: Action | None) -> bool:
+        editor = self.form.editors.get(self._field)
+        stays = action is not None and action.id in ("app.command", "app.help")
+        if editor is None or stays or (action is not None and press.text is None):
+            return False
+        if press.key == "space":
+            self.do_next_field()
+        elif editor.press(press):
+            self._ticks_owed = 0
+            self.rewatch()
+        return True
+
+    def paste(self, text: str) -> None:
+        editor = self.form.editors.get(self._field)
+        if editor is not None and len(text.split()) == 1:
+            editor.paste(text)
+            self.rewatch()
+
+    def step_field(self, places: int) -> bool:
+        fields = self.form.fields(self.offer)
+        place = fields.index(self._field) + places if self._field in fields else 0
+        if not 0 <= place < len(fields):
+            return False
+        self._go_to(fields[place])
+        return True
+
+    def do_next_field(self) -> None:
+        self.step_field(1)
+
+    def do_previous_field(self) -> None:
+        self.step_field(-1)
+
+    def do_more(self) -> None:
+        self._change(1)
+
+    def do_less(self) -> None:
+        self._change(-1)
+
+    def do_preview(self) -> None:
+        if empty := self.form.first_empty():
+            self._go_to(empty)
+            return
+        symbol, lots = (self.form.editors[field].text for field in ("symbol", "lots"))
+
+        def sent() -> None:
+            self._last_lots[fold(symbol)] = lots
+            if self.has_keys:
+                self.terminal.panes.back()
+
+        self.terminal.trading.preview_line(self.form.line(), sent)
+
+    def heading(self) -> list[Line]:
+        account = self.terminal.active_account
+        badge = cells.account_badge(account.name, account.live) if account else []
+        return [self.titled(_(self.TITLE)), badge]
+
+    def summary(self) -> list[Line]:
+        if (view := self.view) is None:
+            return []
+        return [
+            cells.labelled(_("buying power"), formats.number(view.buying_power)),
+            cells.labelled(_("sellable"), formats.lots(view.sellable)),
+        ]
+
+    def corner(self) -> Line:
+        leave = key_hint(self.terminal.keymap.label("app.back"), _("leave"))
+        return leave if self.has_keys and self.area.width > 64 else []
+
+    def stale(self) -> str | None:
+        same_symbol = self.view is not None and self.view.symbol == self.terminal.symbol
+        return self.terminal.panes.ladder.stale() if same_symbol else None
+
+    def body(self, width: int, height: int) -> list[Line]:
+        width -= 2
+        fields = self.form.fields(self.offer)
+        checks = self._checks(width)
+        if height >= len(fields) + 6:
+            room = max(text_width(_(LABELS[field])) for field in LABELS)
+            lines = [self._field_line(field, room, min(width - room - 3, 24)) for field in fields]
+            lines += [[]] if len(lines) + len(checks) < height else []
+        else:
+            lines = flow([self._field_line(field, 0, _BOX) for field in fields], width + 1, gap(1))
+        if len(lines) + len(checks) > height:
+            key = self.terminal.keymap.label("ticket.preview")
+            more: Line = [(_("… {key} shows it all").format(key=key), "muted")]
+            checks = [*checks[: max(height - len(lines) - 1, 0)], more]
+        return lines + [[gap(1), *line] if line else [] for line in checks]
+
+    def _field_line(self, field: str, label_width: int, box: int) -> Line:
+        active = self.has_keys and field == self._field
+        if editor := self.form.editors.get(field):
+            value = editor.line(40, active=active)
+            if field == "until" and not editor.text:
+                value = [*value, (_("YYYY-MM-DD"), "muted")]
+        else:
+            look = f"{cells.SIDE_LOOKS[self.form.side]} bold" if field == "side" else ""
+            value = [(self.form.choice(field), look)]
+        ends = "‹›" if editor is None and active else "  "
+        inside = [
+            (ends[0], "accent"),
+            *pad(value, max(box - 2, width_of(value))),
+            (ends[1], "accent"),
+        ]
+        label = _(LABELS[field]).ljust(label_width)
+        return [
+            ("▸" if active else " ", "accent bold"),
+            (f"{label} ", "accent" if active else "muted"),
+            *under(inside, "on_cursor" if active else "on_surface"),
+        ]
+
+    def _checks(self, width: int) -> list[Line]:
+        if not self.terminal.overview.accounts:
+            return wrap(self.terminal.accounts.why_empty(""), width, "muted")
+        if (view := self.view) is None:
+            return []
+        lines: list[Line] = []
+        if view.draft:
+            lines += flow(cells.draft_parts(view.draft)[:2], width, gap(1))
+        if view.refusal:
+            lines += cells.refusal_lines(view.refusal, view.incomplete or not self.has_keys, width)
+        quote = [
+            cells.labelled(_("bid"), [(formats.price(view.bid, view.decimals), "up")]),
+            cells.labelled(_("ask"), [(formats.price(view.ask, view.decimals), "down")]),
+        ]
+        if view.draft and view.draft.commission is not None:
+            quote.append(cells.labelled(_("commission"), formats.number(view.draft.commission)))
+        notes = cells.note_lines(view.draft.notes, width) if view.draft else []
+        return lines + notes + ([] if view.refusal and not view.incomplete else flow(quote, width))
+
+    def _reset(self, side: Side) -> None:
+        self.form = TicketForm(self.terminal.symbol, side)
+        self.form.editors["lots"].set(self._last_lots.get(self.terminal.symbol or "", "1"))
+        self._ticks_owed = 0
+        self._go_to("lots")
+
+    def _go_to(self, field: str) -> None:
+        self._field = field
+        if editor := self.form.editors.get(field):
+            editor.set(editor.text, selected=True)
+
+    def _change(self, places: int) -> None:
+        lots = self.form.editors["lots"]
+        if self._field == "price":
+            self._ticks_owed += places
+            self._step_price()
+        elif self._field == "lots" and lots.text.isdecimal():
+            lots.set(str(step_lots(int(lots.text), places)), selected=True)
+        else:
+            self.form.cycle(self._field, places, self.offer)
+        self.rewatch()
+
+    def _step_price(self) -> None:
+        """Only the engine knows the ticks, so each step waits for the view of the last."""
+        view = self.view
+        if not self._ticks_owed or view is None or view.line != self.form.line():
+            return
+        step = 1 if self._ticks_owed > 0 else -1
+        price = view.price_above if step > 0 else view.price_below
+        self._ticks_owed = 0 if price is None else self._ticks_owed - step
+        if price is not None:
+            self.form.editors["price"].set(formats.plain(price, view.decimals), selected=True)
+            self.rewatch()

@@ -1,0 +1,219 @@
+"""The warrants on the chosen underlying, with their terms, quotes and greeks."""
+
+from collections.abc import Callable, Sequence
+from decimal import Decimal
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+from msgspec.structs import replace
+
+from tui.api.market import WarrantRow, Warrants, WarrantSort, WarrantsView
+from tui.domain import formats
+from tui.domain.instruments import Right
+from tui.domain.orders import Side
+from tui.domain.text import N_, _
+from tui.ui import cells
+from tui.ui.dialogs.menu import Item, Menu
+from tui.ui.grid import Column
+from tui.ui.panes.base import Intent
+from tui.ui.panes.table import TablePane
+from tui.ui.spans import Line
+
+if TYPE_CHECKING:
+    from tui.ui.app import TahtaApp
+
+_SORTS: dict[WarrantSort, str] = {
+    "expiry": N_("Expiry"),
+    "strike": N_("Strike"),
+    "symbol": N_("Code"),
+    "right": N_("Call or put"),
+    "issuer": N_("Issuer"),
+    "bid": N_("Bid"),
+    "ask": N_("Ask"),
+    "implied_volatility": N_("Implied volatility"),
+    "delta": N_("Delta"),
+    "gamma": N_("Gamma"),
+    "theta": N_("Theta"),
+    "vega": N_("Vega"),
+    "rho": N_("Rho"),
+    "break_even": N_("Break-even"),
+}
+_RIGHTS = {Right.CALL: (N_("Call"), "up"), Right.PUT: (N_("Put"), "down")}
+
+
+class WarrantsPane(TablePane[WarrantsView, WarrantRow]):
+    NAME = "warrants"
+    TITLE = N_("Warrants")
+    PAUSE = 0.3
+
+    def __init__(self, terminal: "TahtaApp") -> None:
+        super().__init__(terminal)
+        self._every = False
+        self._asked = Warrants(terminal.symbol, 0)
+
+    def topic(self) -> Warrants | None:
+        if self._asked.symbol is None and not self._every:
+            return None
+        symbol = None if self._every else self._asked.symbol
+        return replace(self._asked, symbol=symbol, rows=self.page_rows)
+
+    def rows(self) -> Sequence[WarrantRow]:
+        return self.view.rows if self.view else ()
+
+    def identity(self, row: WarrantRow) -> str:
+        return row.symbol
+
+    def columns(self) -> Sequence[Column[WarrantRow]]:
+        column = Column[WarrantRow]
+        return (
+            column(_("Code"), self._code, left=True),
+            column(
+                _("On"), lambda w: cells.text(w.terms.underlying), 1 if self._every else 20, True
+            ),
+            column(_("C/P"), _right, 1, left=True),
+            column(_("Strike"), lambda w: cells.text(formats.price(w.terms.strike)), 1),
+            column(_("Expiry"), lambda w: _word(w.terms.expiry), 12, left=True),
+            column(_("Days"), lambda w: cells.text(formats.lots(w.days)), 2),
+            column(_("Issuer"), lambda w: _word(w.terms.issuer), 9, True, 6, words=True),
+            column(_("Ratio"), lambda w: _word(formats.price(w.terms.multiplier, 0)), 13),
+            column(_("Last"), lambda w: cells.text(formats.price(w.last, w.decimals)), 14),
+            column(_("Bid"), lambda w: cells.text(formats.price(w.bid, w.decimals), "up"), 3),
+            column(_("Ask"), lambda w: cells.text(formats.price(w.ask, w.decimals), "down"), 3),
+            column(_("IV"), _volatility, 4),
+            column(_("Delta"), _greek("delta", 3), 5),
+            column(_("Gamma"), _greek("gamma", 4), 8),
+            column(_("Theta"), _greek("theta", 5), 6),
+            column(_("Vega"), _greek("vega", 5), 10),
+            column(_("Rho"), _greek("rho", 5), 11),
+            column(_("B/even"), _greek("break_even", 2), 7),
+            column(
+                _("Style"), lambda w: cells.text(w.terms.style, "muted"), 21, True, optional=True
+            ),
+        )
+
+    def heading(self) -> list[Line]:
+        if self._every:
+            return [self.titled(_("All warrants"))]
+        if self.view and self.view.underlying:
+            return [self.titled(_("Warrants on {symbol}").format(symbol=self.view.underlying))]
+        return super().heading()
+
+    def summary(self) -> list[Line]:
+        asked = self._asked
+        filters = [asked.right and _(_RIGHTS[asked.right][0]), asked.issuer, asked.expiry]
+        sort = f"{_(_SORTS[asked.sort])} {'↓' if asked.descending else '↑'}"
+        return [*([(str(chosen), "warning")] for chosen in filters if chosen), [(sort, "muted")]]
+
+    def extent(self) -> tuple[int, int]:
+        return (self.view.first, self.view.total) if self.view else (0, 0)
+
+    def stale(self) -> str | None:
+        return self.view.stale if self.view else None
+
+    def is_dim(self, row: WarrantRow) -> bool:
+        return self.stale() is not None
+
+    def empty(self) -> str:
+        if self.topic() is None:
+            return self.no_symbol()
+        if self.view is None:
+            return ""
+        if self._asked.right or self._asked.issuer or self._asked.expiry:
+            return _("No warrant passes the filters.")
+        if self._every:
+            return _("No warrants are known.")
+        return _("No warrants on {symbol}. Press {key} here for all warrants.").format(
+            symbol=self.view.underlying or self._asked.symbol,
+            key=self.terminal.keymap.label("warrants.all"),
+        )
+
+    def intent(self, side: Side) -> Intent:
+        return Intent(self.current.symbol if self.current else self.terminal.symbol)
+
+    def symbol_changed(self) -> None:
+        symbol = self.terminal.symbol
+        if any(row.symbol == symbol for row in self.rows()):
+            self.cursor = symbol
+            if not self._every:
+                return
+        if self._every:
+            self._asked = replace(self._asked, symbol=symbol)
+        else:
+            self.view = None
+            self.grid.reset()
+            self._ask(symbol=symbol, issuer=None, expiry=None)
+
+    def scroll_beyond(self, rows: int) -> None:
+        assert self.view is not None
+        start = self.view.first if self.landing is None else self._asked.first
+        first = max(0, min(start + rows, self.view.total - self.page_rows))
+        if first != start:
+            self._asked = replace(self._asked, first=first)
+            self.landing = 0 if rows < 0 else self.page_rows
+            self.rewatch()
+
+    def do_choose(self) -> None:
+        if self.current:
+            self.terminal.choose_symbol(self.current.symbol)
+
+    def do_sort(self) -> None:
+        items = [
+            Item(_(title), partial(self._ask, sort=sort, descending=False))
+            for sort, title in _SORTS.items()
+        ]
+        self.terminal.dialogs.open(Menu(self.terminal, _("Sort by"), items))
+
+    def do_reverse(self) -> None:
+        self._ask(descending=not self._asked.descending)
+
+    def do_right(self) -> None:
+        following = {None: Right.CALL, Right.CALL: Right.PUT, Right.PUT: None}
+        self._ask(right=following[self._asked.right])
+
+    def do_issuer(self) -> None:
+        self._offer_filter(_("Issuer"), "issuer", self.view.issuers if self.view else ())
+
+    def do_expiry(self) -> None:
+        self._offer_filter(_("Expiry"), "expiry", self.view.expiries if self.view else ())
+
+    def do_all(self) -> None:
+        self._every = not self._every
+        self.grid.reset()
+        self._ask()
+
+    def _offer_filter(self, title: str, field: str, choices: Sequence[object]) -> None:
+        items = [Item(_("Any"), partial(self._ask, **{field: None}))]
+        items += [Item(str(choice), partial(self._ask, **{field: choice})) for choice in choices]
+        self.terminal.dialogs.open(Menu(self.terminal, title, items))
+
+    def _ask(self, **changes: Any) -> None:
+        self._asked = replace(self._asked, first=0, epoch=self._asked.epoch + 1, **changes)
+        self.cursor = self.landing = None
+        self.rewatch()
+
+    def _code(self, row: WarrantRow) -> Line:
+        return [(row.symbol, "accent bold" if row.symbol == self.terminal.symbol else "")]
+
+
+def _word(value: object) -> Line:
+    return [(formats.DASH if value is None else str(value), "muted")]
+
+
+def _right(row: WarrantRow) -> Line:
+    if row.terms.right is None:
+        return _word(None)
+    name, look = _RIGHTS[row.terms.right]
+    return [(_(name), look)]
+
+
+def _volatility(row: WarrantRow) -> Line:
+    value = row.greeks.implied_volatility if row.greeks else None
+    return [(formats.percent(None if value is None else value * 100, 1), "")]
+
+
+def _greek(name: str, decimals: int) -> Callable[[WarrantRow], Line]:
+    def cell(row: WarrantRow) -> Line:
+        value: Decimal | None = getattr(row.greeks, name, None)
+        return [(formats.number(value, decimals), "")]
+
+    return cell

@@ -1,0 +1,245 @@
+"""Named lists of symbols, with their quotes."""
+
+from collections.abc import Sequence
+from functools import partial
+from typing import TYPE_CHECKING
+
+from tui.api import commands
+from tui.api.market import QuoteRow, Watchlist, WatchlistSort, WatchlistView
+from tui.domain import formats
+from tui.domain.orders import Side
+from tui.domain.rules import PHASE_NAMES, Phase
+from tui.domain.text import N_, _
+from tui.ui import cells
+from tui.ui.dialogs.find import Find
+from tui.ui.dialogs.form import Field, Form
+from tui.ui.dialogs.menu import Item, Menu
+from tui.ui.dialogs.message import Question
+from tui.ui.grid import Column
+from tui.ui.panes.base import Intent
+from tui.ui.panes.table import TablePane
+from tui.ui.spans import Line
+
+if TYPE_CHECKING:
+    from tui.ui.app import TahtaApp
+
+_SORTS: dict[WatchlistSort | None, str] = {
+    None: N_("My own order"),
+    "symbol": N_("Symbol"),
+    "change_percent": N_("Change"),
+    "volume": N_("Volume"),
+    "last": N_("Last"),
+}
+
+
+class WatchlistPane(TablePane[WatchlistView, QuoteRow]):
+    NAME = "watchlist"
+    TITLE = N_("Watchlist")
+    PAUSE = 0.2
+
+    def __init__(self, terminal: "TahtaApp") -> None:
+        super().__init__(terminal)
+        self._sort: WatchlistSort | None = None
+        self._descending = False
+        self._epoch = 0
+        self._list: str | None = None
+
+    def topic(self) -> Watchlist:
+        return Watchlist(None, self._sort, self._descending, self._epoch)
+
+    def rows(self) -> Sequence[QuoteRow]:
+        return self.view.rows if self.view else ()
+
+    def identity(self, row: QuoteRow) -> str:
+        return row.symbol
+
+    def columns(self) -> Sequence[Column[QuoteRow]]:
+        column = Column[QuoteRow]
+        return (
+            column(_("Symbol"), self._symbol, left=True),
+            column(_("Name"), lambda q: cells.text(q.name, "muted"), 11, True, 12, words=True),
+            column(_("Last"), lambda q: cells.text(formats.price(q.last, q.decimals), "bold"), 1),
+            column(_("Chg"), _change, 10),
+            column(_("Chg%"), _percent, 2, least=6),
+            column(_("Bid"), lambda q: cells.text(formats.price(q.bid, q.decimals)), 4),
+            column(_("Ask"), lambda q: cells.text(formats.price(q.ask, q.decimals)), 4),
+            column(_("Volume"), lambda q: cells.text(formats.compact(q.volume)), 5),
+            column(_("Low"), lambda q: cells.text(formats.price(q.low, q.decimals), "muted"), 7),
+            column(_("High"), lambda q: cells.text(formats.price(q.high, q.decimals), "muted"), 7),
+            column(_("Day"), lambda q: [], 3, True, 5, grow=16, paint=_spark),
+            column(_("State"), self._state, 6, left=True, optional=True),
+        )
+
+    def heading(self) -> list[Line]:
+        return [self.titled(_(self.TITLE)), cells.text(self._list and f"· {self._list}")]
+
+    def summary(self) -> list[Line]:
+        parts = []
+        if self._sort:
+            arrow = "↓" if self._descending else "↑"
+            parts.append(cells.text(f"{_(_SORTS[self._sort])} {arrow}", "muted"))
+        if self.view and len(names := self.view.names) > 1 and self.view.name in names:
+            place = f"{self.view.name} {names.index(self.view.name) + 1}/{len(names)}"
+            parts.append(cells.text(place, "muted"))
+        return parts
+
+    def stale(self) -> str | None:
+        return next((row.stale for row in self.rows() if row.stale), None)
+
+    def is_dim(self, row: QuoteRow) -> bool:
+        return row.stale is not None
+
+    def empty(self) -> str:
+        if self.view is None:
+            return ""
+        key = self.terminal.keymap.label("watchlist.add")
+        return _("This list is empty. Press {key} to add a symbol.").format(key=key)
+
+    def intent(self, side: Side) -> Intent:
+        return Intent(self.current.symbol if self.current else self.terminal.symbol)
+
+    def view_changed(self) -> None:
+        if self.view and self.view.name != self._list:
+            self._list, self.cursor = self.view.name, None
+            self.grid.reset()
+            self.symbol_changed()
+        super().view_changed()
+
+    def symbol_changed(self) -> None:
+        if any(row.symbol == self.terminal.symbol for row in self.rows()):
+            self.cursor = self.terminal.symbol
+
+    def do_choose(self) -> None:
+        if self.current:
+            self.terminal.choose_symbol(self.current.symbol)
+
+    def do_add(self) -> None:
+        name = self._list
+
+        def add(symbol: str) -> None:
+            self.cursor = symbol
+            self.terminal.send(commands.AddSymbols((symbol,), name))
+
+        self.terminal.dialogs.open(Find(self.terminal, _("Add a symbol"), add))
+
+    def do_remove(self) -> None:
+        if (row := self.current) is None:
+            return
+        command = commands.RemoveSymbols((row.symbol,), self._list)
+        symbols = [other.symbol for other in self.rows()]
+        place = symbols.index(row.symbol)
+        neighbours = symbols[place + 1 :] or symbols[:place][::-1]
+
+        def remove() -> None:
+            self.cursor = neighbours[0] if neighbours else None
+            self.terminal.send(command)
+
+        if not self.terminal.typed:
+            remove()
+            return
+        text = _("Remove {symbol} from “{name}”?").format(symbol=row.symbol, name=self._list)
+        self.terminal.dialogs.open(
+            Question(self.terminal, _(self.TITLE), text, _("remove"), remove)
+        )
+
+    def do_move_up(self) -> None:
+        self._move_symbol(-1)
+
+    def do_move_down(self) -> None:
+        self._move_symbol(1)
+
+    def do_sort(self) -> None:
+        items = [
+            Item(_(title), partial(self._sort_by, sort, sort not in (None, "symbol")))
+            for sort, title in _SORTS.items()
+        ]
+        self.terminal.dialogs.open(Menu(self.terminal, _("Sort by"), items))
+
+    def do_reverse(self) -> None:
+        self._sort_by(self._sort or "symbol", not self._descending)
+
+    def do_lists(self) -> None:
+        if self.view is None:
+            return
+        items = [
+            Item(name, partial(self._choose_list, name), _("shown") * (name == self.view.name))
+            for name in self.view.names
+        ]
+        items += [
+            Item(_("New list…"), self.do_new_list),
+            Item(_("Rename this list…"), self.do_rename_list),
+            Item(_("Delete this list…"), self.do_delete_list),
+        ]
+        self.terminal.dialogs.open(Menu(self.terminal, _("Lists"), items))
+
+    def do_next_list(self) -> None:
+        if self.view and self.view.name in (names := self.view.names):
+            self._choose_list(names[(names.index(self.view.name) + 1) % len(names)])
+
+    def do_new_list(self) -> None:
+        fields = [Field(_("Name"))]
+        self.terminal.dialogs.open(Form(self.terminal, _("New list"), fields, self._choose_list))
+
+    def do_rename_list(self) -> None:
+        if (name := self._list) is None:
+            return
+
+        def rename(new_name: str) -> None:
+            self.terminal.send(commands.RenameWatchlist(name, new_name))
+
+        fields = [Field(_("Name"), name)]
+        self.terminal.dialogs.open(Form(self.terminal, _("Rename the list"), fields, rename))
+
+    def do_delete_list(self) -> None:
+        if (name := self._list) is None:
+            return
+        text = _("Delete the list “{name}” and all its symbols?").format(name=name)
+        delete = partial(self.terminal.send, commands.DeleteWatchlist(name))
+        self.terminal.dialogs.open(
+            Question(self.terminal, _(self.TITLE), text, _("delete"), delete)
+        )
+
+    def _choose_list(self, name: str) -> None:
+        self.terminal.send(commands.ChooseWatchlist(name))
+
+    def _sort_by(self, sort: WatchlistSort | None, descending: bool) -> None:
+        self._sort, self._descending = sort, descending
+        self._epoch += 1
+        self.rewatch()
+
+    def _move_symbol(self, places: int) -> None:
+        if self._sort is not None:
+            self.terminal.say(_("Sort by “My own order” first, to move a symbol."))
+        elif self.current:
+            self.terminal.send(commands.MoveSymbol(self.current.symbol, places, self._list))
+
+    def _symbol(self, row: QuoteRow) -> Line:
+        return [(row.symbol, "accent bold" if row.symbol == self.terminal.symbol else "")]
+
+    def _state(self, row: QuoteRow) -> Line:
+        """Only what sets it apart from the market as a whole."""
+        if row.stale:
+            return [(row.stale, "warning")]
+        if row.kind is None:
+            return [(_("no data"), "muted")]
+        if row.phase not in (None, self.terminal.overview.phase) and row.phase:
+            look = "warning" if row.phase is Phase.SUSPENDED else "muted"
+            return [(_(PHASE_NAMES[row.phase]), look)]
+        return cells.text(row.raw_state if row.phase is None else None, "muted")
+
+
+def _change(row: QuoteRow) -> Line:
+    return [(formats.number(row.change, row.decimals, signed=True), cells.direction(row.change))]
+
+
+def _percent(row: QuoteRow) -> Line:
+    """The column that survives any width also carries the two states that must be seen."""
+    if row.stale:
+        return [(_("stale"), "warning")]
+    if row.phase is Phase.SUSPENDED:
+        return [(_("halted"), "warning bold")]
+    return cells.change(row.change_percent, "")
+
+
+def _spark(row: QuoteRow, width: int) -> Line:
+    return [(cells.sparkline(row.spark, width), cells.direction(row.change_percent) or "muted")]

@@ -1,0 +1,98 @@
+"""Lines of styled text. Text is only ever data here: nothing parses it as markup."""
+
+import textwrap
+from collections.abc import Iterable
+
+from rich.cells import cell_len, set_cell_size
+
+Span = tuple[str, str]
+"""Text and its look, in the words of `Theme.style`."""
+Line = list[Span]
+
+
+def text_width(text: str) -> int:
+    return len(text) if text.isascii() and text.isprintable() else cell_len(text)
+
+
+def width_of(line: Line) -> int:
+    return sum([text_width(span[0]) for span in line])
+
+
+def gap(width: int) -> Span:
+    return " " * width, ""
+
+
+def crop(line: Line, width: int) -> Line:
+    """Cut to the width, with an ellipsis. For words: a number is dropped whole instead."""
+    if width_of(line) <= width:
+        return line
+    kept: Line = []
+    for text, look in line if width > 0 else ():
+        if text_width(text) >= width:
+            return [*kept, (set_cell_size(text, width - 1) + "…", look)]
+        kept.append((text, look))
+        width -= text_width(text)
+    return kept
+
+
+def pad(line: Line, width: int) -> Line:
+    line = crop(line, width)
+    return [*line, gap(width - width_of(line))]
+
+
+def spread(left: Line, right: Line, width: int) -> Line:
+    """One at each end; the left gives way."""
+    return [*pad(left, max(width - width_of(right), 0)), *right]
+
+
+def join(parts: Iterable[Line], separator: Span = ("  ", "")) -> Line:
+    line: Line = []
+    for part in filter(None, parts):
+        line += [separator, *part] if line else part
+    return line
+
+
+def leading(parts: Iterable[Line], width: int, separator: Span = ("  ", "")) -> Line:
+    """As many of the first parts as fit whole."""
+    line: Line = []
+    for part in parts:
+        longer = join([line, part], separator)
+        if width_of(longer) > width:
+            break
+        line = longer
+    return line
+
+
+def flow(parts: Iterable[Line], width: int, separator: Span = ("  ", "")) -> list[Line]:
+    """The parts, each kept whole, on as many lines as it takes."""
+    lines: list[Line] = []
+    for part in filter(None, parts):
+        if lines and width_of(longer := join([lines[-1], part], separator)) <= width:
+            lines[-1] = longer
+        else:
+            lines.append(part)
+    return lines
+
+
+def wrap(text: str, width: int, look: str = "", bullet: str = "") -> list[Line]:
+    lines = textwrap.wrap(
+        text,
+        max(width, len(bullet) + 1),
+        initial_indent=bullet,
+        subsequent_indent=" " * len(bullet),
+        break_on_hyphens=False,
+    )
+    return [[(line, look)] for line in lines]
+
+
+def under(line: Line, look: str) -> Line:
+    """With a look that each span's own may override."""
+    return [(text, f"{look} {own}") for text, own in line]
+
+
+def over(line: Line, look: str) -> Line:
+    return [(text, f"{own} {look}") for text, own in line]
+
+
+def key_hint(key: str, word: str) -> Line:
+    return [(key, "accent bold"), (f" {word}", "muted")] if key else []

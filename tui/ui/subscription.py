@@ -1,0 +1,53 @@
+"""One topic being watched, through changes of topic and the loss of the engine."""
+
+import asyncio
+from collections.abc import Callable
+from contextlib import aclosing, suppress
+from typing import TYPE_CHECKING, Generic
+
+from tui.api.base import EngineLost, Topic, V
+
+if TYPE_CHECKING:
+    from tui.ui.app import TahtaApp
+
+RETRY_SECONDS = 1.0
+
+
+class Subscription(Generic[V]):
+    def __init__(
+        self,
+        terminal: "TahtaApp",
+        deliver: Callable[[V], None],
+        pause: float = 0.05,
+    ) -> None:
+        """`pause` is the least time between views, which bounds what a pane costs the link."""
+        self._terminal = terminal
+        self._deliver = deliver
+        self._pause = pause
+        self._task: asyncio.Task[None] | None = None
+        self.topic: Topic[V] | None = None
+        self.lost = False
+
+    def follow(self, topic: Topic[V] | None, *, anew: bool = False) -> None:
+        if topic == self.topic and not anew:
+            return
+        if self._task is not None:
+            self._task.cancel()
+        self.topic = topic
+        self._task = None if topic is None else self._terminal.spawn(self._watch(topic))
+
+    async def _watch(self, topic: Topic[V]) -> None:
+        while True:
+            with suppress(EngineLost):
+                async with aclosing(self._terminal.api.watch(topic)) as views:
+                    async for view in views:
+                        self._set_lost(False)
+                        self._deliver(view)
+                        await asyncio.sleep(self._pause)
+            self._set_lost(True)
+            await asyncio.sleep(RETRY_SECONDS)
+
+    def _set_lost(self, lost: bool) -> None:
+        if lost != self.lost:
+            self.lost = lost
+            self._terminal.redraw()
