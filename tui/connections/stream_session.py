@@ -54,7 +54,7 @@ class Session:
         self._day = self._feed.day
         self._catching_up = True
         self._refresh_packets = self._prices_before = self._quiet_looks = 0
-        self._refresh_heard = self._began
+        self._refresh_asked = self._refresh_heard = self._began
         self.logged_in = False
         self.up_since: float | None = None
 
@@ -116,7 +116,7 @@ class Session:
 
     def _request_refresh(self, now: float) -> None:
         self._day, self._catching_up = self._feed.day, True
-        self._refresh_heard, self._quiet_looks = now, 0
+        self._refresh_asked, self._refresh_heard, self._quiet_looks = now, now, 0
         self._prices_before = self._decoder.received["YR"]
         self._link.set(LinkState.CATCHING_UP, _("Loading definitions and prices."))
         self._send(self._requests.refresh(self._markets))
@@ -137,11 +137,14 @@ class Session:
     def _follow_refresh(self, now: float) -> None:
         received = self._decoder.received
         packets = received["DEF"] + received["VARANTDEF"] + received["YR"]
+        has_prices = received["YR"] > self._prices_before
+        # The refresh may be queued behind the greeks that greet a login, which never quite stop.
+        if not has_prices and now - self._refresh_asked < self._timing.greeks:
+            packets += received["VG"]
         if packets != self._refresh_packets:
             self._refresh_packets, self._refresh_heard, self._quiet_looks = packets, now, 0
             return
         self._quiet_looks += 1
-        has_prices = received["YR"] > self._prices_before
         wait = self._timing.settle if has_prices else self._timing.refresh
         if now - self._refresh_heard >= wait and self._quiet_looks >= LOOKS_TO_SETTLE:
             self._catching_up, self.up_since = False, self.up_since or now

@@ -16,6 +16,8 @@ class StreamTiming:
     """The refresh has no end mark: it is in after this long without more of it."""
     refresh: float = 3.0
     """The same, while no price of the refresh has come at all."""
+    greeks: float = 60.0
+    """How long arriving greeks excuse a refresh that has not begun."""
     probe: float = 5.0
     silent: float = 10.0
     give_up: float = 25.0

@@ -25,7 +25,7 @@ class FeedClock:
         self.forget_lag()
 
     def forget_lag(self) -> None:
-        self._least_delay = self._last_delay = float("inf")
+        self._least_delay, self._last_delay = float("inf"), float("-inf")
         self.lag = 0.0
         """Seconds by which the feed arrives later than it did at its best."""
 
@@ -89,7 +89,7 @@ class FeedClock:
             self.day = moment.date()
             self.forget_lag()
         delay = self._heard_at - moment.timestamp()
-        self.lag = max(delay - min(self._least_delay, self._last_delay), 0.0)
+        self.lag = max(delay - self._least_delay, 0.0)
         # The best delay must be seen twice running, or one early stamp would leave a lasting lag.
         self._least_delay = min(self._least_delay, max(delay, self._last_delay))
         self._last_delay = delay

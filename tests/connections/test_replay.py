@@ -1,0 +1,96 @@
+import asyncio
+import gzip
+
+import pytest
+
+from tests.store import market_rig
+from tests.store.market_rig import CAPTURE, GARAN, book, needs_capture, quote, snapshot, trade
+from tui.connections.replay import CaptureError, ReplayFeed, check_capture
+from tui.domain.reports import LinkState
+from tui.store.store import Store
+
+PACKETS = [
+    "DT;1=20261224100000", GARAN, book("66.15", "66.2"), trade(1, more="29=100001"),
+    quote("22=100;29=100002"), trade(2, "66.2", more="29=120000"),
+]  # fmt: skip
+CLEAN = "|".join([*PACKETS, ""])
+
+
+async def play(path, speed=None):
+    store = Store(market_rig.StillClock())
+    await ReplayFeed("file", store, path, speed).run()
+    return store
+
+
+def saved(folder, data):
+    path = folder / "saved.stream"
+    path.write_bytes(data)
+    return path
+
+
+@needs_capture
+async def test_the_garan_capture_ends_exactly_as_the_exchanges_order_events_do():
+    store = await play(CAPTURE)
+    market_rig.assert_is_end_of_capture(snapshot(store))
+    link = store.links.feeds["file"]
+    assert (link.state, link.bad_packets, link.unknown_packets) == (LinkState.ENDED, 0, 0)
+    assert check_capture(CAPTURE) == ("GARAN",)
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        *(CLEAN.encode(name) for name in ("utf-8-sig", "utf-16", "utf-16-be", "cp1254")),
+        CLEAN.replace("|", "|\r\n").encode(),
+        CLEAN.replace("|", "\n").encode(),
+        CLEAN[:-1].encode(),
+        f"100=3;101=B;102=7|{CLEAN}".encode(),
+        f"Thursday's open\n\n{CLEAN}".encode(),
+        f"Login;OK{CLEAN}".encode(),
+    ],
+    ids=lambda data: repr(data[:24]),
+)
+async def test_a_capture_reads_the_same_however_it_was_saved(tmp_path, data):
+    clean = snapshot(await play(saved(tmp_path, CLEAN.encode())))
+    store = await play(saved(tmp_path, data))
+    assert snapshot(store) == clean
+    assert (clean["trade_count"], store.links.feeds["file"].bad_packets) == (2, 0)
+
+
+@pytest.mark.parametrize(
+    ("data", "cause"),
+    [
+        (None, "no file"),
+        (b"", "empty"),
+        (b"symbol,price\nGARAN,66.15\n", "not a Stream Server capture"),
+        (gzip.compress(CLEAN.encode(), mtime=0), "compressed"),
+    ],
+    ids=["missing", "empty", "table", "gzip"],
+)
+async def test_a_file_that_cannot_be_played_says_why(tmp_path, data, cause):
+    path = tmp_path / "absent" if data is None else saved(tmp_path, data)
+    link = (await play(path)).links.feeds["file"]
+    assert link.state is LinkState.FAILED and cause in link.detail
+    with pytest.raises(CaptureError, match=cause):
+        check_capture(path)
+
+
+def test_a_folder_is_not_a_capture(tmp_path):
+    with pytest.raises(CaptureError, match="not a plain file"):
+        check_capture(tmp_path)
+
+
+async def test_the_pace_is_the_captures_own_with_long_silences_cut(tmp_path, monkeypatch):
+    store, waits, sleep = Store(market_rig.StillClock()), [], asyncio.sleep
+
+    async def pass_time(seconds):
+        if seconds:
+            waits.append((seconds, snapshot(store)["trade_count"], snapshot(store)["stale"]))
+        store.clock.seconds += seconds
+        await sleep(0)
+
+    monkeypatch.setattr(asyncio, "sleep", pass_time)
+    await ReplayFeed("file", store, saved(tmp_path, CLEAN.encode()), 2).run()
+    assert waits == [(0.5, 0, None), (0.5, 1, None), (3, 1, None)]
+    store.clock.seconds += 100
+    assert f"{store.market.clock():%d %H:%M:%S}" == "24 12:00:00"
