@@ -50,8 +50,12 @@ class Keyboard:
             terminal.perform(action)
         elif press.time < self._discard_until:
             self._say_discarded()
-        elif terminal.dialogs.top is not None:
-            terminal.dialogs.press(press, since_last)
+        elif (dialog := terminal.dialogs.top) is not None:
+            if action is not None and dialog.gives_way(action):
+                dialog.close()
+                terminal.perform(action)
+            else:
+                terminal.dialogs.press(press, since_last)
         elif terminal.command_line.is_open:
             if not terminal.command_line.press(press) and action and action.scope == "app":
                 terminal.perform(action)

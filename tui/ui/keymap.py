@@ -5,7 +5,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from textual import events
-from textual.keys import key_to_character
 
 from tui.domain.text import _
 from tui.ui.actions import ACTIONS, BY_ID, Action, scopes_of
@@ -17,6 +16,7 @@ _LABELS = {
 }  # fmt: skip
 _NAMED = {*_LABELS, "enter", "tab", "space", "home", "end", "backspace"}
 _NAMED |= {f"f{number}" for number in range(1, 25)}
+_SIGNS = {"plus": "+", "minus": "-", "comma": ",", "colon": ":", "slash": "/"}
 _MODIFIERS = {"alt", "ctrl", "shift"}
 # A terminal sends these as the same byte as another key.
 _SAME_BYTE = {"ctrl+i": "tab", "ctrl+m": "enter", "ctrl+h": "backspace"}
@@ -114,8 +114,8 @@ def _named_key(word: str, action: Action) -> str:
     if set(modifiers) <= _MODIFIERS and (name in _NAMED or (len(name) == 1 and name.isalnum())):
         key = "+".join([*sorted(modifiers), name])
         return _SAME_BYTE.get(key, key)
-    if not modifiers and (character := key_to_character(name)):
-        return character
+    if not modifiers and name in _SIGNS:
+        return _SIGNS[name]
     message = _("[keys] {action}: “{key}” is not a key.{nearest} Write keys as x, f9 or ctrl+k.")
-    known = {*_NAMED, f"ctrl+{name[-1:]}"}
+    known = {*_NAMED, *_SIGNS, f"ctrl+{name[-1:]}"}
     raise OptionsError(message.format(action=action.id, key=word, nearest=suggestion(word, known)))

@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING
 
 from tui.domain.text import _
+from tui.ui.actions import Action
 from tui.ui.keymap import Press
 from tui.ui.spans import Line, key_hint
 
@@ -40,6 +41,10 @@ class Dialog:
             self.scrolled = max(self.scrolled + MOVES[press.key], 0)
         elif press.key == "enter":
             self.close()
+
+    def gives_way(self, action: Action) -> bool:
+        """Whether the action's key closes the dialog and is then carried out."""
+        return False
 
     def paste(self, text: str) -> None:
         pass

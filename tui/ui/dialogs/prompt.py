@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 from tui.domain.reports import Prompt
 from tui.domain.text import _
+from tui.ui.actions import Action
 from tui.ui.dialogs.form import Field, Form
 from tui.ui.keymap import Press
 from tui.ui.spans import Line, key_hint
@@ -41,17 +42,17 @@ class PromptDialog(Form):
             key_hint("Ctrl+D", _("decline")),
         ]
 
+    def gives_way(self, action: Action) -> bool:
+        """It opened by itself, and the user is starting an order line."""
+        untouched = self.guarded and not self.editors[0].text
+        return untouched and action.id == "app.command" and not self.terminal.command_line.is_open
+
     def press(self, press: Press) -> None:
-        terminal, editor = self.terminal, self.editors[0]
-        action = terminal.keymap.action(terminal.panes.focused.NAME, press.key)
+        editor = self.editors[0]
         chosen = [word for word in self._words if word[0] == press.key.lower()]
         if press.key == "ctrl+d":
             self.close()
             self._answer(None)
-        elif self.guarded and not editor.text and action and action.id == "app.command":
-            # It opened by itself, and the user is starting an order line.
-            self.close()
-            terminal.perform(action)
         elif chosen:
             editor.set(chosen[0])
         else:

@@ -53,6 +53,8 @@ class Prompts:
             self._open(fresh, invited=False)
 
     def answer(self) -> None:
+        if self._dialog is not None:
+            self._dialog.close()
         if prompt := self.unopened:
             self._open(prompt, invited=True)
         elif not self._terminal.overview.prompts:

@@ -74,7 +74,7 @@ class WarrantsPane(TablePane[WarrantsView, WarrantRow]):
             column(_("Strike"), lambda w: cells.text(formats.price(w.terms.strike)), 1),
             column(_("Expiry"), lambda w: _word(w.terms.expiry), 12, left=True),
             column(_("Days"), lambda w: cells.text(formats.lots(w.days)), 2),
-            column(_("Issuer"), lambda w: _word(w.terms.issuer), 9, True, 6, words=True),
+            column(_("Issuer"), lambda w: _word(w.terms.issuer), 11, True, 6, words=True),
             column(_("Ratio"), lambda w: _word(formats.price(w.terms.multiplier, 0)), 13),
             column(_("Last"), lambda w: cells.text(formats.price(w.last, w.decimals)), 14),
             column(_("Bid"), lambda w: cells.text(formats.price(w.bid, w.decimals), "up"), 3),
@@ -83,8 +83,8 @@ class WarrantsPane(TablePane[WarrantsView, WarrantRow]):
             column(_("Delta"), _greek("delta", 3), 5),
             column(_("Gamma"), _greek("gamma", 4), 8),
             column(_("Theta"), _greek("theta", 5), 6),
-            column(_("Vega"), _greek("vega", 5), 10),
-            column(_("Rho"), _greek("rho", 5), 11),
+            column(_("Vega"), _greek("vega", 5), 9),
+            column(_("Rho"), _greek("rho", 5), 10),
             column(_("B/even"), _greek("break_even", 2), 7),
             column(
                 _("Style"), lambda w: cells.text(w.terms.style, "muted"), 21, True, optional=True
