@@ -4,6 +4,7 @@ import re
 from pathlib import Path
 
 import pytest
+from rich.color import Color, ColorSystem
 
 from tui.api import commands
 from tui.ui import themes
@@ -90,6 +91,19 @@ def test_text_is_legible_on_every_ground(name):
     for pair in (*pairs, ("up", "bid_bar"), ("down", "ask_bar"), ("text", "cursor")):
         darker, lighter = sorted(map(luminance, pair))
         assert lighter / darker >= 4.5, pair
+
+
+@pytest.mark.parametrize("name", themes.theme_files())
+def test_grounds_stay_apart_with_the_256_colours_that_ssh_usually_gives(name):
+    colours = themes.load_theme(name).colours
+    grounds = (
+        colours.background,
+        colours.surface,
+        colours.cursor,
+        colours.bid_bar,
+        colours.ask_bar,
+    )
+    assert len({Color.parse(c).downgrade(ColorSystem.EIGHT_BIT).number for c in grounds}) == 5
 
 
 def test_the_manual_lists_every_action_with_its_keys():

@@ -128,6 +128,12 @@ async def test_the_ticket_opens_at_the_ladders_price_and_spells_only_what_is_off
         assert api.topic(Ticket).line == "buy 250 GARAN 66.25"
 
 
+async def test_the_ticket_changes_side_and_moves_the_other_panes_to_its_symbol(terminal, api):
+    async with terminal() as trader:
+        await trader.press("+", "-", "up", *"thyao", "tab", *"20")
+        assert api.topic(Ticket) == Ticket("sell 20 thyao ask", "deniz", "THYAO")
+
+
 async def test_an_empty_price_is_never_previewed(terminal, api):
     async with terminal() as trader:
         await trader.press("+", "tab", "backspace", "enter")

@@ -1,5 +1,6 @@
 """The market panes, worked by keyboard."""
 
+import asyncio
 from datetime import date
 
 import pytest
@@ -81,6 +82,17 @@ async def test_the_ladder_scrolls_through_the_whole_book_and_centres_again(termi
         assert "64.90" in trader.cursor_row
         await trader.press("space")
         assert "›66.15‹" in trader.cursor_row
+
+
+async def test_the_book_stays_watched_while_the_ladder_scrolls(terminal, api):
+    async with terminal() as trader:
+        for key in ("l", "pageup", "pageup"):
+            trader.hit(key)
+            for _turn in range(12):
+                await asyncio.sleep(0)
+                assert any(isinstance(topic, Ladder) for topic in api.watching)
+        await trader.settle()
+        assert sum(isinstance(topic, Ladder) for topic in api.watching) == 1
 
 
 async def test_the_ladders_prices_stay_put_while_it_has_the_keyboard(terminal, api):

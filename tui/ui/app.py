@@ -170,7 +170,9 @@ class TahtaApp(App[None], inherit_bindings=False):
         self.bottom.redraw()
 
     def spawn(self, work: Coroutine[Any, Any, None]) -> asyncio.Task[None]:
-        job = asyncio.create_task(work)
+        # Not `create_task`: from Python 3.12 Textual makes that start the work at once, before
+        # the caller has finished setting up for it.
+        job = asyncio.Task(work)
         self._jobs.add(job)
         job.add_done_callback(self._job_ended)
         return job

@@ -59,6 +59,8 @@ class Keyboard:
         elif terminal.command_line.is_open:
             if not terminal.command_line.press(press) and action and action.scope == "app":
                 terminal.perform(action)
+        elif press.key == "ctrl+c" and action is None:
+            terminal.say(_("Press {key} to quit.").format(key=terminal.keymap.label("app.quit")))
         elif not terminal.panes.focused.take(press, action) and action is not None:
             terminal.perform(action, typed=press.text is not None)
         terminal.redraw()

@@ -14,35 +14,45 @@ RETRY_SECONDS = 1.0
 
 
 class Subscription(Generic[V]):
+    """An old watch stays open, unheard, until the new one answers: were there a moment with
+    neither, each scroll of the ladder would unsubscribe from the book."""
+
     def __init__(
-        self,
-        terminal: "TahtaApp",
-        deliver: Callable[[V], None],
-        pause: float = 0.05,
+        self, terminal: "TahtaApp", deliver: Callable[[V], None], pause: float = 0.05
     ) -> None:
         """`pause` is the least time between views, which bounds what a pane costs the link."""
         self._terminal = terminal
         self._deliver = deliver
         self._pause = pause
-        self._task: asyncio.Task[None] | None = None
+        self._wanted: asyncio.Task[None] | None = None
+        self._answered: asyncio.Task[None] | None = None
         self.topic: Topic[V] | None = None
         self.lost = False
 
     def follow(self, topic: Topic[V] | None, *, anew: bool = False) -> None:
         if topic == self.topic and not anew:
             return
-        if self._task is not None:
-            self._task.cancel()
+        if self._wanted is not None and self._wanted is not self._answered:
+            self._wanted.cancel()
         self.topic = topic
-        self._task = None if topic is None else self._terminal.spawn(self._watch(topic))
+        self._wanted = None if topic is None else self._terminal.spawn(self._watch(topic))
+        if topic is None:
+            self._take_over()
+
+    def _take_over(self) -> None:
+        if self._answered is not None and self._answered is not self._wanted:
+            self._answered.cancel()
+        self._answered = self._wanted
 
     async def _watch(self, topic: Topic[V]) -> None:
         while True:
             with suppress(EngineLost):
                 async with aclosing(self._terminal.api.watch(topic)) as views:
                     async for view in views:
-                        self._set_lost(False)
-                        self._deliver(view)
+                        if asyncio.current_task() is self._wanted:
+                            self._take_over()
+                            self._set_lost(False)
+                            self._deliver(view)
                         await asyncio.sleep(self._pause)
             self._set_lost(True)
             await asyncio.sleep(RETRY_SECONDS)

@@ -72,7 +72,10 @@ class BottomBar(Canvas):
             general = [a for a in general if len(terminal.keymap.label(a.id)) > 1]
         first = general[:3] if pane not in ("ticket", "orders") else []
         actions = [*first, *own, *(action for action in general if action not in first)]
+        if terminal.dialogs.top is not None:
+            actions = [action for action in hinted if action.while_typing]
         hints = [key_hint(terminal.keymap.label(a.id), _(a.hint or "")) for a in actions]
         help_hint = [*key_hint(terminal.keymap.label("app.help"), _("help")), gap(1)]
+        help_hint = help_hint if terminal.dialogs.top is None else []
         line = leading(hints, width - width_of(help_hint) - 3)
         return spread([gap(1), *line], help_hint, width)

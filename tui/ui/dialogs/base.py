@@ -19,7 +19,7 @@ class Dialog:
     guarded = False
     """It ignores keys at first: they were meant for what was there before."""
     confirms = False
-    """Enter commits to something, so a stall in the screen closes it."""
+    """It leads to a commitment, so a stall in the screen or a stop closes it."""
 
     def __init__(self, terminal: "TahtaApp", title: str) -> None:
         self.terminal = terminal

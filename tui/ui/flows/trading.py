@@ -36,6 +36,7 @@ class Trading:
         terminal = self._terminal
         text = _("Checking the order. Nothing has been sent.")
         wait = Wait(terminal, _("Checking"), text, command.account)
+        wait.confirms = True
 
         async def ask() -> None:
             result = await terminal.submit(command)

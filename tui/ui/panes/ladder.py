@@ -216,9 +216,9 @@ class LadderPane(TablePane[LadderView, LadderRow]):
     def _traded(self, row: LadderRow, width: int) -> Line:
         if not row.traded or self.view is None:
             return []
-        bar = cells.bar(row.traded, self.view.largest_traded, max(width - 6, 1))
+        bar = cells.bar(row.traded, self.view.largest_traded, max(width - 6, 0))
         number = formats.compact(row.traded).rjust(5)
-        return [(number, "muted"), gap(int(width > 6)), (bar, "traded_bar")]
+        return [(number, "muted"), gap(1), (bar if width > 6 else "", "traded_bar")]
 
 
 def _size(lots: int | None) -> Line:

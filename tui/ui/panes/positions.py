@@ -69,7 +69,10 @@ class PositionsPane(TablePane[PositionsView, Row]):
         if self.view is None or not self.view.rows or not self.view.totals:
             return []
         total = self.view.totals[-1]
+        ages = [row.price_age for row in self.view.rows if row.price_age is not None]
+        oldest = _("prices {age} old").format(age=formats.duration(max(ages))) if ages else None
         return [
+            cells.text(oldest, "warning"),
             cells.labelled(_("day"), cells.profit(total.day_profit)),
             cells.labelled(_("open"), cells.profit(total.profit)),
             cells.labelled(_("realised"), cells.profit(total.realised)),

@@ -9,6 +9,7 @@ from tui.domain.text import N_, _, fold
 from tui.domain.verdicts import Offer
 from tui.ui import cells
 from tui.ui.actions import Action
+from tui.ui.flows.symbols import choose_typed
 from tui.ui.keymap import Press
 from tui.ui.panes.base import Intent, Pane
 from tui.ui.panes.ticket_form import LABELS, TicketForm, step_lots
@@ -39,7 +40,12 @@ class TicketPane(Pane[TicketView]):
         return Ticket(self.form.line(), self.terminal.account, self.terminal.symbol)
 
     def start(self, side: Side, intent: Intent) -> None:
-        """A fresh order: no condition of the last one is carried over."""
+        """From another pane it is a fresh order: no condition of the last is carried over."""
+        if self.has_keys:
+            if side is not self.form.side:
+                self.form.cycle("side", 1, self.offer)
+                self.rewatch()
+            return
         if intent.account not in (None, self.terminal.account) and intent.account:
             self.terminal.accounts.switch_to(intent.account)
         if intent.symbol:
@@ -69,7 +75,9 @@ class TicketPane(Pane[TicketView]):
 
     def take(self, press: Press, action: Action | None) -> bool:
         editor = self.form.editors.get(self._field)
-        stays = action is not None and action.id in ("app.command", "app.help")
+        # Signs that no field needs keep their meaning.
+        free = ("app.command", "app.help", *(("app.buy", "app.sell") * (self._field == "lots")))
+        stays = action is not None and action.id in free and not press.key.isalnum()
         if editor is None or stays or (action is not None and press.text is None):
             return False
         if press.key == "space":
@@ -203,6 +211,9 @@ class TicketPane(Pane[TicketView]):
         self._go_to("lots")
 
     def _go_to(self, field: str) -> None:
+        typed = self.form.editors["symbol"].text
+        if self._field == "symbol" and typed and fold(typed) != self.terminal.symbol:
+            self.terminal.spawn(choose_typed(self.terminal, typed))
         self._field = field
         if editor := self.form.editors.get(field):
             editor.set(editor.text, selected=True)
