@@ -9,8 +9,9 @@ from typing import Protocol
 
 from msgspec import Struct
 
+from tui.domain.instruments import BIST, VIOP
 from tui.domain.orders import Amendment, Order, Side, Status, Terms
-from tui.domain.reports import Enquiry, Margin, Table
+from tui.domain.reports import Enquiry, Margin, Table, Waiting
 from tui.domain.verdicts import Offer, Refusal
 
 
@@ -34,7 +35,8 @@ class Capabilities(Struct, frozen=True):
     """An edit carries the lots left, so a fill that crosses it enlarges the order."""
     pushes_positions: bool = False
     gives_prices: bool = False
-    refresh_seconds: float = 60.0
+    markets: tuple[str, ...] = (BIST, VIOP)
+    refresh_seconds: float = 15
 
 
 class Fate(StrEnum):
@@ -62,6 +64,7 @@ class OrderReport(Struct, frozen=True):
     side: Side | None
     """None when the broker's code for it is one that should not occur."""
     status: Status | None
+    """`SENDING` is not yet at the exchange, and `AMENDING` is amended. None calls for a list."""
     quantity: int | None = None
     price: Decimal | None = None
     filled: int | None = None
@@ -71,8 +74,15 @@ class OrderReport(Struct, frozen=True):
     reason: str | None = None
     terms: Terms | None = None
     """Its conditions, where the broker lists them."""
-    can_amend: bool = True
+    can_improve: bool = True
+    can_worsen: bool = True
     can_cancel: bool = True
+    other_id: str | None = None
+    """A second reference under which the broker may know it."""
+    handle: str | None = None
+    """Opaque and changing; the latest goes back with an edit or a cancel."""
+    hint: bool = False
+    """It may be another account's, so it counts only for an order already known."""
 
 
 class Holding(Struct, frozen=True):
@@ -131,10 +141,13 @@ class Broker(Protocol):
     def unavailable(self) -> Refusal | None:
         """Why nothing can be sent now."""
 
-    def markets(self) -> tuple[str, ...]: ...
+    async def ready(self) -> None:
+        """Waits while it connects, and raises `RefusalError` if it cannot."""
 
     def turn(self, priority: Priority, label: str) -> AbstractAsyncContextManager[None]:
-        """Waits until the broker's pace allows one request."""
+        """Waits until the broker is reachable and its pace allows one request."""
+
+    def waiting(self) -> tuple[Waiting, ...]: ...
 
     async def place(self, order: Order) -> Outcome: ...
 
@@ -146,7 +159,8 @@ class Broker(Protocol):
 
     async def holdings(self, market: str) -> list[Holding]: ...
 
-    async def funds(self, market: str) -> Funds: ...
+    async def funds(self, market: str, priority: Priority) -> Funds:
+        """Takes its own turns."""
 
     async def prices(self, symbol: str) -> BrokerPrices: ...
 

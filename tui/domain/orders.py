@@ -192,6 +192,8 @@ class Order(Struct, frozen=True):
     """Asked for, and not yet confirmed by the broker."""
     cancel_wanted: bool = False
     can_amend: bool = True
+    can_improve: bool = True
+    can_worsen: bool = True
     can_cancel: bool = True
     direction_check: bool = False
     rejected_if_absent: bool = False

@@ -6,7 +6,7 @@ from typing import Literal
 
 from msgspec import Struct
 
-from tui.domain.text import N_
+from tui.domain.text import N_, _
 
 
 class Column(Struct, frozen=True):
@@ -23,6 +23,16 @@ class Table(Struct, frozen=True, tag=True):
     columns: tuple[Column, ...]
     rows: tuple[tuple[str | int | None, ...], ...]
     note: str | None = None
+
+
+def balance_columns() -> tuple[Column, ...]:
+    """Every broker's balances have one shape, a figure to a row."""
+    return (
+        Column("market", _("Market")),
+        Column("item", _("Item")),
+        Column("title", _("Figure")),
+        Column("value", _("Value"), numeric=True),
+    )
 
 
 class Parameter(Struct, frozen=True):

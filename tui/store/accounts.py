@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 
 from tui.domain.broker import BrokerPrices, Capabilities, Funds, Holding
+from tui.domain.instruments import trading_market
 from tui.domain.orders import Order
 from tui.domain.reports import Waiting
 from tui.store.marks import ACCOUNTS, Mark
@@ -17,18 +18,41 @@ class Account:
     commission: Decimal
     """A fraction of the traded value."""
     capabilities: Capabilities
+    configured: bool = True
+    """False for one that was only discovered."""
     halted: str | None = None
+    direction_checked: bool = False
     orders: dict[str, Order] = field(default_factory=dict)
     holdings: dict[str, Holding] = field(default_factory=dict)
     priced_at: dict[str, float] = field(default_factory=dict)
-    fills_in_holdings: dict[str, int] = field(default_factory=dict)
-    """For each symbol, the net lots of today's fills that its holding already counts."""
+    opening_costs: dict[str, Decimal] = field(default_factory=dict)
+    """Average costs before today's first fill, which realised profit is measured from."""
     funds: dict[str, Funds] = field(default_factory=dict)
     prices: dict[str, tuple[BrokerPrices, float]] = field(default_factory=dict)
     orders_read: set[str] = field(default_factory=set)
     holdings_read: set[str] = field(default_factory=set)
     """The markets whose lists have been read."""
     waiting: tuple[Waiting, ...] = ()
+
+    @property
+    def loaded(self) -> bool:
+        return set(self.capabilities.markets) <= self.orders_read & self.holdings_read
+
+    def position(self, symbol: str) -> int | None:
+        if trading_market(symbol) not in self.holdings_read:
+            return None
+        return self.holdings[symbol].quantity if symbol in self.holdings else 0
+
+    def candidates_for(self, unknown: Order) -> list[Order]:
+        """The broker's unclaimed orders that could be this one, whatever their time or price."""
+        return [
+            order
+            for order in self.orders.values()
+            if order.placed_elsewhere
+            and order.id != unknown.id
+            and order.terms.symbol == unknown.terms.symbol
+            and order.terms.side == unknown.terms.side
+        ]
 
 
 class Accounts(dict[str, Account]):

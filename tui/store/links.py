@@ -21,6 +21,9 @@ class Links:
         self._marks.add(LINKS)
         return LinkWriter(links, name, self._marks)
 
+    def feed_starting(self, name: str) -> None:
+        LinkWriter(self.feeds, name, self._marks).set(LinkState.CONNECTING)
+
 
 class LinkWriter:
     """A worker's hold on its own link."""

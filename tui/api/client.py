@@ -1,0 +1,70 @@
+"""An engine in another process, through the same two verbs."""
+
+import asyncio
+from collections.abc import AsyncGenerator
+from contextlib import suppress
+from itertools import count
+from typing import Any
+
+from msgspec import DecodeError
+
+from tui.api import wire
+from tui.api.base import EngineLost, Topic, V
+from tui.api.commands import Command, Result
+from tui.api.mailbox import Mailbox
+from tui.api.wire import Answered, Submit, Unwatch, Watch
+
+
+class Client:
+    def __init__(self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
+        self._reader, self._writer = reader, writer
+        self._numbers = count(1)
+        self._mailboxes: dict[int, Mailbox[Any]] = {}
+        self._answers: dict[int, asyncio.Future[Result]] = {}
+
+    async def run(self) -> None:
+        """Returns when the engine is gone."""
+        try:
+            with suppress(OSError, DecodeError, ValueError):
+                while line := await self._reader.readline():
+                    message = wire.TO_CLIENT.decode(line)
+                    if isinstance(message, Answered):
+                        if (answer := self._answers.get(message.number)) and not answer.done():
+                            answer.set_result(message.result)
+                    elif mailbox := self._mailboxes.get(message.number):
+                        mailbox.put(wire.VIEWS.decode(message.view))
+        finally:
+            self._writer.close()
+            for mailbox in self._mailboxes.values():
+                mailbox.put(EngineLost())
+            for answer in self._answers.values():
+                if not answer.done():
+                    answer.set_exception(EngineLost())
+
+    def _send(self, message: Watch | Unwatch | Submit) -> None:
+        if self._writer.is_closing():
+            raise EngineLost
+        wire.send(self._writer, message)
+
+    async def watch(self, topic: Topic[V]) -> AsyncGenerator[V, None]:
+        number = next(self._numbers)
+        mailbox: Mailbox[V] = Mailbox()
+        self._send(Watch(number, wire.packed(topic)))
+        self._mailboxes[number] = mailbox
+        try:
+            while True:
+                yield await mailbox.take()
+        finally:
+            del self._mailboxes[number]
+            with suppress(EngineLost):
+                self._send(Unwatch(number))
+
+    async def submit(self, command: Command) -> Result:
+        number = next(self._numbers)
+        self._send(Submit(number, wire.packed(command)))
+        answer: asyncio.Future[Result] = asyncio.get_running_loop().create_future()
+        self._answers[number] = answer
+        try:
+            return await answer
+        finally:
+            del self._answers[number]

@@ -1,0 +1,75 @@
+"""The two verbs as lines of JSON on the local socket."""
+
+import asyncio
+from functools import reduce
+from operator import or_
+from typing import Any
+
+import msgspec
+from msgspec import Raw, Struct
+
+from tui.api import accounts, commands, market, snapshot
+from tui.api.base import Topic, View
+from tui.api.commands import Command, Result
+
+
+class Hello(Struct, frozen=True):
+    """The first line each way. Its shape never changes, so that any two versions can part."""
+
+    version: str
+    config: str | None
+    """A fingerprint; None from a client that does not depend on the config."""
+    process: int = 0
+    can_take_over: bool = False
+
+
+class Watch(Struct, frozen=True, tag=True):
+    number: int
+    topic: Raw
+
+
+class Unwatch(Struct, frozen=True, tag=True):
+    number: int
+
+
+class Submit(Struct, frozen=True, tag=True):
+    number: int
+    command: Raw
+
+
+class Shown(Struct, frozen=True, tag=True):
+    number: int
+    view: Raw
+
+
+class Answered(Struct, frozen=True, tag=True):
+    number: int
+    result: Result
+
+
+def _any_of(base: type) -> Any:
+    shapes = {
+        shape
+        for module in (accounts, commands, market, snapshot)
+        for shape in vars(module).values()
+        if isinstance(shape, type) and issubclass(shape, base) and shape is not base
+    }
+    return reduce(or_, shapes)
+
+
+HELLOS = msgspec.json.Decoder(Hello)
+TO_ENGINE: msgspec.json.Decoder[Watch | Unwatch | Submit] = msgspec.json.Decoder(
+    Watch | Unwatch | Submit
+)
+TO_CLIENT: msgspec.json.Decoder[Shown | Answered] = msgspec.json.Decoder(Shown | Answered)
+TOPICS: msgspec.json.Decoder[Topic[Any]] = msgspec.json.Decoder(_any_of(Topic))
+VIEWS: msgspec.json.Decoder[View] = msgspec.json.Decoder(_any_of(View))
+COMMANDS: msgspec.json.Decoder[Command] = msgspec.json.Decoder(_any_of(Command))
+
+
+def packed(value: Struct) -> Raw:
+    return Raw(msgspec.json.encode(value))
+
+
+def send(writer: asyncio.StreamWriter, message: Struct) -> None:
+    writer.write(msgspec.json.encode(message) + b"\n")

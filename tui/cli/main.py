@@ -1,0 +1,71 @@
+"""The `tahta` command. Each command imports what it needs when it runs, to start quickly."""
+
+import logging
+import os
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from tui import __version__
+from tui.cli import accounts, market, orders, terminal, watchlists
+from tui.cli.failure import Exit, Failure
+from tui.cli.setting import Setting
+from tui.domain.text import _
+
+app = typer.Typer(
+    help="A keyboard-driven trading terminal for Borsa İstanbul. Try: tahta demo",
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for group in (terminal, market, orders, accounts):
+    for command in group.COMMANDS:
+        app.command(command.__name__.replace("_", "-"))(command)
+app.add_typer(watchlists.app, name="watch")
+
+
+@app.callback(invoke_without_command=True)
+def start(
+    context: typer.Context,
+    config: Annotated[Path | None, typer.Option(metavar="FILE", help="Another config.")] = None,
+    symbol: Annotated[str | None, typer.Option(help="Open the terminal on it.")] = None,
+    account: Annotated[str | None, typer.Option(help="Open the terminal on it.")] = None,
+    version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
+) -> None:
+    if version:
+        print(f"tahta {__version__}")
+        raise typer.Exit
+    context.obj = Setting(config, account, symbol)
+    if context.invoked_subcommand is None:
+        terminal.open_terminal(context.obj)
+
+
+def _with_config_first(arguments: list[str]) -> list[str]:
+    """`--config` may stand before or after the command's name."""
+    for place, argument in enumerate(arguments):
+        if argument.partition("=")[0] == "--config":
+            end = place + (1 if "=" in argument else 2)
+            if end <= len(arguments):
+                return arguments[place:end] + arguments[:place] + arguments[end:]
+    return arguments
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if reconfigure := getattr(stream, "reconfigure", None):
+            reconfigure(errors="replace")
+    # Until the log file is open, nothing may fall through to the screen.
+    logging.getLogger().addHandler(logging.NullHandler())
+    arguments = [os.fsencode(argument).decode(errors="replace") for argument in sys.argv[1:]]
+    try:
+        app(_with_config_first(arguments), prog_name="tahta")
+    except Failure as failure:
+        print(f"tahta: {failure}", file=sys.stderr)
+        sys.exit(failure.status)
+    except Exception as error:
+        logging.getLogger("tui").exception("The command failed")
+        message = _("tahta: a fault of its own ({error}); see the log, and check your orders.")
+        print(message.format(error=type(error).__name__), file=sys.stderr)
+        sys.exit(Exit.UNKNOWN)

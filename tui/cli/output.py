@@ -1,0 +1,105 @@
+"""Results on standard output, as text, JSON or CSV."""
+
+import json
+from collections.abc import Sequence
+from decimal import Decimal
+
+from rich.cells import cell_len
+
+from tui.cli.failure import Failure
+from tui.cli.shell import say
+from tui.domain import formats
+from tui.domain.orders import Order
+from tui.domain.reports import Column, Table
+from tui.domain.text import _
+from tui.storage.export import to_csv
+
+AVERAGE_DECIMALS = 6
+Record = dict[str, str | int | None]
+
+
+def check_format(as_json: bool, as_csv: bool) -> None:
+    if as_json and as_csv:
+        raise Failure(_("Give --json or --csv, not both."))
+
+
+def exact(value: Decimal | None, decimals: int = 2) -> str | None:
+    return None if value is None else formats.plain(value, decimals)
+
+
+def average(value: Decimal | None, decimals: int = 2) -> str | None:
+    return None if value is None else exact(formats.rounded(value, AVERAGE_DECIMALS), decimals)
+
+
+def money(value: Decimal | None) -> str | None:
+    return None if value is None else exact(formats.rounded(value, 2))
+
+
+def order_record(order: Order, decimals: int = 2) -> Record:
+    return {
+        "id": order.id,
+        "broker_id": order.broker_id,
+        "account": order.account,
+        "symbol": order.terms.symbol,
+        "side": order.terms.side.value,
+        "quantity": order.terms.quantity,
+        "price": exact(order.terms.price, decimals),
+        "filled": order.filled,
+        "average_price": average(order.average_price, decimals),
+        "status": order.status.value,
+        "reason": order.reason,
+    }
+
+
+def order_columns() -> tuple[Column, ...]:
+    return (
+        Column("id", _("Id")),
+        Column("broker_id", _("Broker's")),
+        Column("account", _("Account")),
+        Column("symbol", _("Symbol")),
+        Column("side", _("Side")),
+        Column("quantity", _("Lots"), numeric=True),
+        Column("price", _("Price"), numeric=True),
+        Column("filled", _("Filled"), numeric=True),
+        Column("average_price", _("Average"), numeric=True),
+        Column("status", _("Status")),
+        Column("reason", _("Reason")),
+    )
+
+
+def table_of(columns: Sequence[Column], records: Sequence[Record]) -> Table:
+    rows = tuple(tuple(record[column.key] for column in columns) for record in records)
+    return Table("", tuple(columns), rows)
+
+
+def print_json(value: object) -> None:
+    print(json.dumps(value, indent=2))
+
+
+def print_table(table: Table, *, as_json: bool = False, as_csv: bool = False) -> None:
+    if as_json:
+        keys = [column.key for column in table.columns]
+        print_json([dict(zip(keys, row, strict=True)) for row in table.rows])
+    elif as_csv:
+        print(to_csv(table), end="")
+    elif table.rows:
+        print(*_lines(table), sep="\n")
+    else:
+        say(_("None."))
+    if table.note:
+        say(table.note)
+
+
+def _lines(table: Table) -> list[str]:
+    """Columns with nothing in them are left out."""
+    columns = []
+    for place, column in enumerate(table.columns):
+        values = [row[place] for row in table.rows]
+        if any(value is not None for value in values):
+            cells = [column.title, *(formats.DASH if one is None else str(one) for one in values)]
+            gaps = [" " * (max(map(cell_len, cells)) - cell_len(cell)) for cell in cells]
+            pairs = (
+                zip(gaps, cells, strict=True) if column.numeric else zip(cells, gaps, strict=True)
+            )
+            columns.append([left + right for left, right in pairs])
+    return ["  ".join(cells).rstrip() for cells in zip(*columns, strict=True)]

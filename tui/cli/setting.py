@@ -1,0 +1,81 @@
+"""What every command starts from: the paths, the config and a way to the engine."""
+
+from collections.abc import Callable, Iterator
+from contextlib import AbstractAsyncContextManager, ExitStack, contextmanager
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from tui.api.base import Api
+from tui.cli.failure import Exit, Failure
+from tui.domain.text import _
+from tui.storage.errors import StorageError
+from tui.system.config import Config
+from tui.system.config_file import ConfigError, load_config
+from tui.system.logs import start_logging
+from tui.system.paths import Paths
+from tui.system.translations import use_language
+
+AccountOption = Annotated[
+    str | None, typer.Option("--account", metavar="NAME", help="Optional when there is one.")
+]
+JsonOption = Annotated[bool, typer.Option("--json", help="Print JSON.")]
+CsvOption = Annotated[bool, typer.Option("--csv", help="Print CSV.")]
+
+
+class Setting:
+    def __init__(self, config: Path | None, account: str | None, symbol: str | None) -> None:
+        self.paths, self._named = Paths.find(config), config is not None
+        self.account, self.symbol = account, symbol
+        use_language(None)
+
+    @property
+    def has_config(self) -> bool:
+        return self._named or self.paths.config.exists()
+
+    def config(self, *, required: bool = True) -> Config:
+        if not self.has_config:
+            if not required:
+                return Config()
+            message = _(
+                "There is no config at {path}. Write one (see docs/configuration.md), name one "
+                "with --config, or try: tahta demo"
+            )
+            raise Failure(message.format(path=self.paths.config))
+        try:
+            config = load_config(self.paths.config)
+        except ConfigError as error:
+            raise Failure(str(error)) from None
+        use_language(config.language)
+        return config
+
+    @contextmanager
+    def engine(
+        self, config: Config, *, can_take_over: bool = False, any_config: bool = False
+    ) -> Iterator[Api]:
+        """The one engine of the state directory, here or in another process."""
+        from tui.engine.attachment import Attachment
+        from tui.engine.options import EngineOptions
+
+        start_logging(self.paths.logs)
+        options = EngineOptions(config, self.paths.state)
+        with running(
+            lambda: Attachment(options, can_take_over=can_take_over, any_config=any_config)
+        ) as api:
+            yield api
+
+
+@contextmanager
+def running(open_api: Callable[[], AbstractAsyncContextManager[Api]]) -> Iterator[Api]:
+    from tui.engine.attachment import Unattached
+    from tui.engine.background import Background
+
+    with ExitStack() as stack:
+        try:
+            api = stack.enter_context(Background(open_api))
+        except (ConfigError, StorageError) as error:
+            raise Failure(str(error)) from None
+        except Unattached as error:
+            raise Failure(str(error), Exit.NO_CONNECTION) from None
+        yield api

@@ -1,0 +1,159 @@
+"""The commands that open the screen."""
+
+import subprocess
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from tui.api import commands
+from tui.api.base import Api
+from tui.api.commands import Done
+from tui.cli.failure import Exit, Failure
+from tui.cli.market import END_OF_CONFIG, replaying, symbol_of
+from tui.cli.setting import Setting, running
+from tui.cli.shell import Shell, is_yes, read_line, say
+from tui.domain.text import _
+from tui.system.config import Config
+from tui.system.config_file import parse_config
+from tui.system.logs import start_logging
+
+if TYPE_CHECKING:
+    from tui.ui.options import TerminalOptions
+
+DEMO_CODE = "123456"
+# The real five seconds between requests would make the first minute a wait.
+DEMO_INTERVAL = "0.3"
+DEMO_LISTS = {
+    "Main": (
+        "GARAN THYAO ASELS AKBNK ISCTR YKBNK EREGL TUPRS KCHOL SAHOL BIMAS SISE SASA FROTO TCELL "
+        "PGSUS XU030 USDTRY"
+    ),
+    "Markets": "XU100 XU030 XBANK GLDTR USDTRY EURTRY",
+}
+SymbolOption = Annotated[str | None, typer.Option("--symbol", help="Start on this symbol.")]
+
+
+def _options(config: Config, symbol: str | None, account: str | None = None) -> "TerminalOptions":
+    from tui.ui.errors import OptionsError
+    from tui.ui.run import TerminalOptions, check_options
+
+    options = TerminalOptions(symbol and symbol_of(symbol), config.theme, config.keys, account)
+    try:
+        check_options(options)
+    except OptionsError as error:
+        raise Failure(str(error)) from None
+    if not (sys.stdin and sys.stdin.isatty() and sys.stdout.isatty()):
+        raise Failure(_("The screen needs a terminal. For scripts, see: tahta --help"))
+    return options
+
+
+def _show(api: Api, options: "TerminalOptions") -> None:
+    from tui.ui.run import run_terminal
+
+    Shell(api).do(commands.Connect(may_log_in=True), Done)
+    if status := run_terminal(api, options):
+        raise typer.Exit(status)
+
+
+def open_terminal(setting: Setting) -> None:
+    if not setting.has_config and sys.stdin and sys.stdin.isatty():
+        message = _("There is no config at {path}; docs/configuration.md shows how to write one.")
+        say(message.format(path=setting.paths.config))
+        answer = read_line(_("Open the demo, on a simulated market, instead? [Y/n] "))
+        if answer is not None and (not answer.strip() or is_yes(answer)):
+            _demo(setting.symbol, seed=1)
+            return
+    config = setting.config()
+    if setting.account and setting.account not in config.accounts:
+        message = _("There is no account {name}. The accounts are: {names}.")
+        raise Failure(message.format(name=setting.account, names=", ".join(config.accounts)))
+    options = _options(config, setting.symbol, setting.account)
+    with setting.engine(config, can_take_over=True) as api:
+        _show(api, options)
+        return
+
+
+def demo(
+    context: typer.Context,
+    symbol: SymbolOption = None,
+    seed: Annotated[int, typer.Option(help="The same seed gives the same market.")] = 1,
+) -> None:
+    """Open the terminal on a simulated market. It touches no config or state of yours.
+
+    Example: tahta demo
+    """
+    _demo(symbol or context.obj.symbol, seed)
+
+
+def _demo(symbol: str | None, seed: int) -> None:
+    from tui.engine.engine import Engine
+    from tui.engine.options import EngineOptions
+
+    options = _options(Config(), symbol or "GARAN")
+    with TemporaryDirectory(prefix="tahta-demo-") as folder, _simulator(seed) as config:
+        start_logging(Path(folder))
+        with running(lambda: Engine(EngineOptions(config, Path(folder), "demo"))) as api:
+            prepare_demo(api, config)
+            _show(api, options)
+
+
+def prepare_demo(api: Api, config: Config) -> None:
+    shell = Shell(api, ask=lambda _prompt: DEMO_CODE)
+    shell.answers_for = lambda _prompt: True
+    shell.do(commands.Connect(), Done)
+    for name, symbols in DEMO_LISTS.items():
+        shell.do(commands.AddSymbols(tuple(symbols.split()), name), Done)
+    for name in config.accounts:
+        shell.do(commands.Login(name), Done)
+
+
+@contextmanager
+def _simulator(seed: int) -> Iterator[Config]:
+    """In its own process, which ends when this one does, however that comes about."""
+    arguments = ["--seed", str(seed), "--algolab-interval", DEMO_INTERVAL, "--until-input-ends"]
+    with subprocess.Popen(
+        [sys.executable, "-P", "-m", "tui", "sim", *arguments],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.DEVNULL,
+        start_new_session=True,
+    ) as process:
+        assert process.stdout
+        lines = []
+        for line in process.stdout:
+            if line.startswith(END_OF_CONFIG.encode()):
+                break
+            lines.append(line.decode())
+        else:
+            raise Failure(
+                _("The simulator did not start. See why with: tahta sim"), Exit.NO_CONNECTION
+            )
+        yield parse_config("".join(lines))
+
+
+def replay(
+    context: typer.Context,
+    capture: Annotated[Path, typer.Argument(metavar="FILE")],
+    speed: Annotated[float, typer.Option(min=0.01, help="1 is the capture's own pace.")] = 1,
+    symbol: SymbolOption = None,
+) -> None:
+    """Watch a capture of Stream Server bytes in the terminal.
+
+    Example: tahta replay garan.stream --speed 4
+    """
+    setting: Setting = context.obj
+    config = setting.config(required=False)
+    with replaying(capture, speed) as (api, symbols):
+        options = _options(config, symbol or setting.symbol or next(iter(symbols), None))
+        start_logging(setting.paths.logs)
+        for found in symbols:
+            Shell(api).submit(commands.AddSymbols((found,)))
+        _show(api, options)
+
+
+COMMANDS = (demo, replay)

@@ -1,0 +1,108 @@
+"""One HTTP request to AlgoLab, and never a second: no retry, no redirect, no reused connection."""
+
+import asyncio
+import ssl
+from pathlib import Path
+from urllib.parse import urlsplit
+
+import httpx
+
+from tui.domain.broker import BrokerError
+from tui.domain.json_rows import Unreadable
+from tui.domain.text import _, clean
+from tui.protocols.algolab.replies import Reply, read_reply
+from tui.protocols.algolab.requests import Request
+from tui.protocols.algolab.signing import Signer
+from tui.system.hosts import is_loopback
+
+LONGEST_REPLY = 16_000_000
+
+
+class Unreachable(BrokerError):
+    """No connection was made, so no byte of the request left."""
+
+
+class NoAnswer(BrokerError):
+    """The request may have been carried out."""
+
+
+class Unauthorised(BrokerError):
+    pass
+
+
+class TooFast(BrokerError):
+    pass
+
+
+def tls_context(url: str, ca_file: str | None) -> ssl.SSLContext:
+    if url.startswith("http:"):
+        return ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
+    try:
+        context = ssl.create_default_context(cafile=ca_file and Path(ca_file).expanduser())
+    except OSError as error:
+        message = _("ca_file {path} cannot be used ({error}). It must hold PEM certificates.")
+        raise Unreachable(message.format(path=ca_file, error=error.strerror)) from None
+    # The service speaks TLS 1.2 with a cipher that Python's own list leaves out.
+    context.set_ciphers("DEFAULT")
+    context.minimum_version = ssl.TLSVersion.TLSv1_2
+    return context
+
+
+class Http:
+    def __init__(self, url: str, signer: Signer, tls: ssl.SSLContext, seconds: float) -> None:
+        self.url, self.signer, self.tls = url.rstrip("/"), signer, tls
+        self.local = is_loopback(urlsplit(url).hostname or "")
+        self._seconds = seconds
+        self._client = httpx.AsyncClient(
+            verify=tls,
+            trust_env=not self.local,
+            # On a kept connection that the server has closed, an order's fate would be unknown.
+            limits=httpx.Limits(max_keepalive_connections=0),
+            timeout=httpx.Timeout(seconds, connect=seconds / 2),
+        )
+
+    async def close(self) -> None:
+        await self._client.aclose()
+
+    async def post(self, request: Request, token: str | None) -> Reply:
+        try:
+            async with asyncio.timeout(self._seconds):
+                status, data = await self._exchange(request, token)
+        except (httpx.ConnectError, httpx.ConnectTimeout, httpx.ProxyError) as error:
+            raise Unreachable(self._explain(error)) from None
+        except (httpx.HTTPError, TimeoutError, OSError):
+            message = _("AlgoLab gave no answer to {endpoint}.")
+            raise NoAnswer(message.format(endpoint=request.endpoint)) from None
+        if status == 401:
+            raise Unauthorised(_("AlgoLab refused the login or the API key (401)."))
+        if status == 429:
+            raise TooFast(_("AlgoLab says too many requests (429). Raise request_interval."))
+        try:
+            if status == 200:
+                return read_reply(data)
+        except Unreadable:
+            pass
+        message = _("AlgoLab's answer to {endpoint} cannot be read (HTTP {status}).")
+        raise NoAnswer(message.format(endpoint=request.endpoint, status=status))
+
+    async def _exchange(self, request: Request, token: str | None) -> tuple[int, bytes]:
+        headers = self.signer.headers(request.path, request.body, token)
+        async with self._client.stream(
+            "POST",
+            self.url + request.path,
+            content=request.body or "{}",
+            headers={**headers, "Content-Type": "application/json"},
+        ) as response:
+            data = bytearray()
+            async for chunk in response.aiter_bytes():
+                data += chunk
+                if len(data) > LONGEST_REPLY:
+                    return response.status_code, b""
+            return response.status_code, bytes(data)
+
+    def _explain(self, error: Exception) -> str:
+        if "CERTIFICATE_VERIFY_FAILED" in str(error):
+            message = _("The certificate of {url} is not trusted. Check the url, or set ca_file.")
+        else:
+            message = _("Cannot connect to {url} ({error}). Check the url and the network.")
+        return message.format(url=self.url, error=clean(str(error)) or _("timed out"))

@@ -1,0 +1,1 @@
+"""The MatriksIQ worker: one socket, shared by every account logged in there."""

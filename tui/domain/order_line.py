@@ -1,0 +1,215 @@
+"""The order line: one grammar for the shell and the terminal, in English or Turkish."""
+
+import re
+from collections.abc import Callable, Iterable
+from datetime import date
+from decimal import Decimal
+from typing import Literal
+
+from msgspec import Struct
+
+from tui.domain.orders import Dealing, Duration, OrderType, Side
+from tui.domain.text import _, clean, fold
+from tui.domain.typed_numbers import read_lots, readings
+from tui.domain.verdicts import Cause, RefusalError
+from tui.domain.watchlists import read_symbol
+
+LONGEST_LINE = 200
+Reference = Literal["bid", "ask", "last"]
+EVENING = "evening"
+
+SIDES = {"buy": Side.BUY, "al": Side.BUY, "sell": Side.SELL, "sat": Side.SELL}
+REFERENCES: dict[str, Reference] = {
+    "bid": "bid", "ask": "ask", "last": "last", "alış": "bid", "satış": "ask", "son": "last",
+}  # fmt: skip
+UNPRICED = {
+    "market": OrderType.MARKET,
+    "mtl": OrderType.MARKET_TO_LIMIT,
+    "piyasa": OrderType.MARKET,
+    "piyasadanlimite": OrderType.MARKET_TO_LIMIT,
+}
+MODIFIERS: dict[str, Duration | Dealing | str] = {
+    **{word.value: word for word in (*Duration, *Dealing)},
+    EVENING: EVENING,
+    "gün": Duration.DAY,
+    "kie": Duration.IOC,
+    "gie": Duration.FOK,
+    "ikg": Duration.GTC,
+    "tarihli": Duration.UNTIL,
+    "açılış": Duration.OPENING,
+    "kapanış": Duration.CLOSING,
+    "seans": Duration.SESSION,
+    "dengeleyici": Duration.CROSSING,
+    "açığa": Dealing.SHORT,
+    "güniçi": Dealing.SHORT_INTRADAY,
+    "kapama": Dealing.COVER,
+    "kredili": Dealing.CREDIT,
+    "virman": Dealing.TRANSFER,
+    "akşam": EVENING,
+}
+_HELD = {"STOP", "TRAIL", "TP", "SL"}
+_UNITS = {"LOT", "LOTS", "ADET"}
+_RELATIVE = re.compile(r"(?P<word>[A-Z]+)(?P<ticks>[+-]\d{1,3})?", re.ASCII)
+_DATE = re.compile(r"(\d{4})-(\d\d?)-(\d\d?)|(\d\d?)[./](\d\d?)[./](\d{4})", re.ASCII)
+
+_SIDES = {fold(word): side for word, side in SIDES.items()}
+_REFERENCES = {fold(word): reference for word, reference in REFERENCES.items()}
+_UNPRICED = {fold(word): kind for word, kind in UNPRICED.items()}
+_MODIFIERS = {fold(word): meaning for word, meaning in MODIFIERS.items()}
+
+
+class Incomplete(RefusalError):
+    """Nothing is wrong so far; the message says what comes next."""
+
+    def __init__(self, message: str) -> None:
+        super().__init__(message, Cause.INPUT)
+
+
+class Size(Struct, frozen=True):
+    amount: Decimal
+    unit: Literal["lots", "tl", "percent"]
+
+
+class Relative(Struct, frozen=True):
+    reference: Reference
+    ticks: int = 0
+
+
+Price = str | Relative
+"""A number stays as typed, since only the day's limits can say what `1.250` means."""
+
+
+class OrderLine(Struct, frozen=True):
+    side: Side
+    size: Size
+    symbol: str
+    price: Price | None
+    type: OrderType = OrderType.LIMIT
+    duration: Duration | None = None
+    until: date | None = None
+    evening: bool = False
+    dealing: Dealing = Dealing.NORMAL
+
+
+def _wrong(message: str, **fields: object) -> RefusalError:
+    return RefusalError(message.format(**fields), Cause.INPUT)
+
+
+def _words(line: str) -> list[str]:
+    text = fold(" ".join(line[: LONGEST_LINE * 2].split()).replace("−", "-")).replace("₺", "TL")
+    text = re.sub(r"(?<=\d) (TL|%)(?= |$)", r"\1", text.replace("@", " "))
+    text = re.sub(r"(?<=[A-Z]) ?([+-]) ?(?=\d+(?: |$))", r"\1", text)
+    words = text.split()
+    return words[:2] + words[3:] if len(words) > 2 and words[2] in _UNITS else words
+
+
+def is_order(line: str) -> bool:
+    words = _words(line)
+    return bool(words) and words[0] in _SIDES
+
+
+def symbol_in(line: str) -> str | None:
+    words = _words(line)
+    return clean(words[2]) if is_order(line) and len(words) > 2 else None
+
+
+def parse(line: str) -> OrderLine:
+    if len(line) > LONGEST_LINE:
+        raise _wrong(_("An order line has at most {most} characters."), most=LONGEST_LINE)
+    words = _words(line)
+    if not words or words[0] not in _SIDES:
+        raise _wrong(_("An order starts with buy or sell (al, sat): buy 100 GARAN 66.15"))
+    if len(words) < 2:
+        raise Incomplete(_("Give the size: lots (100), money (25000tl) or a share (50%)."))
+    side, size = _SIDES[words[0]], _size(words[1])
+    if len(words) < 3:
+        raise Incomplete(_("Give the symbol, such as GARAN."))
+    symbol = read_symbol(words[2])
+    if _HELD.intersection(words[3:]):
+        raise _wrong(_("This version holds no stops or brackets. Give a limit price instead."))
+    if len(words) < 4 or words[3] in _MODIFIERS:
+        raise Incomplete(_("Give the price: a number, bid, ask, bid+1, or the word market."))
+    kind = _UNPRICED.get(words[3], OrderType.LIMIT)
+    price = read_price(words[3]) if kind is OrderType.LIMIT else None
+    return OrderLine(side, size, symbol, price, kind, *_modifiers(words[4:]))
+
+
+def read_price(text: str) -> Price:
+    word = fold("".join(text.split())).removeprefix("@").removesuffix("TL")
+    if (match := _RELATIVE.fullmatch(word)) and match["word"] in _REFERENCES:
+        return Relative(_REFERENCES[match["word"]], int(match["ticks"] or 0))
+    if not any(readings(word)):
+        message = _("“{text}” is not a price. Give one above zero such as 66.15, or bid or ask+1.")
+        raise _wrong(message, text=clean(text).lower())
+    return word
+
+
+def _size(word: str) -> Size:
+    if word.endswith("TL") or word.startswith("TL"):
+        # Money has two decimals at most, so 25.000 is twenty-five thousand.
+        if (found := readings(word.removesuffix("TL").removeprefix("TL"))) and found[-1]:
+            return Size(found[-1], "tl")
+        raise _wrong(_("“{text}” is not an amount. Type it like 25000tl."), text=clean(word))
+    if "%" in word:
+        if (found := readings(word.strip("%"))) and 0 < found[0] <= 100:
+            return Size(found[0], "percent")
+        raise _wrong(_("“{text}” is not a share of the holding, up to 100%."), text=clean(word))
+    return Size(Decimal(read_lots(re.sub(r"(?<=\d)(LOTS?|ADET)$", "", word))), "lots")
+
+
+def read_date(text: str) -> date:
+    if match := _DATE.fullmatch(text.strip()):
+        year, month, day = match.group(1, 2, 3) if match[1] else match.group(6, 5, 4)
+        try:
+            return date(int(year), int(month), int(day))
+        except ValueError:
+            pass
+    raise _wrong(_("“{text}” is not a date. Type 2026-12-31 or 31.12.2026."), text=clean(text))
+
+
+def _modifiers(words: list[str]) -> tuple[Duration | None, date | None, bool, Dealing]:
+    duration: Duration | None = None
+    dealing: Dealing | None = None
+    until, evening = None, False
+    rest = iter(words)
+    for word in rest:
+        meaning = _MODIFIERS.get(word)
+        if meaning is None:
+            message = _("“{text}” does not belong after the price. These do: {words}.")
+            known = "ioc, fok, gtc, until DATE, evening, short, cover, credit"
+            raise _wrong(message, text=clean(word).lower(), words=known)
+        earlier = duration if isinstance(meaning, Duration) else dealing
+        if meaning == EVENING:
+            evening = True
+        elif earlier is not None:
+            message = _("An order cannot be both {one} and {other}. Keep one.")
+            raise _wrong(message, one=earlier, other=meaning)
+        elif isinstance(meaning, Duration):
+            duration = meaning
+        else:
+            dealing = Dealing(meaning)
+        if meaning is Duration.UNTIL:
+            if (day := next(rest, None)) is None:
+                raise Incomplete(_("Give the last day, such as 2026-12-31."))
+            until = read_date(day)
+    return duration, until, evening, dealing or Dealing.NORMAL
+
+
+def completions(
+    line: str, codes_starting: Callable[[str], Iterable[str]], offered: Iterable[str]
+) -> list[str]:
+    """Whole lines that complete the last word. `offered` are the English words on offer."""
+    head, space, begun = line.rpartition(" ")
+    place, allowed, prefix = len(_words(head)), set(offered), fold(begun)
+    choices: list[str] = []
+    if place == 0:
+        choices = [*SIDES, *codes_starting(prefix)] if begun else []
+    elif not is_order(head):
+        return []
+    elif place == 2:
+        choices = list(codes_starting(prefix))
+    elif place == 3:
+        choices = [*REFERENCES, *(word for word, kind in UNPRICED.items() if kind in allowed)]
+    elif place > 3:
+        choices = [word for word, meaning in MODIFIERS.items() if meaning in allowed]
+    return [f"{head}{space}{word} " for word in choices if fold(word).startswith(prefix)]

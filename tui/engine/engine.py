@@ -1,0 +1,151 @@
+"""Builds the store, the workers and the desk from the config, and runs them on one loop."""
+
+import asyncio
+import logging
+from collections.abc import AsyncGenerator
+from contextlib import AsyncExitStack
+from typing import Any, Self
+
+from tui.api.accounts import Ticket
+from tui.api.base import EngineLost, Topic, V
+from tui.api.commands import Command, Confirm, Result
+from tui.domain.orders import Status
+from tui.domain.reports import Alarm, Severity
+from tui.domain.text import _
+from tui.domain.verdicts import Cause, Refusal, RefusalError
+from tui.engine.brokers import Brokers
+from tui.engine.feeds import Feeds
+from tui.engine.handlers import Handlers
+from tui.engine.keeping import Keeper
+from tui.engine.options import EngineOptions
+from tui.engine.ticket import TicketProjection
+from tui.storage.errors import StorageError
+from tui.storage.journal import Journal
+from tui.storage.state import journal_path
+from tui.store.marks import SECOND
+from tui.store.projection import Projection
+from tui.store.store import Store
+from tui.store.views.accounts import ACCOUNT_PROJECTIONS
+from tui.store.views.market import MARKET_PROJECTIONS
+from tui.store.watches import Watches
+from tui.system.tasks import Tasks
+from tui.trading.desk import Desk
+
+log = logging.getLogger(__name__)
+FRAME = 1 / 25
+REMEMBERED_COMMANDS = 2000
+_PROJECTIONS = MARKET_PROJECTIONS | ACCOUNT_PROJECTIONS
+
+
+class Engine:
+    """Entering raises `StorageError` or `ConfigError`. Nothing connects until it is asked to."""
+
+    def __init__(self, options: EngineOptions) -> None:
+        self._options, contracts = options, options.config.contracts
+        self.store = Store(
+            options.clock,
+            options.mode,
+            {name: entry.multiplier for name, entry in contracts.items() if entry.multiplier},
+            {name: entry.tick for name, entry in contracts.items() if entry.tick},
+        )
+        self._tasks = Tasks(self._crashed)
+        self.desk = Desk(self.store, self._tasks, options.desk)
+        self._watches = Watches(self.store.marks)
+        self._results: dict[str, asyncio.Task[Result]] = {}
+        self._running = False
+
+    async def __aenter__(self) -> Self:
+        options, store = self._options, self.store
+        async with AsyncExitStack() as stack:
+            self.journal = Journal(journal_path(options.state))
+            stack.callback(self.journal.close)
+            keeper, feeds = Keeper(store, options.state), Feeds(options, store, self._tasks)
+            brokers = Brokers(options, store, self.desk, self.journal, self._tasks)
+            stack.push_async_callback(brokers.close)
+            stack.push_async_callback(self._tasks.close)
+            self._handlers = Handlers(store, self.desk, feeds, brokers, keeper, self.journal)
+            self._warn_of_orphans()
+            self._tasks.start(self._draw_frames())
+            self._stack, self._running = stack.pop_all(), True
+        return self
+
+    async def __aexit__(self, *_exception: object) -> None:
+        self._running = False
+        self._watches.end()
+        await self._stack.aclose()
+
+    def watch(self, topic: Topic[V]) -> AsyncGenerator[V, None]:
+        if not self._running:
+            raise EngineLost
+        projection: Projection[Any] = (
+            TicketProjection(self.store, self.desk, topic)
+            if isinstance(topic, Ticket)
+            else _PROJECTIONS[type(topic)](self.store, topic)
+        )
+        return self._watches.watch(projection)
+
+    async def submit(self, command: Command) -> Result:
+        if not self._running:
+            raise EngineLost
+        if command.id not in self._results:
+            self._results[command.id] = self._tasks.start(self._carry_out(command))
+            if len(self._results) > REMEMBERED_COMMANDS:
+                del self._results[next(iter(self._results))]
+        # A command goes on when whoever gave it stops waiting.
+        await asyncio.wait([task := self._results[command.id]])
+        if task.cancelled():
+            raise EngineLost
+        return task.result()
+
+    async def drain(self) -> None:
+        """Before stopping: let what the user has asked for leave, for a bounded time."""
+        clock = self.store.clock
+        deadline = clock.monotonic() + self._options.desk.queue + self._options.desk.answer
+        while clock.monotonic() < deadline and self._has_work_to_send():
+            await asyncio.sleep(0.02)
+
+    def _has_work_to_send(self) -> bool:
+        return any(
+            order.status in (Status.QUEUED, Status.SENDING)
+            or (not order.finished and desk.dispatcher.change_is_queued(order.id))
+            for desk in self.desk.accounts.values()
+            if desk.broker.unavailable() is None
+            for order in desk.account.orders.values()
+        )
+
+    async def _carry_out(self, command: Command) -> Result:
+        try:
+            return await self._handlers.carry_out(command)
+        except RefusalError as error:
+            return error.refusal
+        except StorageError as error:
+            return Refusal(str(error), Cause.INPUT)
+        except Exception:
+            log.exception("%s failed", type(command).__name__)
+            message = _(
+                "Tahta met a fault of its own; see the log. Check your orders at the broker."
+            )
+            return Refusal(message, Cause.UNKNOWN if isinstance(command, Confirm) else Cause.CHECK)
+
+    async def _draw_frames(self) -> None:
+        second = 0
+        while True:
+            await asyncio.sleep(FRAME)
+            if second != (second := int(self.store.clock.now().timestamp())):
+                self.store.marks.add(SECOND)
+            for desk in self.desk.accounts.values():
+                desk.tick()
+            self._watches.publish()
+
+    def _crashed(self) -> None:
+        message = _(
+            "Tahta met a fault of its own. Check your orders at the broker, and restart it."
+        )
+        self.store.notices.sound(Alarm("fault", message))
+
+    def _warn_of_orphans(self) -> None:
+        for name in self.journal.accounts_with_open_orders():
+            if name not in self.desk.accounts and "/" not in name:
+                message = _("The journal has open orders of {name}, which is not in the config.")
+                alarm = Alarm(f"orphan:{name}", message.format(name=name), Severity.WARNING)
+                self.store.notices.sound(alarm)

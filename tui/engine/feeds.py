@@ -1,0 +1,65 @@
+"""The configured feeds, each started when it is first needed."""
+
+import asyncio
+
+from tui.connections.replay import CaptureError, ReplayFeed, check_capture
+from tui.connections.stream import StreamFeed
+from tui.domain.text import _, clean
+from tui.engine.options import EngineOptions
+from tui.protocols.stream.requests import ALL_MARKETS
+from tui.store.store import Store
+from tui.system.config import StreamConfig
+from tui.system.config_file import ConfigError
+from tui.system.secrets import Secret
+from tui.system.tasks import Tasks
+
+__all__ = ["CaptureError", "Feeds", "check_capture"]
+
+
+class Feeds:
+    def __init__(self, options: EngineOptions, store: Store, tasks: Tasks) -> None:
+        self._store, self._tasks = store, tasks
+        self._started = False
+        self._feeds: dict[str, StreamFeed | ReplayFeed] = {
+            name: _stream_feed(name, config, store, options)
+            for name, config in options.config.feeds.items()
+        }
+        if options.replay is not None:
+            self._feeds["replay"] = ReplayFeed("replay", store, options.replay, options.speed)
+
+    def __contains__(self, name: str) -> bool:
+        return name in self._feeds
+
+    def start(self) -> None:
+        if not self._started:
+            self._started = True
+            for name, feed in self._feeds.items():
+                self._store.links.feed_starting(name)
+                self._tasks.start(feed.run())
+
+    async def retry(self, name: str) -> None:
+        self.start()
+        if isinstance(feed := self._feeds[name], StreamFeed):
+            feed.retry()
+            await asyncio.sleep(0.05)
+
+
+def _stream_feed(
+    name: str, config: StreamConfig, store: Store, options: EngineOptions
+) -> StreamFeed:
+    markets = [market.upper() for market in config.markets or ALL_MARKETS]
+    for market in set(markets) - set(ALL_MARKETS):
+        message = _("feeds.{name}.markets has {market}. The markets are: {markets}.")
+        known = ", ".join(ALL_MARKETS)
+        raise ConfigError(message.format(name=name, market=clean(market), markets=known))
+    sources = config.password, config.password_env, config.password_command
+    return StreamFeed(
+        name,
+        store,
+        host=config.host,
+        port=config.port,
+        username=config.username,
+        password=Secret(f"feeds.{name}.password", *sources),
+        markets=markets,
+        timing=options.stream,
+    )

@@ -1,0 +1,174 @@
+"""Carrying out each command."""
+
+import asyncio
+
+from msgspec.structs import replace
+
+from tui.api import commands
+from tui.api.commands import CancelReport, Command, Done, OrderResult, Result
+from tui.domain.reports import LinkState
+from tui.domain.text import _
+from tui.domain.verdicts import Cause, Refusal, RefusalError
+from tui.engine.brokers import Brokers
+from tui.engine.feeds import Feeds
+from tui.engine.keeping import Keeper, WatchlistCommand
+from tui.storage.errors import StorageError
+from tui.storage.journal import Journal
+from tui.store.store import Store
+from tui.trading import ways_out
+from tui.trading.account_desk import AccountDesk
+from tui.trading.desk import Desk
+from tui.trading.enquiries import enquire
+
+STOPPED = ("", "stopped")
+_UNDECIDED = (LinkState.CONNECTING, LinkState.CATCHING_UP, LinkState.LOGIN_NEEDED)
+
+
+class Handlers:
+    def __init__(
+        self,
+        store: Store,
+        desk: Desk,
+        feeds: Feeds,
+        brokers: Brokers,
+        keeper: Keeper,
+        journal: Journal,
+    ) -> None:
+        self._store, self._desk, self._feeds = store, desk, feeds
+        self._brokers, self._keeper, self._journal = brokers, keeper, journal
+        store.accounts.stopped = journal.flag(*STOPPED) is not None
+
+    async def carry_out(self, command: Command) -> Result:
+        """Raises `RefusalError` and `StorageError`."""
+        desk = self._desk
+        await self._discover(getattr(command, "account", None))
+        match command:
+            case commands.PreviewOrder():
+                return await desk.preview_order(command.line, command.account, force=command.force)
+            case commands.PreviewAmend():
+                return await desk.preview_amendment(
+                    command.order, command.price, command.quantity, command.account
+                )
+            case commands.PreviewDirectionCheck():
+                return await desk.preview_direction_check(
+                    command.account, command.symbol, command.price
+                )
+            case commands.Confirm():
+                account, order_id, preview = desk.confirm(command.preview)
+                failure = await desk.outcome(account, order_id, preview) if command.wait else None
+                return self._result(account, order_id, failure)
+            case commands.Cancel():
+                account, order = await desk.find(command.order, command.account)
+                ways_out.cancel(account, order)
+                failure = await ways_out.cancel_outcome(account, order.id) if command.wait else None
+                return self._result(account, order.id, failure)
+            case commands.CancelAll():
+                return await self._sweep(command.account)
+            case commands.StopTrading():
+                self._set_stopped(True)
+                return await self._sweep(None) if desk.accounts else CancelReport()
+            case commands.Resolve():
+                account, order = await desk.find(command.order, command.account)
+                await ways_out.resolve(account, order, command.broker_id)
+                return self._result(account, order.id, None)
+            case commands.Enquire():
+                return await enquire(desk, command.account, command.name, command.arguments)
+        await self._do(command)
+        return Done()
+
+    async def _do(self, command: Command) -> None:
+        notices = self._store.notices
+        match command:
+            case commands.Connect():
+                self._connect(command)
+            case commands.Login():
+                await self._log_in(command.name)
+            case commands.Refresh():
+                await self._refresh(command)
+            case commands.ResumeTrading(account=None):
+                self._set_stopped(False)
+            case commands.ResumeTrading():
+                self._desk.account(command.account).halt.set(None)
+            case commands.Answer():
+                if not notices.answer(command.prompt, command.text):
+                    raise RefusalError(_("That question has been answered already."))
+            case commands.Dismiss():
+                if not notices.dismiss(command.alarm):
+                    raise RefusalError(_("That alarm stays until its cause is gone."))
+            case commands.SetPreference():
+                self._keeper.set_preference(command.key, command.value)
+            case commands.RememberLine():
+                self._keeper.remember_line(command.line)
+            case _ if isinstance(command, WatchlistCommand):
+                self._keeper.change_watchlists(command)
+            case _:
+                raise NotImplementedError(type(command).__name__)
+
+    async def _discover(self, name: str | None) -> None:
+        """An account outside the config is named after the one through which it is found."""
+        if name and name not in self._desk.accounts and "/" in name:
+            through = self._desk.accounts.get(name.partition("/")[0])
+            if through:
+                await asyncio.gather(through.ready(), return_exceptions=True)
+
+    def _connect(self, command: commands.Connect) -> None:
+        names = list(self._desk.accounts if command.accounts is None else command.accounts)
+        if command.feeds:
+            self._feeds.start()
+            names += self._brokers.with_market_data
+        for name in names:
+            self._desk.account(name).start(may_log_in=command.may_log_in)
+
+    async def _log_in(self, name: str) -> None:
+        if name not in self._feeds:
+            # An account's socket that serves as a feed is named after it.
+            known = name if name in self._desk.accounts else name.removesuffix(".data")
+            account = self._desk.account(known)
+            account.start(may_log_in=False)
+            await account.broker.log_in()
+            return
+        await self._feeds.retry(name)
+        while (link := self._store.links.feeds[name]).state in _UNDECIDED:
+            await asyncio.sleep(0.05)
+        if link.state not in (LinkState.UP, LinkState.LAGGING):
+            raise RefusalError(link.detail or link.state, Cause.CONNECTION)
+
+    async def _refresh(self, command: commands.Refresh) -> None:
+        """One account that is down does not keep the others from being read."""
+        read: set[AccountDesk] = set()
+        failures: list[BaseException | None] = []
+        # Connecting can bring further accounts to light.
+        while unread := [one for one in self._desk.chosen(command.account) if one not in read]:
+            read.update(unread)
+            reads = (
+                one.refresh(orders=command.orders, positions=command.positions) for one in unread
+            )
+            failures += await asyncio.gather(*reads, return_exceptions=True)
+        errors = [failure for failure in failures if failure is not None]
+        for error in errors:
+            if not isinstance(error, RefusalError):
+                raise error
+        if errors:
+            raise RefusalError("\n".join(map(str, errors)), Cause.CONNECTION)
+
+    async def _sweep(self, account: str | None) -> CancelReport:
+        chosen = self._desk.chosen(account)
+        if len(chosen) == 1 and not self._store.accounts.stopped:
+            chosen[0].examiner.require_writable()
+        sweep = ways_out.Sweep(chosen)
+        await sweep.run()
+        left = tuple(replace(order, reason=why) for order, why in sweep.left)
+        return CancelReport(tuple(sweep.finished), left, tuple(sweep.unreachable))
+
+    def _set_stopped(self, stopped: bool) -> None:
+        self._store.accounts.stopped = stopped
+        self._store.accounts.changed()
+        try:
+            self._journal.set_flag(*STOPPED, "yes" if stopped else None)
+        except StorageError as error:
+            # The stop and its cancels must go ahead all the same.
+            self._store.notices.tell(str(error))
+
+    def _result(self, account: AccountDesk, order_id: str, failure: Refusal | None) -> OrderResult:
+        order = account.account.orders[order_id]
+        return OrderResult(order, self._store.market.facts(order.terms.symbol).decimals, failure)

@@ -1,0 +1,67 @@
+"""Watchlists and preferences: a change is saved first, and shown only if that worked."""
+
+from pathlib import Path
+
+from tui.api import commands
+from tui.domain.order_line import LONGEST_LINE
+from tui.domain.text import clean
+from tui.domain.watchlists import Watchlists
+from tui.storage import state
+from tui.storage.state import SavedPreferences
+from tui.store.marks import PREFERENCES, WATCHLISTS
+from tui.store.store import Store
+
+HISTORY_LINES = 200
+MOST_PREFERENCES = 200
+
+WatchlistCommand = (
+    commands.ChooseWatchlist
+    | commands.RenameWatchlist
+    | commands.DeleteWatchlist
+    | commands.AddSymbols
+    | commands.RemoveSymbols
+    | commands.MoveSymbol
+)
+
+
+class Keeper:
+    def __init__(self, store: Store, folder: Path) -> None:
+        self._store = store
+        self._watchlists, self._preferences = state.watchlists(folder), state.preferences(folder)
+        lists = self._watchlists.load() or Watchlists()
+        store.watchlists = lists.choose(lists.chosen)
+        saved = self._preferences.load() or SavedPreferences()
+        store.preferences, store.history = dict(saved.values), list(saved.history)
+
+    def change_watchlists(self, command: WatchlistCommand) -> None:
+        lists = self._store.watchlists
+        match command:
+            case commands.ChooseWatchlist():
+                lists = lists.choose(command.name)
+            case commands.RenameWatchlist():
+                lists = lists.rename(command.name, command.new_name)
+            case commands.DeleteWatchlist():
+                lists = lists.delete(command.name)
+            case commands.AddSymbols():
+                lists = lists.add(command.name, command.symbols)
+            case commands.RemoveSymbols():
+                lists = lists.remove(command.name, command.symbols)
+            case commands.MoveSymbol():
+                lists = lists.move(command.name, command.symbol, command.places)
+        self._watchlists.save(lists)
+        self._store.watchlists = lists
+        self._store.marks.add(WATCHLISTS)
+
+    def set_preference(self, key: str, value: str) -> None:
+        values = {**self._store.preferences, clean(key): clean(value)}
+        self._save(dict(list(values.items())[-MOST_PREFERENCES:]), self._store.history)
+
+    def remember_line(self, line: str) -> None:
+        line = clean(line)[:LONGEST_LINE]
+        earlier = [other for other in self._store.history if other != line]
+        self._save(self._store.preferences, [*earlier, line][-HISTORY_LINES:])
+
+    def _save(self, values: dict[str, str], history: list[str]) -> None:
+        self._preferences.save(SavedPreferences(values, tuple(history)))
+        self._store.preferences, self._store.history = values, history
+        self._store.marks.add(PREFERENCES)

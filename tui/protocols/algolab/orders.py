@@ -1,0 +1,94 @@
+"""AlgoLab's lists of the day's orders.
+
+One unreadable row fails the whole list, since an order's absence from it has a meaning.
+"""
+
+from tui.domain.broker import OrderReport
+from tui.domain.json_rows import Row, Unreadable
+from tui.domain.orders import Status
+from tui.domain.text import fold
+from tui.protocols.algolab.replies import listed_rows, side_in
+
+_NOTHING_ALLOWED = "00000"
+_VIOP_ENDINGS = {
+    "FILLED": Status.FILLED,
+    "CANCEL_ORDER": Status.CANCELLED,
+    "REJECTED": Status.REJECTED,
+    "API_ERROR": Status.REJECTED,
+    "EXPIRED": Status.EXPIRED,
+    "DONE": Status.EXPIRED,
+}
+_VIOP_WORDS = {"GERCEKLESTI": Status.FILLED, "IPTAL": Status.CANCELLED, "HATA": Status.REJECTED}
+_VIOP_REFUSED_CHANGES = ("API_IMPROVE_ERROR", "API_CANCEL_ERROR")
+
+
+def share_orders(content: object) -> list[OrderReport]:
+    """Oldest first."""
+    rows = reversed(listed_rows(content))
+    return [_share_order(row) for row in rows if row.text("atpref") or row.text("ticker")]
+
+
+def _share_order(row: Row) -> OrderReport:
+    reference = row.text("atpref") or row.text("transactionId")
+    symbol, quantity, filled = row.text("ticker"), row.lots("ordersize"), row.lots("fillunit") or 0
+    if not reference or not symbol or not quantity:
+        raise Unreadable("an order without its reference, symbol or size")
+    flags = row.text("status") or ""
+    status = _share_status(row, flags, filled >= quantity)
+    allows = [flag != "0" for flag in flags.ljust(5, "1")]
+    return OrderReport(
+        broker_id=reference,
+        symbol=fold(symbol),
+        side=side_in(row.text("buysell")),
+        status=status,
+        quantity=quantity,
+        price=row.price("waitingprice"),
+        filled=filled,
+        average_price=row.price("price"),
+        entered=row.moment("timetransaction"),
+        reason=row.text("description") if status is Status.REJECTED else None,
+        can_cancel=allows[0],
+        can_improve=allows[1],
+        can_worsen=allows[4],
+        other_id=row.text("transactionId"),
+    )
+
+
+def _share_status(row: Row, flags: str, complete: bool) -> Status:
+    if complete:
+        return Status.FILLED
+    remaining, description = row.lots("remainingsize"), fold(row.text("description") or "")
+    ended = row.text("equityStatusDescription") in ("DONE", "DELETED")
+    if (remaining and "1" in flags) or not (ended or (not remaining and flags == _NOTHING_ALLOWED)):
+        return Status.WORKING
+    if description.startswith("EMIR REDDEDILDI"):
+        return Status.REJECTED
+    return Status.EXPIRED if "SURE" in description else Status.CANCELLED
+
+
+def viop_orders(content: object) -> list[OrderReport]:
+    return [_viop_order(row) for row in reversed(listed_rows(content)) if row.text("contract")]
+
+
+def _viop_order(row: Row) -> OrderReport:
+    reference, quantity = row.text("transactionid"), row.lots("units")
+    if not reference or not quantity:
+        raise Unreadable("an order without its reference or size")
+    filled = row.lots("realizedunits") or row.lots("transactionunit") or 0
+    name = (row.text("transstatusname") or "").upper()
+    status = _VIOP_ENDINGS.get(name, Status.WORKING)
+    if status is Status.WORKING and name not in _VIOP_REFUSED_CHANGES and not row.lots("leftunits"):
+        status = _VIOP_WORDS.get(fold(row.text("info") or ""), status)
+    return OrderReport(
+        broker_id=reference,
+        symbol=fold(row.text("contract") or ""),
+        side=side_in(row.text("shortlong")),
+        status=Status.FILLED if filled >= quantity else status,
+        quantity=quantity,
+        price=row.price("price"),
+        filled=filled,
+        average_price=row.price("priceaverage"),
+        entered=row.moment("ordertime") or row.moment("transactiondate"),
+        reason=row.text("description") if status is Status.REJECTED else None,
+        other_id=row.text("trexid"),
+    )

@@ -1,0 +1,157 @@
+"""AlgoLab's replies: the envelope, the fate of an order, holdings and funds."""
+
+import re
+from dataclasses import dataclass, field
+
+from tui.domain.broker import BrokerPrices, Fate, Holding, Outcome
+from tui.domain.json_rows import Row, Unreadable, read_json, rows_of
+from tui.domain.orders import Side
+from tui.domain.reports import Margin
+from tui.domain.text import clean, fold
+
+_REFERENCE = re.compile(r"REFERANS NUMARANIZ ?: ?([A-Z0-9-]{1,40}) ?(?:;|$| )")
+_SIDES = {
+    Side.BUY: ("ALIS", "AL", "BUY", "UZUN", "LONG"),
+    Side.SELL: ("SATIS", "SAT", "SELL", "KISA", "SHORT"),
+}
+
+
+@dataclass(frozen=True)
+class Reply:
+    success: bool
+    message: str | None = None
+    content: object = field(default=None, repr=False)
+
+
+def read_reply(data: bytes) -> Reply:
+    value = read_json(data)
+    if isinstance(value, bool):
+        return Reply(True, content=value)
+    envelope = Row(value)
+    success = envelope.raw("success")
+    if not isinstance(success, bool):
+        raise Unreadable("no success flag")
+    return Reply(success, envelope.text("message"), envelope.raw("content"))
+
+
+def token_in(reply: Reply, key: str) -> str:
+    token = Row(reply.content).raw(key)
+    if not isinstance(token, str) or not re.fullmatch(r"[!-~]{1,8000}", token):
+        raise Unreadable(f"no {key}")
+    return token
+
+
+def reference_in(text: str | None) -> str | None:
+    match = _REFERENCE.search(fold(text or ""))
+    return match[1] if match else None
+
+
+def side_in(text: str | None) -> Side:
+    words = re.findall(r"[A-Z]+", fold(text or ""))
+    sides = [side for side, names in _SIDES.items() if set(words) & set(names)]
+    if len(sides) != 1:
+        raise Unreadable("no side")
+    return sides[0]
+
+
+def placing(reply: Reply) -> Outcome:
+    content = clean(reply.content) if isinstance(reply.content, str) else None
+    text, reference = content or reply.message, reference_in(content)
+    if not reply.success and reference is None:
+        return Outcome(Fate.REJECTED, text=reply.message or content)
+    if reply.success and reference is not None:
+        return Outcome(Fate.TAKEN, reference)
+    return Outcome(Fate.DOUBTFUL if text and reply.success else Fate.UNKNOWN, text=text)
+
+
+def changing(reply: Reply) -> Outcome:
+    """Of an amendment or a cancel. Only the socket or the list confirms either."""
+    return Outcome(Fate.TAKEN) if reply.success else Outcome(Fate.REJECTED, text=reply.message)
+
+
+def listed_rows(content: object) -> list[Row]:
+    """A list that is missing is not an empty one."""
+    if not isinstance(content, list):
+        raise Unreadable("not a list")
+    return rows_of(content)
+
+
+def share_holdings(content: object) -> list[Holding]:
+    holdings = []
+    for row in listed_rows(content):
+        code, quantity = row.text("code"), row.number("totalstock")
+        if code is None or row.text("type") == "CA" or row.text("explanation") == "total":
+            continue
+        if quantity is None:
+            raise Unreadable("a holding without a quantity")
+        holdings.append(
+            Holding(
+                symbol=fold(code),
+                quantity=int(quantity),
+                average_cost=row.price("maliyet") or row.price("cost"),
+                last=row.price("unitprice"),
+                profit=row.number("profit"),
+            )
+        )
+    return holdings
+
+
+def viop_holdings(content: object) -> list[Holding]:
+    holdings = []
+    for row in listed_rows(content):
+        contract, units = row.text("contract"), row.integer("units")
+        if contract is None or units == 0:
+            continue
+        if units is None:
+            raise Unreadable("a position without a quantity")
+        quantity = abs(units) * side_in(row.text("shortlong")).sign
+        multiplier, total = row.price("unitnominal"), row.number("totalcost")
+        profit, today = row.number("potprofit"), row.number("dailyprofitloss")
+        cost = last = settled = None
+        if multiplier and total:
+            cost = abs(total / quantity / multiplier)
+            last = None if profit is None else cost + profit / quantity / multiplier
+            if last is not None and today is not None:
+                settled = last - today / quantity / multiplier
+        holdings.append(
+            Holding(
+                fold(contract),
+                quantity,
+                cost,
+                last=last,
+                previous_close=settled,
+                profit=profit,
+                multiplier=multiplier,
+            )
+        )
+    return holdings
+
+
+def only_row(content: object) -> Row:
+    """An object in practice, and a list of one in the document."""
+    rows = rows_of(content)
+    if not rows:
+        raise Unreadable("empty")
+    return rows[0]
+
+
+def margin(content: object) -> Margin:
+    row = only_row(content)
+    call = row.number("custodymargincallamount")
+    return Margin(
+        required=row.number("requiredcollateral"),
+        free=row.number("usablecoll"),
+        call=None if call is None else abs(call),
+    )
+
+
+def prices(content: object) -> BrokerPrices:
+    row = only_row(content)
+    return BrokerPrices(
+        last=row.price("lst"),
+        bid=row.price("bid"),
+        ask=row.price("ask"),
+        limit_down=row.price("flr"),
+        limit_up=row.price("clg"),
+        step=row.price("step"),
+    )

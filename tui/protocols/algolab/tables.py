@@ -1,0 +1,170 @@
+"""AlgoLab's answers as tables for the user."""
+
+from collections.abc import Iterable
+from typing import Literal
+
+from tui.domain.formats import plain
+from tui.domain.json_rows import Row, rows_of
+from tui.domain.reports import Column, Table, balance_columns
+from tui.domain.text import N_, _
+from tui.protocols.algolab.replies import only_row
+
+Cell = str | int | None
+Layout = tuple[tuple[str, str, str, Literal["text", "money", "lots", "time", "date"]], ...]
+"""For each column: the vendor's key, ours, a title, and how to read it."""
+Items = tuple[tuple[str, str, str], ...]
+
+CASH: Items = (
+    ("t0", "cash_t0", N_("Cash, T")),
+    ("t1", "cash_t1", N_("Cash, T+1")),
+    ("t2", "cash_t2", N_("Cash, T+2")),
+)
+RISK: Items = (
+    *((f"t{day}", f"risk_cash_t{day}", N_("Cash for risk, {day}")) for day in range(3)),
+    *((f"t{day}stock", f"stock_t{day}", N_("Stock, {day}")) for day in range(3)),
+    *((f"t{day}equity", f"shares_t{day}", N_("Value of shares, {day}")) for day in range(3)),
+    *((f"t{day}overall", f"overall_t{day}", N_("Overall, {day}")) for day in range(3)),
+    *(
+        (f"t{day}capitalrate", f"equity_ratio_t{day}", N_("Equity ratio, {day}"))
+        for day in range(3)
+    ),
+    ("netoverall", "overall_without_cash", N_("Overall without cash")),
+    ("shortfalllimit", "short_sale_limit", N_("Short sale limit")),
+    ("credit0", "credit", N_("Credit")),
+)
+COLLATERAL: Items = (
+    ("custodymargincallamount", "margin_call", N_("MARGIN CALL")),
+    ("risklevel", "risk_level", N_("Risk level")),
+    ("requiredcollateral", "required_collateral", N_("Required collateral")),
+    ("usablecoll", "usable_collateral", N_("Usable collateral")),
+    ("freecoll", "withdrawable_collateral", N_("Withdrawable collateral")),
+    ("initialrequirements", "initial_margin", N_("Initial margin")),
+    ("maintanancerequirements", "maintenance_margin", N_("Maintenance margin")),
+    ("instantprofitloss", "viop_profit", N_("VIOP profit now")),
+    ("sumcustody", "clearing_collateral", N_("Collateral at the clearing house")),
+    ("sumorganization", "broker_collateral", N_("Collateral at the broker")),
+    ("sumcustodycalc", "clearing_collateral_weighted", N_("Weighted, at the clearing house")),
+    ("sumorganizationcalc", "broker_collateral_weighted", N_("Weighted, at the broker")),
+    ("noncash", "clearing_non_cash", N_("Non-cash, at the clearing house")),
+    ("noncashorg", "broker_non_cash", N_("Non-cash, at the broker")),
+    ("sumscanvalue", "scan_value", N_("Scan value")),
+    ("scanrisk", "scan_risk", N_("Scan risk")),
+    ("sumspreadvalue", "spread_charge", N_("Spread charge")),
+    ("sumshortoptionminimum", "short_option_minimum", N_("Short option minimum")),
+    ("availablenetoption", "net_option_value", N_("Net option value")),
+    ("waitingpremium", "premium_due", N_("Premium due")),
+    ("deliverychange", "delivery_charge", N_("Delivery charge")),
+)
+SUB_ACCOUNTS: Layout = (
+    ("number", "number", N_("Sub-account"), "text"),
+    ("tradeLimit", "trade_limit", N_("Trading limit"), "money"),
+)
+SYMBOL: Layout = (
+    ("name", "symbol", N_("Symbol"), "text"),
+    ("lst", "last", N_("Last"), "money"),
+    ("bid", "bid", N_("Bid"), "money"),
+    ("ask", "ask", N_("Ask"), "money"),
+    ("flr", "limit_down", N_("Floor"), "money"),
+    ("clg", "limit_up", N_("Ceiling"), "money"),
+    ("step", "tick", N_("Tick"), "money"),
+    ("limit", "trade_limit", N_("Trading limit"), "money"),
+    ("min", "minimum", N_("Minimum"), "money"),
+    ("max", "maximum", N_("Maximum"), "money"),
+)
+CANDLES: Layout = (
+    ("date", "time", N_("Time"), "time"),
+    ("open", "open", N_("Open"), "money"),
+    ("high", "high", N_("High"), "money"),
+    ("low", "low", N_("Low"), "money"),
+    ("close", "close", N_("Close"), "money"),
+    ("volume", "volume", N_("Volume"), "money"),
+    ("amount", "amount", N_("Amount"), "money"),
+)
+SHARE_HISTORY: Layout = (
+    ("created", "time", N_("Time"), "time"),
+    ("equity", "symbol", N_("Symbol"), "text"),
+    ("debitCredit", "side", N_("Side"), "text"),
+    ("units", "quantity", N_("Lots"), "lots"),
+    ("price", "price", N_("Price"), "money"),
+    ("transTypeId", "event", N_("Event"), "text"),
+    ("status", "result", N_("Result"), "text"),
+    ("transactionExtId", "reference", N_("Reference"), "text"),
+)
+VIOP_HISTORY: Layout = (
+    ("sentTime", "time", N_("Time"), "time"),
+    ("contract", "symbol", N_("Symbol"), "text"),
+    ("shortLong", "side", N_("Side"), "text"),
+    ("units", "quantity", N_("Lots"), "lots"),
+    ("price", "price", N_("Price"), "money"),
+    ("resultType", "event", N_("Event"), "text"),
+    ("message", "result", N_("Result"), "text"),
+    ("transactionExtId", "reference", N_("Reference"), "text"),
+)
+_STATEMENT: Layout = (
+    ("transdate", "date", N_("Date"), "date"),
+    ("explanation", "description", N_("Description"), "text"),
+    ("debit", "debit", N_("Debit"), "money"),
+    ("credit", "credit", N_("Credit"), "money"),
+    ("balance", "balance", N_("Balance"), "money"),
+    ("valuedate", "value_date", N_("Value date"), "date"),
+    ("shortlong", "side", N_("Side"), "text"),
+    ("units", "quantity", N_("Lots"), "lots"),
+    ("price", "price", N_("Price"), "money"),
+    ("currency", "currency", N_("Currency"), "text"),
+)
+_VIOP_STATEMENT: Layout = (
+    ("transactiondate", *_STATEMENT[0][1:]),
+    ("contract", *_STATEMENT[1][1:]),
+    *_STATEMENT[2:],
+)
+
+
+def _cell(row: Row, key: str, kind: str) -> Cell:
+    if kind == "text":
+        return row.text(key)
+    if kind == "lots":
+        return row.integer(key)
+    if kind == "money":
+        return None if (number := row.number(key)) is None else plain(number)
+    moment = row.moment(key)
+    return None if moment is None else (moment.date() if kind == "date" else moment).isoformat()
+
+
+def _cells(row: Row, layout: Layout) -> tuple[Cell, ...]:
+    return tuple(_cell(row, key, kind) for key, _name, _title, kind in layout)
+
+
+def _columns(layout: Layout) -> tuple[Column, ...]:
+    return tuple(
+        Column(name, _(title), kind in ("money", "lots")) for _k, name, title, kind in layout
+    )
+
+
+def table(title: str, layout: Layout, content: object) -> Table:
+    return Table(title, _columns(layout), tuple(_cells(row, layout) for row in rows_of(content)))
+
+
+def balance_rows(market: str, items: Items, content: object) -> list[tuple[Cell, ...]]:
+    row = only_row(content)
+    return [
+        (market, name, _(title).format(day=f"T+{key[1]}".removesuffix("+0")), value)
+        for key, name, title in items
+        for value in [_cell(row, key, "money")]
+    ]
+
+
+def balances(title: str, rows: Iterable[tuple[Cell, ...]], note: str | None = None) -> Table:
+    return Table(title, balance_columns(), tuple(rows), note)
+
+
+def statement(title: str, content: object) -> Table:
+    parts = Row(content)
+    rows = [("BIST", *_cells(row, _STATEMENT)) for row in parts.rows("accountextre")]
+    note = None
+    for row in parts.rows("viopextre"):
+        if row.text("contract") is None and row.number("balance") is None:
+            note = row.text("balance")
+        else:
+            rows.append(("VIOP", *_cells(row, _VIOP_STATEMENT)))
+    columns = (Column("market", _("Market")), *_columns(_STATEMENT))
+    return Table(title, columns, tuple(rows), note and f"VIOP: {note}")

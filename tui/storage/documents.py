@@ -1,0 +1,43 @@
+"""Small versioned JSON files: watchlists, preferences and logins."""
+
+from pathlib import Path
+from typing import Generic, TypeVar
+
+import msgspec
+
+from tui.domain.text import _
+from tui.storage.errors import StorageError, too_new, unwritable
+from tui.system.files import decode_text, write_private
+
+LARGEST = 8_000_000
+T = TypeVar("T", bound=msgspec.Struct)
+
+
+class _Versioned(msgspec.Struct):
+    version: int
+
+
+class Document(Generic[T]):
+    def __init__(self, path: Path, shape: type[T], version: int) -> None:
+        self.path, self._shape, self._version = path, shape, version
+
+    def load(self) -> T | None:
+        try:
+            with self.path.open("rb") as file:
+                text = decode_text(file.read(LARGEST))
+            version = msgspec.json.decode(text, type=_Versioned).version
+            if version > self._version:
+                raise too_new(self.path, version)
+            return msgspec.json.decode(text, type=self._shape)
+        except FileNotFoundError:
+            return None
+        except (OSError, msgspec.DecodeError, RecursionError) as error:
+            message = _("{path} cannot be read ({error}). Mend it, or move it away to start anew.")
+            raise StorageError(message.format(path=self.path, error=error)) from None
+
+    def save(self, value: T, *, durable: bool = True) -> None:
+        data = msgspec.json.encode({"version": self._version, **msgspec.to_builtins(value)})
+        try:
+            write_private(self.path, msgspec.json.format(data) + b"\n", durable=durable)
+        except OSError as error:
+            raise unwritable(self.path, error.strerror) from None

@@ -1,0 +1,19 @@
+"""What goes wrong with stored files."""
+
+from pathlib import Path
+
+from tui.domain.text import _
+
+
+class StorageError(Exception):
+    """Names the file, the cause and the fix."""
+
+
+def too_new(path: Path, version: object) -> StorageError:
+    message = _("{path} has format {version}, from a later Tahta. Upgrade; it was left as it is.")
+    return StorageError(message.format(path=path, version=version))
+
+
+def unwritable(path: Path, error: object) -> StorageError:
+    message = _("{path} cannot be written ({error}). Free some space, or check its permissions.")
+    return StorageError(message.format(path=path, error=error))

@@ -1,0 +1,141 @@
+"""Every order and each change to it, on disk before the call returns."""
+
+import os
+import sqlite3
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import date, datetime
+from pathlib import Path
+
+import msgspec
+
+from tui.domain.orders import Order
+from tui.domain.text import _
+from tui.storage.errors import StorageError, too_new, unwritable
+from tui.system.files import make_private_folder, open_private
+
+VERSION = 1
+_SCHEMA = f"""
+BEGIN;
+CREATE TABLE orders (
+    id TEXT PRIMARY KEY, account TEXT NOT NULL, open INTEGER NOT NULL, day TEXT NOT NULL,
+    body TEXT NOT NULL
+);
+CREATE INDEX orders_open ON orders (open);
+CREATE INDEX orders_day ON orders (day);
+CREATE TABLE changes (number INTEGER PRIMARY KEY, at TEXT NOT NULL, id TEXT NOT NULL, body TEXT);
+CREATE TABLE flags (account TEXT, key TEXT, value TEXT NOT NULL, PRIMARY KEY (account, key));
+PRAGMA user_version = {VERSION};
+COMMIT;
+"""
+_LAST_NUMBER = ("", "last_order_number")
+
+
+class Journal:
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        try:
+            make_private_folder(path.parent)
+            os.close(open_private(path, os.O_CREAT | os.O_RDWR))
+            self._db = sqlite3.connect(path, timeout=1)
+        except (OSError, sqlite3.Error) as error:
+            raise unwritable(path, error) from None
+        try:
+            self._prepare()
+        except StorageError:
+            self._db.close()
+            raise
+
+    def _prepare(self) -> None:
+        with self._reading():
+            (version,) = self._db.execute("PRAGMA user_version").fetchone()
+            if version > VERSION:
+                raise too_new(self.path, version)
+            self._db.execute("PRAGMA journal_mode = WAL")
+            self._db.execute("PRAGMA synchronous = FULL")
+            if version == 0:
+                self._db.executescript(_SCHEMA)
+        self._last_number = int(self.flag(*_LAST_NUMBER) or 0)
+
+    def close(self) -> None:
+        self._db.close()
+
+    def next_id(self) -> str:
+        self._last_number += 1
+        return f"T{self._last_number}"
+
+    def write(self, order: Order, at: datetime, day: date | None = None) -> None:
+        """`day` is the trading day that it belongs to, when that is not the day of `at`."""
+        body = msgspec.json.encode(order).decode()
+        row = (order.id, order.account, not order.finished, str(day or at.date()), body)
+        with self._writing():
+            self._db.execute(
+                "INSERT INTO orders VALUES (?, ?, ?, ?, ?) ON CONFLICT (id) DO UPDATE "
+                "SET open = excluded.open, day = excluded.day, body = excluded.body",
+                row,
+            )
+            self._log(order.id, at, body)
+            self._put_flag(*_LAST_NUMBER, str(self._last_number))
+
+    def merge(self, duplicate: str, into: Order, at: datetime) -> None:
+        """In one step, so that a crash never leaves both or neither."""
+        with self._writing():
+            self._db.execute("DELETE FROM orders WHERE id = ?", (duplicate,))
+            self._log(duplicate, at, None)
+            self.write(into, at)
+
+    def orders(self, account: str, today: date) -> list[tuple[Order, date]]:
+        """Today's and the unfinished, oldest first, each with the day of its last change."""
+        with self._reading():
+            rows = self._db.execute(
+                "SELECT body, day FROM orders WHERE (open = 1 OR day = ?) AND +account = ? "
+                "ORDER BY rowid",
+                (str(today), account),
+            )
+            return [
+                (msgspec.json.decode(body, type=Order), date.fromisoformat(day))
+                for body, day in rows
+            ]
+
+    def accounts_with_open_orders(self) -> list[str]:
+        with self._reading():
+            rows = self._db.execute("SELECT DISTINCT account FROM orders WHERE open = 1")
+            return [account for (account,) in rows]
+
+    def flag(self, account: str, key: str) -> str | None:
+        with self._reading():
+            query = "SELECT value FROM flags WHERE account = ? AND key = ?"
+            row = self._db.execute(query, (account, key)).fetchone()
+            return row[0] if row else None
+
+    def set_flag(self, account: str, key: str, value: str | None) -> None:
+        with self._writing():
+            self._db.execute("DELETE FROM flags WHERE account = ? AND key = ?", (account, key))
+            if value is not None:
+                self._put_flag(account, key, value)
+
+    def _put_flag(self, account: str, key: str, value: str) -> None:
+        self._db.execute("INSERT OR REPLACE INTO flags VALUES (?, ?, ?)", (account, key, value))
+
+    def _log(self, order_id: str, at: datetime, body: str | None) -> None:
+        row = (at.isoformat(), order_id, body)
+        self._db.execute("INSERT INTO changes (at, id, body) VALUES (?, ?, ?)", row)
+
+    @contextmanager
+    def _writing(self) -> Iterator[None]:
+        try:
+            with self._db:
+                yield
+        except sqlite3.Error as error:
+            raise unwritable(self.path, error) from None
+
+    @contextmanager
+    def _reading(self) -> Iterator[None]:
+        try:
+            yield
+        except (sqlite3.Error, msgspec.DecodeError) as error:
+            message = _(
+                "The journal {path} cannot be read ({error}). Restore it, or move it away and "
+                "check your orders at the broker."
+            )
+            raise StorageError(message.format(path=self.path, error=error)) from None

@@ -1,0 +1,121 @@
+"""An account's view of an instrument: the feed's prices or else the broker's, and its profit."""
+
+import re
+from collections import defaultdict
+from decimal import Decimal
+
+from msgspec.structs import replace
+
+from tui.api.accounts import PositionRow
+from tui.domain.broker import Holding
+from tui.domain.contracts import read_contract
+from tui.domain.instruments import VIOP, Facts, trading_market
+from tui.domain.positions import Fill, Pricing, fill_today
+from tui.domain.text import _
+from tui.domain.ticks import TickTable
+from tui.store.accounts import Account
+from tui.store.store import Store
+
+FRESH_SECONDS = 60
+EXPIRY_WARNING_DAYS = 3
+
+
+def priced(store: Store, account: Account, symbol: str) -> tuple[Facts, float | None]:
+    """The facts, and the age in seconds of their prices if those are the broker's."""
+    facts, holding = store.market.facts(symbol), account.holdings.get(symbol)
+    quote, quoted_at = account.prices.get(symbol, (None, None))
+    if facts.multiplier is None:
+        known = holding and holding.multiplier if trading_market(symbol) == VIOP else Decimal(1)
+        facts = replace(facts, multiplier=known)
+    if holding and facts.previous_close is None:
+        facts = replace(facts, previous_close=holding.previous_close)
+    if quote and (facts.limit_down is None or facts.limit_up is None):
+        facts = replace(facts, limit_down=quote.limit_down, limit_up=quote.limit_up)
+    if quote and quote.step and facts.ticks is None and trading_market(symbol) == VIOP:
+        facts = replace(facts, ticks=TickTable.flat(quote.step))
+    has_prices = bool(facts.last or facts.bid or facts.ask)
+    if has_prices and not facts.stale:
+        return facts, None
+    now, held_at = store.clock.monotonic(), account.priced_at.get(symbol)
+    if quote and quoted_at is not None and (held_at is None or quoted_at + 15 >= held_at):
+        age, theirs = now - quoted_at, replace(facts, last=quote.last, bid=quote.bid, ask=quote.ask)
+    elif holding and holding.last and held_at is not None:
+        age, theirs = now - held_at, replace(facts, last=holding.last, bid=None, ask=None)
+    else:
+        return facts, None
+    if age > FRESH_SECONDS and has_prices:
+        return facts, None
+    return replace(theirs, stale=_("old price") if age > FRESH_SECONDS else None), age
+
+
+def looks_like_a_share(symbol: str) -> bool:
+    return re.fullmatch(r"[A-Z][A-Z0-9]{2,4}", symbol) is not None
+
+
+def fills_today(account: Account) -> dict[str, list[Fill]]:
+    fills = defaultdict(list)
+    for order in sorted(account.orders.values(), key=lambda order: order.created):
+        if order.filled > order.filled_before_today:
+            fills[order.terms.symbol].append(fill_today(order))
+    return fills
+
+
+def positions(store: Store, account: Account) -> list[PositionRow]:
+    fills = fills_today(account)
+    held = {symbol for symbol, holding in account.holdings.items() if holding.quantity}
+    traded = {symbol for symbol in fills if trading_market(symbol) in account.holdings_read}
+    return [
+        _position(store, account, symbol, fills.get(symbol, [])) for symbol in sorted(held | traded)
+    ]
+
+
+def total(values: list[Decimal | None]) -> Decimal | None:
+    """Unknown if any part is."""
+    known = [value for value in values if value is not None]
+    return sum(known, Decimal(0)) if len(known) == len(values) else None
+
+
+def day_profit(store: Store, account: Account) -> Decimal | None:
+    return total([row.day_profit for row in positions(store, account)]) if account.loaded else None
+
+
+def _position(store: Store, account: Account, symbol: str, fills: list[Fill]) -> PositionRow:
+    holding = account.holdings.get(symbol) or Holding(symbol, 0)
+    facts, age = priced(store, account, symbol)
+    quantity, last = holding.quantity, facts.last or facts.previous_close
+    cost = holding.average_cost if quantity else None
+    contract = read_contract(symbol)
+    days = (contract.expiry - store.clock.now().date()).days if contract and quantity else None
+    row = PositionRow(
+        account=account.name,
+        symbol=symbol,
+        quantity=quantity,
+        decimals=facts.decimals,
+        average_cost=cost,
+        last=last,
+        profit=holding.profit if quantity else Decimal(0),
+        available=holding.available,
+        settlement=holding.settlement,
+        price_age=None if age is None else int(age),
+        stale=facts.stale,
+        expires_in=days if days is not None and days <= EXPIRY_WARNING_DAYS else None,
+    )
+    if facts.multiplier is None:
+        return row
+    pricing = Pricing(facts.multiplier, account.commission)
+    opening = quantity - sum(fill.lots for fill in fills)
+    if trading_market(symbol) in account.orders_read:
+        row = replace(
+            row,
+            realised=pricing.realised(opening, account.opening_costs.get(symbol), fills),
+            day_profit=pricing.day_profit(quantity, last, facts.previous_close, fills),
+        )
+    if last is not None or not quantity:
+        row = replace(row, value=quantity * (last or 0) * facts.multiplier)
+    if cost is not None:
+        row = replace(row, break_even=pricing.break_even(quantity, cost))
+    if cost is not None and last is not None:
+        profit = pricing.profit(quantity, cost, last)
+        percent = 100 * profit / (abs(quantity) * cost * facts.multiplier)
+        row = replace(row, profit=profit, profit_percent=percent)
+    return row

@@ -1,0 +1,165 @@
+"""Views of accounts, orders and the engine's own state."""
+
+from collections.abc import Callable, Set
+from typing import Any
+
+from tui.api.accounts import (
+    AccountRow,
+    OrderRow,
+    Orders,
+    OrdersView,
+    Overview,
+    OverviewView,
+    PositionRow,
+    Positions,
+    PositionsView,
+    Preferences,
+    PreferencesView,
+    ProfitRow,
+)
+from tui.api.base import Topic, V
+from tui.domain.instruments import BIST, INDEX, VIOP, trading_market
+from tui.domain.offers import broker_offer
+from tui.domain.orders import Order, Status
+from tui.domain.reports import LINK_STATE_NAMES, LinkState
+from tui.domain.text import _
+from tui.store import valuation
+from tui.store.accounts import Account
+from tui.store.marks import ACCOUNTS, DEFINITIONS, LINKS, NOTICES, PREFERENCES, SECOND, Mark
+from tui.store.projection import Projection
+from tui.store.store import Store
+from tui.store.views.quotes import quote_row
+
+MAIN_INDEX = "XU100"
+_UNSETTLED = (Status.QUEUED, Status.SENDING, Status.UNKNOWN)
+
+
+class _OfAccounts(Projection[V]):
+    follows: frozenset[Mark] = frozenset({ACCOUNTS, LINKS, SECOND, DEFINITIONS})
+
+    def __init__(self, store: Store, topic: Overview | Positions | Orders) -> None:
+        self._store = store
+        self._name: str | None = getattr(topic, "account", None)
+
+    def _accounts(self) -> list[Account]:
+        return [one for one in self._store.accounts.values() if self._name in (None, one.name)]
+
+    def touched_by(self, marks: Set[Mark]) -> bool:
+        return not self.follows.isdisjoint(marks) or any(
+            (trading_market(symbol), symbol) in marks
+            for account in self._accounts()
+            for symbol in account.holdings
+        )
+
+
+class OverviewProjection(_OfAccounts[OverviewView]):
+    follows = _OfAccounts.follows | {NOTICES, (INDEX, MAIN_INDEX)}
+
+    def build(self) -> OverviewView:
+        store = self._store
+        accounts = tuple(map(self._row, self._accounts()))
+        orders = [order for account in self._accounts() for order in account.orders.values()]
+        return OverviewView(
+            mode=store.mode,
+            clock=store.market.clock() or (None if store.mode == "replay" else store.clock.now()),
+            phase=store.market.phase(),
+            index=quote_row(store, MAIN_INDEX) if store.market.key_of(MAIN_INDEX) else None,
+            links=(*store.links.feeds.values(), *store.links.accounts.values()),
+            accounts=accounts,
+            day_profit=valuation.total([row.day_profit for row in accounts]) if accounts else None,
+            stopped=store.accounts.stopped,
+            unsettled=sum(order.status in _UNSETTLED for order in orders),
+            alarms=tuple(store.notices.alarms.values()),
+            prompts=tuple(store.notices.prompts.values()),
+            notices=tuple(store.notices.recent),
+        )
+
+    def _row(self, account: Account) -> AccountRow:
+        shares, viop = account.funds.get(BIST), account.funds.get(VIOP)
+        margin = viop.margin if viop else None
+        on_margin = any(
+            holding.quantity and trading_market(symbol) == VIOP
+            for symbol, holding in account.holdings.items()
+        )
+        return AccountRow(
+            name=account.name,
+            live=account.live,
+            blocked=self._blocked(account),
+            day_profit=valuation.day_profit(self._store, account),
+            buying_power=funds.buying_power if (funds := shares or viop) else None,
+            margin=margin if margin and (on_margin or margin.required or margin.call) else None,
+            waiting=account.waiting,
+            enquiries=account.capabilities.enquiries,
+            loaded=account.loaded,
+            configured=account.configured,
+        )
+
+    def _blocked(self, account: Account) -> str | None:
+        state = self._store.links.accounts[account.name].state
+        if account.halted:
+            return _("halted")
+        if not account.trading:
+            return _("read-only")
+        return None if state in (LinkState.UP, LinkState.LAGGING) else _(LINK_STATE_NAMES[state])
+
+
+class PositionsProjection(_OfAccounts[PositionsView]):
+    def build(self) -> PositionsView:
+        rows: list[PositionRow] = []
+        totals = []
+        for account in self._accounts():
+            own = valuation.positions(self._store, account)
+            rows += own
+            totals.append(_sum(account.name, own) if account.loaded else ProfitRow(account.name))
+        if len(totals) > 1:
+            totals.append(_sum(None, totals))
+        return PositionsView(tuple(rows), tuple(totals))
+
+
+def _sum(account: str | None, rows: list[PositionRow] | list[ProfitRow]) -> ProfitRow:
+    figures = ("value", "profit", "realised", "day_profit")
+    return ProfitRow(
+        account, *(valuation.total([getattr(row, figure) for row in rows]) for figure in figures)
+    )
+
+
+class OrdersProjection(_OfAccounts[OrdersView]):
+    def touched_by(self, marks: Set[Mark]) -> bool:
+        return ACCOUNTS in marks or DEFINITIONS in marks
+
+    def build(self) -> OrdersView:
+        rows = [
+            self._row(account, order)
+            for account in self._accounts()
+            for order in account.orders.values()
+        ]
+        rows.sort(key=lambda row: row.order.created)
+        return OrdersView(tuple(reversed(rows)))
+
+    def _row(self, account: Account, order: Order) -> OrderRow:
+        instrument = self._store.market.find(order.terms.symbol)
+        return OrderRow(
+            order,
+            instrument.decimals if instrument else 2,
+            broker_offer(account.capabilities, order.terms.symbol).amend_quantity,
+            tuple(account.candidates_for(order)) if order.status is Status.UNKNOWN else (),
+        )
+
+
+class PreferencesProjection(Projection[PreferencesView]):
+    def __init__(self, store: Store, _topic: Preferences) -> None:
+        self._store = store
+
+    def touched_by(self, marks: Set[Mark]) -> bool:
+        return PREFERENCES in marks
+
+    def build(self) -> PreferencesView:
+        return PreferencesView(dict(self._store.preferences), tuple(self._store.history))
+
+
+ACCOUNT_PROJECTIONS: dict[type[Topic[Any]], Callable[[Store, Any], Projection[Any]]] = {
+    Overview: OverviewProjection,
+    Positions: PositionsProjection,
+    Orders: OrdersProjection,
+    Preferences: PreferencesProjection,
+}

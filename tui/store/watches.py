@@ -1,0 +1,61 @@
+"""Who watches what. Once a frame, each watched topic that was marked gets a new view."""
+
+import logging
+from collections.abc import AsyncGenerator
+from dataclasses import dataclass
+from typing import Any
+
+from tui.api.base import EngineLost, V, View
+from tui.api.mailbox import Mailbox
+from tui.store.marks import Mark
+from tui.store.projection import Projection
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(eq=False)
+class _Watch:
+    projection: Projection[Any]
+    mailbox: Mailbox[Any]
+    shown: View
+
+
+class Watches:
+    def __init__(self, marks: set[Mark]) -> None:
+        self._marks = marks
+        self._watches: list[_Watch] = []
+
+    async def watch(self, projection: Projection[V]) -> AsyncGenerator[V, None]:
+        try:
+            first = projection.build()
+            watch = _Watch(projection, Mailbox(), first)
+            self._watches.append(watch)
+            try:
+                yield first
+                while True:
+                    yield await watch.mailbox.take()
+            finally:
+                self._watches.remove(watch)
+        finally:
+            projection.close()
+
+    def publish(self) -> None:
+        marks = frozenset(self._marks)
+        self._marks.clear()
+        for watch in self._watches if marks else ():
+            try:
+                if not watch.projection.touched_by(marks):
+                    continue
+                view = watch.projection.build()
+            except Exception:
+                # Its pane must look stale rather than freeze, and the others must go on.
+                log.exception("A view could not be built")
+                watch.mailbox.put(EngineLost())
+                continue
+            if view != watch.shown:
+                watch.shown = view
+                watch.mailbox.put(view)
+
+    def end(self) -> None:
+        for watch in self._watches:
+            watch.mailbox.put(EngineLost())

@@ -1,0 +1,20 @@
+"""What can be said of a network address without asking the network."""
+
+import ipaddress
+import os
+
+
+def is_loopback(host: str) -> bool:
+    try:
+        return ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        return host.lower() == "localhost"
+
+
+def describe(error: BaseException) -> str:
+    """A network error in the system's few words."""
+    if isinstance(error, TimeoutError):
+        return "timed out"
+    if isinstance(error, ConnectionError) and error.errno:
+        return os.strerror(error.errno)
+    return str(error) or type(error).__name__

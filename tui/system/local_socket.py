@@ -1,0 +1,47 @@
+"""The socket between an engine and its clients, which only their user can open. POSIX only."""
+
+import asyncio
+import hashlib
+import os
+import socket
+import stat
+from collections.abc import Awaitable, Callable
+from pathlib import Path
+
+LONGEST_MESSAGE = 32_000_000
+_LONGEST_ADDRESS = 100
+AVAILABLE = hasattr(socket, "AF_UNIX")
+
+Streams = tuple[asyncio.StreamReader, asyncio.StreamWriter]
+
+
+def address_for(state: Path) -> Path:
+    address = state.resolve() / "engine" / "socket"
+    if len(os.fsencode(address)) > _LONGEST_ADDRESS:
+        # Not TMPDIR: two shells of one user must agree on the place.
+        name = hashlib.sha256(os.fsencode(address)).hexdigest()[:24]
+        return Path("/tmp") / f"tahta-{os.getuid()}" / name
+    return address
+
+
+def _check_folder(folder: Path) -> None:
+    found = folder.lstat()
+    if not stat.S_ISDIR(found.st_mode) or found.st_uid != os.getuid() or found.st_mode & 0o077:
+        raise PermissionError(f"{folder} must be a folder that only you can open (chmod 700)")
+
+
+async def listen(
+    address: Path, serve: Callable[[asyncio.StreamReader, asyncio.StreamWriter], Awaitable[None]]
+) -> asyncio.Server:
+    """The caller holds the engine's lock, so a socket already there is a dead engine's."""
+    address.parent.mkdir(mode=0o700, exist_ok=True)
+    _check_folder(address.parent)
+    address.unlink(missing_ok=True)
+    server = await asyncio.start_unix_server(serve, address, limit=LONGEST_MESSAGE)
+    address.chmod(0o600)
+    return server
+
+
+async def connect(address: Path) -> Streams:
+    _check_folder(address.parent)
+    return await asyncio.open_unix_connection(address, limit=LONGEST_MESSAGE)

@@ -1,0 +1,41 @@
+"""The log file. No secret reaches it, and no traceback shows local variables."""
+
+import logging
+import re
+from io import TextIOWrapper
+from logging.handlers import RotatingFileHandler
+from pathlib import Path
+
+from tui.system.files import make_private_folder, open_private
+from tui.system.secrets import redact
+
+LOG_BYTES = 5_000_000
+_CONTROLS = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
+
+
+class _Redacting(logging.Formatter):
+    def format(self, record: logging.LogRecord) -> str:
+        return _CONTROLS.sub("?", redact(super().format(record)))
+
+
+class _PrivateLog(RotatingFileHandler):
+    def _open(self) -> TextIOWrapper:
+        return open(self.baseFilename, "a", encoding="utf-8", errors="replace", opener=open_private)
+
+    def handleError(self, record: logging.LogRecord) -> None:
+        """A full disk must not print over the trader's screen."""
+
+
+def start_logging(folder: Path) -> Path:
+    path = folder / "tahta.log"
+    handler: logging.Handler
+    try:
+        make_private_folder(folder)
+        handler = _PrivateLog(path, maxBytes=LOG_BYTES, backupCount=3)
+    except OSError:
+        handler = logging.NullHandler()
+    handler.setFormatter(_Redacting("%(asctime)s %(levelname)s %(name)s: %(message)s"))
+    logging.basicConfig(level=logging.WARNING, handlers=[handler], force=True)
+    logging.captureWarnings(True)
+    logging.getLogger("tui").setLevel(logging.INFO)
+    return path

@@ -1,0 +1,169 @@
+"""The desk of one account: its parts wired to its broker."""
+
+import asyncio
+import secrets
+from collections.abc import Callable
+from contextlib import suppress
+
+from tui.domain.broker import Broker, BrokerError, Holding, OrderReport, Priority
+from tui.domain.contracts import read_contract
+from tui.domain.instruments import trading_market
+from tui.domain.orders import Order, Status, Terms
+from tui.domain.reports import Alarm, Severity
+from tui.domain.text import _
+from tui.domain.verdicts import Cause, RefusalError
+from tui.storage.journal import Journal
+from tui.store.accounts import Account
+from tui.store.store import Store
+from tui.store.valuation import EXPIRY_WARNING_DAYS, priced
+from tui.system.config import Risk
+from tui.system.tasks import Tasks
+from tui.trading.dispatcher import Dispatcher
+from tui.trading.examiner import Examiner
+from tui.trading.halts import Halt
+from tui.trading.holdings import Holdings
+from tui.trading.ledger import Ledger
+from tui.trading.reconciler import Reconciler
+from tui.trading.refresher import Refresher, Wish
+from tui.trading.timing import DeskTiming
+
+PRICES_GOOD_FOR = 15
+
+
+class AccountDesk:
+    def __init__(
+        self,
+        account: Account,
+        broker: Broker,
+        risk: Risk,
+        store: Store,
+        journal: Journal,
+        tasks: Tasks,
+        timing: DeskTiming,
+    ) -> None:
+        self.account, self.broker, self.timing = account, broker, timing
+        self._store, self._tasks = store, tasks
+        self.ledger = ledger = Ledger(account, store, journal)
+        self.halt, self._holdings = Halt(ledger), Holdings(ledger)
+        self._reconciler = reconciler = Reconciler(ledger, self._holdings, self.halt)
+        self.refresher = Refresher(broker, ledger, reconciler, self._holdings, tasks, timing)
+        self.dispatcher = Dispatcher(broker, ledger, reconciler, self.refresher, tasks, timing)
+        self.examiner = Examiner(store, account, risk)
+        self._started = False
+        broker.listen(self)
+
+    def start(self, *, may_log_in: bool) -> None:
+        self.broker.start(may_log_in=may_log_in)
+        if not self._started:
+            self._started = True
+            self._tasks.start(self.dispatcher.run())
+            self._tasks.start(self.refresher.keep_fresh())
+
+    def connected(self) -> None:
+        self.account.capabilities = self.broker.capabilities
+        self.refresher.want_everything(urgently=True)
+
+    def order_reported(self, report: OrderReport) -> None:
+        self._reconciler.pushed(report)
+
+    def holding_reported(self, holding: Holding) -> None:
+        self._holdings.pushed(holding)
+
+    def tick(self) -> None:
+        """Several times a second."""
+        account, today = self.account, self._store.clock.now().date()
+        if (waiting := self.broker.waiting()) != account.waiting:
+            account.waiting = waiting
+            self._store.accounts.changed()
+        if today > self.ledger.today:
+            self.ledger.start_new_day()
+            for yesterdays in (account.opening_costs, account.prices, account.holdings):
+                yesterdays.clear()
+            account.orders_read.clear()
+            account.holdings_read.clear()
+            self.refresher.want_everything(urgently=True)
+        for symbol, holding in account.holdings.items():
+            if contract := read_contract(symbol):
+                alarm_id = f"expiry:{account.name}:{symbol}"
+                if holding.quantity and (contract.expiry - today).days <= EXPIRY_WARNING_DAYS:
+                    message = _("{symbol} on {name} expires on {date}. Close it or roll it.")
+                    text = message.format(symbol=symbol, name=account.name, date=contract.expiry)
+                    self._store.notices.sound(Alarm(alarm_id, text, Severity.WARNING))
+                else:
+                    self._store.notices.clear(alarm_id)
+
+    async def ready(self) -> None:
+        self.start(may_log_in=False)
+        await self.broker.ready()
+
+    async def refresh(self, *, orders: bool, positions: bool) -> None:
+        await self.ready()
+        markets = self.broker.capabilities.markets
+        wishes: list[Wish] = [("orders", market) for market in markets if orders]
+        wishes += [("holdings", market) for market in markets if positions]
+        try:
+            for wish in wishes:
+                await self.refresher.read(wish, Priority.ASKED)
+        except BrokerError as error:
+            raise RefusalError(f"{self.account.name}: {error}", Cause.CONNECTION) from None
+
+    async def prepare(self, symbol: str, *, needs_holding: bool) -> None:
+        """Read what the checks need and is missing. On a paced broker each read costs a turn."""
+        await self.ready()
+        account, risk, market = self.account, self.examiner.risk, trading_market(symbol)
+        whole = risk.max_daily_loss is not None
+        markets = [each for each in self.broker.capabilities.markets if whole or each == market]
+        needs_holding |= risk.max_position_value is not None or whole
+        for each in markets:
+            await self._read_if(("orders", each), each not in account.orders_read)
+            if needs_holding:
+                await self._read_if(("holdings", each), each not in account.holdings_read)
+                await self._read_if(("holdings", each), each in self._holdings.doubtful)
+        facts, age = priced(self._store, account, symbol)
+        aged = age is not None and (age > PRICES_GOOD_FOR or symbol not in account.prices)
+        unpriced = bool(facts.stale) or facts.limit_up is None or aged
+        await self._read_if(("prices", symbol), unpriced and account.capabilities.gives_prices)
+        await self._read_if(("funds", market), bool(facts.gross_settlement))
+        await self.broker.ready()
+
+    async def _read_if(self, wish: Wish, needed: bool) -> None:
+        # A check that is left without its data says so itself.
+        with suppress(BrokerError):
+            if needed:
+                await self.refresher.read(wish, Priority.SETTLE, anew=False)
+
+    def new_order(self, terms: Terms, *, direction_check: bool) -> Order:
+        now = self._store.clock.now()
+        return Order(
+            id=self.ledger.journal.next_id(),
+            account=self.account.name,
+            terms=terms,
+            status=Status.QUEUED,
+            created=now,
+            client_id=f"{now:%y%m%d%H%M%S}{secrets.randbelow(10**8):08d}",
+            direction_check=direction_check,
+        )
+
+    async def until(
+        self, order_id: str, holds: Callable[[Order], object], seconds: float | None
+    ) -> bool:
+        """Or until the order is finished or gone."""
+
+        def done() -> object:
+            order = self.account.orders.get(order_id)
+            return order is None or order.finished or holds(order)
+
+        return await self.ledger.changes.until(done, seconds)
+
+    async def answer_to_order(self, order_id: str) -> None:
+        await self.until(order_id, lambda order: order.status is not Status.QUEUED, None)
+        with suppress(TimeoutError, BrokerError):
+            async with asyncio.timeout(self.timing.verdict):
+                await self.until(order_id, lambda order: order.status is not Status.SENDING, None)
+                if (order := self.account.orders[order_id]).status is Status.UNKNOWN:
+                    await self._list_for(order)
+        await self.until(order_id, lambda order: order.status is Status.UNKNOWN, self.timing.linger)
+
+    async def _list_for(self, order: Order) -> None:
+        job = self.refresher.want(("orders", trading_market(order.terms.symbol)), Priority.SETTLE)
+        await job.done.wait()

@@ -1,0 +1,188 @@
+"""One account's orders. Every change passes the state table, the journal and the store."""
+
+import logging
+from collections.abc import Callable
+from datetime import date
+from decimal import Decimal
+from typing import Any
+
+from msgspec.structs import replace
+
+from tui.domain import formats
+from tui.domain.instruments import trading_market
+from tui.domain.orders import MAY_FOLLOW, RESTING, STATUS_NAMES, Duration, Order, Status
+from tui.domain.reports import Alarm, Severity
+from tui.domain.text import _
+from tui.storage.errors import StorageError
+from tui.storage.journal import Journal
+from tui.store.accounts import Account
+from tui.store.store import Store
+from tui.system.secrets import redact
+from tui.system.tasks import Changes
+
+log = logging.getLogger(__name__)
+
+
+def resting_status(order: Order) -> Status:
+    if order.cancel_wanted:
+        return Status.CANCELLING
+    if order.amendment:
+        return Status.AMENDING
+    return Status.PARTLY_FILLED if order.filled else Status.WORKING
+
+
+def market_of(order: Order) -> str:
+    return trading_market(order.terms.symbol)
+
+
+class Ledger:
+    def __init__(self, account: Account, store: Store, journal: Journal) -> None:
+        self.account, self.store, self.journal = account, store, journal
+        self.orders = account.orders
+        self.changes = Changes()
+        self.revision = 0
+        self._touched: dict[str, int] = {}
+        self.today = store.clock.now().date()
+        for order, day in journal.orders(account.name, self.today):
+            self.orders[order.id] = order
+            self._recover(order)
+            if day < self.today:
+                self._carry_over(self.orders[order.id], day)
+
+    def _recover(self, order: Order) -> None:
+        """What a stopped engine left half done. Nothing is sent again, except a cancel."""
+        if order.status is Status.QUEUED:
+            reason = _("Never sent: Tahta stopped while it was queued.")
+            self.update(order.id, status=Status.REFUSED, reason=reason)
+        elif order.status is Status.SENDING:
+            self.update(
+                order.id, status=Status.UNKNOWN, reason=_("Tahta stopped while sending it.")
+            )
+        elif order.amendment:
+            self.update(order.id, amendment=None)
+        self._warn_if_unknown(self.orders[order.id])
+
+    def start_new_day(self) -> None:
+        yesterday, self.today = self.today, self.store.clock.now().date()
+        for order in list(self.orders.values()):
+            self._carry_over(order, yesterday)
+
+    def _carry_over(self, order: Order, day: date) -> None:
+        terms = order.terms
+        lasts = terms.duration is Duration.GTC or (terms.until and terms.until >= self.today)
+        if order.status in RESTING and not lasts:
+            order = replace(order, status=Status.EXPIRED, amendment=None)
+        if order.finished:
+            del self.orders[order.id]
+            self.try_writing(lambda: self.journal.write(order, self.store.clock.now(), day))
+            self._publish()
+        elif order.filled:
+            value = order.filled * (order.average_price or terms.price or Decimal(0))
+            self.update(order.id, filled_before_today=order.filled, value_before_today=value)
+
+    def touch(self, order_id: str) -> None:
+        """Something happened to the order that a list already on its way may not show."""
+        self.revision += 1
+        self._touched[order_id] = self.revision
+
+    def untouched_since(self, order_id: str, revision: int) -> bool:
+        return self._touched.get(order_id, 0) <= revision
+
+    def commit(self, order: Order) -> Order:
+        """For a step that must be on disk before it is taken. Raises `StorageError`."""
+        self.journal.write(order, self.store.clock.now())
+        return self._keep(order)
+
+    def add(self, order: Order) -> Order:
+        self.try_writing(lambda: self.journal.write(order, self.store.clock.now()))
+        return self._keep(order)
+
+    def update(self, order_id: str, **changes: Any) -> Order:
+        """A status that may not follow the present one is left out; the rest still counts."""
+        before = self.orders[order_id]
+        order = replace(before, **changes)
+        if order.status in RESTING:
+            order = replace(order, status=resting_status(order))
+        if order.status not in MAY_FOLLOW[before.status]:
+            order = replace(order, status=before.status)
+        if order.finished:
+            order = replace(order, amendment=None, rejected_if_absent=False)
+        return before if order == before else self.add(order)
+
+    def merge(self, duplicate: Order, into: Order) -> None:
+        """The order that looked like someone else's is the user's own."""
+        now = self.store.clock.now()
+        self.try_writing(lambda: self.journal.merge(duplicate.id, into, now))
+        del self.orders[duplicate.id]
+        self._keep(into, told=duplicate)
+
+    def set_flag(self, key: str, value: str | None) -> None:
+        self.try_writing(lambda: self.journal.set_flag(self.account.name, key, value))
+        self._publish()
+
+    def flag(self, key: str) -> str | None:
+        return self.journal.flag(self.account.name, key)
+
+    def try_writing(self, write: Callable[[], None]) -> None:
+        """What the broker says, and any cancel, count even when the disk does not take them."""
+        try:
+            write()
+        except StorageError as error:
+            message = _("{error} Until then no new order leaves; cancels still do.")
+            self.store.notices.sound(
+                Alarm("journal", message.format(error=error), dismissible=False)
+            )
+        else:
+            self.store.notices.clear("journal")
+
+    def describe(self, order: Order) -> str:
+        return order.terms.describe(self.store.market.facts(order.terms.symbol).decimals)
+
+    def tell(self, order: Order, news: str, severity: Severity = Severity.INFORMATION) -> None:
+        text = f"{self.account.name}: {self.describe(order)}: {news}"
+        self.store.notices.tell(text, severity)
+
+    def _keep(self, order: Order, told: Order | None = None) -> Order:
+        before = self.orders.get(order.id)
+        if order.reason:
+            order = replace(order, reason=redact(order.reason))
+        self.orders[order.id] = order
+        log.info(
+            "%s %s %s, %d filled", order.id, order.terms.describe(), order.status, order.filled
+        )
+        if before is not None:
+            self._announce(before, order, (told or before).filled)
+        self._warn_if_unknown(order)
+        self._publish()
+        return order
+
+    def _publish(self) -> None:
+        self.store.accounts.changed()
+        self.changes.notify()
+
+    def _announce(self, before: Order, order: Order, told_lots: int) -> None:
+        if order.filled > told_lots:
+            news = _("{lots} filled").format(lots=formats.lots(order.filled))
+            if order.average_price is not None:
+                news += f" @ {formats.price(formats.rounded(order.average_price, 4))}"
+            self.tell(order, news)
+        elif order.status is before.status:
+            return
+        elif order.status in (Status.REJECTED, Status.REFUSED):
+            news = " – ".join(filter(None, [_(STATUS_NAMES[order.status]), order.reason]))
+            self.tell(order, news, Severity.ERROR)
+        elif order.status in (Status.CANCELLED, Status.EXPIRED) or (
+            order.status in RESTING and before.status not in RESTING
+        ):
+            self.tell(order, _(STATUS_NAMES[order.status]))
+
+    def _warn_if_unknown(self, order: Order) -> None:
+        alarm_id = f"unknown:{order.id}"
+        if order.status is not Status.UNKNOWN:
+            self.store.notices.clear(alarm_id)
+            return
+        message = _(
+            "UNKNOWN order {id} on {account}: {order}. Check at the broker, and resolve it."
+        )
+        text = message.format(id=order.id, account=order.account, order=self.describe(order))
+        self.store.notices.sound(Alarm(alarm_id, text, dismissible=False))

@@ -1,0 +1,200 @@
+"""Reading an account from its broker: each list once however many ask, and again if it fails."""
+
+import asyncio
+import logging
+from collections import Counter, defaultdict
+from dataclasses import dataclass, field
+from typing import Literal
+
+from tui.domain import formats
+from tui.domain.broker import Broker, BrokerError, BrokerRefused, Priority
+from tui.domain.instruments import VIOP, trading_market
+from tui.domain.orders import Status
+from tui.domain.reports import Alarm, Severity
+from tui.domain.text import N_, _
+from tui.system.tasks import Tasks
+from tui.trading.holdings import Holdings
+from tui.trading.ledger import Ledger, market_of
+from tui.trading.reconciler import Reconciler
+from tui.trading.timing import DeskTiming
+
+log = logging.getLogger(__name__)
+Kind = Literal["orders", "holdings", "funds", "prices"]
+Wish = tuple[Kind, str]
+"""What to read, and its market or symbol."""
+_LABELS = {
+    "orders": N_("{of} orders"),
+    "holdings": N_("{of} positions"),
+    "prices": N_("{of} prices"),
+}
+LONGEST_PAUSE = 60.0
+FAILURES_TO_WARN = 2
+
+
+@dataclass
+class Job:
+    priority: Priority
+    task: asyncio.Task[None] | None = None
+    done: asyncio.Event = field(default_factory=asyncio.Event)
+    error: BrokerError | None = None
+
+
+class Refresher:
+    def __init__(
+        self,
+        broker: Broker,
+        ledger: Ledger,
+        reconciler: Reconciler,
+        holdings: Holdings,
+        tasks: Tasks,
+        timing: DeskTiming,
+    ) -> None:
+        self._broker, self._ledger, self._account = broker, ledger, ledger.account
+        self._reconciler, self._holdings = reconciler, holdings
+        self._tasks, self._timing = tasks, timing
+        self._queued: dict[Wish, Job] = {}
+        self._running: dict[Wish, Job] = {}
+        self._locks: defaultdict[Wish, asyncio.Lock] = defaultdict(asyncio.Lock)
+        self._failures: Counter[Wish] = Counter()
+        self._retrying: set[Wish] = set()
+        reconciler.want_list = lambda market, priority: self.want(("orders", market), priority)
+        reconciler.on_fill = self._after_fill
+
+    def want(self, wish: Wish, priority: Priority) -> Job:
+        """The job will ask the broker later than this moment."""
+        job = self._queued.setdefault(wish, Job(priority))
+        if job.task is None or priority < job.priority:
+            if job.task:
+                job.task.cancel()
+            job.priority = priority
+            job.task = self._tasks.start(self._run(wish, job))
+        return job
+
+    async def read(self, wish: Wish, priority: Priority, *, anew: bool = True) -> None:
+        """Raises `BrokerError`, also when the broker goes away meanwhile."""
+        job = (None if anew else self._running.get(wish)) or self.want(wish, priority)
+        while not job.done.is_set():
+            if refusal := self._broker.unavailable():
+                raise BrokerError(refusal.message)
+            try:
+                await asyncio.wait_for(job.done.wait(), 0.2)
+            except TimeoutError:
+                continue
+        if job.error:
+            raise job.error
+
+    def want_everything(self, *, urgently: bool) -> None:
+        for market in self._broker.capabilities.markets:
+            at_stake = any(
+                not order.finished and market_of(order) == market
+                for order in self._ledger.orders.values()
+            )
+            priority = Priority.SETTLE if urgently and at_stake else Priority.BACKGROUND
+            self.want(("orders", market), priority)
+            self.want(("holdings", market), Priority.BACKGROUND)
+        for market in self._broker.capabilities.markets:
+            self.want(("funds", market), Priority.BACKGROUND)
+
+    def _after_fill(self, market: str) -> None:
+        doubtful = market in self._holdings.doubtful
+        self.want(("holdings", market), Priority.ASKED if doubtful else Priority.BACKGROUND)
+        self.want(("funds", market), Priority.BACKGROUND)
+
+    async def _run(self, wish: Wish, job: Job) -> None:
+        kind, subject = wish
+        async with self._locks[wish]:
+            try:
+                if kind == "funds":
+                    await self._read_funds(subject, job.priority)
+                    del self._queued[wish]
+                else:
+                    async with self._broker.turn(job.priority, _(_LABELS[kind]).format(of=subject)):
+                        self._running[wish] = self._queued.pop(wish)
+                        await self._fetch(kind, subject)
+            except BrokerError as error:
+                job.error = error
+                if self._queued.get(wish) is job:
+                    del self._queued[wish]
+            finally:
+                self._running.pop(wish, None)
+        job.done.set()
+        self._ledger.store.accounts.changed()
+        if kind in ("orders", "holdings"):
+            self._note(wish, job)
+
+    async def _fetch(self, kind: Kind, subject: str) -> None:
+        asked, broker = self._ledger.revision, self._broker
+        try:
+            if kind == "orders":
+                self._reconciler.listed(subject, await broker.orders(subject), asked)
+            elif kind == "holdings":
+                self._holdings.listed(subject, await broker.holdings(subject), asked)
+            else:
+                prices = await broker.prices(subject)
+                self._account.prices[subject] = prices, self._ledger.store.clock.monotonic()
+        except BrokerRefused as error:
+            if subject != VIOP or self._uses_viop():
+                raise
+            # Most likely there is no VIOP account, and that must not block the shares.
+            log.info("%s: %s", self._account.name, error)
+            (self._account.orders_read if kind == "orders" else self._account.holdings_read).add(
+                VIOP
+            )
+
+    def _uses_viop(self) -> bool:
+        orders = [order for order in self._ledger.orders.values() if not order.finished]
+        symbols = [*self._account.holdings, *(order.terms.symbol for order in orders)]
+        return any(trading_market(symbol) == VIOP for symbol in symbols)
+
+    async def _read_funds(self, market: str, priority: Priority) -> None:
+        funds = self._account.funds[market] = await self._broker.funds(market, priority)
+        notices, alarm_id = self._ledger.store.notices, f"margin:{self._account.name}"
+        if funds.margin and funds.margin.call:
+            message = _("MARGIN CALL on {name}: {amount} TL. Add collateral or reduce positions.")
+            text = message.format(name=self._account.name, amount=formats.number(funds.margin.call))
+            notices.sound(Alarm(alarm_id, text, dismissible=False))
+        elif funds.margin:
+            notices.clear(alarm_id)
+
+    def _note(self, wish: Wish, job: Job) -> None:
+        notices, alarm_id = self._ledger.store.notices, f"unread:{self._account.name}:{wish}"
+        if job.error is None:
+            self._failures.pop(wish, None)
+            notices.clear(alarm_id)
+            return
+        log.warning("%s: %s", self._account.name, job.error)
+        self._failures[wish] += 1
+        if self._failures[wish] >= FAILURES_TO_WARN and not self._broker.unavailable():
+            message = _("{name}: {what} may be out of date. {error}")
+            what = _(_LABELS[wish[0]]).format(of=wish[1])
+            text = message.format(name=self._account.name, what=what, error=job.error)
+            notices.sound(Alarm(alarm_id, text, Severity.WARNING))
+        if wish not in self._retrying:
+            self._retrying.add(wish)
+            self._tasks.start(self._retry(wish, max(job.priority, Priority.ASKED)))
+
+    async def _retry(self, wish: Wish, priority: Priority) -> None:
+        doublings = min(self._failures[wish] - 1, 16)
+        await asyncio.sleep(min(self._timing.retry * 2**doublings, LONGEST_PAUSE))
+        self._retrying.discard(wish)
+        if wish in self._failures:
+            self.want(wish, priority)
+
+    async def keep_fresh(self) -> None:
+        while True:
+            await asyncio.sleep(self._broker.capabilities.refresh_seconds)
+            self.want_everything(urgently=False)
+
+    async def settle(self, order_id: str) -> None:
+        """Read the lists, less and less often, for as long as the order is unknown."""
+        pause, priority = self._timing.retry, Priority.SETTLE
+
+        def settled() -> bool:
+            order = self._ledger.orders.get(order_id)
+            return order is None or order.status is not Status.UNKNOWN
+
+        while not settled():
+            job = self.want(("orders", market_of(self._ledger.orders[order_id])), priority)
+            await job.done.wait()
+            await self._ledger.changes.until(settled, pause)
+            pause, priority = min(pause * 2, LONGEST_PAUSE), Priority.BACKGROUND

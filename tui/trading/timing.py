@@ -1,0 +1,23 @@
+"""How long the desk waits, in seconds."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class DeskTiming:
+    queue: float = 15.0
+    """For an order to leave, unless it only reduces a position."""
+    answer: float = 8.0
+    """For the first report of a new order, before it is unknown."""
+    report: float = 3.0
+    """For the report of an amendment or a cancel, before the lists are read."""
+    verdict: float = 18.0
+    """After sending, before a waiting command is told that the outcome is unknown."""
+    retry: float = 2.0
+    """Before a cancel or a list is first repeated; it doubles each time."""
+    linger: float = 0.25
+    """For a fill that follows the acceptance at once."""
+    preview: float = 300.0
+    """For a preview to be confirmed."""
+    feed: float = 5.0
+    """For a feed that is connecting, before an order is checked without it."""
