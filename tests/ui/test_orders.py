@@ -143,7 +143,7 @@ async def test_an_empty_price_is_never_previewed(terminal, api):
 
 async def test_closing_a_position_uses_its_own_account_and_size(terminal, api):
     async with terminal() as trader:
-        await trader.press("p", "down", "+")
+        await trader.press("p", "end", "up", "+")
         assert api.topic(Ticket) == Ticket("buy 2 F_XU0301226 bid", "practice", "F_XU0301226")
         assert "practice PAPER" in trader.screen.splitlines()[0]
 

@@ -137,7 +137,7 @@ async def test_warrants_sort_and_filter(terminal, api):
     ("key", "words"),
     [
         ("g", "Strike Expiry Days Issuer Ratio Last Bid Ask IV Delta Gamma Theta Vega Rho B/even"),
-        ("p", "Account Cost B/even Realised Day T+1 T+3 42s"),
+        ("p", "practice Cost B/even Realised Day T+1 T+3 42s"),
     ],
 )
 async def test_every_column_is_reachable_at_eighty_wide(terminal, key, words):

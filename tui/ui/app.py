@@ -169,6 +169,10 @@ class TahtaApp(App[None], inherit_bindings=False):
         self.messages.add(text, severity, self.overview.clock)
         self.bottom.redraw()
 
+    def say_in_passing(self, text: str) -> None:
+        self.messages.add(text, Severity.INFORMATION, self.overview.clock, passing=True)
+        self.bottom.redraw()
+
     def spawn(self, work: Coroutine[Any, Any, None]) -> asyncio.Task[None]:
         # Not `create_task`: from Python 3.12 Textual makes that start the work at once, before
         # the caller has finished setting up for it.

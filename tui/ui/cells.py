@@ -16,7 +16,9 @@ SEVERITY_LOOKS = {
     Severity.WARNING: "warning",
     Severity.ERROR: "error",
 }
-_HEIGHTS = "▁▂▃▄▅▆▇"
+_HEIGHTS = "▁▂▃▄▅▆"
+# Or a price that bounces by one tick would look like a wild day.
+_LEAST_SPAN = 0.004
 _EIGHTHS = " ▏▎▍▌▋▊▉"
 
 
@@ -85,10 +87,9 @@ def sparkline(prices: Sequence[float], width: int) -> str:
         step = (len(prices) - 1) / max(width - 1, 1)
         prices = [prices[round(place * step)] for place in range(width)]
     low, high = min(prices), max(prices)
-    if low == high:
-        return _HEIGHTS[2] * len(prices)
+    span = max(high - low, abs(high) * _LEAST_SPAN) or 1.0
     top = len(_HEIGHTS) - 1
-    return "".join(_HEIGHTS[round((price - low) / (high - low) * top)] for price in prices)
+    return "".join(_HEIGHTS[round((price - low) / span * top)] for price in prices)
 
 
 def bar(value: int, largest: int, width: int) -> str:

@@ -2,12 +2,15 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import groupby
 from typing import Generic, TypeVar
 
 from tui.ui.spans import Line, crop, gap, text_width, width_of
 
 R = TypeVar("R")
 _WIDEST_GAP = 3
+# A minor column does not take the room that several weightier ones were too wide for.
+_MOST_PASSED_OVER = 2
 
 
 @dataclass(frozen=True)
@@ -15,7 +18,7 @@ class Column(Generic[R]):
     title: str
     cell: Callable[[R], Line]
     priority: int = 0
-    """The lowest is placed first. Those at 0 are on every page."""
+    """The lowest is placed first, and equals stay together. Those at 0 are on every page."""
     left: bool = False
     least: int = 0
     grow: int = 0
@@ -55,11 +58,11 @@ class Grid(Generic[R]):
         self.pages = len(pages)
         self.turn(0)
         widths = {place: needs[place] for place in sorted(pages[self.page])}
-        between = self._share_spare_room(columns, widths, width)
+        gaps = self._share_spare_room(columns, widths, width)
 
         lines: list[Line] = [[] for _line in range(len(rows) + 1)]
         for order, (place, room) in enumerate(widths.items()):
-            column, before = columns[place], between if order else 0
+            column, before = columns[place], gaps[order]
             drawn, drawn_sizes = cells[place], sizes[place]
             if column.paint or column.words:
                 drawn = [column.paint(row, room) for row in rows] if column.paint else drawn
@@ -76,45 +79,49 @@ class Grid(Generic[R]):
 
     def _share_spare_room(
         self, columns: Sequence[Column[R]], widths: dict[int, int], width: int
-    ) -> int:
-        """Widens the columns that can use it, and gives the gap between columns."""
+    ) -> list[int]:
+        """Widens the columns that can use it, and gives the gap before each column."""
         gaps = max(len(widths) - 1, 1)
-        spare = width - sum(widths.values()) - gaps
-        between = 2 if spare >= 2 * gaps else 1
-        spare -= (between - 1) * gaps
+        spare = max(width - sum(widths.values()) - gaps, 0)
+        kept_for_gaps = gaps if spare >= 3 * gaps else 0
+        spare -= kept_for_gaps
         limits = {
             place: self._widest[place] if columns[place].words else columns[place].grow
             for place in widths
         }
-        while growing := [place for place in widths if widths[place] < limits[place]][
-            : max(spare, 0)
-        ]:
+        while growing := [place for place in widths if widths[place] < limits[place]][:spare]:
             for place in growing:
                 widths[place] += 1
             spare -= len(growing)
-        return min(between + max(spare, 0) // gaps, _WIDEST_GAP)
+        each, odd = divmod(spare + kept_for_gaps, gaps)
+        return [0, *(min(1 + each + (n >= gaps - odd), _WIDEST_GAP) for n in range(gaps))]
 
 
 def _paginate(columns: Sequence[Column[R]], needs: dict[int, int], width: int) -> list[list[int]]:
-    waiting = sorted(needs, key=lambda place: columns[place].priority)
-    fixed = [place for place in waiting if columns[place].priority == 0]
+    def size(places: list[int]) -> int:
+        return sum(needs[place] + 1 for place in places) - 1
+
+    def priority(place: int) -> int:
+        return columns[place].priority
+
+    fixed = [place for place in needs if priority(place) == 0]
+    fixed = fixed if size(fixed) <= width else []
+    rest = sorted((place for place in needs if place not in fixed), key=priority)
+    waiting: list[list[int]] = []
+    for _priority, places in groupby(rest, priority):
+        group = list(places)
+        fits = size(fixed + group) <= width
+        waiting += [group] if fits else [[place] for place in group if needs[place] <= width]
+
     pages: list[list[int]] = []
-
-    def fill(candidates: list[int]) -> list[int]:
-        page: list[int] = []
-        room = width + 1
-        for place in candidates:
-            if needs[place] < room:
-                page.append(place)
-                room -= needs[place] + 1
-        return page
-
     while waiting:
-        page = fill(list(dict.fromkeys([*fixed, *waiting])))
-        if set(page).isdisjoint(waiting):
-            page = fill(waiting)
-        if not page:
-            break
+        page = list(fixed) if size(fixed + waiting[0]) <= width or not pages else []
+        passed_over: list[list[int]] = []
+        for group in waiting:
+            if size(page + group) <= width and len(passed_over) <= _MOST_PASSED_OVER:
+                page += group
+            else:
+                passed_over.append(group)
         pages.append(page)
-        waiting = [place for place in waiting if place not in page]
-    return pages or [[]]
+        waiting = passed_over
+    return pages or [fixed]

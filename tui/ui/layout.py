@@ -29,13 +29,13 @@ def arrange(area: Region, alarm_rows: int, recent: Sequence[str], zoomed: bool) 
 
 
 def _large(area: Region, height: int) -> dict[str, Place]:
-    upper, lower = area.split_horizontal(height - max(height // 5, 10))
-    ladder_width = max(area.width * 28 // 100, 52)
-    tape_width = max(area.width * 26 // 100, 44)
+    upper, lower = area.split_horizontal(height - max(height * 23 // 100, 10))
+    ladder_width = max(area.width * 29 // 100, 52)
+    tape_width = max(area.width * 25 // 100, 44)
     left, rest = upper.split_vertical(area.width - ladder_width - tape_width)
     ladder, right = rest.split_vertical(ladder_width)
     watchlist, warrants = left.split_horizontal(upper.height * 55 // 100)
-    tape, ticket = right.split_horizontal(upper.height - (18 if upper.height >= 38 else 13))
+    tape, ticket = right.split_horizontal(upper.height - (18 if upper.height >= 46 else 13))
     areas = (watchlist, ladder, tape, warrants, ticket, *lower.split_vertical(area.width // 2))
     return dict(zip(PANES, map(Place, areas), strict=True))
 

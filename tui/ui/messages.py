@@ -17,6 +17,8 @@ class Message:
     severity: Severity
     clock: datetime | None
     until: float
+    passing: bool = False
+    """It tells of something under way, and the next message replaces it."""
 
 
 class Messages:
@@ -26,10 +28,13 @@ class Messages:
         """Newest first."""
         self._seen: int | None = None
 
-    def add(self, text: str, severity: Severity, clock: datetime | None) -> None:
-        message = Message(text, severity, clock, monotonic() + _SECONDS_SHOWN[severity])
+    def add(
+        self, text: str, severity: Severity, clock: datetime | None, passing: bool = False
+    ) -> None:
+        message = Message(text, severity, clock, monotonic() + _SECONDS_SHOWN[severity], passing)
         self.history.append(message)
-        self.showing = [message, *(shown for shown in self.showing if shown.text != text)]
+        kept = (shown for shown in self.showing if shown.text != text and not shown.passing)
+        self.showing = [message, *kept]
 
     def take_notices(self, notices: Sequence[Notice], clock: datetime | None) -> None:
         """Those in the first view are old news, kept for the history alone."""

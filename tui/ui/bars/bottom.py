@@ -23,7 +23,8 @@ class BottomBar(Canvas):
         messages = self._messages(width - 2)
         if terminal.command_line.is_open:
             checks = terminal.command_line.checks(width - 2)[: max(height // 2, 1)]
-            above = [*messages[:1], *checks]
+            # Under a confirmation, a line such as "bid" would show a second, moving price.
+            above = [*messages[:1], *(checks if terminal.dialogs.top is None else [])]
             lines = [under(pad([gap(1), *line], width), "on_surface") for line in above] or [facts]
             lines.append(pad(terminal.command_line.line(width), width))
         else:

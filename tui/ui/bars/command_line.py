@@ -88,7 +88,7 @@ class CommandLine:
             for line in completions
             if line.strip()
         ]
-        if words and not (view and view.draft):
+        if words and not (view and view.draft) and completions != (self.editor.text,):
             lines.append(leading([key_hint("Tab", "→"), *words], width))
         return lines
 

@@ -67,7 +67,7 @@ def _top_facts(terminal: "TahtaApp", width: int) -> list[Fact]:
     clock = f"{view.clock.astimezone(ISTANBUL):%H:%M:%S}" if view.clock else formats.DASH
     phase = cells.text(_(PHASE_NAMES[view.phase]) if view.phase else None, "muted")
     facts = [
-        Fact([(" TAHTA", "accent bold")] if width >= 110 else [], 9),
+        Fact([(" TAHTA", "accent bold")] if width >= 130 else [], 0),
         Fact(join(badges, gap(1)), 0),
         Fact(join([[(clock, "bold")], phase], gap(1)), 3),
     ]
@@ -79,10 +79,9 @@ def _top_facts(terminal: "TahtaApp", width: int) -> list[Fact]:
     if terminal.engine_lost:
         facts.append(Fact([(_("× engine lost"), "error bold")], 1, right=True))
     else:
-        facts += [
-            Fact(_link(link, width), 4 if link.state is LinkState.UP else 1, right=True)
-            for link in view.links
-        ]
+        well = [link for link in view.links if link.state is LinkState.UP and not link.bad_packets]
+        facts += [Fact(_link(link, width), 1, True) for link in view.links if link not in well]
+        facts.append(Fact(join(_link(link, width) for link in well), 6, right=True))
     if view.accounts:
         facts.append(Fact(cells.labelled(_("P&L"), cells.profit(view.day_profit)), 5, right=True))
     return facts
@@ -114,14 +113,14 @@ def _account_facts(terminal: "TahtaApp") -> list[Fact]:
     active = terminal.active_account
     accounts = terminal.overview.accounts
     facts = []
-    for account in accounts:
+    if active and active.buying_power is not None:
+        power = cells.labelled(_("buying power"), formats.number(active.buying_power))
+        facts.append(Fact(power, 8))
+    for account in sorted(accounts, key=lambda account: account is not active):
         name = f"{account.name} " if len(accounts) > 1 else ""
         facts.append(Fact(_queue(account, name), 2))
         margin = _margin(account, "" if account is active else name)
         facts.append(Fact(margin, 3 if account is active else 8))
-    if active and active.buying_power is not None:
-        power = cells.labelled(_("buying power"), formats.number(active.buying_power))
-        facts.append(Fact(power, 8))
     for account in accounts if len(accounts) > 1 else ():
         title = f"{account.name} {cells.realness(account.live)}"
         facts.append(Fact(cells.labelled(title, cells.profit(account.day_profit)), 9, right=True))

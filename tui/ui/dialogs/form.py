@@ -48,7 +48,10 @@ class Form(Dialog):
         for place, (field, editor) in enumerate(zip(self._fields, self.editors, strict=True)):
             active = place == self._place
             if field.choices:
-                value: Line = [("‹ ", "accent"), (editor.text, "bold"), (" ›", "accent")]
+                shown = (
+                    (editor.text, "bold") if editor.text else (" / ".join(field.choices), "muted")
+                )
+                value: Line = [("‹ ", "accent"), shown, (" ›", "accent")]
             else:
                 value = editor.line(box, active=active)
                 value += [] if editor.text else [(field.example, "muted")]

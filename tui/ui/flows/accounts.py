@@ -51,11 +51,13 @@ class Accounts:
             return
         terminal.choose_account(found[0].name)
         text = _("Orders now go to {account} ({kind}).")
-        terminal.say(text.format(account=found[0].name, kind=cells.realness(found[0].live)))
+        terminal.say_in_passing(
+            text.format(account=found[0].name, kind=cells.realness(found[0].live))
+        )
 
     def log_in(self, name: str) -> None:
         terminal = self._terminal
-        terminal.say(_("Connecting to {name}…").format(name=name))
+        terminal.say_in_passing(_("Connecting to {name}…").format(name=name))
         terminal.prompts.expect()
         done = _("{name} is up.").format(name=name)
         terminal.spawn(self._in_background(commands.Login(name), name, done))
@@ -65,7 +67,7 @@ class Accounts:
         if (name := terminal.account) is None:
             terminal.say(self.why_empty(""))
             return
-        terminal.say(_("Reading {name} from its broker…").format(name=name))
+        terminal.say_in_passing(_("Reading {name} from its broker…").format(name=name))
         done = _("{name} is up to date.").format(name=name)
         terminal.spawn(self._in_background(commands.Refresh(name), name, done))
 

@@ -61,7 +61,7 @@ def cancel(terminal: "TahtaApp", row: OrderRow) -> None:
 
 def cancel_all(terminal: "TahtaApp", account: str | None) -> None:
     def send() -> None:
-        terminal.say(_("Cancelling…"))
+        terminal.say_in_passing(_("Cancelling…"))
         terminal.send(commands.CancelAll(account))
 
     text = _("Cancel every open order on {account}?").format(account=account or _("ALL accounts"))

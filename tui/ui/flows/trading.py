@@ -11,7 +11,7 @@ from tui.api.accounts import Ticket
 from tui.api.commands import CancelReport, Done, OrderResult, Result
 from tui.domain.orders import STATUS_NAMES, Order, Status
 from tui.domain.reports import Alarm, Severity, Table
-from tui.domain.text import _, ngettext
+from tui.domain.text import N_, _, ngettext
 from tui.domain.verdicts import Cause, Preview, Refusal, Remedy
 from tui.ui.dialogs import message
 from tui.ui.dialogs.confirmation import Confirmation
@@ -22,6 +22,13 @@ if TYPE_CHECKING:
     from tui.ui.app import TahtaApp
 
 Asking = commands.PreviewOrder | commands.PreviewAmend | commands.PreviewDirectionCheck
+
+_UNDER_WAY = {
+    Status.QUEUED: N_("Sending {order} to {account}…"),
+    Status.SENDING: N_("Sending {order} to {account}…"),
+    Status.AMENDING: N_("Amending {order} on {account}…"),
+    Status.CANCELLING: N_("Cancelling {order} on {account}…"),
+}
 
 
 class Trading:
@@ -61,6 +68,10 @@ class Trading:
                 self._refuse(refusal, account)
             case OrderResult(failure=Refusal() as refusal):
                 self._refuse(refusal, result.order.account, describe(result.order, result.decimals))
+            case OrderResult(order=order) if order.status in _UNDER_WAY:
+                about = order.terms.describe(result.decimals)
+                text = _(_UNDER_WAY[order.status]).format(order=about, account=order.account)
+                terminal.say_in_passing(text)
             case OrderResult():
                 terminal.say(describe(result.order, result.decimals))
             case CancelReport(left=(), unreachable=()):

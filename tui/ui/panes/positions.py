@@ -34,7 +34,14 @@ class PositionsPane(TablePane[PositionsView, Row]):
     def rows(self) -> Sequence[Row]:
         if self.view is None or not self.view.rows:
             return ()
-        return (*self.view.rows, *(self.view.totals if len(self.view.totals) > 1 else ()))
+        if len(self.view.totals) < 2:
+            return self.view.rows
+        # An account's total heads its positions, which names it even on a narrow screen.
+        order = {total.account: place for place, total in enumerate(self.view.totals)}
+        if self.terminal.account is not None:
+            order[self.terminal.account] = -1
+        rows: list[Row] = [*self.view.totals, *self.view.rows]
+        return sorted(rows, key=lambda row: order.get(row.account, len(order)))
 
     def identity(self, row: Row) -> tuple[str | None, str | None]:
         return row.account, row.symbol if isinstance(row, PositionRow) else None
@@ -43,22 +50,21 @@ class PositionsPane(TablePane[PositionsView, Row]):
         column = Column[Row]
         return (
             column(_("Symbol"), self._symbol, left=True),
-            column(_("Account"), _held(self._account), 3, left=True, optional=True),
             column(_("Lots"), _held(lambda p: cells.text(formats.lots(p.quantity), "bold")), 1),
             column(_("Cost"), _price("average_cost"), 5),
             column(_("Last"), _held(_last), 4),
             column(_("B/even"), _price("break_even"), 10),
             column(_("Value"), lambda row: cells.text(formats.number(row.value)), 11),
             column(_("Open P&L"), lambda row: cells.profit(row.profit), 2),
-            column("%", _held(lambda p: cells.change(p.profit_percent, "")), 8),
+            column("%", _held(lambda p: cells.change(p.profit_percent, "")), 7),
             column(_("Realised"), lambda row: cells.profit(row.realised), 9),
-            column(_("Day P&L"), lambda row: cells.profit(row.day_profit), 7),
-            column(_("Free"), _held(lambda p: cells.text(formats.lots(p.available))), 12),
+            column(_("Day P&L"), lambda row: cells.profit(row.day_profit), 6),
+            column(_("Available"), _held(lambda p: cells.text(formats.lots(p.available))), 12),
             *(
                 column(title, _settling(day), 13, optional=True)
                 for day, title in enumerate(("T", "T+1", "T+2", "T+3"))
             ),
-            column(_("Note"), _held(_note), 6, left=True, optional=True),
+            column(_("Note"), _held(_note), 8, left=True, optional=True),
         )
 
     def heading(self) -> list[Line]:
@@ -88,6 +94,13 @@ class PositionsPane(TablePane[PositionsView, Row]):
     def empty(self) -> str:
         return self.terminal.accounts.why_empty(_("No positions.")) if self.view else ""
 
+    def view_changed(self) -> None:
+        """The chosen symbol's position stays in sight until the user takes the cursor."""
+        if not self.has_keys:
+            chosen = self.terminal.account, self.terminal.symbol
+            self.cursor = chosen if chosen in map(self.identity, self.rows()) else None
+        super().view_changed()
+
     def intent(self, side: Side) -> Intent:
         if not isinstance(row := self.current, PositionRow):
             return super().intent(side)
@@ -106,13 +119,9 @@ class PositionsPane(TablePane[PositionsView, Row]):
 
     def _symbol(self, row: Row) -> Line:
         if isinstance(row, ProfitRow):
-            return [(f"Σ {row.account or _('all')}", "muted" if row.account else "bold")]
+            return [(f"Σ {row.account or _('all')}", "muted bold")]
         look = "accent bold" if row.symbol == self.terminal.symbol else ""
         return [(row.symbol, look), ("!" * (row.expires_in is not None), "warning bold")]
-
-    def _account(self, row: PositionRow) -> Line:
-        several = self._all_accounts and len(self.terminal.overview.accounts) > 1
-        return cells.text(row.account if several else None, "muted")
 
 
 def _held(cell: Callable[[PositionRow], Line]) -> Callable[[Row], Line]:

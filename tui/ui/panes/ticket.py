@@ -151,7 +151,7 @@ class TicketPane(Pane[TicketView]):
         width -= 2
         fields = self.form.fields(self.offer)
         checks = self._checks(width)
-        if height >= len(fields) + 6:
+        if height >= len(fields) + 4 and height > 8:
             room = max(text_width(_(LABELS[field])) for field in LABELS)
             lines = [self._field_line(field, room, min(width - room - 3, 24)) for field in fields]
             lines += [[]] if len(lines) + len(checks) < height else []
@@ -191,7 +191,7 @@ class TicketPane(Pane[TicketView]):
         if (view := self.view) is None:
             return []
         lines: list[Line] = []
-        if view.draft:
+        if view.draft and self.terminal.dialogs.top is None:
             lines += flow(cells.draft_parts(view.draft)[:2], width, gap(1))
         if view.refusal:
             lines += cells.refusal_lines(view.refusal, view.incomplete or not self.has_keys, width)

@@ -57,15 +57,16 @@ class WatchlistPane(TablePane[WatchlistView, QuoteRow]):
         column = Column[QuoteRow]
         return (
             column(_("Symbol"), self._symbol, left=True),
-            column(_("Name"), lambda q: cells.text(q.name, "muted"), 11, True, 12, words=True),
+            column(_("Name"), lambda q: cells.text(q.name, "muted"), 11, True, 18, words=True),
             column(_("Last"), lambda q: cells.text(formats.price(q.last, q.decimals), "bold"), 1),
             column(_("Chg"), _change, 12),
             column(_("Chg%"), _percent, 2, least=6),
             column(_("Bid"), lambda q: cells.text(formats.price(q.bid, q.decimals)), 4),
             column(_("Ask"), lambda q: cells.text(formats.price(q.ask, q.decimals)), 4),
             column(_("Volume"), lambda q: cells.text(formats.compact(q.volume)), 5),
-            column(_("Low–High"), _range, 7),
-            column(_("Day"), lambda q: [], 3, True, 6, grow=16, paint=_spark),
+            column(_("Low"), lambda q: cells.text(formats.price(q.low, q.decimals), "muted"), 7),
+            column(_("High"), lambda q: cells.text(formats.price(q.high, q.decimals), "muted"), 7),
+            column(_("Day"), lambda q: [], 3, True, 6, grow=12, paint=_spark),
             column(_("State"), self._state, 6, left=True, optional=True),
         )
 
@@ -229,14 +230,6 @@ class WatchlistPane(TablePane[WatchlistView, QuoteRow]):
 
 def _change(row: QuoteRow) -> Line:
     return [(formats.number(row.change, row.decimals, signed=True), cells.direction(row.change))]
-
-
-def _range(row: QuoteRow) -> Line:
-    if row.low is None and row.high is None:
-        return [(formats.DASH, "muted")]
-    return [
-        ("–".join(formats.price(price, row.decimals) for price in (row.low, row.high)), "muted")
-    ]
 
 
 def _percent(row: QuoteRow) -> Line:

@@ -1,0 +1,94 @@
+"""Makes screenshots/ from the real engine, on a simulated morning: `make screenshots`."""
+
+import asyncio
+from datetime import datetime, timedelta
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from tests.ui.picture import save_picture
+from tests.ui.trader import Trader
+from tui.api import commands
+from tui.api.base import Api
+from tui.cli.terminal import prepare_demo
+from tui.domain.rules import ISTANBUL
+from tui.domain.verdicts import Preview
+from tui.engine.background import Background
+from tui.engine.engine import Engine
+from tui.engine.options import EngineOptions
+from tui.sim.market.flow import Flow
+from tui.sim.simulator import SimOptions, Simulator
+from tui.system.clock import ShiftedClock
+from tui.system.config_file import parse_config
+from tui.ui.app import TahtaApp
+from tui.ui.options import TerminalOptions
+
+FOLDER = Path(__file__).parent.parent / "screenshots"
+START = datetime(2026, 12, 15, 10, 20, tzinfo=ISTANBUL)
+STEP = timedelta(seconds=2)
+EARLY_ORDERS = (
+    ("algolab", "buy 1500 GARAN ask+1"),
+    ("algolab", "buy 400 ASELS ask+1"),
+)
+LATE_ORDERS = (
+    ("matriks", "sell 100 THYAO ask+6"),
+    ("algolab", "buy 1000 GARAN bid-6"),
+    ("algolab", "sell 750 GARAN ask+4"),
+    ("algolab", "buy 500 GARAN bid-2"),
+)
+SHOTS = (
+    ("terminal", (196, 52), "night", ("l", "down", "down", "down", "+", *"2500")),
+    ("small", (80, 24), "night", (*":buy 100 garan bid-1",)),
+    ("day", (132, 38), "day", ("l",)),
+)
+
+
+async def let_time_pass(clock: ShiftedClock, flow: Flow, minutes: int) -> None:
+    for _step in range(timedelta(minutes=minutes) // STEP):
+        clock.move_to(clock.now() + STEP)
+        flow.run(400)
+        await asyncio.sleep(0.03)
+
+
+async def place(api: Api, orders: tuple[tuple[str, str], ...]) -> None:
+    for account, line in orders:
+        preview = await api.submit(commands.PreviewOrder(line, account))
+        assert isinstance(preview, Preview), preview
+        result = await api.submit(commands.Confirm(preview.id, wait=True))
+        assert isinstance(result, commands.OrderResult) and not result.failure, result
+
+
+async def shoot(
+    api: Api, name: str, size: tuple[int, int], theme: str, keys: tuple[str, ...]
+) -> None:
+    app = TahtaApp(api, TerminalOptions("GARAN", theme))
+    async with app.run_test(size=size) as pilot:
+        trader = Trader(app)
+        await trader.sees("B 500", "working")
+        for key in keys:
+            await trader.press(key)
+            await pilot.pause(0.1)
+        await pilot.pause(0.5)
+        save_picture(app, FOLDER / f"{name}.png")
+
+
+async def main() -> None:
+    FOLDER.mkdir(exist_ok=True)
+    clock = ShiftedClock(START)
+    async with Simulator(
+        SimOptions(seed=3, flow=False, algolab_interval=0.05, clock=clock)
+    ) as simulator:
+        config, flow = parse_config(simulator.config_text()), Flow(simulator.market)
+        with TemporaryDirectory() as state:
+            options = EngineOptions(config, Path(state), "demo", clock=clock)
+            with Background(lambda: Engine(options)) as api:
+                await asyncio.to_thread(prepare_demo, api, config)
+                await let_time_pass(clock, flow, 1)
+                await place(api, EARLY_ORDERS)
+                await let_time_pass(clock, flow, 20)
+                await place(api, LATE_ORDERS)
+                for shot in SHOTS:
+                    await shoot(api, *shot)
+
+
+if __name__ == "__main__":
+    asyncio.run(main())
