@@ -35,8 +35,12 @@ class QuoteRow(Struct, frozen=True):
     """Up to 32 prices over the time seen today, oldest first."""
     phase: Phase | None = None
     raw_state: str | None = None
-    """The feed's own state code, whose meaning is not published."""
+    """The feed's own state code, for when `phase` is None."""
     stale: str | None = None
+    state: str | None = None
+    """The exchange's own state in the user's language, finer than `phase`. TIP alone gives it."""
+    phase_reported: bool = False
+    """The phase is a healthy feed's own word, and not the timetable's or a guess."""
 
 
 class WatchlistView(View, frozen=True):
@@ -97,6 +101,15 @@ class Auction(Struct, frozen=True):
     quantity: int | None = None
     bid_surplus: int | None = None
     ask_surplus: int | None = None
+    imbalance: int | None = None
+    """Lots left unmatched at the price: above zero to buy, below zero to sell."""
+
+
+class Unpriced(Struct, frozen=True):
+    """Orders with no row on the ladder: at the market in an auction, or priced at zero."""
+
+    quantity: int
+    orders: int | None = None
 
 
 class LadderView(View, frozen=True):
@@ -115,6 +128,9 @@ class LadderView(View, frozen=True):
     """The whole book has not arrived yet."""
     has_depth: bool = True
     """False for indices, currencies and the like, which have no book."""
+    unpriced_bid: Unpriced | None = None
+    unpriced_ask: Unpriced | None = None
+    """They rank ahead of every priced order of their side."""
 
 
 class Ladder(Topic[LadderView], frozen=True):
@@ -143,6 +159,10 @@ class TradeRow(Struct, frozen=True):
     special: bool = False
     after_gap: bool = False
     """The feed was down just before it, so trades may be missing."""
+    cancelled: bool = False
+    """The exchange took it back. It keeps its row, and counts in no total."""
+    replayed: bool = False
+    """It was already history when it arrived, as while catching up."""
 
 
 class TapeView(View, frozen=True):

@@ -41,6 +41,17 @@ def trading_market(code: str) -> str:
     return VIOP if code.startswith(("F_", "O_")) else BIST
 
 
+def code_of(symbol: str) -> str:
+    """What brokers call the exchange's symbol: GARAN for GARAN.E, and ABSITV for ABSIT.V.
+
+    Any other series stays, so that a right (GARAN.R) is never taken for its share.
+    """
+    stem, _dot, series = symbol.rpartition(".")
+    if stem and series in ("E", "F", "F1", "F2"):
+        return stem
+    return stem + series if stem and series in ("V", "C") else symbol
+
+
 class WarrantTerms(Struct, frozen=True):
     underlying: str
     right: Right | None = None
@@ -82,3 +93,5 @@ class Facts(Struct, frozen=True):
     phase: Phase | None = None
     stale: str | None = None
     """Why the prices cannot be trusted, in words."""
+    phase_reported: bool = False
+    """The phase is a healthy feed's own word. Only then may it refuse an order or hold a stop."""

@@ -1,5 +1,6 @@
 """Tables, alarms, questions and link health: what workers have to tell the user."""
 
+from datetime import datetime
 from decimal import Decimal
 from enum import StrEnum
 from typing import Literal
@@ -114,6 +115,16 @@ LINK_STATE_NAMES = {
 }
 
 
+class Progress(Struct, frozen=True):
+    """How far a feed has come in replaying the day."""
+
+    messages: int = 0
+    reached: datetime | None = None
+    """The exchange's time of the latest message."""
+    fraction: float | None = None
+    """From 0 to 1, estimated from that time; None until there is one."""
+
+
 class Link(Struct, frozen=True):
     name: str
     is_feed: bool
@@ -123,6 +134,11 @@ class Link(Struct, frozen=True):
     latency_ms: int | None = None
     bad_packets: int = 0
     unknown_packets: int = 0
+    progress: Progress | None = None
+    """While a TIP feed is catching up."""
+    analytics: LinkState | None = None
+    """The state of a TIP feed's second connection; None when it has none."""
+    analytics_detail: str | None = None
 
 
 class Waiting(Struct, frozen=True):

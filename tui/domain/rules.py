@@ -42,6 +42,9 @@ class Phase(StrEnum):
     CLOSING_PRICE = "closing_price"
     EVENING = "evening"
     SUSPENDED = "suspended"
+    BREAK = "break"
+    CIRCUIT_BREAKER = "circuit_breaker"
+    """Orders are collected for the auction that ends it."""
 
 
 PHASE_NAMES = {
@@ -54,6 +57,8 @@ PHASE_NAMES = {
     Phase.CLOSING_PRICE: N_("At closing price"),
     Phase.EVENING: N_("Evening"),
     Phase.SUSPENDED: N_("Suspended"),
+    Phase.BREAK: N_("Break"),
+    Phase.CIRCUIT_BREAKER: N_("Circuit breaker"),
 }
 
 Timetable = tuple[tuple[time, Phase], ...]
