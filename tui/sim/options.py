@@ -2,6 +2,7 @@
 
 import ssl
 from dataclasses import dataclass, field
+from math import inf
 
 from tui.system.clock import Clock
 
@@ -17,9 +18,13 @@ class SimOptions:
     host: str = "127.0.0.1"
     warrants: int | None = None  # how many in all
     extra_matriks_accounts: int = 0
+    tip: bool = False  # also serve TIP and its analytics
+    day: float | None = None  # real seconds for a whole trading day; None trades at any hour
 
     def __post_init__(self) -> None:
         if self.rate is not None and self.rate <= 0:
             raise ValueError("rate must be positive")
+        if self.day is not None and not 0 < self.day < inf:
+            raise ValueError("day must be a positive number of seconds")
         if min(self.algolab_interval, self.warrants or 0, self.extra_matriks_accounts) < 0:
             raise ValueError("an interval or a count cannot be negative")

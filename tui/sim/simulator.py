@@ -1,16 +1,18 @@
-"""The market, its feed and its brokers, started and stopped together."""
+"""The market, its feeds and its brokers, started and stopped together."""
 
 import asyncio
 from contextlib import AsyncExitStack
 from typing import Self
 
 from tui.sim.algolab.server import AlgoLabServer
+from tui.sim.market.day import CompressedClock, Day
 from tui.sim.market.flow import Flow
 from tui.sim.market.market import Market
 from tui.sim.market.universe import DEFAULT_RATE
 from tui.sim.matriks.server import MatriksServer
 from tui.sim.options import SimOptions
 from tui.sim.stream.server import StreamServer
+from tui.sim.tip.server import TipServer
 
 __all__ = ["SimOptions", "Simulator"]
 
@@ -22,12 +24,22 @@ _LONGEST_CATCH_UP = 0.25
 class Simulator:
     def __init__(self, options: SimOptions | None = None) -> None:
         self.options = options = options or SimOptions()
-        self.market = Market(options.clock, options.seed, options.rate, options.warrants)
+        compressed = CompressedClock(options.clock, options.day) if options.day else None
+        clock = compressed or options.clock
+        self.market = Market(clock, options.seed, options.rate, options.warrants)
+        self.day = Day(self.market, compressed) if compressed else None
         self.stream = StreamServer(self.market)
         self.algolab = AlgoLabServer(self.market, options.algolab_interval)
         self.matriks = MatriksServer(self.market, options.extra_matriks_accounts)
         self._flow = Flow(self.market) if options.flow else None
+        self._tip = TipServer(self.market, invent_news=options.flow) if options.tip else None
         self._running = AsyncExitStack()
+
+    @property
+    def tip(self) -> TipServer:
+        if self._tip is None:
+            raise RuntimeError("TIP is served only with SimOptions(tip=True)")
+        return self._tip
 
     async def __aenter__(self) -> Self:
         async with AsyncExitStack() as stack:
@@ -36,6 +48,13 @@ class Simulator:
             await self.stream.start(self.options.host)
             await self.algolab.start(self.options.host, self.options.tls)
             await self.matriks.start(self.options.host)
+            if self._tip:
+                stack.push_async_callback(self._tip.close)
+                await self._tip.start(self.options.host)
+                if self._flow or self.day:
+                    self._tip.begin()
+            if self.day:
+                self.day.start()
             self._beating = asyncio.create_task(self._beat())
             stack.push_async_callback(self._stop_beating)
             self._running = stack.pop_all()
@@ -63,7 +82,7 @@ host = "{self.options.host}"
 port = {self.stream.port}
 username = "{self.stream.username}"
 password = "{self.stream.password}"
-
+{self._tip_config()}
 [accounts.algolab]
 kind = "algolab"
 url = "{self.algolab.url}"
@@ -83,6 +102,19 @@ trading = true
 direction_checked = true
 """
 
+    def _tip_config(self) -> str:
+        if self._tip is None:
+            return ""
+        host, (primary, backup) = self.options.host, self._tip.ports
+        return f"""
+[feeds.tip]
+kind = "tip"
+endpoints = ["{host}:{primary}", "{host}:{backup}"]
+analytics_endpoints = ["{host}:{self._tip.analytics_port}"]
+username = "{self._tip.username}"
+password = "{self._tip.password}"
+"""
+
     async def _beat(self) -> None:
         clock, rate = self.options.clock, self.options.rate or DEFAULT_RATE
         previous = clock.monotonic()
@@ -90,7 +122,11 @@ direction_checked = true
             await asyncio.sleep(_BEAT)
             now = clock.monotonic()
             self.market.follow_calendar()
+            if self.day:
+                self.day.advance()
             self.stream.keep_time()
+            if self._tip:
+                self._tip.keep_time()
             if self._flow:
                 self._flow.run(rate * min(now - previous, _LONGEST_CATCH_UP))
             previous = now

@@ -38,6 +38,13 @@ class Link:
     async def drain(self) -> None:
         await self._drained.wait()
 
+    async def finish(self) -> None:
+        """Hang up after the last byte. A reset could overtake bytes that are still under way."""
+        await self.drain()
+        if not (self.closed or self.silent):
+            with contextlib.suppress(OSError):
+                self._writer.write_eof()
+
     def drop(self) -> None:
         self.closed = True
         self._drained.set()

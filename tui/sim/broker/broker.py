@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
-from datetime import date
+from datetime import date, timedelta
 from decimal import Decimal
 from typing import Literal
 
@@ -14,7 +14,14 @@ from tui.sim.faults import Fault, Faults
 from tui.sim.market.book import Order, Side
 from tui.sim.market.listing import Listing
 from tui.sim.market.market import Market
-from tui.sim.market.matching import Refused, Validity, check_lots, check_price, entry_price
+from tui.sim.market.matching import (
+    Refused,
+    Validity,
+    check_lots,
+    check_open,
+    check_price,
+    entry_price,
+)
 
 _REFUSED_ON_REQUEST = "İşleminiz şu anda gerçekleştirilemiyor"
 
@@ -34,6 +41,7 @@ class Broker(ABC):
         self._orders_taken = 0
         self._give_overnight_holdings()
         market.on_new_day.append(self._start_day)
+        market.conductor.on_close.append(self._expire_day_orders)
 
     @abstractmethod
     def _reference(self, serial: int) -> str: ...
@@ -137,6 +145,7 @@ class Broker(ABC):
         self, order: BrokerOrder, price: Decimal, remaining: int, fault: Fault | None = None
     ) -> None:
         resting = self._resting(order, fault)
+        check_open(order.listing)
         check_lots(remaining)
         check_price(order.listing, price)
         account = self._account_of(order)
@@ -202,6 +211,13 @@ class Broker(ABC):
             "THYAO": Position(share, 500, Decimal("298.50")),
             future.instrument.code: Position(future, 5, future.previous_close - 4),
         }
+
+    def _expire_day_orders(self, listing: Listing) -> None:
+        tomorrow = self.market.today + timedelta(days=1)
+        for account in self.accounts:
+            for order in account.working():
+                if order.listing is listing and not order.lasts_into(tomorrow):
+                    self._end(order, "expired")
 
     def _start_day(self) -> None:
         market = self.market

@@ -4,6 +4,7 @@ from bisect import bisect_left
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from decimal import Decimal
+from itertools import count
 from typing import Literal, NamedTuple, Protocol
 
 Side = Literal["buy", "sell"]
@@ -28,6 +29,8 @@ class Order:
     member: str
     owner: Owner | None = None  # None for the crowd's orders
     resting: bool = False
+    at_market: bool = False  # waits in an auction at any price
+    key: int = 0  # names its place in the book
 
 
 class Level(NamedTuple):
@@ -56,6 +59,7 @@ class BookSide:
         self.value = Decimal(0)
         self.changed = False
         self._ranks: list[Decimal] = []
+        self._keys = count(1 if side == "buy" else 2, 2)
 
     def __iter__(self) -> Iterator[Order]:
         return iter([order for queue in self.queues for order in queue.orders])
@@ -87,7 +91,7 @@ class BookSide:
             self._ranks.insert(row, rank)
             self.queues.insert(row, Queue(order.price))
         self.queues[row].orders.append(order)
-        order.resting = True
+        order.resting, order.key = True, next(self._keys)
         self._count(self.queues[row], order.remaining)
 
     def reduce(self, order: Order, lots: int) -> None:

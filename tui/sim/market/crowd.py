@@ -6,7 +6,7 @@ from random import Random
 
 from tui.domain.members import MEMBERS
 from tui.domain.rules import BOOK_LEVELS
-from tui.sim.market.book import SIDES, Order, Side
+from tui.sim.market.book import SIDES, Order, Side, opposite
 from tui.sim.market.instruments import Instrument, Kind
 from tui.sim.market.listing import Listing
 
@@ -43,6 +43,17 @@ def usual_orders(instrument: Instrument) -> int:
 def outward(listing: Listing, side: Side, price: Decimal) -> Decimal:
     ticks = listing.instrument.ticks
     return ticks.below(price) if side == "buy" else ticks.above(price)
+
+
+def far_touch(listing: Listing, side: Side) -> Decimal:
+    """The price at which an order would meet the other side, as far as the limits let it."""
+    price = listing.book[opposite(side)].best
+    return price if price and listing.allows(price) else listing.last
+
+
+def fill_book(listing: Listing, random: Random) -> None:
+    for side in SIDES:
+        deepen(listing, side, random, 100 if listing.instrument.viop else LEAST_OPENING_LEVEL)
 
 
 def deepen(listing: Listing, side: Side, random: Random, least: int = 1) -> None:
@@ -83,11 +94,11 @@ def day_under_way(instrument: Instrument, last: Decimal, close: Decimal, random:
             listing.mark(price)
     if instrument.tradable:
         trades = 40 if instrument.terms else 1500 * instrument.activity
+        listing.trade_count = round(trades)
         listing.last_quantity = lots(listing, random)
         listing.volume = round(usual_lots(listing) * trades * random.uniform(0.6, 1.4))
         average = instrument.nearest((high + low + float(last)) / 3)
         listing.turnover = average * listing.volume * instrument.multiplier
     if instrument.kind in (Kind.SHARE, Kind.FUND, Kind.FUTURE):
-        for side in SIDES:
-            deepen(listing, side, random, 100 if instrument.viop else LEAST_OPENING_LEVEL)
+        fill_book(listing, random)
     return listing

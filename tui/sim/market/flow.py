@@ -6,10 +6,10 @@ only because orders met in the book.
 
 from collections import defaultdict
 from itertools import accumulate
-from math import exp, log, sqrt
+from math import exp, log
 from random import Random
 
-from tui.sim.market import crowd, pricing
+from tui.sim.market import crowd, indices, pricing
 from tui.sim.market.book import SIDES, Order, Side, opposite
 from tui.sim.market.instruments import Instrument, Kind
 from tui.sim.market.listing import Listing
@@ -21,8 +21,7 @@ _SHARE_OF_REQUOTES = 0.35
 _SHARE_OF_WARRANT_TRADES = 0.01
 _STEP = 0.00011  # of a fair value, for each event
 _PULL = 0.0001  # towards where it started, so that a long run does not end at a limit
-_INDEX_MEMBERS = {"XU100": 40, "XU030": 30}
-_BANKS = 150
+_USUAL_PACKETS = 4  # of one act
 
 
 class Flow:
@@ -38,7 +37,11 @@ class Flow:
         """Make about this many packets' worth of changes. An excess counts against the next run."""
         self._credit += packets
         while self._credit > 0:
-            update = self._market.publish(self._act())
+            listing = self._act()
+            if not listing.takes_orders:
+                self._credit -= _USUAL_PACKETS
+                continue
+            update = self._market.publish(listing)
             # A change to a book also changes its totals.
             book = len(update.slots) + bool(update.slots)
             quotes = (update.before != update.after) + bool(update.greeks)
@@ -48,7 +51,11 @@ class Flow:
         instruments = self._market.instruments
         self._movers = [each for each in instruments if not each.terms]
         self._weights = list(accumulate(each.activity for each in self._movers))
-        self._shares = [each for each in instruments if each.kind is Kind.SHARE]
+        self._members = {
+            each: indices.members(each, instruments)
+            for each in instruments
+            if each.kind is Kind.INDEX
+        }
         self._quoted = [each for each in instruments if each.terms]
         self._quoted_on: defaultdict[str, list[Instrument]] = defaultdict(list)
         for instrument in self._quoted:
@@ -67,9 +74,15 @@ class Flow:
             return listing
         [instrument] = self._random.choices(self._movers, cum_weights=self._weights)
         listing = self._market.listing_of(instrument)
+        if not listing.takes_orders:
+            return listing
         before = listing.middle()
         fair = self._fair_value(listing)
-        if instrument.tradable:
+        if listing.phase == "closing_price":
+            side, lots = self._random.choice(SIDES), crowd.lots(listing, self._random, 0.25)
+            order = Order(side, listing.last, lots, crowd.member(self._random))
+            self._market.matcher.enter(listing, order)
+        elif instrument.tradable:
             self._work_book(listing, fair)
         else:
             listing.mark(instrument.nearest(fair))
@@ -93,11 +106,8 @@ class Flow:
         return fair
 
     def _index_level(self, index: Instrument) -> float:
-        if index.code in _INDEX_MEMBERS:
-            members = self._shares[: _INDEX_MEMBERS[index.code]]
-        else:
-            members = [share for share in self._shares if share.sector == _BANKS]
-        weights = [sqrt(share.activity) for share in members]
+        members = self._members[index]
+        weights = members.values()
         moves = [float(self._market.listing_of(share).last / share.price) for share in members]
         move = sum(weight * move for weight, move in zip(weights, moves, strict=True))
         return float(index.price) * move / sum(weights)
@@ -131,7 +141,11 @@ class Flow:
         else:
             large = random.random() < _SHARE_OF_LARGE_TRADES
             price, lots = queues[0].price, crowd.lots(listing, random, 12 if large else 0.25)
-        self._market.matcher.enter(listing, Order(side, price, lots, crowd.member(random)))
+        if listing.allows(price):
+            order = Order(side, price, lots, crowd.member(random))
+            # Of the orders that will fill at once, some are marked immediate-or-cancel.
+            filled = not listing.in_auction and lots <= queues[0].quantity
+            self._market.matcher.enter(listing, order, "ioc" if filled and lots % 2 else "day")
 
     def _add_or_cancel(self, listing: Listing, side: Side) -> None:
         random = self._random
@@ -159,7 +173,7 @@ class Flow:
         listing = self._market.listing_of(random.choice(self._quoted))
         self._market.requote(listing)
         side = random.choice(SIDES)
-        if price := listing.book[opposite(side)].best:
+        if listing.takes_orders and (price := listing.book[opposite(side)].best):
             lots = min(crowd.lots(listing, random, 0.1), 50_000)
             order = Order(side, price, lots, crowd.member(random))
             self._market.matcher.enter(listing, order, "ioc")

@@ -1,5 +1,6 @@
 """One instrument's day, and the changes to it that feeds publish."""
 
+from collections import deque
 from datetime import datetime
 from decimal import Decimal
 from itertools import zip_longest
@@ -10,8 +11,11 @@ from tui.domain.rules import BOOK_LEVELS, daily_limits
 from tui.sim.market.auction import Equilibrium, equilibrium
 from tui.sim.market.book import SIDES, Book, Level, Order, Side
 from tui.sim.market.instruments import Instrument, Kind
+from tui.sim.market.phases import COLLECTING, TAKING_ORDERS, Phase
 
 _WITH_LIMITS = (Kind.SHARE, Kind.FUND, Kind.FUTURE)
+_CLOSING_BAND = Decimal("0.03")
+_UNDOABLE_TRADES = 20
 
 
 class Trade(NamedTuple):
@@ -57,6 +61,8 @@ class Quote(NamedTuple):
     equilibrium: Equilibrium | None
     maker_bid: Decimal | None
     maker_ask: Decimal | None
+    phase: Phase
+    base: Decimal
 
 
 class Update(NamedTuple):
@@ -69,15 +75,24 @@ class Update(NamedTuple):
     greeks: Greeks | None  # only when they changed
 
 
+class _BeforeTrade(NamedTuple):
+    trade: Trade
+    last: Decimal
+    last_quantity: int
+    extremes: tuple[Decimal | None, Decimal | None, Decimal | None]
+
+
 class Listing:
     def __init__(self, instrument: Instrument, previous_close: Decimal) -> None:
         self.instrument = instrument
         self.book = Book()
-        self.in_auction = False
+        self.phase: Phase = "continuous"
         self.maker: dict[Side, Order] = {}
+        self.maker_withdrawn: set[Side] = set()
         self.greeks: Greeks | None = None
         self.past_closes = (previous_close,) * 3  # a week, a month and a year ago
         self.last = previous_close
+        self.limits: tuple[Decimal, Decimal] | None = None
         self.start_day()
         self._trades: list[Trade] = []
         self._shown_levels: dict[Side, list[Level]] = {side: [] for side in SIDES}
@@ -86,14 +101,44 @@ class Listing:
 
     def start_day(self) -> None:
         self.previous_close = self.last
-        limited = self.instrument.kind in _WITH_LIMITS
-        self.limits = daily_limits(self.last, self.instrument.ticks) if limited else None
+        self._rebase(self.last)
         self.open: Decimal | None = None
         self.high: Decimal | None = None
         self.low: Decimal | None = None
         self.last_quantity = 0
         self.volume = 0
         self.turnover = Decimal(0)
+        self.trade_count = 0
+        self._undoable: deque[_BeforeTrade] = deque(maxlen=_UNDOABLE_TRADES)
+
+    @property
+    def in_auction(self) -> bool:
+        return self.phase in COLLECTING
+
+    @property
+    def takes_orders(self) -> bool:
+        return self.phase in TAKING_ORDERS
+
+    @property
+    def crossed(self) -> bool:
+        bid = self.book.bids.best
+        return bid is not None and self.book.asks.reaches(bid)
+
+    @property
+    def average_price(self) -> Decimal | None:
+        return self.turnover / (self.volume * self.instrument.multiplier) if self.volume else None
+
+    def enter_phase(self, phase: Phase) -> None:
+        self.phase = phase
+        if phase == "closed":
+            self._rebase(self.last)  # the next day's limits
+        elif phase in TAKING_ORDERS and phase != "closing_price":
+            self._rebase(self.previous_close)
+        if phase == "closing_auction" and self.limits:
+            ticks, reach = self.instrument.ticks, self.last * _CLOSING_BAND
+            floor, ceiling = ticks.ceil(self.last - reach), ticks.floor(self.last + reach)
+            self.base = self.last
+            self.limits = max(floor, self.limits[0]), min(ceiling, self.limits[1])
 
     def allows(self, price: Decimal) -> bool:
         return price > 0 if self.limits is None else self.limits[0] <= price <= self.limits[1]
@@ -105,20 +150,35 @@ class Listing:
         self.low = min(self.low or price, price)
 
     def record(self, trade: Trade) -> None:
+        extremes = (self.open, self.high, self.low)
+        self._undoable.append(_BeforeTrade(trade, self.last, self.last_quantity, extremes))
         self.mark(trade.price)
+        self.trade_count += 1
         self.last_quantity = trade.quantity
         self.volume += trade.quantity
         self.turnover += trade.price * trade.quantity * self.instrument.multiplier
         self._trades.append(trade)
+
+    def undo_last_trade(self) -> Trade:
+        """Take it out of the day's figures. The orders that made it stay filled."""
+        if not self._undoable:
+            raise ValueError(f"{self.instrument.code} has no trade to cancel")
+        trade, self.last, self.last_quantity, extremes = self._undoable.pop()
+        self.open, self.high, self.low = extremes
+        self.trade_count -= 1
+        self.volume -= trade.quantity
+        self.turnover -= trade.price * trade.quantity * self.instrument.multiplier
+        return trade
 
     def middle(self) -> float:
         bid, ask = self.book.bids.best, self.book.asks.best
         return float(bid + ask) / 2 if bid and ask and not self.in_auction else float(self.last)
 
     def equilibrium(self) -> Equilibrium | None:
-        if not self.in_auction:
-            return None
-        return equilibrium(self.book, self.instrument.ticks, self.previous_close)
+        return self.uncrossing() if self.in_auction else None
+
+    def uncrossing(self) -> Equilibrium | None:
+        return equilibrium(self.book, self.instrument.ticks, self.base)
 
     def quote(self) -> Quote:
         bid, bid_quantity = self._top("buy")
@@ -141,6 +201,8 @@ class Listing:
             equilibrium=self.equilibrium(),
             maker_bid=self._maker_price("buy"),
             maker_ask=self._maker_price("sell"),
+            phase=self.phase,
+            base=self.base,
         )
 
     def take_update(self, now: datetime) -> Update:
@@ -151,6 +213,11 @@ class Listing:
         self._shown_greeks = self.greeks
         slots = self._take_slots("buy") + self._take_slots("sell")
         return Update(self, now, trades, slots, before, self._shown_quote, greeks)
+
+    def _rebase(self, price: Decimal) -> None:
+        self.base = price
+        limited = self.instrument.kind in _WITH_LIMITS
+        self.limits = daily_limits(price, self.instrument.ticks) if limited else None
 
     def _take_slots(self, side: Side) -> list[Slot]:
         if not self.book[side].changed:

@@ -7,10 +7,12 @@ from random import Random
 from tui.domain.rules import BOOK_LEVELS
 from tui.sim.market import crowd, pricing
 from tui.sim.market.book import SIDES, Depth, Order, Side, opposite
+from tui.sim.market.conductor import Conductor
 from tui.sim.market.derivatives import viop_contracts
 from tui.sim.market.instruments import Instrument, Kind
 from tui.sim.market.listing import Listing, Update
-from tui.sim.market.matching import Matcher, check_lots, check_price, sweep_price
+from tui.sim.market.matching import Matcher, check_lots, check_open, check_price, sweep_price
+from tui.sim.market.phases import PHASES, segment_of
 from tui.sim.market.universe import universe
 from tui.system.clock import Clock
 
@@ -28,6 +30,7 @@ class Market:
         self.instruments = universe(seed, self.today, rate, warrants)
         self.on_update: list[Callable[[Update], None]] = []
         self.on_new_day: list[Callable[[], None]] = []
+        self.conductor = Conductor(self)
         self._random = Random(seed)
         self._listings: dict[Instrument, Listing] = {}
         self._index_codes()
@@ -60,21 +63,43 @@ class Market:
     def trade(self, symbol: str, side: Side, lots: int) -> None:
         """Someone buys or sells at the market. In an auction they join it at the far touch."""
         listing = self.listing(symbol)
+        check_open(listing)
         check_lots(lots)
         if listing.in_auction:
-            self.rest(symbol, side, lots, listing.book[opposite(side)].best or listing.last)
+            self.rest(symbol, side, lots, crowd.far_touch(listing, side))
             return
-        order = Order(side, sweep_price(listing, side), lots, crowd.member(self._random))
+        price = listing.last if listing.phase == "closing_price" else sweep_price(listing, side)
+        order = Order(side, price, lots, crowd.member(self._random))
         self.matcher.enter(listing, order, "ioc")
         self.publish(listing)
 
     def rest(self, symbol: str, side: Side, lots: int, price: Decimal) -> None:
         """Someone enters a limit order for the day."""
         listing = self.listing(symbol)
+        check_open(listing)
         check_lots(lots)
         check_price(listing, price)
         self.matcher.enter(listing, Order(side, price, lots, crowd.member(self._random)))
         self.publish(listing)
+
+    def join_at_market(self, symbol: str, side: Side, lots: int) -> None:
+        """Someone joins an auction at any price. What the match leaves of it is cancelled."""
+        listing = self.listing(symbol)
+        if not listing.in_auction:
+            raise ValueError(f"{symbol} is not in an auction")
+        check_lots(lots)
+        price, member = sweep_price(listing, side), crowd.member(self._random)
+        self.matcher.enter(listing, Order(side, price, lots, member, at_market=True))
+        self.publish(listing)
+
+    def set_phase(self, name: str, symbol: str | None = None) -> None:
+        """Move the whole market, or one instrument, which then no longer follows the market."""
+        if name not in PHASES:
+            raise ValueError(f"{name} is not one of {', '.join(PHASES)}")
+        if symbol is None:
+            self.conductor.move_market(name)
+        else:
+            self.conductor.move_instrument(self.listing(symbol), name)
 
     def hit(self, listing: Listing, order: Order, lots: int) -> None:
         """Someone trades with this very order, wherever it stands in the book."""
@@ -87,14 +112,28 @@ class Market:
         listing = self.listing(symbol)
         if listing.instrument.terms or not listing.instrument.tradable:
             raise ValueError(f"{symbol} has no auctions")
-        listing.in_auction = True
+        self.conductor.move_instrument(listing, "auction", publish=False)
         if crossed:
             self.trade(symbol, "buy", _AUCTION_LOTS)
         self.publish(listing)
 
     def end_auction(self, symbol: str) -> None:
+        self.set_phase("continuous", symbol)
+
+    def withdraw_maker(self, symbol: str, side: Side) -> None:
+        """The market maker stops quoting that side until restored."""
         listing = self.listing(symbol)
-        self.matcher.uncross(listing)
+        if not listing.instrument.terms:
+            raise ValueError(f"{symbol} has no market maker")
+        listing.maker_withdrawn.add(side)
+        if order := listing.maker.get(side):
+            self.matcher.cancel(listing, order)
+        self.publish(listing)
+
+    def restore_maker(self, symbol: str) -> None:
+        listing = self.listing(symbol)
+        listing.maker_withdrawn.clear()
+        self.requote(listing)
         self.publish(listing)
 
     def requote(self, listing: Listing) -> None:
@@ -157,7 +196,11 @@ class Market:
         # Its own generator, so that the order in which listings are first used changes nothing.
         random = Random(f"{self.seed} {instrument.venue.name} {instrument.code}")
         listing = crowd.day_under_way(instrument, last, close, random)
+        if segment := segment_of(instrument):
+            listing.phase = self.conductor.phases[segment]
         if instrument.terms:
-            self.requote(listing)
+            # Its first quotes are part of the day under way, and news to no one.
+            spot = self.listing(instrument.underlying).middle()
+            pricing.make_market(listing, Matcher(self.clock), spot, self.today)
         listing.take_update(self.clock.now())
         return listing

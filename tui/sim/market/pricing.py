@@ -35,12 +35,18 @@ def make_market(listing: Listing, matcher: Matcher, spot: float, today: date) ->
     break_even = float(terms.strike) + (premium if terms.call else -premium)
     listing.greeks = Greeks(valuation, terms.volatility, break_even)
     lots = _OPTION_LOTS if instrument.viop else _WARRANT_LOTS
-    standing = [(order.price, order.remaining) for order in listing.maker.values()]
-    if standing == [(bid, lots), (ask, lots)]:
+    quotes = zip(SIDES, (bid, ask), strict=True)
+    wanted = {side: (price, lots) for side, price in quotes if side not in listing.maker_withdrawn}
+    standing = {
+        side: (order.price, order.remaining)
+        for side, order in listing.maker.items()
+        if order.resting
+    }
+    if standing == wanted or listing.phase != "continuous":
         return
     for order in listing.maker.values():
         matcher.cancel(listing, order)
-    for side, price in zip(SIDES, (bid, ask), strict=True):
+    for side, (price, _lots) in wanted.items():
         listing.maker[side] = Order(side, price, lots, terms.issuer or "IYM")
         matcher.enter(listing, listing.maker[side])
 

@@ -11,7 +11,9 @@ Fields = dict[int, Decimal | int | None]
 
 _CENT = Decimal("0.01")
 # The real codes of field 39 are not known.
-_CONTINUOUS, _AUCTION = 2, 5
+_AUCTION = 5
+_STATES = {"closed": 1, "continuous": 2, "uncrossing": 3, "break": 6, "closing_price": 7}
+_STATES["suspended"] = 10
 _COUPON, _COUPON_DAYS = Decimal(16), 182
 
 
@@ -55,7 +57,7 @@ def _book_fields(listing: Listing, quote: Quote) -> Fields:
         22: quote.volume,
         23: quote.turnover,
         24: round(quote.turnover / units, 3) if units else None,
-        39: _AUCTION if quote.in_auction else _CONTINUOUS,
+        39: _AUCTION if quote.in_auction else _STATES[quote.phase],
     }
     if quote.limits:
         fields[14], fields[13] = quote.limits

@@ -1,0 +1,1 @@
+"""The exchange's own feed, BISTECH TIP, and its analytics."""

@@ -1,0 +1,195 @@
+"""The TIP feed on two addresses and its analytics on a third, with the levers that tests pull."""
+
+import asyncio
+from collections.abc import Sequence
+from decimal import Decimal
+from math import inf
+from random import Random
+from typing import Literal, NamedTuple
+
+from tui.sim.market.book import Side
+from tui.sim.market.market import Market
+from tui.sim.tip import news
+from tui.sim.tip.analytics import Analytics
+from tui.sim.tip.directory import business_days_before
+from tui.sim.tip.journal import Journal
+from tui.sim.tip.past import past_session
+from tui.sim.tip.publisher import Publisher
+from tui.sim.tip.soup import SoupService
+
+_PRIMARY = 0
+_DAYS_KEPT = 20
+_SIDES: dict[str, Side] = {"buy": "buy", "bid": "buy", "sell": "sell", "ask": "sell"}
+
+
+class _Session(NamedTuple):
+    publisher: Publisher
+    analytics: Analytics
+
+
+class TipServer:
+    def __init__(self, market: Market, invent_news: bool) -> None:
+        self.username = "demo"
+        self.password = "sim-tip-86"
+        self.chunk_size: int | None = None
+        self.heartbeat_interval = 1.0
+        self.heartbeat_timeout = 15.0
+        self.figures_interval = 1.0  # between rounds of analytics and list totals
+        self.news_interval = 45.0 if invent_news else None
+        self.feed = SoupService(market.clock, self, 2, self._feed_journal)
+        self.analytics = SoupService(market.clock, self, 1, self._analytics_journal)
+        self._market = market
+        self._random = Random(f"{market.seed} news")
+        self._begun: _Session | None = None
+        self._told_figures = market.clock.monotonic()
+        self._told_news = -inf
+        market.on_update.append(lambda update: self._session.publisher.update(update))
+        market.on_update.append(lambda update: self._session.analytics.count_trades(update))
+        market.matcher.on_order.append(lambda event: self._session.analytics.count_order(event))
+        market.conductor.on_change.append(lambda each: self._session.publisher.change_phase(each))
+        market.on_new_day.append(self._end_day)
+
+    @property
+    def ports(self) -> tuple[int, ...]:
+        """The primary's, then the backup's."""
+        return self.feed.ports
+
+    @property
+    def analytics_port(self) -> int:
+        return self.analytics.ports[0]
+
+    @property
+    def logins(self) -> list[int]:
+        return self.feed.logins
+
+    @property
+    def connected(self) -> bool:
+        return self.feed.connected
+
+    @property
+    def sequence(self) -> int:
+        """The number of the newest message, whether or not anyone was there to get it."""
+        return self._session.publisher.journal.last
+
+    @property
+    def session(self) -> str:
+        return self._session.publisher.journal.session
+
+    async def start(self, host: str) -> None:
+        await self.feed.start(host)
+        await self.analytics.start(host)
+
+    async def close(self) -> None:
+        await self.feed.close()
+        await self.analytics.close()
+
+    def id_of(self, symbol: str) -> int:
+        directory = self._session.publisher.directory
+        return directory.ids[directory.named(symbol)]
+
+    def drop(self) -> None:
+        self.feed.drop()
+        self.analytics.drop()
+
+    def go_silent(self) -> None:
+        """The open connections stay open, but nothing passes. A new one works."""
+        self.feed.go_silent()
+        self.analytics.go_silent()
+
+    def fail_primary(self) -> None:
+        self.feed.fail(_PRIMARY)
+
+    def restore_primary(self) -> None:
+        self.feed.restore(_PRIMARY)
+
+    def end_session(self, announce: bool = True) -> None:
+        """Restart the same session from 1. Unannounced, the connections drop without a Z."""
+        if not announce:
+            self.drop()
+        publisher, analytics = self._session
+        publisher.restart()
+        analytics.restart(publisher.directory)
+
+    def inject(self, message: str) -> None:
+        self._session.publisher.journal.add([message])
+
+    def inject_analytics(self, message: str) -> None:
+        self._session.analytics.journal.add([message])
+
+    def reset_states(self) -> None:
+        self._session.publisher.reset_states()
+
+    def show_books_in_auctions(self) -> None:
+        """From now on, keep sending a book while orders collect. The exchange hides it."""
+        self._session.publisher.books_in_auctions = True
+
+    def cancel_last_trade(self, symbol: str) -> None:
+        publisher = self._session.publisher
+        listing = self._market.listing_of(publisher.directory.named(symbol))
+        publisher.cancel_trade(listing.undo_last_trade())
+        self._market.publish(listing)
+
+    def report_trade(self, symbol: str, price: Decimal | str, lots: int) -> None:
+        publisher = self._session.publisher
+        publisher.report_trade(publisher.directory.named(symbol), Decimal(price), lots)
+
+    def publish_news(self, headline: str, text: str, symbols: Sequence[str] = ()) -> None:
+        publisher = self._session.publisher
+        publisher.news(headline, text, [publisher.directory.named(each) for each in symbols])
+
+    def corporate_action(self, symbol: str, note: str, active: bool = True) -> None:
+        publisher = self._session.publisher
+        publisher.corporate_action(publisher.directory.named(symbol), note, active)
+
+    def withdraw_market_maker(self, symbol: str, side: Side | Literal["bid", "ask"]) -> None:
+        code = self._session.publisher.directory.named(symbol).code
+        self._market.withdraw_maker(code, _SIDES[side])
+
+    def restore_market_maker(self, symbol: str) -> None:
+        self._market.restore_maker(self._session.publisher.directory.named(symbol).code)
+
+    def publish_figures(self) -> None:
+        """Send the analytics and list totals that have changed, without waiting for their turn."""
+        self._session.publisher.periodic()
+        self._session.analytics.publish()
+
+    def keep_time(self) -> None:
+        now = self._market.clock.monotonic()
+        if self._begun and now - self._told_figures >= self.figures_interval:
+            self._told_figures = now
+            self.publish_figures()
+        if self.news_interval and now - self._told_news >= self.news_interval:
+            self._told_news = now
+            share = self._random.choice(self._session.publisher.directory.shares)
+            self._session.publisher.news(*news.invented(share, self._random), [share])
+        self.feed.keep_time()
+        self.analytics.keep_time()
+
+    def begin(self) -> _Session:
+        """Describing the market opens every listing, so it waits until something needs it."""
+        if self._begun is None:
+            publisher = Publisher(self._market)
+            self._begun = _Session(publisher, Analytics(self._market, publisher.directory))
+        return self._begun
+
+    @property
+    def _session(self) -> _Session:
+        return self._begun or self.begin()
+
+    def _end_day(self) -> None:
+        if self._begun:
+            self._begun.publisher.journal.end()
+            self._begun.analytics.journal.end()
+            self._begun = None
+
+    async def _feed_journal(self, session: str) -> Journal | None:
+        self._market.follow_calendar()
+        if session in ("", self.session):
+            return self._session.publisher.journal
+        for day in business_days_before(self._market.today, _DAYS_KEPT):
+            if session == f"{day:%Y%m%d}":
+                return await asyncio.to_thread(past_session, day, self._market.seed)
+        return None
+
+    async def _analytics_journal(self, session: str) -> Journal | None:
+        return self._session.analytics.journal if session in ("", self.session) else None
