@@ -115,13 +115,16 @@ async def test_a_brokers_order_trades_and_the_trade_can_be_cancelled(
     sim.matriks.place_elsewhere("GARAN", "buy", 100, "66.20")
     sim.tip.cancel_last_trade("GARAN")
     sim.market.trade(sim.market.front_future("XU030"), "sell", 10)
+    sim.tip.report_trade("THYAO", "300", 5000)
     news = await live.through(sim.tip.sequence)
     trade, cancel = of(news, "d")
     assert (trade["p"], trade["v"], trade["Ag"], trade["Tr"]) == ("66.2", "100", "B", "6620")
     assert (cancel["Ti"], cancel["TCl"]) == (trade["Ti"], "Y")
     totals = [(w["Pl"], int(w["o"])) for w in of(news, "w", sim.tip.id_of("GARAN"))]
     assert totals == [("66.2", volume + 100), ("66.15", volume)]
-    assert [each["Ag"] for each in of(news, "t")] == ["S"] and of(news, "Oi")
+    assert [(each.get("Ag"), each["Ul"]) for each in of(news, "t")] == [("S", "Y"), (None, "N")]
+    [reported] = of(news, "w", sim.tip.id_of("THYAO"))
+    assert reported["Ar"] == "1500000" and "Pl" not in reported and of(news, "Oi")
 
 
 async def test_a_restart_resends_the_trades_under_other_ids(sim: Simulator, live: Soup) -> None:
@@ -193,26 +196,26 @@ async def test_long_news_comes_in_parts_with_its_signs_escaped(sim: Simulator, l
 async def test_analytics_count_the_flow_and_forget_it(sim: Simulator, clock: SteppedClock) -> None:
     async def figures() -> dict[str, str]:
         sim.tip.publish_figures()
-        sim.tip.inject_analytics("End;")
+        sim.tip.inject_analytics(f"End;n{clock.seconds};")
+        end, garan = ("End", [("n", str(clock.seconds))]), str(sim.tip.id_of("GARAN"))
+        latest: dict[str, str] = {}
         async with logged_in(sim, port=sim.tip.analytics_port) as soup:
-            latest: dict[str, str] = {}
-            while (message := (await soup.through(soup.next))[0]).kind != "End" or ends.pop():
-                if message.tags.get("i") == str(sim.tip.id_of("GARAN")):
+            while (message := (await soup.through(soup.next))[0]) != end:
+                if message.tags.get("i") == garan:
                     latest |= {tag: value for tag, value in message.pairs if tag.startswith("DA")}
-            return latest
+        return latest
 
     sim.market.trade("GARAN", "buy", 100)
     sim.market.trade("GARAN", "sell", 50)
     order = sim.matriks.place_elsewhere("GARAN", "buy", 300, "66.00")
     sim.matriks.cancel_elsewhere(order.id)
-    ends = [False]
     now = await figures()
     assert len(now) == 39
     expected = {"DABTQf": "100", "DABSQRf": "2", "DAWTf": "66.183333", "DAWSTf": "66.15"}
     expected |= {"DAOCf": "3", "DABOQf": "400", "DAFAKCf": "2", "DAABQf": "200"}
     expected |= {"DAVBQf": "141.421356", "DAVSQf": "", "DAWCXBf": "66", "DACXQRf": "0.666667"}
     assert {tag: now[tag] for tag in expected} == expected
-    clock.seconds, ends = 61, [False, True]
+    clock.seconds = 61
     later = await figures()
     assert [later[tag] for tag in ("DAOCf", "DATOCf", "DABSQRf", "DAWBTf")] == [
         "0",
