@@ -28,6 +28,7 @@ class AccountRow(Struct, frozen=True):
     enquiries: tuple[Enquiry, ...] = ()
     loaded: bool = False
     """Its orders and positions have been read from the broker."""
+    halted: bool = False
     configured: bool = True
     """False for one that its broker lists and the config does not."""
 

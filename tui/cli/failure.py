@@ -2,7 +2,8 @@
 
 from enum import IntEnum
 
-from tui.domain.verdicts import Cause, Refusal
+from tui.domain.text import N_, _
+from tui.domain.verdicts import Cause, Refusal, Remedy
 
 
 class Exit(IntEnum):
@@ -18,6 +19,12 @@ _BY_CAUSE = {
     Cause.CONNECTION: Exit.NO_CONNECTION,
     Cause.UNKNOWN: Exit.UNKNOWN,
 }
+_REMEDIES = {
+    Remedy.FORCE: N_("If you mean it, add --force."),
+    Remedy.DIRECTION_CHECK: N_("Run: tahta check-direction --account NAME"),
+    Remedy.LOGIN: N_("Run: tahta login NAME"),
+    Remedy.RESUME: N_("Run: tahta resume --account NAME"),
+}
 
 
 class Failure(Exception):
@@ -27,4 +34,5 @@ class Failure(Exception):
 
     @classmethod
     def of(cls, refusal: Refusal) -> "Failure":
-        return cls(refusal.message, _BY_CAUSE[refusal.cause])
+        remedy = _(_REMEDIES[refusal.remedy]) if refusal.remedy else ""
+        return cls(f"{refusal.message} {remedy}".strip(), _BY_CAUSE[refusal.cause])

@@ -95,7 +95,7 @@ def _lines(table: Table) -> list[str]:
     columns = []
     for place, column in enumerate(table.columns):
         values = [row[place] for row in table.rows]
-        if any(value is not None for value in values):
+        if not column.for_programs and any(value is not None for value in values):
             cells = [column.title, *(formats.DASH if one is None else str(one) for one in values)]
             gaps = [" " * (max(map(cell_len, cells)) - cell_len(cell)) for cell in cells]
             pairs = (

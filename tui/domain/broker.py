@@ -149,6 +149,9 @@ class Broker(Protocol):
 
     def waiting(self) -> tuple[Waiting, ...]: ...
 
+    def knows(self, order: Order) -> bool:
+        """False while the order cannot be amended or cancelled without a list being read."""
+
     async def place(self, order: Order) -> Outcome: ...
 
     async def amend(self, order: Order, amendment: Amendment) -> Outcome: ...

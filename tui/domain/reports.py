@@ -15,6 +15,8 @@ class Column(Struct, frozen=True):
     """Its name in JSON and CSV."""
     title: str
     numeric: bool = False
+    for_programs: bool = False
+    """Left out of what a person reads."""
 
 
 class Table(Struct, frozen=True, tag=True):
@@ -30,7 +32,7 @@ def balance_columns() -> tuple[Column, ...]:
     """Every broker's balances have one shape, a figure to a row."""
     return (
         Column("market", _("Market")),
-        Column("item", _("Item")),
+        Column("item", _("Item"), for_programs=True),
         Column("title", _("Figure")),
         Column("value", _("Value"), numeric=True),
     )

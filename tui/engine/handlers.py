@@ -149,7 +149,9 @@ class Handlers:
             if not isinstance(error, RefusalError):
                 raise error
         if errors:
-            raise RefusalError("\n".join(map(str, errors)), Cause.CONNECTION)
+            remedies = (one.refusal.remedy for one in errors if isinstance(one, RefusalError))
+            remedy = next(filter(None, remedies), None)
+            raise RefusalError("\n".join(map(str, errors)), Cause.CONNECTION, remedy)
 
     async def _sweep(self, account: str | None) -> CancelReport:
         chosen = self._desk.chosen(account)

@@ -67,6 +67,9 @@ class AccountDesk:
         self._reconciler.pushed(report)
 
     def holding_reported(self, holding: Holding) -> None:
+        # Pushes carry no sequence, so a list confirms each change of quantity.
+        if holding.quantity != self.account.position(holding.symbol):
+            self.refresher.want(("holdings", trading_market(holding.symbol)), Priority.BACKGROUND)
         self._holdings.pushed(holding)
 
     def tick(self) -> None:

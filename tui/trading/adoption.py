@@ -70,3 +70,12 @@ def adopt(ledger: Ledger, own: Order, listed: Order) -> None:
         order = replace(order, status=resting_status(order))
     ledger.merge(listed, order)
     ledger.touch(order.id)
+
+
+def disown(ledger: Ledger, own: Order) -> None:
+    """The next list shows the order that it was taken for as placed elsewhere."""
+    ledger.add(
+        replace(
+            own, status=Status.UNKNOWN, broker_id=None, filled=0, average_price=None, reason=None
+        )
+    )

@@ -31,7 +31,7 @@ REPEAT_SECONDS = 10
 def _unless_forced(case: Case, problem: str) -> Verdict:
     if case.force:
         return problem
-    return Refusal(problem + " " + _("If you mean it, force it (--force)."), remedy=Remedy.FORCE)
+    return Refusal(problem, remedy=Remedy.FORCE)
 
 
 def tradable(case: Case) -> Verdict:

@@ -3,6 +3,7 @@
 import asyncio
 from collections.abc import AsyncIterator, Callable, Coroutine
 from contextlib import AsyncExitStack, asynccontextmanager
+from itertools import count
 from typing import Any
 
 from msgspec.structs import replace
@@ -205,8 +206,14 @@ class Dispatcher:
         await job.done.wait()
         return job.error is None
 
+    async def _introduce(self, order: Order) -> None:
+        if not self._broker.knows(order):
+            await self._read_list(order)
+
     async def _amend(self, order_id: str) -> None:
         while (order := self._open(order_id)) and order.amendment:
+            if self._broker.unavailable() is None:
+                await self._introduce(order)
             try:
                 async with self._timely_turn(order, _("amend {id}").format(id=order_id)):
                     if not ((order := self._open(order_id)) and order.amendment):
@@ -266,16 +273,21 @@ class Dispatcher:
 
     async def _cancel(self, order_id: str) -> None:
         ledger, pause = self._ledger, self._timing.retry
-        while True:
+        for attempt in count():
             await self._until(order_id, lambda order: order.broker_id)
             if (order := self._open(order_id)) is None:
                 return
+            await self._introduce(order)
             async with self._broker.turn(Priority.CANCEL, _("cancel {id}").format(id=order_id)):
                 if (order := self._open(order_id)) is None:
                     return
                 self._hurried.discard(order_id)
                 order = ledger.update(order_id, reason=None)
                 outcome = Outcome(Fate.REJECTED, text=_("The broker does not allow it now."))
+                if ledger.account.halted and attempt % 2:
+                    # Its side is in doubt, and a cancel with the wrong one may be refused.
+                    other = replace(order.terms, side=order.terms.side.opposite)
+                    order = replace(order, terms=other)
                 if order.can_cancel:
                     outcome = await self._broker.cancel(order)
                     ledger.touch(order_id)

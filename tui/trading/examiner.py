@@ -53,7 +53,7 @@ class Examiner:
         if self._account.halted:
             raise RefusalError(self._account.halted, remedy=Remedy.RESUME)
         if self._store.accounts.stopped:
-            message = _("All trading is stopped. Resume it first (tahta resume).")
+            message = _("All trading is stopped. Resume it first.")
             raise RefusalError(message, remedy=Remedy.RESUME)
 
     def require_direction_checked(self) -> None:
@@ -61,7 +61,7 @@ class Examiner:
         if account.capabilities.needs_direction_check and not account.direction_checked:
             message = _(
                 "The first order on {name} must be the one-lot direction check, since brokers "
-                "differ on how buy and sell are numbered: tahta check-direction --account {name}"
+                "differ on how buy and sell are numbered."
             )
             raise RefusalError(message.format(name=account.name), remedy=Remedy.DIRECTION_CHECK)
 

@@ -30,7 +30,7 @@ class Halt:
         name, notices = self._account.name, self._ledger.store.notices
         message = _(
             "{name} is HALTED: {reason}. Check your orders in the broker's own window, "
-            "then clear the halt: tahta resume --account {name}"
+            "then clear the halt."
         )
         self._account.halted = reason and message.format(name=name, reason=reason)
         if self._account.halted:

@@ -147,9 +147,8 @@ class Ledger:
         if order.reason:
             order = replace(order, reason=redact(order.reason))
         self.orders[order.id] = order
-        log.info(
-            "%s %s %s, %d filled", order.id, order.terms.describe(), order.status, order.filled
-        )
+        if before is None or (before.status, before.filled) != (order.status, order.filled):
+            log.info("%s %s: %s, %d", order.id, order.terms.describe(), order.status, order.filled)
         if before is not None:
             self._announce(before, order, (told or before).filled)
         self._warn_if_unknown(order)

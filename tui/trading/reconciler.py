@@ -31,6 +31,7 @@ class Reconciler:
         self.parked: list[OrderReport] | None = None
         """While a new order awaits its reference, reports that may be about it."""
         self._disputes: Counter[str] = Counter()
+        self._echoes_client_ids = False
 
     def pushed(self, report: OrderReport) -> None:
         market, order = trading_market(report.symbol), self._find(report)
@@ -92,6 +93,8 @@ class Reconciler:
         for own in [order for order in self._orders.values() if adoption.awaits_reference(order)]:
             if own.status is Status.UNKNOWN:
                 self.want_list(market_of(own), Priority.SETTLE)
+            elif self._echoes_client_ids:
+                continue
             # It was pushed just now, which says more than the broker's own clock.
             elif adoption.only_match(own, self._orders.values(), timed=False) == listed:
                 adoption.adopt(self._ledger, own, listed)
@@ -156,6 +159,9 @@ class Reconciler:
         fresh = asked is not None and ledger.untouched_since(order.id, asked)
         if report.broker_id in order.former_ids:
             return
+        if report.client_id and report.client_id == order.client_id:
+            self._echoes_client_ids |= pushed
+            order = self._undo_mistaken_adoption(order, report)
         if report.side is not order.terms.side:
             self._halt.wrong_side(report)
         if pushed:
@@ -187,6 +193,15 @@ class Reconciler:
                 after.filled and not after.average_price
             )
             self.want_list(market_of(order), Priority.SETTLE if soon else Priority.BACKGROUND)
+
+    def _undo_mistaken_adoption(self, order: Order, report: OrderReport) -> Order:
+        """Its own client id outweighs a match by terms, which then was someone else's order."""
+        edited = order.id in self.edits or report.status is Status.AMENDING
+        if edited or not report.broker_id or order.broker_id in (None, report.broker_id):
+            return order
+        adoption.disown(self._ledger, order)
+        self.want_list(market_of(order), Priority.SETTLE)
+        return self._orders[order.id]
 
     def _needs_a_list(self, order: Order, report: OrderReport) -> bool:
         """For a push that must not be taken at its word."""

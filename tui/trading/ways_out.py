@@ -25,7 +25,7 @@ async def cancel_outcome(desk: AccountDesk, order_id: str) -> Refusal | None:
         try:
             await desk.ready()
         except RefusalError as error:
-            return Refusal(f"{error} {stands}", Cause.CONNECTION, error.refusal.remedy)
+            return Refusal(f"{stands} {error}", Cause.CONNECTION, error.refusal.remedy)
     # The clock starts when the cancel leaves the broker's queue.
     while not await desk.until(order_id, lambda _order: order_id in failures, desk.timing.verdict):
         if not desk.dispatcher.change_is_queued(order_id) or desk.broker.unavailable():

@@ -70,6 +70,9 @@ class AlgoLabAccount:
     def waiting(self) -> tuple[Waiting, ...]:
         return self._session.pacer.waiting()
 
+    def knows(self, order: Order) -> bool:
+        return True
+
     async def place(self, order: Order) -> Outcome:
         sms, email = self._config.sms, self._config.email
         request = requests.send_order(order.terms, self.sub_account, sms=sms, email=email)

@@ -167,7 +167,7 @@ class Session:
         self.show(*((LinkState.UP, None) if token else (LinkState.LOGIN_NEEDED, self._advice())))
 
     def _advice(self) -> str:
-        return _("{name} is not logged in. Log in with: tahta login {name}").format(name=self.name)
+        return _("{name} is not logged in.").format(name=self.name)
 
     def _expired(self) -> None:
         log.info("%s: the login expired", self.name)

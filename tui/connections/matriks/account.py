@@ -70,6 +70,8 @@ class MatriksAccount:
         session, was_up = self._session, self._link.link.state is LinkState.UP
         self._link.update(latency_ms=session.latency_ms, bad_packets=session.bad_messages)
         if session.listed is None:
+            # They may change while the link is down.
+            self._handles.clear()
             state = LinkState.DOWN if session.problem else LinkState.CONNECTING
             self._link.set(state, session.problem)
             return
@@ -137,6 +139,9 @@ class MatriksAccount:
 
     def waiting(self) -> tuple[Waiting, ...]:
         return ()
+
+    def knows(self, order: Order) -> bool:
+        return order.broker_id in self._handles
 
     async def place(self, order: Order) -> Outcome:
         return self._send(lambda account: requests.new_order(account, order))

@@ -91,6 +91,7 @@ class OverviewProjection(_OfAccounts[OverviewView]):
             waiting=account.waiting,
             enquiries=account.capabilities.enquiries,
             loaded=account.loaded,
+            halted=account.halted is not None,
             configured=account.configured,
         )
 

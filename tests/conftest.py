@@ -1,0 +1,38 @@
+import pytest
+from hypothesis import HealthCheck, settings
+
+from tests.rig import BROKERS, Rig
+
+settings.register_profile(
+    "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=HealthCheck
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture
+async def make_rig(tmp_path):
+    rigs = []
+
+    async def make(name, *, start=True, **options):
+        rigs.append(rig := Rig(tmp_path / f"state{len(rigs)}", name, **options))
+        await rig.open()
+        if start:
+            await rig.start()
+        return rig
+
+    yield make
+    for rig in rigs:
+        crashed = rig.engine and "fault" in rig.store.notices.alarms
+        await rig.close()
+        assert not crashed, "a background task crashed"
+
+
+@pytest.fixture(params=BROKERS)
+def broker_name(request):
+    return request.param
+
+
+@pytest.fixture
+async def desk(make_rig, broker_name):
+    """The same test, once through each broker."""
+    return await make_rig(broker_name)

@@ -1,0 +1,186 @@
+"""A real engine on real sockets to the simulator, with every wait made short."""
+
+import asyncio
+import tomllib
+from contextlib import AsyncExitStack, aclosing
+from dataclasses import replace
+from datetime import datetime
+
+from tui.api import commands
+from tui.api.accounts import Overview, Positions
+from tui.connections.algolab.session import AlgoLabTiming
+from tui.connections.matriks.session import MatriksTiming
+from tui.connections.stream_timing import StreamTiming
+from tui.domain.reports import LinkState
+from tui.domain.rules import ISTANBUL
+from tui.domain.verdicts import Preview, Refusal
+from tui.engine.engine import Engine
+from tui.engine.options import EngineOptions
+from tui.sim.simulator import SimOptions, Simulator
+from tui.system.clock import ShiftedClock
+from tui.system.config_file import parse_config
+from tui.trading.timing import DeskTiming
+
+BROKERS = ("algolab", "matriks")
+MORNING = datetime(2026, 12, 10, 11, 0, tzinfo=ISTANBUL)
+FUTURE = "F_THYAO1226"
+QUICK = {
+    "desk": DeskTiming(queue=5, answer=0.4, report=0.1, verdict=10, retry=0.03, linger=0),
+    "stream": StreamTiming(tick=0.01, settle=0.03, first_retry=0.02),
+    "algolab": AlgoLabTiming(reply=1.5, reconnect=0.02),
+    "matriks": MatriksTiming(handshake_pause=0.005, ready=2, reply=1.5, reconnect=0.02),
+}
+
+
+async def until(holds, seconds=15):
+    async with asyncio.timeout(seconds):
+        while not (found := holds()):
+            await asyncio.sleep(0.002)
+    return found
+
+
+def toml(tables, prefix=""):
+    """The config as a user would write it, so that it passes through the real reader."""
+    lines = [
+        f"{key} = {str(value).lower() if isinstance(value, bool) else repr(value)}"
+        for key, value in tables.items()
+        if value is not None and not isinstance(value, dict)
+    ]
+    for key, value in tables.items():
+        if isinstance(value, dict):
+            lines += [f"[{prefix}{key}]", toml(value, f"{prefix}{key}.")]
+    return "\n".join(lines)
+
+
+class Rig:
+    """`name` is the account that the helpers act on."""
+
+    def __init__(self, state, name, *, feed=True, both=False, account=None, extra=None, **options):
+        self.state, self.name = state, name
+        self._wants = feed, both, account or {}, extra or {}
+        self.timings = {key: replace(QUICK[key], **options.pop(key, {})) for key in QUICK}
+        self.clock = ShiftedClock(options.pop("at", MORNING))
+        options = {"flow": False, "algolab_interval": 0, "clock": self.clock, **options}
+        self.sim = Simulator(SimOptions(**options))
+        self.broker = getattr(self.sim, name)
+        self.engine = None
+        self.sms_code = "123456"
+        self._stack = AsyncExitStack()
+
+    async def open(self):
+        await self._stack.enter_async_context(self.sim)
+        feed, both, account, extra = self._wants
+        self.config = tomllib.loads(self.sim.config_text()) | extra
+        self.config["accounts"][self.name] |= account
+        if not both:
+            self.config["accounts"] = {self.name: self.config["accounts"][self.name]}
+        if not feed:
+            del self.config["feeds"]
+
+    async def close(self):
+        await self.kill()
+        await self._stack.aclose()
+
+    def options(self):
+        config = parse_config(toml(self.config))
+        return EngineOptions(config, self.state, clock=self.clock, **self.timings)
+
+    async def start(self, *, wait=True, may_log_in=True):
+        self.engine = await Engine(self.options()).__aenter__()
+        self.store = self.engine.store
+        self._phone = asyncio.create_task(self._type_codes())
+        await self.submit(commands.Connect(may_log_in=may_log_in))
+        if wait:
+            await until(self._is_ready)
+
+    def _is_ready(self):
+        links = (*self.store.links.feeds.values(), *self.store.links.accounts.values())
+        return all(link.state is LinkState.UP for link in links) and all(
+            account.loaded and len(account.funds) == 2 for account in self.store.accounts.values()
+        )
+
+    async def _type_codes(self):
+        while True:
+            for prompt in list(self.store.notices.prompts.values()):
+                if self.sms_code and "SMS" in prompt.text:
+                    self.store.notices.answer(prompt.id, self.sms_code)
+            await asyncio.sleep(0.005)
+
+    async def kill(self):
+        """As `kill -9` would: nothing more reaches the journal."""
+        if self.engine:
+            engine, self.engine = self.engine, None
+            self._phone.cancel()
+            engine.journal.close()
+            await engine.__aexit__()
+
+    async def restart(self, **how):
+        await self.kill()
+        await self.start(**how)
+
+    @property
+    def account(self):
+        return self.store.accounts[self.name]
+
+    @property
+    def alarms(self):
+        return " ".join(alarm.text for alarm in self.store.notices.alarms.values())
+
+    async def submit(self, command):
+        return await self.engine.submit(command)
+
+    async def view(self, topic):
+        async with aclosing(self.engine.watch(topic)) as views:
+            return await anext(views)
+
+    async def overview(self):
+        return await self.view(Overview())
+
+    async def position(self, symbol):
+        rows = (await self.view(Positions(self.name))).rows
+        return next(row for row in rows if row.symbol == symbol)
+
+    async def preview(self, line, *, force=False, account=None):
+        return await self.submit(commands.PreviewOrder(line, account or self.name, force))
+
+    async def refusal(self, line, **how):
+        """Its message, having checked that nothing was sent."""
+        before = len(self.broker.account.orders)
+        answer = await self.preview(line, **how)
+        assert isinstance(answer, Refusal), answer
+        assert len(self.broker.account.orders) == before
+        return answer.message
+
+    async def confirm(self, preview, *, wait=True):
+        assert isinstance(preview, Preview), preview
+        return await self.submit(commands.Confirm(preview.id, wait))
+
+    async def send(self, line, *, wait=True, **how):
+        return await self.confirm(await self.preview(line, **how), wait=wait)
+
+    async def place(self, line, **how):
+        result = await self.send(line, **how)
+        assert result.failure is None, result
+        return result.order
+
+    async def amend(self, order, price=None, quantity=None, *, wait=True):
+        preview = await self.submit(commands.PreviewAmend(order.id, price, quantity))
+        return preview if isinstance(preview, Refusal) else await self.confirm(preview, wait=wait)
+
+    async def cancel(self, order, *, wait=True):
+        return await self.submit(commands.Cancel(order.id, wait=wait))
+
+    async def refresh(self):
+        assert await self.submit(commands.Refresh(self.name)) == commands.Done()
+
+    def now(self, order):
+        return self.account.orders[order.id]
+
+    async def reaches(self, order, status, filled=None):
+        await until(
+            lambda: self.now(order).status == status and filled in (None, self.now(order).filled)
+        )
+        return self.now(order)
+
+    async def holds(self, symbol, lots):
+        await until(lambda: self.account.position(symbol) == lots)
