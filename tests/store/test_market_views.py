@@ -79,7 +79,7 @@ def test_the_ladder_shows_volume_totals_the_auction_and_my_open_lots(rig, monkey
     (row,) = ladder.rows
     assert (row.bought, row.sold, row.traded, row.my_buys, row.my_sells) == (5, 7, 13, 300, 0)
     assert (ladder.totals, ladder.best_bid) == (Totals(D(60), None, 9, 0), None)
-    assert ladder.auction == Auction(D("66.15"), 40, 3, 0)
+    assert ladder.auction == Auction(D("66.15"), 40, 3, 0, imbalance=3)
 
 
 def test_a_book_of_updates_alone_is_partial_and_a_currency_has_none(rig):

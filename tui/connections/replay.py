@@ -1,6 +1,7 @@
-"""Plays a saved Stream Server capture into the store, by the same path as a live feed."""
+"""Plays a saved Stream Server or TIP capture into the store, by the same path as a live feed."""
 
 import asyncio
+import codecs
 import stat
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -9,10 +10,11 @@ from itertools import islice
 from pathlib import Path
 from typing import BinaryIO
 
-from tui.domain.events import FeedTime, MarketEvent
+from tui.domain.events import FeedTime, InstrumentEvent, MarketEvent
 from tui.domain.reports import LinkState
 from tui.domain.text import _, clean
-from tui.protocols.stream.capture import CaptureDecoder
+from tui.protocols.stream.capture import CaptureDecoder, wide_encoding
+from tui.protocols.tip import capture as tip
 from tui.store.store import Store
 
 CHUNK_BYTES = 16_384
@@ -25,6 +27,26 @@ _ARCHIVE_MARKS = (b"\x1f\x8b", b"PK\x03\x04", b"\xfd7zXZ", b"\x28\xb5\x2f\xfd", 
 
 class CaptureError(Exception):
     """Names the cause and the fix."""
+
+
+class _Capture:
+    """Decodes a file as what its first bytes show it to be."""
+
+    def __init__(self, head: bytes) -> None:
+        encoding = wide_encoding(head)
+        narrow = head.decode(encoding, "replace").encode() if encoding else head
+        is_tip = tip.looks_like_tip(narrow)
+        self._wide = (
+            codecs.getincrementaldecoder(encoding)("replace") if encoding and is_tip else None
+        )
+        self._decoder = tip.CaptureDecoder(narrow) if is_tip else CaptureDecoder(head)
+        self.packets = self._decoder.packets
+
+    def feed(self, data: bytes) -> list[MarketEvent]:
+        return self._decoder.feed(self._wide.decode(data).encode() if self._wide else data)
+
+    def finish(self) -> list[MarketEvent]:
+        return self._decoder.finish()
 
 
 def check_capture(path: Path) -> tuple[str, ...]:
@@ -57,7 +79,7 @@ class ReplayFeed:
         head = file.read(HEAD_BYTES)
         _first_symbols(self._path, head)
         file.seek(0)
-        decoder = CaptureDecoder(head)
+        decoder = _Capture(head)
         self._link.set(LinkState.UP)
         self._due = self._store.clock.monotonic()
         more = True
@@ -113,15 +135,17 @@ def _first_symbols(path: Path, head: bytes) -> tuple[str, ...]:
     if head.startswith(_ARCHIVE_MARKS):
         message = _("{path} is compressed. Unpack it first.")
     elif not head.strip():
-        message = _("{path} is empty. Give a file of the bytes that a Stream Server sent.")
+        message = _("{path} is empty. Give a file of what a Stream Server or TIP sent.")
     else:
-        decoder = CaptureDecoder(head)
+        decoder = _Capture(head)
         events = decoder.feed(head) + (decoder.finish() if len(head) < HEAD_BYTES else [])
-        codes = dict.fromkeys(event.key[1] for event in events if not isinstance(event, FeedTime))
+        codes = dict.fromkeys(
+            event.key[1] for event in events if isinstance(event, InstrumentEvent)
+        )
         if events:
             return tuple(islice(codes, FIRST_SYMBOLS))
         message = _(
-            "{path} is not a Stream Server capture. Give a file of packets such as "
-            "YU;1=GARAN;2=IMKBH;3=66.15|"
+            "{path} is not a Stream Server capture, nor one of TIP. Give a file of packets such as "
+            "YU;1=GARAN;2=IMKBH;3=66.15| or of lines such as u;i1846;Pl66.15;"
         )
     raise CaptureError(message.format(path=clean(str(path))))

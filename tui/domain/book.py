@@ -4,19 +4,20 @@ from collections.abc import Mapping
 from decimal import Decimal
 from itertools import pairwise
 
-from tui.domain.events import Level
+from tui.domain.events import Level, UnpricedLevel
 from tui.domain.orders import Side
 from tui.domain.rules import BOOK_LEVELS
 
 
 class Book:
-    __slots__ = ("_heard", "_outdated", "_slots", "whole")
+    __slots__ = ("_heard", "_outdated", "_slots", "unpriced", "whole")
 
     def __init__(self) -> None:
         # Each side is in the order of writing, which settles a price that is held twice.
         self._slots: dict[Side, dict[int, Level]] = {Side.BUY: {}, Side.SELL: {}}
         self._heard = 0
         self._outdated = False
+        self.unpriced: Mapping[Side, UnpricedLevel] = {}
         self.whole = False
         """Every slot is known: the book was replaced, or each slot has been written."""
 
@@ -39,9 +40,16 @@ class Book:
         if level is not None:
             slots[row] = level
 
-    def replace(self, bids: Mapping[int, Level], asks: Mapping[int, Level]) -> None:
+    def replace(
+        self,
+        bids: Mapping[int, Level],
+        asks: Mapping[int, Level],
+        unpriced: Mapping[Side, UnpricedLevel] | None = None,
+        *,
+        whole: bool = True,
+    ) -> None:
         self._slots = {Side.BUY: dict(bids), Side.SELL: dict(asks)}
-        self.whole, self._outdated = True, False
+        self.unpriced, self.whole, self._outdated = unpriced or {}, whole, False
 
     def outdate(self) -> None:
         """Changes were missed. The old levels stay on show, and never mix with new ones."""
@@ -50,7 +58,8 @@ class Book:
     def best(self, side: Side) -> Decimal | None:
         slots = self._slots[side]
         level = slots.get(min(slots, default=0) if self.whole else 0)
-        return level.price if level else None
+        # An order priced at zero takes the day's average, and is nobody's best price.
+        return (level.price or None) if level else None
 
     def levels(self, side: Side) -> list[Level]:
         """Best first. While slots shift a price is in two of them, and the newer one is right."""

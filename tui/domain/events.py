@@ -5,6 +5,7 @@ from decimal import Decimal
 
 from msgspec import Struct
 
+from tui.domain.exchange_events import ExchangeEvent
 from tui.domain.instruments import Greeks, Key, Kind, WarrantTerms
 from tui.domain.orders import Side
 
@@ -24,6 +25,22 @@ class Defined(Struct, frozen=True):
     decimals: int | None = None
     warrant: WarrantTerms | None = None
     figures: dict[str, Figure] = {}
+    references: dict[str, str] = {}
+    """What it points to, by the name of the figure: its market, tick table, issuer and so on."""
+
+
+class Described(Struct, frozen=True):
+    """Figures that are not prices: a feed that sends only these does not carry the instrument."""
+
+    key: Key
+    figures: dict[str, Figure]
+
+
+class StateChanged(Struct, frozen=True):
+    key: Key
+    code: int | None
+    apart: bool = False
+    """From now on it ignores the states of its market."""
 
 
 class Quoted(Struct, frozen=True):
@@ -40,7 +57,15 @@ class Quoted(Struct, frozen=True):
 
 class Level(Struct, frozen=True):
     price: Decimal
-    quantity: int
+    quantity: int | None
+    """None from a feed that gives prices alone."""
+    orders: int | None = None
+
+
+class UnpricedLevel(Struct, frozen=True):
+    """Orders at the market, which wait for an auction's price."""
+
+    quantity: int | None
     orders: int | None = None
 
 
@@ -57,6 +82,22 @@ class BookReplaced(Struct, frozen=True):
     key: Key
     bids: dict[int, Level]
     asks: dict[int, Level]
+    unpriced: dict[Side, UnpricedLevel] | None = None
+    whole: bool = True
+
+
+class SingleOrder(Struct, frozen=True):
+    price: Decimal | None
+    quantity: int | None
+    key: str | None
+
+
+class QueueReplaced(Struct, frozen=True):
+    """The first orders of each side, by priority."""
+
+    key: Key
+    bids: tuple[SingleOrder, ...]
+    asks: tuple[SingleOrder, ...]
 
 
 class BookTotals(Struct, frozen=True):
@@ -79,6 +120,26 @@ class Traded(Struct, frozen=True):
     buyer: str | None = None
     seller: str | None = None
     special: bool = False
+    replayed: bool = False
+    cancelled: bool = False
+    corrects: bool = False
+    """It takes the place of the trade with its id, if there is one."""
+
+
+class TradeCancelled(Struct, frozen=True):
+    key: Key
+    id: str
+    trade: Traded | None = None
+    """Its terms, where the feed repeats them."""
+
+
+class Analysed(Struct, frozen=True):
+    """One family of `tui.domain.analytics`. A figure left out stays; None for all is a flush."""
+
+    key: Key
+    family: str
+    values: dict[str, Decimal | None] | None
+    at: datetime | None = None
 
 
 class GreeksChanged(Struct, frozen=True):
@@ -88,6 +149,9 @@ class GreeksChanged(Struct, frozen=True):
     greeks: Greeks
 
 
-MarketEvent = (
-    FeedTime | Defined | Quoted | LevelChanged | BookReplaced | BookTotals | Traded | GreeksChanged
-)
+Description = Defined | Described | StateChanged | Analysed
+InstrumentEvent = (
+    Description | Quoted | LevelChanged | BookReplaced | BookTotals | QueueReplaced | Traded
+    | TradeCancelled | GreeksChanged
+)  # fmt: skip
+MarketEvent = FeedTime | InstrumentEvent | ExchangeEvent

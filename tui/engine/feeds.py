@@ -4,11 +4,12 @@ import asyncio
 
 from tui.connections.replay import CaptureError, ReplayFeed, check_capture
 from tui.connections.stream import StreamFeed
+from tui.connections.tip.feed import TipFeed
 from tui.domain.text import _, clean
 from tui.engine.options import EngineOptions
 from tui.protocols.stream.requests import ALL_MARKETS
 from tui.store.store import Store
-from tui.system.config import StreamConfig
+from tui.system.config import StreamConfig, TipConfig, read_endpoint
 from tui.system.config_file import ConfigError
 from tui.system.secrets import Secret
 from tui.system.tasks import Tasks
@@ -20,8 +21,10 @@ class Feeds:
     def __init__(self, options: EngineOptions, store: Store, tasks: Tasks) -> None:
         self._store, self._tasks = store, tasks
         self._started = False
-        self._feeds: dict[str, StreamFeed | ReplayFeed] = {
-            name: _stream_feed(name, config, store, options)
+        self._feeds: dict[str, StreamFeed | TipFeed | ReplayFeed] = {
+            name: _tip_feed(name, config, store)
+            if isinstance(config, TipConfig)
+            else _stream_feed(name, config, store, options)
             for name, config in options.config.feeds.items()
         }
         if options.replay is not None:
@@ -39,7 +42,7 @@ class Feeds:
 
     async def retry(self, name: str) -> None:
         self.start()
-        if isinstance(feed := self._feeds[name], StreamFeed):
+        if isinstance(feed := self._feeds[name], StreamFeed | TipFeed):
             feed.retry()
             await asyncio.sleep(0.05)
 
@@ -62,4 +65,16 @@ def _stream_feed(
         password=Secret(f"feeds.{name}.password", *sources),
         markets=markets,
         timing=options.stream,
+    )
+
+
+def _tip_feed(name: str, config: TipConfig, store: Store) -> TipFeed:
+    sources = config.password, config.password_env, config.password_command
+    return TipFeed(
+        name,
+        store,
+        endpoints=list(filter(None, map(read_endpoint, config.endpoints))),
+        analytics_endpoints=list(filter(None, map(read_endpoint, config.analytics_endpoints))),
+        username=config.username,
+        password=Secret(f"feeds.{name}.password", *sources),
     )

@@ -5,7 +5,7 @@ from datetime import date
 from heapq import nsmallest
 from typing import NamedTuple
 
-from tui.domain.instruments import BIST, INDEX, TRADABLE, VIOP, Key, Kind, WarrantTerms
+from tui.domain.instruments import BIST, INDEX, TRADABLE, VIOP, Key, Kind, WarrantTerms, code_of
 from tui.domain.text import fold
 from tui.store.instrument import Instrument
 
@@ -55,7 +55,9 @@ class Directory:
 
     def find(self, symbol: str) -> Instrument | None:
         market, colon, code = fold(symbol.strip()).rpartition(":")
-        return self.by_key.get((market, code)) if colon else self._by_code.get(code)
+        if colon:
+            return self.by_key.get((market, code)) or self.by_key.get((market, code_of(code)))
+        return self._by_code.get(code) or self._by_code.get(code_of(code))
 
     def symbol_of(self, instrument: Instrument) -> str:
         """The shortest symbol that finds it."""
@@ -73,6 +75,7 @@ class Directory:
 
     def search(self, text: str, limit: int) -> list[Instrument]:
         market, _colon, wanted = fold(text.strip()).rpartition(":")
+        wanted = code_of(wanted)
         words = wanted.split()
         if not words and not market:
             return []

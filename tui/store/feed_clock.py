@@ -24,6 +24,10 @@ class FeedClock:
         """None until the feed has named a date."""
         self.forget_lag()
 
+    def forget_time(self) -> None:
+        self._moment = None
+        self.forget_lag()
+
     def forget_lag(self) -> None:
         self._least_delay, self._last_delay = float("inf"), float("-inf")
         self.lag = 0.0
@@ -33,6 +37,10 @@ class FeedClock:
         if self._moment is None or self.frozen:
             return self._moment
         return self._moment + timedelta(seconds=self._clock.monotonic() - self._heard_at)
+
+    def is_past(self, stamp: datetime) -> bool:
+        """The feed had told of much later things before it came to this."""
+        return self._moment is not None and stamp < self._moment - SLIGHTLY_BEHIND
 
     def place(self, stamp: time, now: datetime | None) -> datetime:
         """A time of day on the feed's date, or on ours while the feed has named none."""

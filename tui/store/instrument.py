@@ -1,19 +1,21 @@
 """One instrument: what it is, its trades, and each feed's picture of it."""
 
 import re
-from datetime import datetime
 from decimal import Decimal
+from typing import Any
 
 from msgspec.structs import astuple
 
+from tui.domain.analytics import Analytics
 from tui.domain.contracts import read_contract
-from tui.domain.events import Defined, Traded
+from tui.domain.events import Defined
 from tui.domain.instruments import BIST, DERIVATIVES, INDEX, VIOP, Greeks, Key, Kind, WarrantTerms
 from tui.domain.numbers import places
 from tui.domain.quote import Spark
 from tui.domain.tape import Tape
 from tui.domain.text import fold
 from tui.store.source import Feed, Source
+from tui.store.trade_log import TradeLog
 
 # Index codes begin with X, and a share's may hold one digit, as A1CAP does.
 _SHARE_CODE = re.compile(r"(?=.{3,5}$)[A-WYZ][A-Z]*\d?[A-Z]*")
@@ -25,8 +27,8 @@ def looks_like_a_share(code: str) -> bool:
 
 class Instrument:
     __slots__ = (
-        "_cut", "_decimals", "_tape_feed", "code", "contract", "folded_name", "greeks", "key",
-        "kind", "name", "odd_prices", "shown", "sources", "spark", "tape", "warrant",
+        "_decimals", "analytics", "code", "contract", "folded_name", "greeks", "key",
+        "kind", "name", "odd_prices", "shown", "sources", "spark", "tape", "trades", "warrant",
     )  # fmt: skip
 
     def __init__(self, key: Key, feed: Feed) -> None:
@@ -42,12 +44,12 @@ class Instrument:
         """The picture of the feed that owns the instrument."""
         self.sources = {feed.name: self.shown}
         self.tape = Tape()
+        self.trades = TradeLog(self.tape)
+        self.analytics: Analytics | None = None
         self.spark = Spark()
         self.odd_prices: list[Decimal] = []
         """Sorted prices off the tick table that have had a row on a ladder."""
         self._decimals: int | None = None
-        self._tape_feed = feed
-        self._cut: datetime | None = None
 
     @property
     def decimals(self) -> int:
@@ -88,11 +90,14 @@ class Instrument:
             percent = (last - base) / base * 100
         return last - base, percent
 
-    def define(self, event: Defined) -> bool:
+    def define(self, source: Source, event: Defined) -> bool:
         """Whether anything changed by which instruments are found or listed."""
         before = (self.kind, self.name, self.warrant)
-        self.warrant = event.warrant or self.warrant
-        self.kind = Kind.WARRANT if self.warrant else event.kind
+        if event.warrant:
+            source.warrant = event.warrant
+            self.warrant = self._merged_terms()
+        if event.kind is not Kind.OTHER or self.kind is None or not event.references:
+            self.kind = Kind.WARRANT if self.warrant else event.kind
         if event.name:
             self.name, self.folded_name = event.name, fold(event.name)
         if event.decimals is not None:
@@ -106,19 +111,23 @@ class Instrument:
             changed = Greeks(*(old if new is None else new for new, old in pairs))
         self.greeks = changed
 
-    def record(self, feed: Feed, trade: Traded, time: datetime | None) -> None:
-        """Feeds share no ids, so a new owner starts after the second in which the last one left."""
-        if feed is not self._tape_feed:
-            self._tape_feed = feed
-            if self.tape.recent:
-                self._cut, self.tape.gap = self.tape.recent[-1].time, True
-        if self._cut and time and time.replace(microsecond=0) <= self._cut:
-            return
-        self.tape.add(trade, time)
+    def show(self, source: Source) -> None:
+        if source is not self.shown:
+            self.shown = source
+            self.trades.take_over(source)
 
     def start_day(self) -> None:
-        self.tape.start_day()
-        self.spark, self.odd_prices, self._cut = Spark(), [], None
+        self.trades.start_day()
+        self.spark, self.odd_prices = Spark(), []
+
+    def _merged_terms(self) -> WarrantTerms | None:
+        """A vendor states a warrant's terms; the exchange's are partly read from its name."""
+        sources = sorted(self.sources.values(), key=lambda source: bool(source.references))
+        known = [astuple(source.warrant) for source in sources if source.warrant]
+        fields: list[Any] = [
+            next(filter(None, values), None) for values in zip(*known, strict=True)
+        ]
+        return WarrantTerms(*fields) if fields else None
 
     def _guess_kind(self) -> Kind | None:
         if self.contract is not None:

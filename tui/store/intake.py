@@ -3,23 +3,42 @@
 from collections.abc import Callable, Iterable
 from datetime import date, datetime, time
 
+from msgspec.structs import replace
+
+from tui.domain.analytics import Analytics
 from tui.domain.events import (
+    Analysed,
     BookReplaced,
     BookTotals,
     Defined,
+    Described,
+    Description,
     FeedTime,
     LevelChanged,
     MarketEvent,
+    QueueReplaced,
     Quoted,
+    StateChanged,
+    TradeCancelled,
     Traded,
 )
-from tui.domain.instruments import Key, Kind
+from tui.domain.exchange_events import (
+    AnalyticsBegun,
+    DayBegun,
+    ExchangeEvent,
+    MarketState,
+    NewsPart,
+)
+from tui.domain.instruments import BIST, Key, Kind
+from tui.store.catalogue import Catalogue
 from tui.store.directory import Directory
 from tui.store.feed_clock import in_istanbul
 from tui.store.instrument import Instrument
-from tui.store.marks import DEFINITIONS, Mark
+from tui.store.marks import DEFINITIONS, NEWS, STATES, Mark
+from tui.store.newsroom import Newsroom
 from tui.store.phases import Phases
 from tui.store.source import Feed, Source
+from tui.store.ticker import Ticker
 from tui.system.clock import Clock
 
 
@@ -30,10 +49,12 @@ class Intake:
         marks: set[Mark],
         directory: Directory,
         phases: Phases,
+        news: Newsroom,
         elect: Callable[[Instrument], None],
     ) -> None:
         self._clock, self._marks, self._directory = clock, marks, directory
-        self._phases, self._elect = phases, elect
+        self._phases, self._news, self._elect = phases, news, elect
+        self.ticker = Ticker()
         self._day: date | None = None
         self._now: datetime | None = None
         self._seconds = 0.0
@@ -41,9 +62,13 @@ class Intake:
     def apply(self, feed: Feed, events: Iterable[MarketEvent]) -> None:
         self._read_clock(feed)
         instruments, mark = self._directory.by_key, self._marks.add
+        listened = self.ticker.listeners
         for event in events:
             if isinstance(event, FeedTime):
                 self._hear_time(feed, event)
+                continue
+            if isinstance(event, ExchangeEvent):
+                self._hear_exchange(feed, event)
                 continue
             instrument = instruments.get(event.key) or self._add(feed, event.key)
             if instrument is None:
@@ -52,8 +77,8 @@ class Intake:
             if source is None:
                 source = instrument.sources[feed.name] = Source(feed)
             mark(event.key)
-            if isinstance(event, Defined):
-                self._define(instrument, source, event)
+            if isinstance(event, Description):
+                self._describe(instrument, source, event)
                 continue
             source.carries = True
             if len(instrument.sources) > 1:
@@ -69,8 +94,61 @@ class Intake:
             elif isinstance(event, BookReplaced):
                 feed.complete = True
                 source.replace_book(event)
+            elif isinstance(event, QueueReplaced):
+                source.queue = event
+            elif isinstance(event, TradeCancelled):
+                self._cancel(instrument, source, event)
             else:
                 instrument.merge_greeks(event.greeks)
+            if listened and source is instrument.shown and not isinstance(event, Traded):
+                self.ticker.tell(event.key, None, self._now)
+
+    def _hear_exchange(self, feed: Feed, event: ExchangeEvent) -> None:
+        if isinstance(event, NewsPart):
+            self._news.add(event)
+            self._marks.add(NEWS)
+        elif isinstance(event, DayBegun):
+            self._begin_day(feed)
+        elif isinstance(event, AnalyticsBegun):
+            for instrument in self._directory:
+                if instrument.analytics and instrument.analytics.feed == feed.name:
+                    instrument.analytics = None
+                    self._marks.add(instrument.key)
+        else:
+            feed.catalogue.apply(event)
+            if isinstance(event, MarketState):
+                self._marks.add(STATES)
+
+    def _begin_day(self, feed: Feed) -> None:
+        """All that the feed has said is about to be said again, under whatever ids."""
+        feed.whole_day, feed.catalogue = True, Catalogue()
+        feed.clock.forget_time()
+        self._read_clock(feed)
+        self._marks.add(DEFINITIONS)
+        for instrument in self._directory:
+            if source := instrument.sources.get(feed.name):
+                self._elect(instrument)
+                if source is instrument.shown and source.carries:
+                    instrument.start_day()
+                instrument.trades.let_go(source)
+                source.figures, source.references = {}, {}
+                source.start_day()
+
+    def _describe(self, instrument: Instrument, source: Source, event: Description) -> None:
+        if isinstance(event, Analysed):
+            analytics = instrument.analytics = instrument.analytics or Analytics(source.feed.name)
+            if analytics.feed != source.feed.name:
+                return
+            if event.values is None:
+                analytics.flush(event.family)
+            else:
+                analytics.read(event.family, event.values, event.at)
+        elif isinstance(event, Described):
+            source.figures.update(event.figures)
+        elif isinstance(event, StateChanged):
+            source.feed.catalogue.states.set_instrument(event.key, event.code, apart=event.apart)
+        else:
+            self._define(instrument, source, event)
 
     def _add(self, feed: Feed, key: Key) -> Instrument | None:
         if self._directory.is_full:
@@ -83,7 +161,12 @@ class Intake:
     def _define(self, instrument: Instrument, source: Source, event: Defined) -> None:
         source.feed.complete = True
         source.figures.update(event.figures)
-        if instrument.define(event):
+        market = event.references.get("market_name")
+        is_share = event.kind is Kind.SHARE and event.key[0] == BIST
+        if market and is_share and market != source.references.get("market_name"):
+            source.feed.catalogue.shares_by_market[market] += 1
+        source.references.update(event.references)
+        if instrument.define(source, event):
             self._directory.redefined(instrument)
             self._marks.add(DEFINITIONS)
 
@@ -106,17 +189,45 @@ class Intake:
             stamp = in_istanbul(stamp)
             if source.feed.clock.day is None:
                 self._notice_day(source.feed, max(stamp.date(), source.feed.day or date.min))
-        if event.id is not None and not source.seen_ids.is_new(event.id, stamp):
-            return
+        if event.id is not None:
+            is_new = source.seen_ids.is_new(event.id, stamp)
+            if event.corrects and is_new:
+                source.is_new_revision((event.id, event.price, event.quantity))
+            if not (is_new or self._revise(instrument, source, event, event.id)):
+                return
+            if not is_new:
+                event = replace(event, special=True, replayed=True)
+        if source.feed.replaying or (stamp and source.feed.clock.is_past(stamp)):
+            event = replace(event, replayed=True)
         sets_last = source.trade(event, stamp)
-        if source is not instrument.shown:
-            return
         moment = stamp or self._now
-        instrument.record(source.feed, event, moment)
+        if source is not instrument.shown:
+            source.set_aside(event, moment)
+            return
+        if instrument.trades.record(source, event, moment):
+            self.ticker.tell(event.key, event, moment)
         if sets_last:
             instrument.spark.add(self._seconds, float(event.price))
             if moment is not None:
                 self._phases.traded_at[instrument.key[0]] = moment
+
+    def _revise(self, instrument: Instrument, source: Source, event: Traded, trade_id: str) -> bool:
+        """A repeat may add the members, or correct the trade. Whether it is now a trade to add."""
+        if not (event.corrects or ((event.buyer or event.seller) and source.references)):
+            return False
+        old = instrument.trades.find(source, trade_id)
+        if old is None or old.cancelled:
+            return False
+        if (old.price, old.quantity) == (event.price, event.quantity):
+            instrument.tape.name_members(old, event.buyer, event.seller)
+        elif event.corrects and source.is_new_revision((trade_id, event.price, event.quantity)):
+            instrument.trades.cancel(source, TradeCancelled(event.key, trade_id), was_heard=True)
+            return True
+        return False
+
+    def _cancel(self, instrument: Instrument, source: Source, event: TradeCancelled) -> None:
+        if source.is_new_revision(event.id):
+            instrument.trades.cancel(source, event, was_heard=source.seen_ids.may_hold(event.id))
 
     def _hear_time(self, feed: Feed, event: FeedTime) -> None:
         feed.clock.hear(event)

@@ -7,11 +7,12 @@ from decimal import Decimal
 
 from tui.domain.contracts import Contract, multiplier_of, read_contract
 from tui.domain.events import MarketEvent
-from tui.domain.instruments import BIST, VIOP, Facts, Key, Kind, trading_market
+from tui.domain.instruments import BIST, VIOP, Facts, Key, Kind, code_of, trading_market
 from tui.domain.numbers import places
 from tui.domain.orders import Side
 from tui.domain.reports import LINK_STATE_NAMES, LinkState
 from tui.domain.rules import FUND_TICKS, SHARE_TICKS, WARRANT_TICKS, Phase
+from tui.domain.states import STATES
 from tui.domain.tape import RECENT_TRADES, WATCHED_TRADES, Tape
 from tui.domain.text import _, fold
 from tui.domain.ticks import TickTable
@@ -21,8 +22,9 @@ from tui.store.instrument import Instrument, looks_like_a_share
 from tui.store.intake import Intake
 from tui.store.links import Links
 from tui.store.marks import Mark
+from tui.store.newsroom import Newsroom
 from tui.store.orderings import Orderings
-from tui.store.phases import Phases
+from tui.store.phases import Phases, State, told_by
 from tui.store.source import Feed, Source
 from tui.system.clock import Clock
 
@@ -52,12 +54,18 @@ class Market:
         self._long_tapes: list[Tape] = []
         self.directory = Directory()
         self.orderings = Orderings()
-        self._intake = Intake(clock, marks, self.directory, self._phases, self._elect)
+        self.news = Newsroom()
+        self._intake = Intake(clock, marks, self.directory, self._phases, self.news, self._elect)
+        self.ticker = self._intake.ticker
 
     def feed(self, name: str) -> Feed:
         if name not in self._feeds:
             self._feeds[name] = Feed(name, FeedClock(self._clock))
         return self._feeds[name]
+
+    def feeds(self) -> list[Feed]:
+        """Those that are up first, then as listed."""
+        return sorted(self._feeds.values(), key=self._rank)
 
     def apply(self, feed: str, events: Iterable[MarketEvent]) -> None:
         self._intake.apply(self.feed(feed), events)
@@ -65,6 +73,7 @@ class Market:
     def feed_lost(self, feed: str) -> None:
         """Its books become partial, and the next trade of each instrument follows a gap."""
         self.feed(feed).clock.forget_lag()
+        self.feed(feed).whole_day = False
         for instrument in self.directory:
             if source := instrument.sources.get(feed):
                 source.lose()
@@ -72,15 +81,21 @@ class Market:
                 self._marks.add(instrument.key)
 
     def find(self, symbol: str) -> Instrument | None:
-        """By a bare code or MARKET:CODE, in any letter case."""
+        """By a bare code, the exchange's symbol or MARKET:CODE, in any letter case."""
         instrument = self.directory.find(symbol)
-        if instrument is not None and len(instrument.sources) > 1:
+        return instrument and self.current(instrument)
+
+    def current(self, instrument: Instrument) -> Instrument:
+        """With the right feed on show, which may have changed since its last packet."""
+        if len(instrument.sources) > 1:
             self._elect(instrument)
         return instrument
 
     def key_of(self, symbol: str) -> Key | None:
+        """Only by its own code: orders are checked with this, and no broker knows GARAN.E."""
         instrument = self.directory.find(symbol)
-        return instrument.key if instrument else None
+        exact = instrument and fold(symbol.strip()).rpartition(":")[2] == instrument.code
+        return instrument.key if instrument and exact else None
 
     def codes_starting(self, prefix: str, limit: int) -> list[str]:
         """Tradable codes, shares first."""
@@ -91,16 +106,15 @@ class Market:
         instrument = self.find(f"{trading_market(code)}:{code}") or self.find(code)
         if instrument is None:
             return self._facts_from_code(code)
-        source, contract = instrument.shown, instrument.contract
-        multiplier = Decimal(1) if instrument.kind in _BANDS else None
+        source, state = instrument.shown, self.state_of(instrument)
         gross = instrument.standing("gross_settlement")
         limit_down, limit_up = self.limits(instrument)
         return Facts(
-            symbol=code,
+            symbol=code if ":" in code else instrument.code,
             kind=instrument.kind,
             ticks=self.ticks(instrument),
             decimals=instrument.decimals,
-            multiplier=self._multiplier(contract) if contract else multiplier,
+            multiplier=self._multiplier_of(instrument),
             last=source.number("last"),
             bid=source.best(Side.BUY),
             ask=source.best(Side.SELL),
@@ -108,11 +122,15 @@ class Market:
             limit_up=limit_up,
             previous_close=instrument.previous_close,
             gross_settlement=None if gross is None else bool(gross),
-            phase=self.phase_of(instrument),
+            phase=state.phase,
             stale=self.stale(instrument),
+            phase_reported=state.reported,
         )
 
     def ticks(self, instrument: Instrument) -> TickTable | None:
+        for source in instrument.sources.values():
+            if table := source.feed.catalogue.ticks.get(source.references.get("tick_table", "")):
+                return table
         if instrument.key[0] == BIST:
             return _BANDS.get(instrument.kind)
         tick = instrument.standing("tick") or self._configured_tick(instrument.contract)
@@ -144,8 +162,7 @@ class Market:
 
     def clock(self) -> datetime | None:
         """The time of the first feed that is up and has one, or else of any."""
-        feeds = sorted(self._feeds.values(), key=self._rank)
-        return next(filter(None, (feed.clock.now() for feed in feeds)), None)
+        return next(filter(None, (feed.clock.now() for feed in self.feeds())), None)
 
     def time_of(self, instrument: Instrument) -> datetime | None:
         """Its feed's time. A live feed that tells none runs on ours."""
@@ -154,12 +171,30 @@ class Market:
 
     def phase(self) -> Phase | None:
         """The share market's."""
+        feeds = self.feeds()
+        for feed in feeds:
+            code = feed.catalogue.share_market_state()
+            if code is not None and (feed is feeds[0] or self._is_healthy(feed)):
+                return STATES[code][0] if code in STATES else None
         now = self.clock()
         return self._phases.of_share_market(now) if now else None
 
-    def phase_of(self, instrument: Instrument) -> Phase | None:
+    def state_of(self, instrument: Instrument) -> State:
+        """An unhealthy feed's state is shown only beside its own stale prices."""
+        for source in (instrument.shown, *instrument.sources.values()):
+            healthy = self._is_healthy(source.feed)
+            if (healthy or source is instrument.shown) and (
+                state := told_by(source, instrument, healthy=healthy)
+            ):
+                return state
+        if instrument.kind is Kind.INDEX:
+            return State(self.phase())
         now = self.time_of(instrument)
-        return self._phases.of(instrument, now) if now else None
+        return State(self._phases.of(instrument, now) if now else None)
+
+    def stale_of(self, feed: Feed) -> str | None:
+        state = self._state(feed)
+        return None if state is LinkState.UP else _(LINK_STATE_NAMES[state])
 
     def lengthen(self, tape: Tape) -> None:
         """The few tapes last looked at keep more trades, to scroll back through."""
@@ -181,7 +216,8 @@ class Market:
 
     def wanted_books(self) -> set[Key]:
         """Only shares, warrants and VIOP have depth to ask for."""
-        keys = (self.key_of(symbol) or _likely_key(symbol) for symbol in self._wanted)
+        found = ((symbol, self.directory.find(symbol)) for symbol in self._wanted)
+        keys = (one.key if one else _likely_key(symbol) for symbol, one in found)
         return {key for key in keys if key[0] in (BIST, VIOP) and key[1]}
 
     def on_wanted(self, callback: Callable[[], None]) -> None:
@@ -200,7 +236,7 @@ class Market:
         carriers = [source for source in instrument.sources.values() if source.carries]
         best = min(carriers, key=lambda source: self._rank(source.feed), default=instrument.shown)
         if self._is_up(best) or not instrument.shown.carries:
-            instrument.shown = best
+            instrument.show(best)
 
     def _rank(self, feed: Feed) -> tuple[bool, int]:
         listed = [*self._links.feeds, feed.name]
@@ -212,6 +248,9 @@ class Market:
 
     def _is_up(self, source: Source) -> bool:
         return self._state(source.feed) is LinkState.UP
+
+    def _is_healthy(self, feed: Feed) -> bool:
+        return self._state(feed) in (LinkState.UP, LinkState.ENDED)
 
     def _facts_from_code(self, code: str) -> Facts:
         contract = read_contract(code)
@@ -231,6 +270,15 @@ class Market:
             return None
         return self._ticks.get(contract.code) or self._ticks.get(contract.underlying)
 
+    def _multiplier_of(self, instrument: Instrument) -> Decimal | None:
+        if instrument.key[0] != VIOP:
+            return Decimal(1) if instrument.kind in _BANDS else None
+        size = instrument.standing("contract_size")
+        # With a factor that is neither, it is not known which of the two a price is multiplied by.
+        if size and instrument.standing("price_factor") in (None, 1, size):
+            return size
+        return self._multiplier(instrument.contract) if instrument.contract else None
+
     def _multiplier(self, contract: Contract) -> Decimal | None:
         known = self.directory.find(contract.underlying)
         on_a_share = known.kind is Kind.SHARE if known else looks_like_a_share(contract.underlying)
@@ -239,4 +287,4 @@ class Market:
 
 def _likely_key(symbol: str) -> Key:
     market, _colon, code = symbol.rpartition(":")
-    return market or trading_market(code), code
+    return market or trading_market(code), code_of(code)

@@ -1,6 +1,7 @@
-"""The trading phase, inferred: the timetable, corrected by what the market is seen to do."""
+"""The trading phase: a feed's own word, or else the timetable, corrected by what is seen."""
 
 from datetime import datetime, timedelta
+from typing import NamedTuple
 
 from tui.domain.instruments import BIST, INDEX, VIOP, Kind
 from tui.domain.rules import (
@@ -13,11 +14,32 @@ from tui.domain.rules import (
     Timetable,
     scheduled_phase,
 )
+from tui.domain.states import STATES, STATUS_PHASES
+from tui.domain.text import _
 from tui.store.instrument import Instrument
+from tui.store.source import Source
 
 RECENTLY = timedelta(minutes=2)
 _WITHOUT_TRADES = frozenset({Phase.CLOSED, Phase.OPENING_AUCTION, Phase.CLOSING_AUCTION})
 _AUCTIONS = frozenset({Phase.OPENING_AUCTION, Phase.CLOSING_AUCTION, Phase.UNCROSSING})
+
+
+class State(NamedTuple):
+    phase: Phase | None
+    reported: bool = False
+    code: int | None = None
+    title: str | None = None
+
+
+def told_by(source: Source, instrument: Instrument, *, healthy: bool) -> State | None:
+    """A reset, or a code of unknown meaning, is a state without a phase."""
+    code, status = source.state(instrument.key), str(source.figures.get("status"))
+    if status in STATUS_PHASES:
+        return State(STATUS_PHASES[status], healthy, code, _(status).capitalize())
+    if code in STATES:
+        phase, title = STATES[code]
+        return State(phase, healthy, code, _(title))
+    return None if code is None else State(None, code=code)
 
 
 class Phases:

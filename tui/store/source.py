@@ -4,17 +4,31 @@ Feeds send changes only, so each is followed even while another is on show: it c
 with a complete picture.
 """
 
+from collections import deque
 from datetime import date, datetime
 from decimal import Decimal
 
 from tui.domain.book import Book
-from tui.domain.events import BookReplaced, BookTotals, Figure, LevelChanged, Quoted, Traded
+from tui.domain.events import (
+    BookReplaced,
+    BookTotals,
+    Figure,
+    LevelChanged,
+    QueueReplaced,
+    Quoted,
+    Traded,
+)
+from tui.domain.instruments import Key, WarrantTerms
 from tui.domain.orders import Side
 from tui.domain.quote import DAY_FIGURES, STANDING_ORDERS
-from tui.domain.tape import SeenIds
+from tui.domain.tape import RECENT_TRADES, SeenIds
+from tui.store.catalogue import Catalogue
 from tui.store.feed_clock import FeedClock
 
 _BEST = {Side.BUY: "bid", Side.SELL: "ask"}
+# Shared, because most sources never wait for another and an empty deque is not small.
+_NO_TRADES: deque[tuple[Traded, datetime | None]] = deque(maxlen=0)
+MAX_REVISIONS = 1000
 
 
 class Feed:
@@ -24,17 +38,25 @@ class Feed:
         self.day: date | None = None
         self.complete = False
         """It lists its instruments and sends whole books, as a broker's socket does not."""
+        self.whole_day = False
+        """It has told the day from its start, so a book that it has not mentioned is empty."""
+        self.replaying = False
+        """What it sends now is history."""
+        self.catalogue = Catalogue()
 
 
 class Source:
     __slots__ = (
         "_book_is_fresher", "_last_at", "_refreshed", "awaits_refresh", "book", "carries",
-        "change_is_for", "feed", "figures", "in_auction", "seen_ids",
+        "change_is_for", "feed", "figures", "in_auction", "queue", "references", "revised",
+        "seen_ids", "unshown", "warrant",
     )  # fmt: skip
 
     def __init__(self, feed: Feed) -> None:
         self.feed = feed
         self.figures: dict[str, Figure] = {}
+        self.references: dict[str, str] = {}
+        self.warrant: WarrantTerms | None = None
         self.carries = False
         """The feed has sent more than a definition."""
         self.awaits_refresh = self._refreshed = False
@@ -46,6 +68,11 @@ class Source:
         }
         self.book = Book()
         self.seen_ids = SeenIds()
+        self.revised: dict[object, None] = {}
+        """The cancellations and corrections already made."""
+        self.unshown: deque[tuple[Traded, datetime | None]] = _NO_TRADES
+        """Its latest trades while another feed writes the tape."""
+        self.queue: QueueReplaced | None = None
         self.in_auction = False
         self.change_is_for: Figure = None
         """The last price at the time the feed gave its change."""
@@ -67,9 +94,28 @@ class Source:
 
     @property
     def book_is_partial(self) -> bool:
+        if self.feed.whole_day and not any(self._book_is_fresher.values()):
+            return False
         return not (self.book.whole if self.feed.complete else self.book.is_current)
 
+    def state(self, key: Key) -> int | None:
+        return self.feed.catalogue.states.of(key, self.references.get("market_name", ""))
+
+    def set_aside(self, trade: Traded, time: datetime | None) -> None:
+        if self.unshown is _NO_TRADES:
+            self.unshown = deque(maxlen=RECENT_TRADES)
+        self.unshown.append((trade, time))
+
+    def is_new_revision(self, revision: object) -> bool:
+        if revision in self.revised:
+            return False
+        self.revised[revision] = None
+        if len(self.revised) > MAX_REVISIONS:
+            del self.revised[next(iter(self.revised))]
+        return True
+
     def lose(self) -> None:
+        self.unshown.clear()
         self.book.outdate()
         self.awaits_refresh = self._refreshed
 
@@ -111,7 +157,7 @@ class Source:
             self._book_is_fresher[event.side] = True
 
     def replace_book(self, event: BookReplaced) -> None:
-        self.book.replace(event.bids, event.asks)
+        self.book.replace(event.bids, event.asks, event.unpriced, whole=event.whole)
         self._book_is_fresher = {Side.BUY: True, Side.SELL: True}
 
     def total(self, event: BookTotals) -> None:

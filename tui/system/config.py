@@ -1,5 +1,6 @@
 """What the config file can say."""
 
+import re
 from decimal import Decimal
 from typing import Annotated, Literal
 
@@ -8,6 +9,7 @@ from msgspec import Meta, Struct, field, structs
 Port = Annotated[int, Meta(ge=1, le=65535)]
 Text = Annotated[str, Meta(min_length=1)]
 SECRETS = ("password", "api_key")
+_ENDPOINT = re.compile(r"(?:\[([0-9A-Fa-f:.]+)\]|([\w.-]{1,253})):([0-9]{1,5})")
 
 
 class Section(Struct, frozen=True, kw_only=True):
@@ -38,6 +40,24 @@ class StreamConfig(Section, frozen=True, kw_only=True):
     password_env: str | None = None
     password_command: str | None = None
     markets: tuple[str, ...] | None = None
+
+
+class TipConfig(Section, frozen=True, kw_only=True):
+    endpoints: Annotated[tuple[str, ...], Meta(min_length=1, max_length=8)]
+    """Each is HOST:PORT, the primary first."""
+    analytics_endpoints: Annotated[tuple[str, ...], Meta(max_length=8)] = ()
+    username: Text
+    password: str | None = None
+    password_env: str | None = None
+    password_command: str | None = None
+
+
+def read_endpoint(text: str) -> tuple[str, int] | None:
+    """HOST:PORT, with an IPv6 address in square brackets."""
+    match = _ENDPOINT.fullmatch(text.strip())
+    if match is None or not 0 < int(match[3]) < 65536:
+        return None
+    return match[1] or match[2], int(match[3])
 
 
 class AccountConfig(Section, frozen=True, kw_only=True):
@@ -74,6 +94,11 @@ class MatriksConfig(AccountConfig, frozen=True, kw_only=True):
     """None leaves MatriksIQ's own setting alone."""
 
 
+class PaperConfig(AccountConfig, frozen=True, kw_only=True):
+    trading: bool = True
+    cash: Decimal = Decimal(1_000_000)
+
+
 class ContractConfig(Section, frozen=True, kw_only=True):
     multiplier: Decimal | None = None
     tick: Decimal | None = None
@@ -82,15 +107,19 @@ class ContractConfig(Section, frozen=True, kw_only=True):
 class Config(Section, frozen=True, kw_only=True):
     language: Literal["en", "tr"] | None = None
     theme: str | None = None
-    feeds: dict[str, StreamConfig] = field(default_factory=dict)
-    accounts: dict[str, AlgoLabConfig | MatriksConfig] = field(default_factory=dict)
+    stop_limit_ticks: Annotated[int, Meta(ge=0, le=999)] = 5
+    """From a stop's trigger to its limit, when it is given none."""
+    notify_command: str | tuple[str, ...] | None = None
+    feeds: dict[str, StreamConfig | TipConfig] = field(default_factory=dict)
+    accounts: dict[str, AlgoLabConfig | MatriksConfig | PaperConfig] = field(default_factory=dict)
     risk: Risk = Risk()
     contracts: dict[str, ContractConfig] = field(default_factory=dict)
     keys: dict[str, str] = field(default_factory=dict)
 
 
-FEED_KINDS = {"stream": StreamConfig}
-ACCOUNT_KINDS: dict[str, type[AlgoLabConfig | MatriksConfig]] = {
+FEED_KINDS: dict[str, type[StreamConfig | TipConfig]] = {"stream": StreamConfig, "tip": TipConfig}
+ACCOUNT_KINDS: dict[str, type[AlgoLabConfig | MatriksConfig | PaperConfig]] = {
     "algolab": AlgoLabConfig,
     "matriks": MatriksConfig,
+    "paper": PaperConfig,
 }

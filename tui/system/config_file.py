@@ -56,6 +56,7 @@ def parse_config(text: str) -> Config:
         )
         raise ConfigError(message.format(error=clean(str(error))[:200])) from None
     tables = {key: _table(raw.pop(key, {}), key) for key in ("feeds", "accounts", "contracts")}
+    raw["keys"] = _action_keys(_table(raw.get("keys", {}), "keys"))
     config = structs.replace(
         _section(Config, raw, ""),
         feeds=_by_kind(tables["feeds"], model.FEED_KINDS, "feeds"),
@@ -65,6 +66,7 @@ def parse_config(text: str) -> Config:
             for name, table in tables["contracts"].items()
         },
     )
+    _check_feeds(config)
     _check_accounts(config)
     return config
 
@@ -72,7 +74,9 @@ def parse_config(text: str) -> Config:
 def fingerprint(config: Config) -> str:
     """Of all that an engine acts on. Each terminal has its own language, theme and keys."""
     sections = (list(config.feeds.items()), config.accounts, config.risk, config.contracts)
-    return hashlib.sha256(msgspec.json.encode(sections, order="deterministic")).hexdigest()
+    settings = config.stop_limit_ticks, config.notify_command
+    encoded = msgspec.json.encode((sections, settings), order="deterministic")
+    return hashlib.sha256(encoded).hexdigest()
 
 
 def nearest(word: str, choices: Iterable[str]) -> str:
@@ -87,6 +91,15 @@ def _table(value: object, where: str) -> dict[str, Any]:
         message = _("{key} must be a section, headed [{key}].")
         raise ConfigError(message.format(key=clean(where)))
     return value
+
+
+def _action_keys(table: dict[str, Any]) -> dict[str, Any]:
+    """An action's id has a dot, which TOML takes for a section unless the id is quoted."""
+    flat: dict[str, Any] = {}
+    for name, value in table.items():
+        inner = value if isinstance(value, dict) else {"": value}
+        flat |= {f"{name}.{action}".rstrip("."): key for action, key in inner.items()}
+    return flat
 
 
 def _by_kind(tables: dict[str, Any], kinds: Mapping[str, type[S]], group: str) -> dict[str, S]:
@@ -142,6 +155,16 @@ def _value(kind: Any, value: object, prefix: str, key: str) -> object:
         raise ConfigError(message.format(key=prefix + key, error=clean(str(error)))) from None
 
 
+def _check_feeds(config: Config) -> None:
+    for name, feed in config.feeds.items():
+        if not isinstance(feed, model.TipConfig):
+            continue
+        for key in ("endpoints", "analytics_endpoints"):
+            if not all(map(model.read_endpoint, getattr(feed, key))):
+                message = _('feeds.{name}.{key} must list addresses such as "example.com:39101".')
+                raise ConfigError(message.format(name=name, key=key))
+
+
 def _check_accounts(config: Config) -> None:
     seen: dict[tuple[object, ...], str] = {}
     for name, account in config.accounts.items():
@@ -150,6 +173,8 @@ def _check_accounts(config: Config) -> None:
         if account.commission >= 10:
             message = _("accounts.{name}.commission is a percentage, such as 0.02.")
             raise ConfigError(message.format(name=name))
+        if isinstance(account, model.PaperConfig):
+            continue
         if isinstance(account, AlgoLabConfig):
             _check_url(account.url, name)
         identity = (

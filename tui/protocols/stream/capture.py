@@ -15,7 +15,7 @@ class CaptureDecoder:
 
     def __init__(self, head: bytes) -> None:
         self.packets = Decoder()
-        encoding = _wide_encoding(head)
+        encoding = wide_encoding(head)
         self._wide = codecs.getincrementaldecoder(encoding)("replace") if encoding else None
         if encoding:
             head = head.decode(encoding, "replace").encode()
@@ -47,7 +47,7 @@ class CaptureDecoder:
         return last_line + pipe + rest if _PACKET_START.match(last_line) else rest
 
 
-def _wide_encoding(head: bytes) -> str | None:
+def wide_encoding(head: bytes) -> str | None:
     if head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         return "utf-16"
     # Without a mark, UTF-16 shows as a zero in every other byte.

@@ -1,6 +1,5 @@
 """From one packet's fields to its event. A missing field raises KeyError."""
 
-import re
 from collections.abc import Callable
 from datetime import datetime
 from decimal import Decimal
@@ -23,6 +22,7 @@ from tui.domain.instruments import BIST, VIOP, Greeks, Key, Kind, Right, Warrant
 from tui.domain.orders import Side
 from tui.domain.rules import BOOK_LEVELS, ISTANBUL
 from tui.domain.text import fold
+from tui.domain.warrant_names import LONG_NAME
 from tui.protocols.stream import figures, values
 from tui.protocols.stream.figures import read_figures, with_code_names
 from tui.protocols.stream.values import BadPacketError, Fields
@@ -32,10 +32,6 @@ T = TypeVar("T")
 _BOOK_SIDES = {"B": Side.BUY, "A": Side.SELL}
 _AGGRESSORS = {"B": Side.BUY, "A": Side.BUY, "S": Side.SELL}
 _RIGHTS = {"C": Right.CALL, "P": Right.PUT}
-_LONG_NAME = re.compile(
-    r"(?P<underlying>[A-Z0-9 ]{5})(?P<right>[CP])(?P<day>\d\d)(?P<month>\d\d)(?P<year>\d\d)"
-    r"(?P<strike>[\d.]{7})(?P<issuer>[A-Z]{3})(?P<ratio>[\d.]{7})[A-Z]{0,2}"
-)
 LEVEL_TAGS = frozenset({"3", "4", "29", "100", "101", "102"})
 
 
@@ -111,7 +107,7 @@ def warrant_definition(fields: Fields) -> Defined:
 
 def _terms_in_long_name(name: str) -> Fields:
     """As the fields that they stand in for, where the packet leaves those out."""
-    match = _LONG_NAME.fullmatch(name)
+    match = LONG_NAME.fullmatch(name)
     if match is None:
         return {}
     expiry = f"20{match['year']}{match['month']}{match['day']}"

@@ -9,10 +9,12 @@ from tui.api.market import FactSheet, FactSheetView
 from tui.domain import formats
 from tui.domain.events import Figure
 from tui.domain.orders import Side
-from tui.domain.quote import FIGURE_TITLES, PRICE_FIGURES
+from tui.domain.quote import DAY_FIGURES, FIGURE_TITLES, PRICE_FIGURES, STANDING_ORDERS
 from tui.domain.reports import Column, Table
 from tui.domain.text import N_, _
 from tui.store.instrument import Instrument
+from tui.store.market import Market
+from tui.store.source import Source
 from tui.store.store import Store
 from tui.store.views.quotes import MarketProjection, quote_row
 
@@ -22,20 +24,35 @@ _WORDS: dict[str | int, str] = {
     True: N_("yes"),
     False: N_("no"),
 }
+_TRANSLATED = frozenset(
+    {"board_name", "sector_name", "status", "short_sales", "security_type", "derivative_type"}
+)
 
 
-def figures_of(instrument: Instrument) -> dict[str, str | int]:
-    """Ready for JSON, in the order of the sheet."""
+def figures_of(market: Market, instrument: Instrument) -> dict[str, str | int]:
+    """Ready for JSON, in the order of the sheet. Other feeds add what the one on show lacks."""
     source = instrument.shown
-    figures: dict[str, Figure] = dict(source.figures)
+    figures: dict[str, Figure] = {}
+    for other in instrument.sources.values():
+        if other is not source:
+            moving = DAY_FIGURES if market.stale_of(other.feed) else STANDING_ORDERS
+            figures |= {name: v for name, v in _said_by(other).items() if name not in moving}
+    figures |= _said_by(source)
     figures["bid"], figures["ask"] = source.best(Side.BUY), source.best(Side.SELL)
     for part in (instrument.warrant, instrument.greeks):
-        figures.update(asdict(part) if part else {})
+        known = asdict(part) if part else {}
+        figures.update({name: value for name, value in known.items() if value is not None})
     return {
         name: _written(value, instrument.decimals if name in PRICE_FIGURES else 0)
         for name in {**FIGURE_TITLES, **figures}
         if (value := figures.get(name)) is not None
     }
+
+
+def _said_by(source: Source) -> dict[str, Figure]:
+    names = source.feed.catalogue.names
+    named = {name: names[to] for name, to in source.references.items() if to in names}
+    return source.figures | named
 
 
 def _written(value: Decimal | int | str | date | time, decimals: int) -> str | int:
@@ -52,7 +69,9 @@ class FactSheetProjection(MarketProjection[FactSheetView]):
     def build(self) -> FactSheetView:
         quote, instrument = quote_row(self.store, self._symbol), self.market.find(self._symbol)
         self.show(instrument)
-        figures = figures_of(instrument) if instrument else {}
+        figures = figures_of(self.market, instrument) if instrument else {}
+        if quote.state:
+            figures = {"state": quote.state, **figures}
         table = Table(
             title=" · ".join(filter(None, (quote.symbol, quote.name))),
             columns=(Column("figure", _("Figure")), Column("value", _("Value"), numeric=True)),
@@ -68,4 +87,4 @@ class FactSheetProjection(MarketProjection[FactSheetView]):
 def _in_words(name: str, value: str | int) -> str | int:
     if name == "right" or isinstance(value, bool):
         return _(_WORDS[value])
-    return _(str(value)) if name in ("board_name", "sector_name") else value
+    return _(str(value)) if name in _TRANSLATED else value

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterable
 from decimal import Decimal
 
-from tui.api.market import Ladder, LadderRow, LadderView, QuoteRow, Totals
+from tui.api.market import Ladder, LadderRow, LadderView, QuoteRow, Totals, Unpriced
 from tui.domain import formats
 from tui.domain.instruments import trading_market
 from tui.domain.orders import Side
@@ -106,6 +106,8 @@ class LadderProjection(MarketProjection[LadderView]):
             totals=_totals(instrument),
             auction=auction_of(instrument),
             partial=instrument.shown.book_is_partial,
+            unpriced_bid=_unpriced(instrument, Side.BUY),
+            unpriced_ask=_unpriced(instrument, Side.SELL),
         )
 
     def _ladder(self, instrument: Instrument, quote: QuoteRow) -> tuple[LadderRow, ...]:
@@ -183,6 +185,13 @@ def _centre(instrument: Instrument, quote: QuoteRow, levels: list[Decimal]) -> D
         return live
     # The rows are about to be pinned: not to yesterday's price while today's is on its way.
     return None if quote.stale else instrument.standing("base_price") or instrument.previous_close
+
+
+def _unpriced(instrument: Instrument, side: Side) -> Unpriced | None:
+    book = instrument.shown.book
+    at_zero = (level for level in book.levels(side) if not level.price)
+    level = book.unpriced.get(side) or next(at_zero, None)
+    return Unpriced(level.quantity, level.orders) if level and level.quantity else None
 
 
 def _totals(instrument: Instrument) -> Totals | None:

@@ -3,11 +3,13 @@
 from collections.abc import Callable
 from typing import Any
 
+from tui.api import exchange
 from tui.api.base import Topic
 from tui.api.market import FactSheet, Ladder, Search, Tape, Warrants, Watchlist
 from tui.api.snapshot import Snapshot
 from tui.store.projection import Projection
 from tui.store.store import Store
+from tui.store.views import breadth, groups, indices, news, order_flow
 from tui.store.views.fact_sheet import FactSheetProjection
 from tui.store.views.ladder import LadderProjection
 from tui.store.views.search import SearchProjection
@@ -24,4 +26,14 @@ MARKET_PROJECTIONS: dict[type[Topic[Any]], Callable[[Store, Any], Projection[Any
     Warrants: WarrantsProjection,
     FactSheet: FactSheetProjection,
     Snapshot: SnapshotProjection,
+    exchange.OrderFlow: order_flow.OrderFlowProjection,
+    exchange.OrderQueue: order_flow.OrderQueueProjection,
+    exchange.Indices: indices.IndicesProjection,
+    exchange.IndexMembers: indices.IndexMembersProjection,
+    exchange.Breadth: breadth.BreadthProjection,
+    exchange.Sectors: groups.GroupsProjection,
+    exchange.Lists: groups.GroupsProjection,
+    exchange.GroupMembers: groups.GroupMembersProjection,
+    exchange.News: news.NewsProjection,
+    exchange.Story: news.StoryProjection,
 }

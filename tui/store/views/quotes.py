@@ -1,6 +1,7 @@
 """One instrument as a row, and what every view of the market is rebuilt for."""
 
-from collections.abc import Set
+from collections.abc import Sequence, Set
+from typing import TypeVar
 
 from tui.api.base import V
 from tui.api.market import Auction, QuoteRow
@@ -8,16 +9,19 @@ from tui.domain.instruments import Key, Kind
 from tui.domain.orders import Side
 from tui.domain.text import clean, fold
 from tui.store.instrument import Instrument
-from tui.store.marks import DEFINITIONS, LINKS, SECOND, Mark
+from tui.store.marks import DEFINITIONS, LINKS, SECOND, STATES, Mark
 from tui.store.projection import Projection
 from tui.store.store import Store
+
+MOST_ROWS = 1000
+T = TypeVar("T")
 
 
 class MarketProjection(Projection[V]):
     """Follows the instruments that its latest view shows."""
 
     # Phases and sparklines move with the clock, and staleness with the links.
-    follows: frozenset[Mark] = frozenset({DEFINITIONS, LINKS, SECOND})
+    follows: frozenset[Mark] = frozenset({DEFINITIONS, LINKS, SECOND, STATES})
 
     def __init__(self, store: Store) -> None:
         self.store, self.market = store, store.market
@@ -28,6 +32,17 @@ class MarketProjection(Projection[V]):
 
     def touched_by(self, marks: Set[Mark]) -> bool:
         return any(mark in marks for mark in (*self.follows, *self._shown))
+
+
+def window(items: Sequence[T], first: int, rows: int) -> tuple[int, Sequence[T]]:
+    """The rows in sight, and where they start once that is cut to what there is."""
+    rows = min(max(rows, 0), MOST_ROWS)
+    first = max(min(first, len(items) - rows), 0)
+    return first, items[first : first + rows]
+
+
+def row_of(store: Store, instrument: Instrument) -> QuoteRow:
+    return quote_row(store, store.market.directory.symbol_of(instrument))
 
 
 def printed(symbol: str) -> str:
@@ -41,7 +56,8 @@ def quote_row(store: Store, symbol: str) -> QuoteRow:
         return QuoteRow(printed(symbol), stale=market.stale(None))
     source, now = instrument.shown, market.time_of(instrument)
     change, change_percent = instrument.change()
-    state = source.figures.get("state_code")
+    state = market.state_of(instrument)
+    code = source.figures.get("state_code") if state.code is None else state.code
     return QuoteRow(
         symbol=printed(symbol),
         name=instrument.name,
@@ -56,9 +72,11 @@ def quote_row(store: Store, symbol: str) -> QuoteRow:
         low=source.number("low"),
         high=source.number("high"),
         spark=instrument.spark.points(now.timestamp() if now else 0),
-        phase=market.phase_of(instrument),
-        raw_state=None if state is None else str(state),
+        phase=state.phase,
+        raw_state=None if code is None else str(code),
         stale=market.stale(instrument),
+        state=state.title,
+        phase_reported=state.reported,
     )
 
 
@@ -67,9 +85,11 @@ def auction_of(instrument: Instrument) -> Auction | None:
     price = source.number("equilibrium_price")
     if not (price and source.in_auction):
         return None
+    bids, asks = source.lots("equilibrium_bid_surplus"), source.lots("equilibrium_ask_surplus")
     return Auction(
         price,
         quantity=source.lots("equilibrium_quantity"),
-        bid_surplus=source.lots("equilibrium_bid_surplus"),
-        ask_surplus=source.lots("equilibrium_ask_surplus"),
+        bid_surplus=bids,
+        ask_surplus=asks,
+        imbalance=None if bids is None and asks is None else (bids or 0) - (asks or 0),
     )

@@ -8,6 +8,7 @@ from msgspec.structs import asdict
 
 from tui.api.snapshot import Snapshot, SnapshotView
 from tui.domain import formats
+from tui.domain.events import SingleOrder
 from tui.domain.instruments import BIST, VIOP, Greeks, WarrantTerms
 from tui.domain.orders import Side
 from tui.domain.reports import LinkState
@@ -15,9 +16,11 @@ from tui.domain.tape import Trade
 from tui.store.instrument import Instrument
 from tui.store.store import Store
 from tui.store.views.fact_sheet import figures_of
+from tui.store.views.order_flow import analytics_stale, queue_source
 from tui.store.views.quotes import MarketProjection, auction_of, printed, quote_row
 
 LAST_TRADES = 20
+_UNDER_WAY = (LinkState.CONNECTING, LinkState.CATCHING_UP)
 _SHOWN_ELSEWHERE = frozenset(
     {
         "last", "bid", "ask", "limit_down", "limit_up", "market_maker_bid", "market_maker_ask",
@@ -51,6 +54,8 @@ class SnapshotProjection(MarketProjection[SnapshotView]):
         links = self.store.links.feeds.values()
         if any(link.state is LinkState.ENDED for link in links):
             return True
+        if any(link.analytics in _UNDER_WAY and link.state is LinkState.UP for link in links):
+            return False
         feeds = [
             self.market.feed(link.name)
             for link in links
@@ -72,27 +77,40 @@ class SnapshotProjection(MarketProjection[SnapshotView]):
             return _plain(value, quote.decimals)
 
         def levels(side: Side) -> list[dict[str, Any]]:
-            return [
+            unpriced = source.book.unpriced.get(side)
+            return ([{"price": None, **asdict(unpriced)}] if unpriced else []) + [
                 {"price": price(level.price), "quantity": level.quantity, "orders": level.orders}
                 for level in source.book.levels(side)
             ]
 
+        def queue(orders: tuple[SingleOrder, ...]) -> list[dict[str, Any]]:
+            return [asdict(order) | {"price": price(order.price)} for order in orders]
+
         limit_down, limit_up = self.market.limits(instrument)
         auction = auction_of(instrument)
         maker = {side: price(source.number(f"market_maker_{side}")) for side in ("bid", "ask")}
-        latest = list(islice(reversed(tape.recent), LAST_TRADES))
-        details = {
+        standing = (trade for trade in reversed(tape.recent) if not trade.cancelled)
+        latest = list(islice(standing, LAST_TRADES))
+        details: dict[str, Any] = {
             "market": instrument.key[0],
             "kind": instrument.kind and instrument.kind.value,
             "book_partial": instrument.has_depth and source.book_is_partial,
             **{
                 name: v
-                for name, v in figures_of(instrument).items()
+                for name, v in figures_of(self.market, instrument).items()
                 if name not in _SHOWN_ELSEWHERE
             },
         }
         if quote.volume is not None:
             del details["volume"]
+        if quote.raw_state is not None:
+            details["state_code"] = quote.raw_state
+        details["state_reported"] = quote.phase_reported
+        if orders := queue_source(self.market, instrument).queue:
+            details["order_queue"] = {"bids": queue(orders.bids), "asks": queue(orders.asks)}
+        if analytics := instrument.analytics:
+            details["analytics_time"] = analytics.time and analytics.time.isoformat()
+            details["analytics_stale"] = analytics_stale(self.store, analytics.feed)
         return {
             "name": quote.name,
             "state": quote.phase and quote.phase.value,
@@ -114,11 +132,17 @@ class SnapshotProjection(MarketProjection[SnapshotView]):
                 {"member": member, "bought": volume.bought, "sold": volume.sold}
                 for member, volume in sorted(tape.members.items())
             ],
-            "auction": auction and asdict(auction) | {"price": price(auction.price)},
+            "auction": auction
+            and {
+                "price": price(auction.price),
+                "quantity": auction.quantity,
+                "bid_surplus": auction.bid_surplus,
+                "ask_surplus": auction.ask_surplus,
+            },
             "market_maker": maker if any(maker.values()) else None,
             "warrant": instrument.warrant and _terms(instrument.warrant),
             "greeks": instrument.greeks and _greeks(instrument.greeks),
-            "analytics": None,
+            "analytics": analytics and {name: _plain(v) for name, v in analytics.values.items()},
             "details": details,
             "stale": quote.stale,
         }

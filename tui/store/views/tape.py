@@ -23,7 +23,7 @@ class TapeProjection(MarketProjection[TapeView]):
         tape = instrument.tape
         self.market.lengthen(tape)
         # Most of an instrument's changes are to its book.
-        state = (instrument, tape.newest, tape.count, instrument.decimals, stale)
+        state = (instrument, tape.newest, tape.count, tape.revisions, instrument.decimals, stale)
         if self._view is not None and state == self._built_for:
             return self._view
 
@@ -57,5 +57,5 @@ class TapeProjection(MarketProjection[TapeView]):
 def _row(trade: Trade) -> TradeRow:
     return TradeRow(
         trade.number, trade.time, trade.price, trade.quantity, trade.side, trade.buyer,
-        trade.seller, trade.large, trade.special, trade.after_gap,
+        trade.seller, trade.large, trade.special, trade.after_gap, trade.cancelled, trade.replayed,
     )  # fmt: skip

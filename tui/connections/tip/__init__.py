@@ -1,0 +1,1 @@
+"""The worker that keeps BISTECH TIP and its analytics connected."""

@@ -1,0 +1,101 @@
+"""Where the messages of each of the two connections go."""
+
+import asyncio
+from collections.abc import Sequence
+from datetime import datetime, time
+
+from tui.connections.tip.timing import TipTiming
+from tui.domain import formats
+from tui.domain.events import MarketEvent
+from tui.domain.exchange_events import AnalyticsBegun, DayBegun
+from tui.domain.reports import LinkState, Progress
+from tui.domain.rules import ISTANBUL
+from tui.domain.text import _
+from tui.protocols.tip.decoder import Decoder
+from tui.store.links import LinkWriter
+from tui.store.store import Store
+
+
+class _Receiver:
+    def __init__(self, store: Store, link: LinkWriter, decoder: Decoder, timing: TipTiming) -> None:
+        self._store, self._link, self._decoder, self._timing = store, link, decoder, timing
+        self._name = link.link.name
+
+    def decode(self, messages: Sequence[bytes]) -> list[MarketEvent]:
+        return self._decoder.read(messages)
+
+    def _on_the_day(self, stamp: time | None) -> datetime | None:
+        day = self._decoder.context.day or self._store.clock.now().date()
+        return None if stamp is None else datetime.combine(day, stamp, ISTANBUL)
+
+    def _count(self) -> None:
+        self._link.update(bad_packets=self._decoder.bad, unknown_packets=self._decoder.unknown)
+
+
+class MarketReceiver(_Receiver):
+    def __init__(self, store: Store, link: LinkWriter, decoder: Decoder, timing: TipTiming) -> None:
+        super().__init__(store, link, decoder, timing)
+        self._feed = store.market.feed(self._name)
+        self._feed.complete = True
+        self.has_ids = asyncio.Event()
+
+    def answered(self, milliseconds: int) -> None:
+        self._link.update(latency_ms=milliseconds)
+
+    def begin(self, *, from_start: bool) -> None:
+        if from_start:
+            self._decoder.start_again()
+            self._store.market.apply(self._name, [DayBegun()])
+        else:
+            # The server would not go back to 1, so the ids already known are all there is.
+            self._decoder.context.lose_books()
+            self._store.market.feed_lost(self._name)
+
+    def reached(self) -> datetime | None:
+        return self._on_the_day(self._decoder.time)
+
+    def apply(self, events: list[MarketEvent], *, replaying: bool) -> None:
+        self._feed.replaying = replaying
+        self._store.market.apply(self._name, events)
+        if self._decoder.context.basic_data_ended:
+            self.has_ids.set()
+
+    def in_the_present(self) -> None:
+        self._feed.clock.forget_lag()
+        self.has_ids.set()
+
+    def report(
+        self, state: LinkState, detail: str | None = None, progress: Progress | None = None
+    ) -> None:
+        lag = self._feed.clock.lag
+        if state is LinkState.UP and lag >= self._timing.lag:
+            message = _("Prices arrive {lag} late. Check the network.")
+            state, detail = LinkState.LAGGING, message.format(lag=formats.duration(lag))
+        if state in (LinkState.CONNECTING, LinkState.DOWN, LinkState.FAILED):
+            self._link.update(latency_ms=None)
+        self._link.update(state=state, detail=detail, progress=progress)
+        self._count()
+
+
+class AnalyticsReceiver(_Receiver):
+    def answered(self, milliseconds: int) -> None:
+        pass
+
+    def begin(self, *, from_start: bool) -> None:
+        self._decoder.forget_analytics()
+        self._store.market.apply(self._name, [AnalyticsBegun()])
+
+    def reached(self) -> datetime | None:
+        return self._on_the_day(self._decoder.analytics_time)
+
+    def apply(self, events: list[MarketEvent], *, replaying: bool) -> None:
+        self._store.market.apply(self._name, events)
+
+    def in_the_present(self) -> None:
+        pass
+
+    def report(
+        self, state: LinkState, detail: str | None = None, progress: Progress | None = None
+    ) -> None:
+        self._link.update(analytics=state, analytics_detail=detail)
+        self._count()

@@ -1,0 +1,30 @@
+"""How long a TIP connection waits for each thing."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class TipTiming:
+    """In seconds."""
+
+    tick: float = 0.1
+    """How often the deadlines below are looked at."""
+    connect: float = 5.0
+    login: float = 5.0
+    heartbeat: float = 1.0
+    silent: float = 5.0
+    dead: float = 15.0
+    """The last two count from the latest byte received."""
+    settle: float = 0.25
+    """How long messages must stay in step with our clock for a replay to be over."""
+    pace: float = 5.0
+    """How long they must keep to the real rate, when they are not in step with our clock."""
+    lag: float = 5.0
+    recheck: float = 20.0
+    """After this long away the server may have restarted, so the last message is compared."""
+    first_retry: float = 0.5
+    longest_retry: float = 30.0
+    day_over: float = 300.0
+    """The wait after a session has ended twice at the same message."""
+    steady: float = 10.0
+    """A connection that has lasted this long starts the back-off afresh."""

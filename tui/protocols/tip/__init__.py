@@ -1,0 +1,1 @@
+"""BISTECH TIP and its analytics, and the SoupBinTCP frames that carry them."""

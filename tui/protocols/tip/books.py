@@ -1,0 +1,167 @@
+"""The three kinds of order book, which change a level at a time, and the queue of single orders."""
+
+import re
+from decimal import Decimal
+from functools import lru_cache
+from typing import Any
+
+from tui.domain.events import BookReplaced, Figure, Level, SingleOrder, UnpricedLevel
+from tui.domain.instruments import Key
+from tui.domain.orders import Side
+from tui.protocols.tip import grammar, values
+from tui.protocols.tip.grammar import BadMessageError, Fields
+
+DEEPEST_LEVEL = 100
+RICHEST_FIRST = ("z", "p", "o")
+TOTALS: values.Tags = {
+    "Bw": ("average_bid", values.price),
+    "Aw": ("average_ask", values.price),
+    "Bt": ("total_bid_quantity", values.size),
+    "At": ("total_ask_quantity", values.size),
+    "d": ("bid_change", values.signed),
+}
+
+Slot = int
+"""A level, from 1: positive for a bid, and negative for an ask."""
+Changes = dict[Slot, list[Any]]
+"""Each touched slot's price, volume and order count."""
+
+_PRICE, _VOLUME, _THIRD, _DELETE = range(4)
+_LEVEL_TAGS = {
+    "b": (1, _PRICE), "g": (1, _VOLUME), "h": (1, _THIRD), "c": (1, _DELETE),
+    "a": (-1, _PRICE), "j": (-1, _VOLUME), "k": (-1, _THIRD), "e": (-1, _DELETE),
+}  # fmt: skip
+_ORDER_TAGS = {
+    "Bf": (1, _PRICE), "RBp": (1, _PRICE), "Bh": (1, _VOLUME), "RBv": (1, _VOLUME),
+    "Af": (-1, _PRICE), "RAp": (-1, _PRICE), "Ah": (-1, _VOLUME), "RAv": (-1, _VOLUME),
+    "Bo": (1, _THIRD), "Ao": (-1, _THIRD),
+}  # fmt: skip
+_MENTIONED_LEVEL = re.compile(r"(?<=;)([bghcajke])([1-9]\d?)[:;]")
+
+
+def _level(text: str) -> int:
+    level = values.count(text)
+    if not 1 <= level <= DEEPEST_LEVEL:
+        raise BadMessageError
+    return level
+
+
+@lru_cache(maxsize=131072)
+def _level_field(field: str) -> tuple[Slot, int, Decimal | int | None]:
+    """As levels slide, the same fields come again and again."""
+    sign, part = _LEVEL_TAGS[field[0]]
+    level, colon, value = field[1:].partition(":")
+    if not colon and part != _DELETE:
+        raise BadMessageError
+    read = values.price_or_zero if part == _PRICE else values.count
+    return sign * _level(level), part, read(value) if value and part != _DELETE else None
+
+
+def read_changes(body: str) -> tuple[Fields, Changes]:
+    """A slot that is deleted and not given again comes out empty."""
+    fields: Fields = {}
+    changes: Changes = {}
+    for field in grammar.split(body):
+        if field[:1] in _LEVEL_TAGS:
+            slot, part, value = _level_field(field)
+            if slot not in changes:
+                changes[slot] = [None, None, None, None]
+            changes[slot][part] = value
+        elif field:
+            tag, text = grammar.tag_and_value(field)
+            if tag in _LEVEL_TAGS or tag in fields:
+                raise BadMessageError
+            fields[tag] = text
+    return fields, changes
+
+
+def read_totals(fields: Fields) -> dict[str, Figure]:
+    totals = values.figures(fields, TOTALS)
+    for side in ("bid", "ask"):
+        if totals.get(f"total_{side}_quantity") == 0:
+            totals.setdefault(f"average_{side}", None)
+    return totals
+
+
+def read_queue(body: str) -> tuple[Fields, tuple[SingleOrder, ...], tuple[SingleOrder, ...]]:
+    fields: Fields = {}
+    ranks: Changes = {}
+    readers = (values.price_or_zero, values.count, values.label)
+    for tag, text in grammar.read_pairs(body):
+        if tag not in _ORDER_TAGS:
+            fields[tag] = text
+            continue
+        (sign, part), (rank, _colon, value) = _ORDER_TAGS[tag], text.partition(":")
+        order = ranks.setdefault(sign * _level(rank), [None, None, None])
+        order[part] = readers[part](value) if value else None
+    ranked = [(slot, SingleOrder(*ranks[slot])) for slot in sorted(ranks, key=abs)]
+    bids = tuple(order for slot, order in ranked if slot > 0 and order.quantity != 0)
+    return fields, bids, tuple(order for slot, order in ranked if slot < 0 and order.quantity != 0)
+
+
+class _Book:
+    __slots__ = ("asks", "bids", "doubted", "unpriced", "whole")
+
+    def __init__(self, *, whole: bool) -> None:
+        self.bids: dict[int, Level] = {}
+        self.asks: dict[int, Level] = {}
+        self.unpriced: dict[Slot, UnpricedLevel] = {}
+        self.doubted: set[Slot] = set()
+        self.whole = whole
+
+
+class Books:
+    """Each kind of message keeps its own book, and the richest that stands is the one shown."""
+
+    __slots__ = ("_books", "_flushed", "known_from_start")
+
+    def __init__(self, *, known_from_start: bool) -> None:
+        self.known_from_start = known_from_start
+        self._books: dict[str, _Book] = {}
+        self._flushed: set[str] = set()
+
+    def flush(self, kind: str) -> None:
+        self._books.pop(kind, None)
+        self._flushed.add(kind)
+
+    def change(self, kind: str, changes: Changes) -> None:
+        book = self._book(kind)
+        for slot, (price, volume, orders, _deleted) in changes.items():
+            side, row = (book.bids, slot - 1) if slot > 0 else (book.asks, -slot - 1)
+            if book.unpriced:
+                book.unpriced.pop(slot, None)
+            if price is not None and volume != 0:
+                side[row] = Level(price, volume, orders)
+                continue
+            side.pop(row, None)
+            if volume:
+                book.unpriced[slot] = UnpricedLevel(volume, orders)
+        if book.doubted:
+            book.doubted -= changes.keys()
+
+    def doubt(self, kind: str, bad_message: str) -> None:
+        """The book is partial until the levels that the message was for have come again."""
+        mentioned = _MENTIONED_LEVEL.findall(bad_message)
+        slots = {_LEVEL_TAGS[tag][0] * int(level) for tag, level in mentioned}
+        if slots:
+            self._book(kind).doubted |= slots
+
+    def is_hidden(self, kind: str) -> bool:
+        return any(richer in self._books for richer in RICHEST_FIRST[: RICHEST_FIRST.index(kind)])
+
+    def shown(self, key: Key) -> BookReplaced:
+        books = self._books
+        book = books.get("z") or books.get("p") or books.get("o")
+        if book is None:
+            return BookReplaced(key, {}, {})
+        unpriced = None
+        if book.unpriced:
+            worst_first = sorted(book.unpriced, key=abs, reverse=True)
+            unpriced = {Side.BUY if s > 0 else Side.SELL: book.unpriced[s] for s in worst_first}
+        whole = book.whole and not book.doubted
+        return BookReplaced(key, book.bids.copy(), book.asks.copy(), unpriced, whole)
+
+    def _book(self, kind: str) -> _Book:
+        if kind not in self._books:
+            self._books[kind] = _Book(whole=self.known_from_start or kind in self._flushed)
+        return self._books[kind]

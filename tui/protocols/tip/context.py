@@ -1,0 +1,106 @@
+"""What earlier messages have established: the date, and what each id stands for."""
+
+from collections.abc import Sized
+from dataclasses import dataclass, field
+from datetime import date, datetime, time
+from decimal import Decimal
+
+from tui.domain.events import Figure, MarketEvent
+from tui.domain.instruments import Key, Kind
+from tui.domain.rules import ISTANBUL
+from tui.protocols.tip import values
+from tui.protocols.tip.books import Books
+from tui.protocols.tip.grammar import BadMessageError, Fields
+
+MAX_IDS = 100_000
+MAX_TABLE_ENTRIES = 20_000
+NAMELESS_MARKET = "TIP"
+
+
+class UndefinedError(Exception):
+    """The message must wait for this id's basic data."""
+
+    def __init__(self, wanted: str, meanwhile: MarketEvent | None = None) -> None:
+        self.wanted, self.meanwhile = wanted, meanwhile
+
+
+@dataclass(slots=True)
+class Listing:
+    key: Key
+    books: Books
+    id: str = ""
+    kind: Kind = Kind.OTHER
+    names: tuple[str, ...] = ()
+    terms: dict[str, Figure] = field(default_factory=dict)
+    """What its basic data has said that bears on a warrant's terms."""
+    given: dict[str, set[str]] = field(default_factory=dict)
+    """The figures that each type of message has given, and that its flush will clear."""
+    notes: dict[str, None] = field(default_factory=dict)
+    has_traded: bool = False
+
+
+class Context:
+    def __init__(self, *, from_start: bool, nameless: bool = False) -> None:
+        """With `nameless`, no basic data is to be expected, and an id serves as a symbol."""
+        self.from_start, self._nameless = from_start, nameless
+        self.day: date | None = None
+        self.listings: dict[str, Listing] = {}
+        self.markets: set[str] = set()
+        self.members: dict[str, str] = {}
+        self.issuers: dict[str, str] = {}
+        self.entries: dict[str, str | None] = {}
+        """The lookup tables as one. None is a word that two tables give different meanings."""
+        self.tick_bands: dict[str, dict[Decimal, Decimal]] = {}
+        self.tick_tables: set[str] = set()
+        self.calendars: dict[str, dict[date | time, str]] = {}
+        self.basic_data_ended = False
+        self.just_defined: str | None = None
+        self._by_key: dict[Key, Listing] = {}
+
+    def listing(self, fields: Fields, tag: str = "i") -> Listing:
+        listing = self.listings.get(fields[tag])
+        if listing is not None:
+            return listing
+        wanted = values.identifier(fields[tag])
+        if wanted in self.listings:
+            return self.listings[wanted]
+        if self._nameless:
+            return self.define(wanted, (NAMELESS_MARKET, wanted))
+        raise UndefinedError(wanted)
+
+    def define(self, listing_id: str, key: Key) -> Listing:
+        """An id may pass to another symbol, and a symbol to another id."""
+        listing = self._by_key.get(key)
+        if listing is None:
+            require_room(self._by_key, MAX_IDS)
+            whole = self.from_start and listing_id not in self.listings
+            listing = self._by_key[key] = Listing(key, Books(known_from_start=whole))
+        elif self.listings.get(listing.id) is listing:
+            del self.listings[listing.id]
+        listing.id = self.just_defined = listing_id
+        self.listings[listing_id] = listing
+        return listing
+
+    def set_day(self, day: date) -> None:
+        if self.day not in (None, day):
+            self.from_start = True
+            for listing in self._by_key.values():
+                listing.books, listing.given = Books(known_from_start=True), {}
+                listing.has_traded = False
+        self.day = day
+
+    def lose_books(self) -> None:
+        self.from_start = False
+        for listing in self._by_key.values():
+            listing.books = Books(known_from_start=False)
+
+    def moment(self, fields: Fields) -> datetime | None:
+        stamp = values.optional(fields, "t", values.time_of_day)
+        if stamp is None or self.day is None:
+            return None
+        return datetime.combine(self.day, stamp, ISTANBUL)
+
+
+def require_room(table: Sized, most: int = MAX_TABLE_ENTRIES) -> None:
+    if len(table) >= most:
+        raise BadMessageError

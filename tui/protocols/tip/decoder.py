@@ -1,0 +1,206 @@
+"""From TIP and analytics messages to market events. One decoder reads one run of a session."""
+
+import re
+from collections.abc import Iterable
+from datetime import datetime, time
+from decimal import Decimal
+
+from tui.domain.events import Analysed, FeedTime, MarketEvent, QueueReplaced, Quoted
+from tui.domain.rules import ISTANBUL
+from tui.protocols.tip import books, grammar, happenings, instruments, prices, tables, tags, values
+from tui.protocols.tip.context import MAX_IDS, Context, UndefinedError
+from tui.protocols.tip.grammar import MAX_MESSAGE_BYTES, BadMessageError, Fields
+from tui.protocols.tip.tables import Reader
+
+MAX_WAITING = 50_000
+_ID = re.compile(r";i(\d{1,18});")
+
+# The time on these is the present's.
+_LIVE: dict[str, Reader] = {
+    "s": happenings.state,
+    "t": happenings.trade,
+    "d": happenings.trade,
+    "l": happenings.list_totals,
+    **{kind: prices.statistics(kind) for kind in ("u", "v", "w", "r", "i")},
+    **{kind: prices.call_information(kind) for kind in ("c", "Cl")},
+    **{kind: prices.market_maker(kind) for kind in ("q", "y")},
+}
+_READERS: dict[str, Reader] = {
+    **_LIVE,
+    **{kind: prices.description(kind) for kind in tags.DESCRIPTIONS},
+    "BDBu": tables.business_date,
+    "BDSr": tables.source,
+    "EOBd": tables.end_of_basic_data,
+    "BDx": tables.exchange,
+    "BDm": tables.market,
+    "BDTs": tables.tick_table,
+    "BDTz": tables.tick_entry,
+    "BDp": tables.participant,
+    "BDIs": tables.issuer,
+    "BDTe": tables.table_entry,
+    "BDTm": tables.trading_scheme,
+    "BDTd": tables.non_trading_day,
+    "BDs": tables.group("sector"),
+    "BDSm": tables.group_member("sector", "SId", "sector_name"),
+    "BDLi": tables.group("list"),
+    "BDLm": tables.group_member("list", "LSi", "board_name"),
+    "BDt": instruments.tradable,
+    "BDDe": instruments.derivative,
+    "BDEt": instruments.fund,
+    "BDUi": instruments.underlying,
+    "BDIn": instruments.index,
+    "BDIm": happenings.index_member,
+    "Iw": happenings.index_member,
+    "m": prices.summary,
+    "Is": prices.index_summary,
+    "Sp": prices.settlement,
+    "TRh": happenings.corporate_action,
+    "n": happenings.news,
+}
+MESSAGE_TYPES = frozenset({*_READERS, *books.RICHEST_FIRST, "k", *tags.ANALYTICS})
+
+Reading = tuple[dict[str, Decimal | None], datetime | None]
+
+
+class Decoder:
+    def __init__(self, *, from_start: bool = True, nameless: bool = False) -> None:
+        self.bad = 0
+        self.unknown = 0
+        """Messages of an unknown type, or about an id that has not been defined."""
+        self.analytics_time: time | None = None
+        self._early_analytics: dict[str, dict[str, Reading]] = {}
+        self.start_again(from_start=from_start, nameless=nameless)
+
+    def start_again(self, *, from_start: bool = True, nameless: bool = False) -> None:
+        """Ids mean nothing from one run to the next."""
+        self.context = Context(from_start=from_start, nameless=nameless)
+        self._waiting: dict[str, list[str]] = {}
+        self._waiting_count = 0
+        self._stamp = self._second = ""
+
+    @property
+    def time(self) -> time | None:
+        """Of the latest message about the market."""
+        return values.time_of_day(self._stamp) if self._stamp else None
+
+    def forget_analytics(self) -> None:
+        self._early_analytics.clear()
+        self.analytics_time = None
+
+    def read(self, messages: Iterable[bytes]) -> list[MarketEvent]:
+        events: list[MarketEvent] = []
+        for message in messages:
+            try:
+                text = message.decode().strip("\r\n\0 ")
+            except UnicodeDecodeError:
+                self.bad += 1
+                continue
+            if len(message) > MAX_MESSAGE_BYTES:
+                self._note_damage(text, events)
+            elif text:
+                self._read(text, events)
+        return events
+
+    def _read(self, text: str, events: list[MarketEvent]) -> None:
+        kind, semicolon, body = text.partition(";")
+        try:
+            if reader := _READERS.get(kind):
+                fields = grammar.read_fields(body)
+                if kind in _LIVE:
+                    self._tell_time(fields, events)
+                events += reader(self.context, fields)
+            elif kind in books.RICHEST_FIRST:
+                self._read_book(kind, body, events)
+            elif kind == "k":
+                fields, bids, asks = books.read_queue(body)
+                events.append(QueueReplaced(self.context.listing(fields).key, bids, asks))
+            elif kind in tags.ANALYTICS:
+                self._read_analytics(kind, grammar.read_fields(body), events)
+            elif semicolon and grammar.TAG.fullmatch(kind):
+                self.unknown += 1
+            else:
+                self.bad += 1
+        except (BadMessageError, KeyError):
+            self._note_damage(text, events)
+        except UndefinedError as error:
+            self._hold(error.wanted, text)
+            if error.meanwhile:
+                events.append(error.meanwhile)
+        if self.context.just_defined is not None:
+            defined, self.context.just_defined = self.context.just_defined, None
+            self._release(defined, events)
+
+    def _tell_time(self, fields: Fields, events: list[MarketEvent]) -> None:
+        stamp = fields.get("t")
+        if not stamp or stamp == self._stamp:
+            return
+        clock, self._stamp = values.time_of_day(stamp), stamp
+        if stamp[:6] != self._second:
+            day, second = self.context.day, stamp[:6]
+            moment = datetime.combine(day, clock, ISTANBUL) if day else clock
+            # Hours can pass between two states, with too few messages to convince the clock.
+            events.append(FeedTime(moment, certain="Ms" in fields and second > self._second))
+            self._second = second
+
+    def _read_book(self, kind: str, body: str, events: list[MarketEvent]) -> None:
+        fields, changes = books.read_changes(body)
+        totals = books.read_totals(fields)
+        self._tell_time(fields, events)
+        listing = self.context.listing(fields)
+        if "Of" in fields:
+            listing.books.flush(kind)
+        if changes:
+            listing.books.change(kind, changes)
+        if (changes or "Of" in fields) and (kind == "z" or not listing.books.is_hidden(kind)):
+            events.append(listing.books.shown(listing.key))
+        if (totals or "Of" in fields) and (totals := prices.merged(listing, kind, fields, totals)):
+            events.append(Quoted(listing.key, totals))
+
+    def _read_analytics(self, kind: str, fields: Fields, events: list[MarketEvent]) -> None:
+        family, names = tags.ANALYTICS[kind]
+        read = {
+            name: values.amount(fields[tag]) if fields[tag] else None
+            for tag, name in names.items()
+            if tag in fields
+        }
+        self.analytics_time = values.optional(fields, "t", values.time_of_day)
+        at = self.context.moment(fields)
+        try:
+            key = self.context.listing(fields).key
+        except UndefinedError as error:
+            if error.wanted in self._early_analytics or len(self._early_analytics) < MAX_IDS:
+                early = self._early_analytics.setdefault(error.wanted, {})
+                kept = {} if "Of" in fields or family not in early else early[family][0]
+                early[family] = kept | read, at
+            return
+        if "Of" in fields:
+            events.append(Analysed(key, family, None))
+        if read:
+            events.append(Analysed(key, family, read, at))
+
+    def _note_damage(self, text: str, events: list[MarketEvent]) -> None:
+        self.bad += 1
+        kind, named = text.partition(";")[0], _ID.search(text)
+        listing = self.context.listings.get(named[1]) if named else None
+        if listing and kind in books.RICHEST_FIRST:
+            listing.books.doubt(kind, text)
+            events.append(listing.books.shown(listing.key))
+
+    def _hold(self, wanted: str, text: str) -> None:
+        self.unknown += 1
+        if self._waiting_count < MAX_WAITING:
+            self._waiting.setdefault(wanted, []).append(text)
+            self._waiting_count += 1
+        else:
+            # Whichever instrument is defined next may have lost changes to its book.
+            self.context.from_start = False
+
+    def _release(self, defined: str, events: list[MarketEvent]) -> None:
+        waiting = self._waiting.pop(defined, [])
+        self._waiting_count -= len(waiting)
+        self.unknown -= len(waiting)
+        for text in waiting:
+            self._read(text, events)
+        for family, (read, at) in self._early_analytics.pop(defined, {}).items():
+            key = self.context.listings[defined].key
+            events += [Analysed(key, family, None), Analysed(key, family, read, at)]
