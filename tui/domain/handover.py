@@ -4,20 +4,22 @@ from collections.abc import Iterable
 from datetime import datetime
 
 from tui.domain.events import Traded
-from tui.domain.tape import Trade
+from tui.domain.tape import RECENT_TRADES, Trade
 
 
 class Seam:
     """The last second on a tape. Of the new feed's trades, it lets through those not there yet."""
 
-    def __init__(self, second: datetime, recent: Iterable[Trade]) -> None:
+    def __init__(self, second: datetime, recent: Iterable[Trade], *, alike: bool) -> None:
+        """Feeds are `alike` when both give each trade singly, so that its twin can be found."""
+        self._alike = alike
         self._second = second = second.replace(microsecond=0)
         trades = list(recent)
         self._unmatched = [
             (trade.price, trade.quantity) for trade in trades if trade.time and trade.time >= second
         ]
         # A second that fills the whole ring may have had more trades than are left to match.
-        self._doubted = len(self._unmatched) >= 100
+        self._doubted = len(self._unmatched) >= RECENT_TRADES
 
     @property
     def is_closed(self) -> bool:
@@ -31,5 +33,11 @@ class Seam:
             return False
         if not self._unmatched:
             return True
-        self._doubted = self._unmatched.pop(0) != (trade.price, trade.quantity)
+        terms = trade.price, trade.quantity
+        if not self._alike:
+            self._doubted = self._unmatched.pop(0) != terms
+        elif terms in self._unmatched:
+            self._unmatched.remove(terms)
+        else:
+            return True
         return False

@@ -38,10 +38,11 @@ class TradeLog:
         """False if another feed has put it on the tape already."""
         tape = self.tape
         if source is not self._writer:
+            alike = source.feed.complete and (self._writer or source).feed.complete
             self._writer, self._seam = source, None
             if tape.recent:
                 times = [one.time for one in tape.recent if one.time]
-                self._seam = Seam(max(times), tape.recent) if times else None
+                self._seam = Seam(max(times), tape.recent, alike=alike) if times else None
                 tape.gap = self._mixed = True
         if (seam := self._seam) is not None:
             was_closed = seam.is_closed
