@@ -7,8 +7,8 @@ from typing import Any
 
 from msgspec.structs import replace
 
-from tests.ui import views
-from tui.api import accounts, commands, market
+from tests.ui import exchange_views, views
+from tui.api import accounts, commands, exchange, market
 from tui.api.base import EngineLost, Topic, View
 from tui.domain.numbers import read_decimal
 from tui.domain.orders import Order, Side, Status, Terms
@@ -32,6 +32,10 @@ class FakeApi:
         self.preferences = accounts.PreferencesView()
         self.ladder_extras: dict[str, Any] = {}
         self.newest_trade = 200
+        self.cancelled_trade: int | None = None
+        self.facts = _FACTS
+        self.news = exchange_views.NEWS
+        self.has_exchange_feed = True
         self.stale: str | None = None
         self.notes: tuple[str, ...] = ()
         self.lost = False
@@ -109,7 +113,11 @@ class FakeApi:
                 found = (q for q in quotes if fold(topic.text) in fold(f"{q.symbol} {q.name}"))
                 return market.SearchView(topic.text, tuple(found))
             case market.FactSheet():
-                return market.FactSheetView(quotes[0], _FACTS)
+                quote = next((q for q in quotes if q.symbol == topic.symbol), None)
+                return market.FactSheetView(quote or market.QuoteRow(topic.symbol), self.facts)
+            case exchange.News() if self.has_exchange_feed:
+                rows = tuple(n for n in self.news if topic.symbol in (None, *n.symbols))
+                return exchange.NewsView(rows, len(rows), 0, self.stale)
             case market.Ladder():
                 return self._ladder(topic, replace(quotes[0], symbol=topic.symbol))
             case market.Tape():
@@ -126,7 +134,9 @@ class FakeApi:
                     (views.warrant(0).terms.expiry,),
                     self.stale,
                 )
-        raise AssertionError(topic)
+        if not self.has_exchange_feed:
+            return exchange_views.empty(topic, quotes[0])
+        return exchange_views.view(topic, quotes, self.stale)
 
     def _ladder(self, topic: market.Ladder, quote: market.QuoteRow) -> market.LadderView:
         top = (topic.top or views.BID + topic.rows // 2 * views.TICK) + topic.shift * views.TICK
@@ -149,6 +159,7 @@ class FakeApi:
         held = [trade for trade in passing if trade.number <= (topic.anchor or self.newest_trade)]
         skipped = max(min(topic.skip, len(held) - topic.rows), 0)
         rows = tuple(held[skipped : skipped + topic.rows])
+        rows = tuple(replace(row, cancelled=row.number == self.cancelled_trade) for row in rows)
         newer = len(passing) - len(held) + skipped
         return market.TapeView(topic.symbol, 2, rows, self.newest_trade, skipped, newer, self.stale)
 

@@ -93,10 +93,12 @@ async def test_a_long_refusal_can_be_read_in_full_and_forced(terminal, api):
     ],
 )
 async def test_a_refusal_offers_its_remedy_on_one_key(terminal, api, remedy, stopped, expected):
-    api.overview = replace(api.overview, stopped=stopped)
+    deniz = replace(api.overview.accounts[0], halted=not stopped)
+    api.overview = replace(api.overview, stopped=stopped, accounts=(deniz,))
     api.answers[commands.PreviewOrder] = Refusal("Not now.", remedy=remedy)
     async with terminal() as trader:
         await trader.enter_line(LINE)
+        assert "Press r to" in trader.dialog
         await trader.press_after_reading("r")
         if remedy is Remedy.RESUME:
             assert not api.sent(commands.ResumeTrading)

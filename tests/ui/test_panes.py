@@ -152,7 +152,8 @@ async def test_every_column_is_reachable_at_eighty_wide(terminal, key, words):
 
 async def test_stale_prices_say_so_in_every_pane(terminal, api):
     api.stale = "feed silent"
-    async with terminal(LARGE) as trader:
+    async with terminal((250, 70)) as trader:
+        await trader.until(lambda: "STALE" in trader.pane("ticket"))
         assert [name for name in PANES if "STALE" not in trader.pane(name)] == ["orders"]
 
 
@@ -167,7 +168,19 @@ async def test_a_hidden_pane_watches_nothing(terminal, api):
 @pytest.mark.parametrize("size", [(1, 1), (20, 6), (69, 15), (100, 24)])
 async def test_no_size_is_too_odd_to_draw(terminal, size):
     async with terminal(size) as trader:
-        await trader.press(*"ltgpoe", "escape", "?", "escape", "f6", "escape", "ctrl+p", "escape")
+        await trader.press(
+            *"TWGhltgpoe",
+            "escape",
+            "W",
+            "enter",
+            "w",
+            "?",
+            "escape",
+            "f6",
+            "escape",
+            "ctrl+p",
+            "escape",
+        )
         await trader.enter_line("buy 1 garan bid")
         assert trader.app.crash is None
         assert {len(row) for row in trader.screen.splitlines()} == {size[0]}

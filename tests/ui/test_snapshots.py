@@ -8,12 +8,12 @@ from msgspec.structs import replace
 from tests.ui import views
 from tests.ui.trader import Trader
 from tui.api.commands import Enquire, PreviewOrder
-from tui.api.market import Auction
-from tui.domain.reports import Alarm, Link, LinkState, Prompt, Waiting
+from tui.api.market import Auction, Unpriced
+from tui.domain.reports import Alarm, Link, LinkState, Progress, Prompt, Waiting
 from tui.domain.rules import Phase
 from tui.domain.verdicts import Refusal, Remedy
 from tui.ui.app import TahtaApp
-from tui.ui.layout import PANES
+from tui.ui.layout import TRADING_PANES
 from tui.ui.options import TerminalOptions
 
 
@@ -40,9 +40,29 @@ def test_whole_screen(looks_right, size, theme):
     assert looks_right(size=size, theme=theme)
 
 
-@pytest.mark.parametrize(("pane", "key"), list(zip(PANES, "wltgepo", strict=True)), ids=PANES)
-def test_zoomed_pane(looks_right, pane, key):
+@pytest.mark.parametrize("key", "wltgepo", ids=TRADING_PANES)
+def test_zoomed_pane(looks_right, key):
     assert looks_right("z", key, size=(80, 18))
+
+
+@pytest.mark.parametrize(
+    "keys",
+    ["T", "z T", "W", "W enter h", "z W space", "h enter"],
+    ids=["flow", "flow-zoomed", "indices-breadth", "members-news", "sectors", "story"],
+)
+def test_exchange_pane(looks_right, keys):
+    assert looks_right(*keys.split())
+
+
+def test_an_auction_while_catching_up(looks_right, api):
+    progress = Progress(1_240_000, views.NOW, 0.42)
+    link = Link("bist", True, LinkState.CATCHING_UP, progress=progress, analytics=LinkState.UP)
+    auction = Auction(Decimal("66.20"), 120_000, imbalance=-4_000)
+    api.stale, api.cancelled_trade = "catching up", 198
+    api.ladder_extras = {"auction": auction, "unpriced_bid": Unpriced(2_500, 3)}
+    api.quotes = (replace(api.quotes[0], phase=Phase.CIRCUIT_BREAKER), *api.quotes[1:])
+    api.overview = replace(api.overview, links=(link, *api.overview.links[1:]))
+    assert looks_right("t")
 
 
 def test_ticket_from_the_ladder(looks_right):

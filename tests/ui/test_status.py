@@ -6,7 +6,17 @@ from msgspec.structs import replace
 from tests.ui import views
 from tui.api import commands
 from tui.api.accounts import PreferencesView
-from tui.domain.reports import Alarm, Link, LinkState, Notice, Prompt, Severity, Waiting
+from tui.domain.reports import (
+    Alarm,
+    Column,
+    Link,
+    LinkState,
+    Notice,
+    Prompt,
+    Severity,
+    Table,
+    Waiting,
+)
 from tui.ui import subscription
 
 SMS = Prompt("sms", "Log in to deniz", "Type the SMS code.")
@@ -159,3 +169,33 @@ async def test_the_theme_is_remembered_unless_the_config_sets_it(terminal, api, 
         assert trader.app.look.name == "day"
         await trader.press("ctrl+p", *"theme", "enter")
         assert [command.value for command in api.sent(commands.SetPreference)] == remembered
+
+
+@pytest.mark.parametrize("width", [60, 80, 100, 200])
+@pytest.mark.parametrize("state", [LinkState.UP, LinkState.DOWN])
+async def test_every_links_health_is_in_the_top_line_at_any_width(terminal, api, width, state):
+    feed = Link("bistech", True, LinkState.UP, analytics=state)
+    api.overview = replace(api.overview, mode="demo", links=(feed, *api.overview.links))
+    async with terminal((width, 24)) as trader:
+        top = trader.screen.splitlines()[0]
+        assert top.count("●") >= 4 + (state is LinkState.UP)
+        assert ("×" in top) == (state is LinkState.DOWN)
+
+
+async def test_a_brokers_table_wraps_long_text_and_omits_what_is_for_programs(terminal, api):
+    columns = (Column("key", "Key", for_programs=True), Column("a", "Day"), Column("b", "Reason"))
+    reason = " ".join(f"word{n}" for n in range(40))
+    api.answers[commands.Enquire] = Table("Cash", columns, (("cash_t0", "today", reason),))
+    async with terminal() as trader:
+        await trader.press("f3", "enter")
+        assert f"today {reason}" in trader.dialog
+        assert "cash_t0" not in trader.dialog
+
+
+@pytest.mark.parametrize("halted", [True, False])
+async def test_only_a_halted_account_is_offered_the_clearing_of_a_halt(terminal, api, halted):
+    deniz = replace(api.overview.accounts[0], blocked="read-only", halted=halted)
+    api.overview = replace(api.overview, accounts=(deniz,))
+    async with terminal() as trader:
+        await trader.press("f3")
+        assert ("Clear the halt" in trader.dialog) == halted

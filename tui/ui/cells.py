@@ -41,6 +41,11 @@ def profit(value: Decimal | None) -> Line:
     return [(formats.number(value, signed=True), direction(value))]
 
 
+def dimmed(line: Line) -> Line:
+    """A badge keeps its ink, or it could not be read."""
+    return [(words, look if "ink" in look else f"{look} muted") for words, look in line]
+
+
 def labelled(label: str, value: Line | str) -> Line:
     return [(f"{label} ", "muted"), *([(value, "")] if isinstance(value, str) else value)]
 

@@ -90,9 +90,5 @@ def under(line: Line, look: str) -> Line:
     return [(text, f"{look} {own}") for text, own in line]
 
 
-def over(line: Line, look: str) -> Line:
-    return [(text, f"{own} {look}") for text, own in line]
-
-
 def key_hint(key: str, word: str) -> Line:
     return [(key, "accent bold"), (f" {word}", "muted")] if key else []

@@ -1,4 +1,4 @@
-"""The loud bar: alarms, and questions that wait for an answer."""
+"""The loud bar: alarms, questions that wait for an answer, and a feed that is catching up."""
 
 from typing import TYPE_CHECKING
 
@@ -6,6 +6,7 @@ from tui.api.commands import Dismiss
 from tui.domain.reports import Alarm, Severity
 from tui.domain.text import _
 from tui.ui import cells
+from tui.ui.bars.catch_up import catch_up_rows
 from tui.ui.canvas import Canvas
 from tui.ui.spans import Line, crop, spread, text_width, under, wrap
 
@@ -56,6 +57,8 @@ class AlarmBar(Canvas):
         if prompt := self.terminal.prompts.unopened:
             keys = [f"{keymap.label('app.answer')} {_('answer')}"]
             rows += _band(f"{prompt.title}: {prompt.text}", keys, width, 1, "accent")
+        if not self.terminal.engine_lost:
+            rows += catch_up_rows(self.terminal.overview.links, width)
         return rows
 
     def draw(self) -> list[Line]:

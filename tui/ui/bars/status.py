@@ -1,5 +1,6 @@
 """The top line, and the facts that spill from it into the bottom bar."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -10,13 +11,14 @@ from tui.domain.rules import ISTANBUL, PHASE_NAMES
 from tui.domain.text import _
 from tui.ui import cells
 from tui.ui.canvas import Canvas
-from tui.ui.spans import Line, gap, join, spread, under, width_of
+from tui.ui.spans import Line, Span, gap, join, spread, under, width_of
 
 if TYPE_CHECKING:
     from tui.ui.app import TahtaApp
 
 _TROUBLE = {LinkState.DOWN, LinkState.FAILED, LinkState.SILENT}
 _LONGEST_NAME = 24
+_PROFIT_PRIORITY = 5
 
 
 @dataclass(frozen=True)
@@ -33,15 +35,22 @@ class StatusBar(Canvas):
 
 def status_lines(terminal: "TahtaApp", width: int) -> tuple[Line, Line]:
     """What finds no room in the first line competes for the second."""
-    first, spilled = _fit(_top_facts(terminal, width), width)
+    facts = _top_facts(terminal, width)
+    for health in _health(terminal, width):
+        first, spilled = _fit([*facts[:-1], *health, facts[-1]], width)
+        # A link in trouble is worth the profit's place; names of those that are well are not.
+        troubled = any(fact.priority == 1 for fact in health)
+        least = _PROFIT_PRIORITY + (not troubled)
+        if all(fact.priority >= least or not fact.line for fact in spilled):
+            break
     second, _left_out = _fit([*spilled, *_account_facts(terminal)], width - 1)
     return under(first, "on_surface"), under([gap(1), *second], "on_surface")
 
 
-def link_sign(link: Link) -> Line:
-    if link.state is LinkState.UP:
-        return [("●", "up")]
-    return [("×", "error bold")] if link.state in _TROUBLE else [("○", "warning")]
+def state_sign(state: LinkState) -> Span:
+    if state is LinkState.UP:
+        return "●", "up"
+    return ("×", "error bold") if state in _TROUBLE else ("○", "warning")
 
 
 def _fit(facts: list[Fact], width: int) -> tuple[Line, list[Fact]]:
@@ -76,15 +85,34 @@ def _top_facts(terminal: "TahtaApp", width: int) -> list[Fact]:
         stale = terminal.engine_lost or index.stale
         move = [(_("stale"), "warning")] if stale else cells.change(index.change_percent)
         facts.append(Fact([*cells.labelled(index.symbol, last), gap(1), *move], 7))
+    profit = cells.labelled(_("P&L"), cells.profit(view.day_profit)) if view.accounts else []
+    return [*facts, Fact(profit, _PROFIT_PRIORITY, right=True)]
+
+
+def _health(terminal: "TahtaApp", width: int) -> Iterator[list[Fact]]:
+    """Ever shorter ways to show every link. The last, a sign each, always has its place."""
     if terminal.engine_lost:
-        facts.append(Fact([(_("× engine lost"), "error bold")], 1, right=True))
-    else:
-        well = [link for link in view.links if link.state is LinkState.UP and not link.bad_packets]
-        facts += [Fact(_link(link, width), 1, True) for link in view.links if link not in well]
-        facts.append(Fact(join(_link(link, width) for link in well), 6, right=True))
-    if view.accounts:
-        facts.append(Fact(cells.labelled(_("P&L"), cells.profit(view.day_profit)), 5, right=True))
-    return facts
+        yield [Fact([(_("× engine lost"), "error bold")], 1, right=True)]
+        return
+    links = terminal.overview.links
+    well = [link for link in links if _is_well(link)]
+    unwell = [Fact(_link(link, width), 1, right=True) for link in links if not _is_well(link)]
+    yield [*unwell, Fact(join(_link(link, width) for link in well), 4, right=True)]
+    for letters in (_LONGEST_NAME, 3, 2, 1):
+        named = ([*_signs(link), (link.name[:letters], "muted")] for link in well)
+        yield [*unwell, Fact(join(named, gap(1)), 4, right=True)]
+    yield [*unwell, Fact([sign for link in well for sign in _signs(link)], 4, right=True)]
+    yield [*unwell, Fact([sign for link in links for sign in _signs(link)], 0, right=True)]
+
+
+def _is_well(link: Link) -> bool:
+    healthy = link.state is LinkState.UP and link.analytics in (None, LinkState.UP)
+    return healthy and not link.bad_packets
+
+
+def _signs(link: Link) -> Line:
+    """A second sign is that of a feed's analytics."""
+    return [state_sign(state) for state in (link.state, link.analytics) if state]
 
 
 def _account(terminal: "TahtaApp") -> Line:
@@ -97,9 +125,12 @@ def _account(terminal: "TahtaApp") -> Line:
 
 
 def _link(link: Link, width: int) -> Line:
-    parts = [link_sign(link), [(link.name, "")]]
+    parts = [_signs(link), [(link.name, "")]]
     if link.state is not LinkState.UP:
-        parts.append([(_(LINK_STATE_NAMES[link.state]), link_sign(link)[0][1])])
+        parts.append([(_(LINK_STATE_NAMES[link.state]), state_sign(link.state)[1])])
+    elif link.analytics and link.analytics is not LinkState.UP:
+        words = _("analytics {state}").format(state=_(LINK_STATE_NAMES[link.analytics]))
+        parts.append([(words, state_sign(link.analytics)[1])])
     elif link.latency_ms is not None and width >= 130:
         parts.append([(_("{time}ms").format(time=link.latency_ms), "muted")])
     if link.bad_packets:

@@ -6,7 +6,7 @@ from tui.domain import formats
 from tui.domain.reports import LINK_STATE_NAMES, Link
 from tui.domain.text import _
 from tui.ui import cells
-from tui.ui.bars.status import link_sign
+from tui.ui.bars.status import state_sign
 from tui.ui.dialogs.base import MOVES, Dialog
 from tui.ui.keymap import Press
 from tui.ui.spans import Line, flow, gap, join, key_hint, pad, under, wrap
@@ -27,10 +27,10 @@ class Connections(Dialog):
         for place, link in enumerate(self.terminal.overview.links):
             here = place == self._cursor
             head = [
-                [("▸" if here else " ", "accent bold"), *link_sign(link), gap(1)],
+                [("▸" if here else " ", "accent bold"), state_sign(link.state), gap(1)],
                 [(f"{link.name:<14} ", "bold")],
                 [(f"{_('feed') if link.is_feed else _('account'):<9}", "muted")],
-                [(_(LINK_STATE_NAMES[link.state]), link_sign(link)[0][1])],
+                [(_(LINK_STATE_NAMES[link.state]), state_sign(link.state)[1])],
             ]
             line = pad(join(head, gap(0)), width)
             start = len(lines)
@@ -60,4 +60,10 @@ class Connections(Dialog):
         for account in self.terminal.overview.accounts:
             for waiting in account.waiting if account.name == link.name else ():
                 figures.append(cells.labelled(waiting.label, formats.duration(waiting.seconds)))
-        return [*wrap(link.detail or "", width), *flow(figures, width)]
+        lines = [*wrap(link.detail or "", width), *flow(figures, width)]
+        if link.analytics:
+            sign = state_sign(link.analytics)
+            state = [(_(LINK_STATE_NAMES[link.analytics]), sign[1])]
+            lines.append([sign, gap(1), *cells.labelled(_("analytics"), state)])
+            lines += wrap(link.analytics_detail or "", width)
+        return lines

@@ -5,11 +5,12 @@ from contextlib import suppress
 from functools import partial
 from typing import TYPE_CHECKING
 
-from tui.api.market import Search, SearchView
+from tui.api.market import QuoteRow, Search, SearchView
 from tui.domain import formats
 from tui.domain.text import _
 from tui.domain.verdicts import RefusalError
 from tui.domain.watchlists import read_symbol
+from tui.ui import quotes
 from tui.ui.dialogs.menu import Item, Menu
 from tui.ui.keymap import Press
 from tui.ui.subscription import Subscription
@@ -62,7 +63,7 @@ class Find(Menu):
             Item(
                 f"{row.symbol:<12} {row.name or ''}",
                 partial(self._choose, row.symbol),
-                formats.price(row.last, row.decimals) + (f" {_('stale')}" if row.stale else ""),
+                _detail(row),
             )
             for row in view.rows
         ] or self._as_typed(text)
@@ -80,3 +81,8 @@ class Find(Menu):
             symbol = read_symbol(text)
             return [Item(symbol, partial(self._choose, symbol), _("no feed knows it"))]
         return []
+
+
+def _detail(row: QuoteRow) -> str:
+    words = [_("stale")] if row.stale else [text for text, _look in quotes.short_state(row)]
+    return " ".join([*words, formats.price(row.last, row.decimals)])

@@ -35,10 +35,11 @@ class Message(Dialog):
         self._remedy = remedy
 
     def body(self, width: int, height: int) -> list[Line]:
-        return [line for text, look in self.paragraphs for line in wrap(text, width, look) or [[]]]
-
-    def hints(self) -> list[Line]:
-        return [key_hint(REMEDY_KEY, self._remedy[0]) if self._remedy else [], *super().hints()]
+        lines = [line for text, look in self.paragraphs for line in wrap(text, width, look) or [[]]]
+        if self._remedy is None:
+            return lines
+        offer = _("Press {key} to {remedy}.").format(key=REMEDY_KEY, remedy=self._remedy[0])
+        return [*lines, [], *wrap(offer, width, "accent bold")]
 
     def press(self, press: Press) -> None:
         if self._remedy and press.key.lower() == REMEDY_KEY:

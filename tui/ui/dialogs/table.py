@@ -1,9 +1,9 @@
-"""A broker's answer or a fact sheet, as a table that scrolls both ways."""
+"""A broker's answer, as a table that scrolls both ways. Long text wraps, and is never cut."""
 
 from functools import partial
+from itertools import zip_longest
 from typing import TYPE_CHECKING
 
-from tui.api.market import FactSheet, FactSheetView
 from tui.domain import formats
 from tui.domain.numbers import places, read_decimal
 from tui.domain.reports import Table
@@ -12,57 +12,56 @@ from tui.ui.dialogs.base import MOVES, Dialog
 from tui.ui.grid import Column, Grid
 from tui.ui.keymap import Press
 from tui.ui.spans import Line, key_hint, text_width, wrap
-from tui.ui.subscription import Subscription
 
 if TYPE_CHECKING:
     from tui.ui.app import TahtaApp
 
-Row = tuple[str | int | None, ...]
+Row = tuple[str, ...]
+_NARROWEST_TEXT = 32
 
 
 class TableDialog(Dialog):
     def __init__(self, terminal: "TahtaApp", table: Table) -> None:
         super().__init__(terminal, table.title)
-        self._grid = Grid[Row]()
-        self._top = 0
-        self._extent = ""
-        self.show(table)
-
-    def show(self, table: Table) -> None:
-        self.table = table
-        self.title = table.title
+        shown = {n: column for n, column in enumerate(table.columns) if not column.for_programs}
+        self._columns = list(shown.values())
+        self._rows = [
+            tuple(written(row[n] if n < len(row) else None, c.numeric) for n, c in shown.items())
+            for row in table.rows
+        ]
         self._widths = [
-            max(
-                text_width(column.title),
-                *(text_width(_cell(place, column.numeric, row)[0][0]) for row in table.rows),
-                0,
-            )
-            for place, column in enumerate(table.columns)
+            max([text_width(column.title), *(text_width(row[n]) for row in self._rows)])
+            for n, column in enumerate(self._columns)
         ]
         self.width = max(sum(self._widths) + 3 * len(self._widths) + 3, self.width)
-
-    def remarks(self, width: int) -> list[Line]:
-        return wrap(self.table.note or "", width, "muted")
+        self._note = table.note or ""
+        self._grid = Grid[Row]()
+        self._wrapped: tuple[int, list[Row]] = 0, []
+        self._top = 0
+        self._extent = ""
 
     def body(self, width: int, height: int) -> list[Line]:
-        table, remarks = self.table, self.remarks(width)
-        if not table.rows:
+        remarks = wrap(self._note, width, "muted")
+        if not (self._rows and self._columns):
             return [[(_("Nothing to show."), "muted")], *remarks]
-        count = max(height - 1 - len(remarks), 1)
-        self._top = max(0, min(self._top, len(table.rows) - count))
-        rows = table.rows[self._top : self._top + count]
-        cut = len(rows) < len(table.rows)
-        self._extent = f"{self._top + 1}–{self._top + len(rows)}/{len(table.rows)}" * cut
+        longest = self._longest_cell(width)
+        if self._wrapped[0] != longest:
+            self._wrapped = longest, [line for row in self._rows for line in _wrap(row, longest)]
+            self._grid.reset()
+        every, count = self._wrapped[1], max(height - 1 - len(remarks), 1)
+        self._top = max(0, min(self._top, len(every) - count))
+        rows = every[self._top : self._top + count]
+        cut = len(rows) < len(every)
+        self._extent = f"{self._top + 1}–{self._top + len(rows)}/{len(every)}" * cut
         columns = [
             Column[Row](
                 column.title,
-                partial(_cell, place, column.numeric),
+                partial(_cell, place),
                 priority=place,
                 left=not column.numeric,
-                least=min(self._widths[place], width),
-                words=not column.numeric,
+                least=min(self._widths[place], longest),
             )
-            for place, column in enumerate(table.columns)
+            for place, column in enumerate(self._columns)
         ]
         return [*self._grid.lay_out(columns, rows, width), *remarks]
 
@@ -77,42 +76,39 @@ class TableDialog(Dialog):
 
     def press(self, press: Press) -> None:
         if press.key in MOVES:
-            self._top += MOVES[press.key]
-            self._top = max(0, min(self._top, len(self.table.rows)))
+            self._top = max(0, min(self._top + MOVES[press.key], len(self._wrapped[1])))
         elif press.key in ("left", "right"):
             self._grid.turn(1 if press.key == "right" else -1)
         else:
             super().press(press)
 
-
-class FactSheetDialog(TableDialog):
-    def __init__(self, terminal: "TahtaApp", symbol: str) -> None:
-        super().__init__(terminal, Table(symbol, (), ()))
-        self._stale: str | None = None
-        self._subscription = Subscription[FactSheetView](terminal, self._take_view, 0.3)
-        self._subscription.follow(FactSheet(symbol))
-
-    def remarks(self, width: int) -> list[Line]:
-        reason = _("engine lost") if self._subscription.lost else self._stale
-        stale = _("STALE: {reason}").format(reason=reason) if reason else ""
-        return [*wrap(stale, width, "warning bold"), *super().remarks(width)]
-
-    def closed(self) -> None:
-        self._subscription.follow(None)
-
-    def _take_view(self, view: FactSheetView) -> None:
-        self._stale = view.quote.stale
-        self.show(view.table)
-        self.terminal.dialogs.redraw()
+    def _longest_cell(self, width: int) -> int:
+        """What the other columns leave for the widest, or failing that a page beside the first."""
+        left_over = width - sum(self._widths) + max(self._widths) - len(self._widths) + 1
+        if left_over >= _NARROWEST_TEXT:
+            return left_over
+        return min(max(width - self._widths[0] - 1, _NARROWEST_TEXT), width)
 
 
-def _cell(place: int, numeric: bool, row: Row) -> Line:
-    value = row[place] if place < len(row) else None
+def written(value: str | int | None, numeric: bool) -> str:
     if value is None:
-        return [(formats.DASH, "muted")]
+        return formats.DASH
     if isinstance(value, int):
-        return [(formats.lots(value) if numeric else str(value), "")]
-    if numeric and "," not in value and (number := read_decimal(value)) is not None:
-        written = len(value.partition(".")[2])
-        return [(formats.number(number, max(written, places(number))), "")]
-    return [(value, "")]
+        return formats.lots(value) if numeric else str(value)
+    # A code such as 0012 is not a quantity.
+    padded = value.startswith("0") and value[1:2].isdigit()
+    if numeric and "," not in value and not padded and (number := read_decimal(value)) is not None:
+        return formats.number(number, max(len(value.partition(".")[2]), places(number)))
+    return value
+
+
+def _wrap(row: Row, width: int) -> list[Row]:
+    cells = (
+        [text] if text_width(text) <= width else [line[0][0] for line in wrap(text, width)]
+        for text in row
+    )
+    return list(zip_longest(*cells, fillvalue=""))
+
+
+def _cell(place: int, row: Row) -> Line:
+    return [(row[place], "muted" if row[place] == formats.DASH else "")]

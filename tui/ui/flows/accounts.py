@@ -96,6 +96,8 @@ class Accounts:
             return
         name = account.name
         items = [Item(_("Resume trading"), terminal.trading.resume)] * terminal.overview.stopped
+        if account.halted:
+            items.append(Item(_("Clear the halt"), partial(terminal.trading.clear_halt, name)))
         items += [
             Item(enquiry.title + "…" * bool(enquiry.parameters), partial(self._ask, name, enquiry))
             for enquiry in account.enquiries
@@ -104,8 +106,6 @@ class Accounts:
             Item(_("Refresh from the broker"), self.refresh, terminal.keymap.label("app.refresh")),
             Item(_("Log in"), partial(self.log_in, name)),
         ]
-        if account.blocked:
-            items.append(Item(_("Clear a halt"), partial(terminal.trading.clear_halt, name)))
         for other in terminal.overview.accounts:
             if other is not account:
                 title = _("Switch to {account}").format(account=other.name)

@@ -12,11 +12,11 @@ from tui.domain.text import _, ngettext
 from tui.ui import cells
 from tui.ui.actions import ACTIONS
 from tui.ui.dialogs.connections import Connections
+from tui.ui.dialogs.facts import FactSheetDialog
 from tui.ui.dialogs.find import Find
 from tui.ui.dialogs.help import Help
 from tui.ui.dialogs.menu import Item, Menu
 from tui.ui.dialogs.message import Message, Question
-from tui.ui.dialogs.table import FactSheetDialog
 from tui.ui.errors import OptionsError
 from tui.ui.layout import PANES
 from tui.ui.themes import theme_files
@@ -99,7 +99,7 @@ def _next_theme(terminal: "TahtaApp") -> None:
 def _show_palette(terminal: "TahtaApp") -> None:
     """An action on a row is offered only in its own pane, where that row can be seen."""
     focused, items = terminal.panes.focused.NAME, []
-    on_a_row = ("choose", "remove", "move_up", "move_down", "details")
+    on_a_row = ("choose", "remove", "move_up", "move_down", "details", "symbol")
     for action in sorted(
         ACTIONS, key=lambda action: (action.scope != "app", action.scope != focused)
     ):

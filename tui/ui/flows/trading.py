@@ -52,7 +52,7 @@ class Trading:
                 send = partial(self._confirm, result, sent)
                 terminal.dialogs.open(Confirmation(terminal, result, send))
             elif isinstance(result, Refusal):
-                remedy = self._remedy(result, command.account, command, sent)
+                remedy = self._remedy(result, command.account or terminal.account, command, sent)
                 paragraphs = [(result.message, "")]
                 terminal.dialogs.open(Message(terminal, _("Not sent"), paragraphs, "error", remedy))
 
@@ -106,13 +106,15 @@ class Trading:
         terminal.spawn(stop_and_report())
         terminal.dialogs.open(dialog)
 
-    def resume(self, account: str | None = None) -> None:
-        """Lifts the user's own stop if there is one, and otherwise the account's halt."""
-        terminal = self._terminal
+    def resume(self) -> None:
+        """Lifts the user's own stop if there is one, and otherwise the active account's halt."""
+        terminal, account = self._terminal, self._terminal.active_account
         if terminal.overview.stopped:
             self._ask_to_resume(_("Take orders again, on every account?"), None)
-        elif account := account or terminal.account:
-            self.clear_halt(account)
+        elif account and account.halted:
+            self.clear_halt(account.name)
+        else:
+            terminal.say(_("Trading is not stopped, and this account is not halted."))
 
     def clear_halt(self, account: str) -> None:
         text = _("Clear the halt on {account}? First check its orders with the broker.")
@@ -162,16 +164,24 @@ class Trading:
         asked: Asking | None = None,
         sent: Callable[[], None] = lambda: None,
     ) -> message.Remedy | None:
+        terminal = self._terminal
+        halted = any(row.halted and row.name == account for row in terminal.overview.accounts)
         match refusal.remedy, asked:
             case Remedy.FORCE, commands.PreviewOrder() as order:
                 forced = replace(order, force=True, id=commands.Command().id)
-                return _("review it anyway"), partial(self.preview, forced, sent)
+                words = _("override this check and review the order; nothing is sent yet")
+                return words, partial(self.preview, forced, sent)
             case Remedy.DIRECTION_CHECK, commands.PreviewOrder() as order:
-                return _("run the direction check"), partial(self._start_direction_check, order)
+                words = _("review the direction check: a one-lot bid far from the market")
+                return words, partial(self._start_direction_check, order)
             case Remedy.LOGIN, _ if account:
-                return _("log in"), partial(self._terminal.accounts.log_in, account)
-            case Remedy.RESUME, _:
-                return _("resume trading"), partial(self.resume, account)
+                words = _("log in to {account}").format(account=account)
+                return words, partial(terminal.accounts.log_in, account)
+            case Remedy.RESUME, _ if account and halted:
+                words = _("clear the halt on {account}").format(account=account)
+                return words, partial(self.clear_halt, account)
+            case Remedy.RESUME, _ if terminal.overview.stopped:
+                return _("resume trading on every account"), self.resume
         return None
 
     def _start_direction_check(self, order: commands.PreviewOrder) -> None:
@@ -188,7 +198,8 @@ class Trading:
 
 
 def describe(order: Order, decimals: int = 2) -> str:
-    return _("{order} on {account}: {status}").format(
+    return _("{id} {order} on {account}: {status}").format(
+        id=order.id,
         order=order.terms.describe(decimals),
         account=order.account,
         status=_(STATUS_NAMES[order.status]),

@@ -34,6 +34,8 @@ class Intent:
 class Pane(Canvas, Generic[V]):
     NAME: ClassVar[str]
     TITLE: ClassVar[str]
+    TAB: ClassVar[str | None] = None
+    """A shorter title, for the edge of the pane that hides it."""
     PAUSE: ClassVar[float] = 0.1
 
     view: reactive[V | None] = reactive(None, repaint=False, init=False, always_update=True)
@@ -145,11 +147,15 @@ class Pane(Canvas, Generic[V]):
         lost = self.subscription.lost or self.terminal.engine_lost
         if reason := _("engine lost") if lost else self.stale():
             full = cells.badge(_("STALE: {reason}").format(reason=reason), "warning")
+            if reason == _("catching up"):
+                full = cells.badge(_("CATCHING UP"), "warning")
+                full = full if width_of(full) <= room else [(_("CATCHING UP"), "warning bold")]
             return full if width_of(full) <= room else cells.badge(_("STALE"), "warning")
         if self.terminal.panes.zoomed:
             return key_hint(self.terminal.keymap.label("app.zoom"), _("unzoom"))
         panes, keymap = self.terminal.panes.named, self.terminal.keymap
-        tabs = [key_hint(keymap.label(f"app.{name}"), _(panes[name].TITLE)) for name in self.tabs]
+        titles = {name: _(panes[name].TAB or panes[name].TITLE) for name in self.tabs}
+        tabs = [key_hint(keymap.label(f"app.{name}"), title) for name, title in titles.items()]
         return leading(tabs, room)
 
     def _take_view(self, view: V) -> None:

@@ -7,16 +7,17 @@ from typing import TYPE_CHECKING
 
 from textual.geometry import Region
 
-from tui.api.market import Auction, Ladder, LadderRow, LadderView, Totals
+from tui.api.market import Ladder, LadderRow, LadderView, QuoteRow
 from tui.domain import formats
 from tui.domain.orders import Side
-from tui.domain.rules import PHASE_NAMES, Phase
 from tui.domain.text import N_, _
-from tui.ui import cells
+from tui.ui import cells, quotes
+from tui.ui.dialogs.queue import QueueDialog
 from tui.ui.grid import Column
 from tui.ui.panes.base import Intent
+from tui.ui.panes.ladder_notes import footer_height, footer_lines, totals_parts
 from tui.ui.panes.table import TablePane
-from tui.ui.spans import Line, gap, join
+from tui.ui.spans import Line, gap, join, width_of
 
 if TYPE_CHECKING:
     from tui.ui.app import TahtaApp
@@ -36,12 +37,17 @@ class LadderPane(TablePane[LadderView, LadderRow]):
         self._scrolled = False
         self._centring = True
 
+    @property
+    def _price_rows(self) -> int:
+        """The footer takes the lowest rows, so that no price moves when it comes or goes."""
+        return max(self.page_rows - (footer_height(self.view) if self.view else 0), 1)
+
     def topic(self) -> Ladder | None:
         if self.terminal.symbol is None:
             return None
         return Ladder(
             self.terminal.symbol,
-            self.page_rows,
+            self._price_rows,
             self._top_price,
             self._shift,
             follow=not (self.has_keys or self._scrolled),
@@ -60,7 +66,14 @@ class LadderPane(TablePane[LadderView, LadderRow]):
         super().place(area)
 
     def rows(self) -> Sequence[LadderRow]:
-        return self.view.rows if self.view and self.view.has_depth else ()
+        if self.view is None or not self.view.has_depth:
+            return ()
+        return self.view.rows[: self._price_rows]
+
+    def body(self, width: int, height: int) -> list[Line]:
+        footer = footer_lines(self.view, width) if self.view else []
+        lines = super().body(width, height - len(footer))
+        return [*lines, *([] for _row in range(height - len(footer) - len(lines))), *footer]
 
     def identity(self, row: LadderRow) -> Decimal:
         return row.price
@@ -87,21 +100,19 @@ class LadderPane(TablePane[LadderView, LadderRow]):
         if self.view is None:
             return parts
         quote = self.view.quote
-        parts += [[(formats.price(quote.last, quote.decimals), "bold")]]
-        if quote.phase not in (None, Phase.CONTINUOUS) and quote.phase:
-            parts.append([(_(PHASE_NAMES[quote.phase]), "warning")])
+        interrupted = quotes.is_interrupted(quote)
+        parts += [self._state(quote, width_of(parts[0])) if interrupted else [], quotes.last(quote)]
         if self.view.partial and self.view.has_depth:
             parts.append([(_("partial book"), "warning")])
-        return [*parts, cells.change(quote.change_percent), cells.text(quote.name, "muted")]
+        parts += [cells.change(quote.change_percent), [] if interrupted else quotes.state(quote)]
+        return [*parts, cells.text(quote.name and f"· {quote.name}", "muted")]
 
     def summary(self) -> list[Line]:
         if (view := self.view) is None:
             return []
         parts = [self._market_out_of_sight()]
-        if view.auction:
-            parts += _auction(view.auction, view.quote.decimals)
-        elif view.totals:
-            parts += _totals(view.totals, view.quote.decimals)
+        if view.totals:
+            parts += totals_parts(view.totals, view.quote.decimals)
         if view.limit_down is not None or view.limit_up is not None:
             down, up = (
                 formats.price(p, view.quote.decimals) for p in (view.limit_down, view.limit_up)
@@ -148,6 +159,11 @@ class LadderPane(TablePane[LadderView, LadderRow]):
     def view_changed(self) -> None:
         if not (rows := self.rows()) or self.view is None:
             return
+        asked = self.subscription.topic
+        if isinstance(asked, Ladder) and asked.rows != self._price_rows:
+            self.rewatch()
+            if self._centring:
+                return
         if self.landing is not None:
             super().view_changed()
         elif self._centring or (self.current is None and not self.has_keys):
@@ -173,6 +189,16 @@ class LadderPane(TablePane[LadderView, LadderRow]):
     def do_recentre(self) -> None:
         self._centre()
         self.rewatch(anew=True)
+
+    def do_queue(self) -> None:
+        if self.terminal.symbol:
+            self.terminal.dialogs.open(QueueDialog(self.terminal, self.terminal.symbol))
+
+    def _state(self, quote: QuoteRow, title_width: int) -> Line:
+        """The fullest wording that leaves room for the price, or for the badge of stale prices."""
+        room = self.area.width - title_width - (30 if quote.stale else 16)
+        wordings = quotes.state(quote, exact=True), quotes.state(quote)
+        return next((one for one in wordings if width_of(one) <= room), quotes.short_state(quote))
 
     def _centre(self) -> None:
         self._top_price, self._shift, self.landing = None, 0, None
@@ -243,28 +269,3 @@ def _mine(row: LadderRow) -> Line:
         ],
         gap(1),
     )
-
-
-def _auction(auction: Auction, decimals: int) -> list[Line]:
-    price = formats.price(auction.price, decimals)
-    parts = [
-        cells.labelled(_("equilibrium"), [(price, "warning bold")]),
-        cells.labelled(_("lots"), formats.lots(auction.quantity)),
-    ]
-    if auction.bid_surplus:
-        parts.append(cells.labelled(_("bids left"), formats.lots(auction.bid_surplus)))
-    if auction.ask_surplus:
-        parts.append(cells.labelled(_("asks left"), formats.lots(auction.ask_surplus)))
-    return parts
-
-
-def _totals(totals: Totals, decimals: int) -> list[Line]:
-    bids, asks = totals.bid_quantity, totals.ask_quantity
-    bid, ask = (formats.number(p, decimals) for p in (totals.average_bid, totals.average_ask))
-    shares: Line = [("│", "muted")]
-    if bids is not None and asks is not None and bids + asks:
-        share = round(100 * bids / (bids + asks))
-        shares = [(f"{share}%", "up"), ("│", "muted"), (f"{100 - share}%", "down")]
-    averages = [cells.labelled(_("avg bid"), bid), shares, cells.labelled(_("ask"), ask)]
-    lots = f"{formats.compact(bids)}│{formats.compact(asks)}"
-    return [join(averages, gap(1)), cells.labelled(_("lots"), lots)]

@@ -53,18 +53,21 @@ class OrdersPane(TablePane[OrdersView, OrderRow]):
 
     def columns(self) -> Sequence[Column[OrderRow]]:
         column = Column[OrderRow]
+        # An alarm names an unknown order by Tahta's id, so that is then worth more room.
+        named = any(row.order.status is Status.UNKNOWN for row in self.rows())
         return (
-            column(_("Time"), _time, 7, left=True),
+            column(_("Id"), lambda row: cells.text(row.order.id), 4 if named else 6, left=True),
+            column(_("Time"), _time, 8, left=True),
             column(_("Account"), self._account, 5, left=True, optional=True),
             column(_("Side"), _side, left=True),
             column(_("Symbol"), lambda row: cells.text(row.order.terms.symbol), left=True),
             column(_("Lots"), lambda row: cells.text(formats.lots(row.order.terms.quantity)), 2),
             column(_("Price"), _price, 3),
             column(_("Status"), _status, 1, left=True),
-            column(_("Filled"), lambda row: cells.text(formats.lots(row.order.filled)), 6),
-            column(_("Average"), _average, 9),
-            column(_("Id"), lambda row: cells.text(row.order.broker_id, "muted"), 10, left=True),
-            column(_("Note"), _note, 8, True, 12, words=True, optional=True),
+            column(_("Filled"), lambda row: cells.text(formats.lots(row.order.filled)), 7),
+            column(_("Average"), _average, 11),
+            column(_("Broker's id"), _broker_id, 10, left=True),
+            column(_("Note"), _note, 9, True, 12, words=True, optional=True),
         )
 
     def heading(self) -> list[Line]:
@@ -77,6 +80,7 @@ class OrdersPane(TablePane[OrdersView, OrderRow]):
         count = _("{count} open").format(count=sum(not order.finished for order in orders))
         return [
             cells.text(_("{count} UNKNOWN").format(count=unknown) * bool(unknown), "error bold"),
+            self._ids(),
             cells.text(count * bool(orders), "muted"),
             cells.text(_("finished ones hidden") * self._open_only, "warning"),
         ]
@@ -139,6 +143,12 @@ class OrdersPane(TablePane[OrdersView, OrderRow]):
         self.grid.reset()
         self.rewatch()
 
+    def _ids(self) -> Line:
+        """Both ids of the order under the cursor, whichever columns fit."""
+        if not self.has_keys or (row := self.current) is None:
+            return []
+        return [(f"{row.order.id} ", "bold"), *cells.labelled(_("broker"), _broker_id(row))]
+
     def _account(self, row: OrderRow) -> Line:
         several = self._all_accounts and len(self.terminal.overview.accounts) > 1
         return cells.text(row.order.account if several else None, "muted")
@@ -146,6 +156,10 @@ class OrdersPane(TablePane[OrdersView, OrderRow]):
 
 def _time(row: OrderRow) -> Line:
     return [(f"{row.order.created.astimezone(ISTANBUL):%H:%M:%S}", "muted")]
+
+
+def _broker_id(row: OrderRow) -> Line:
+    return [(row.order.broker_id or formats.DASH, "muted")]
 
 
 def _side(row: OrderRow) -> Line:

@@ -9,9 +9,10 @@ from typing import TYPE_CHECKING, Generic
 
 from tui.api.base import V
 from tui.domain.text import _
+from tui.ui import cells
 from tui.ui.grid import Column, Grid, R
 from tui.ui.panes.base import Pane
-from tui.ui.spans import Line, gap, join, key_hint, over, pad, under
+from tui.ui.spans import Line, gap, join, key_hint, pad, under
 
 if TYPE_CHECKING:
     from tui.ui.app import TahtaApp
@@ -147,7 +148,7 @@ class TablePane(Pane[V], Generic[V, R]):
         body = [[gap(1), *heading]]
         for number, (row, line) in enumerate(zip(in_sight, lines, strict=True), self._top):
             if self.is_dim(row) or self.subscription.lost:
-                line = over(line, "muted")
+                line = cells.dimmed(line)
             if number == place and self.has_keys:
                 body.append(under(pad([("▸", "accent bold"), *line], width), "on_cursor"))
             else:

@@ -33,6 +33,7 @@ class TapePane(TablePane[TapeView, TradeRow]):
         self._least = 0
         self._held_at: int | None = None
         self._skip = 0
+        self._had_cancelled = False
 
     def topic(self) -> Tape | None:
         symbol = self.terminal.symbol
@@ -72,7 +73,7 @@ class TapePane(TablePane[TapeView, TradeRow]):
         return self.view.stale if self.view else None
 
     def is_dim(self, row: TradeRow) -> bool:
-        return self.stale() is not None
+        return row.cancelled or self.stale() is not None
 
     def empty(self) -> str:
         if self.terminal.symbol is None:
@@ -89,6 +90,11 @@ class TapePane(TablePane[TapeView, TradeRow]):
     def view_changed(self) -> None:
         if self.view:
             self._skip = self.view.skipped
+        # The mark is wide, and must give its room back once it has scrolled away.
+        marked = any(row.cancelled for row in self.rows())
+        if self._had_cancelled and not marked:
+            self.grid.reset()
+        self._had_cancelled = marked
 
     def clicked(self, y: int, times: int) -> None:
         """The tape has no cursor."""
@@ -127,6 +133,8 @@ class TapePane(TablePane[TapeView, TradeRow]):
 
     def _price(self, row: TradeRow) -> Line:
         price = formats.price(row.price, self.view.decimals if self.view else 2)
+        if row.cancelled:
+            return [(f"{price} ×", "")]
         return [(f"{price} {_ARROWS[row.side]}", cells.SIDE_LOOKS[row.side] if row.side else "")]
 
     def _member(self, row: TradeRow, side: Side) -> Line:
@@ -154,6 +162,8 @@ def _lots(row: TradeRow) -> Line:
 
 
 def _marks(row: TradeRow) -> Line:
+    if row.cancelled:
+        return [(_("cancelled") + "↓" * row.after_gap, "bold")]
     if row.after_gap:
         return [(_("gap↓"), "warning bold")]
     return [(_("spec."), "muted")] if row.special else []

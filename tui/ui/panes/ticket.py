@@ -3,17 +3,19 @@
 from typing import TYPE_CHECKING
 
 from tui.api.accounts import Ticket, TicketView
+from tui.api.market import FactSheet, FactSheetView, QuoteRow
 from tui.domain import formats
 from tui.domain.orders import Side
 from tui.domain.text import N_, _, fold
 from tui.domain.verdicts import Offer
-from tui.ui import cells
+from tui.ui import cells, quotes
 from tui.ui.actions import Action
 from tui.ui.flows.symbols import choose_typed
 from tui.ui.keymap import Press
 from tui.ui.panes.base import Intent, Pane
 from tui.ui.panes.ticket_form import LABELS, TicketForm, step_lots
 from tui.ui.spans import Line, flow, gap, key_hint, pad, text_width, under, width_of, wrap
+from tui.ui.subscription import Subscription
 
 if TYPE_CHECKING:
     from tui.ui.app import TahtaApp
@@ -31,6 +33,8 @@ class TicketPane(Pane[TicketView]):
         self._field = "lots"
         self._ticks_owed = 0
         self._last_lots: dict[str, str] = {}
+        self._facts = Subscription[FactSheetView](terminal, self._take_facts, 0.3)
+        self._quote: QuoteRow | None = None
 
     @property
     def offer(self) -> Offer:
@@ -38,6 +42,10 @@ class TicketPane(Pane[TicketView]):
 
     def topic(self) -> Ticket:
         return Ticket(self.form.line(), self.terminal.account, self.terminal.symbol)
+
+    def rewatch(self, *, anew: bool = False) -> None:
+        super().rewatch(anew=anew)
+        self._watch_state()
 
     def start(self, side: Side, intent: Intent) -> None:
         """From another pane it is a fresh order: no condition of the last is carried over."""
@@ -72,6 +80,7 @@ class TicketPane(Pane[TicketView]):
         if self.view and self._field not in self.form.fields(self.offer):
             self._go_to("lots")
         self._step_price()
+        self._watch_state()
 
     def take(self, press: Press, action: Action | None) -> bool:
         editor = self.form.editors.get(self._field)
@@ -129,7 +138,9 @@ class TicketPane(Pane[TicketView]):
     def heading(self) -> list[Line]:
         account = self.terminal.active_account
         badge = cells.account_badge(account.name, account.live) if account else []
-        return [self.titled(_(self.TITLE)), badge]
+        quote = self._quote
+        continuous = quotes.state(quote) if quote and not quotes.is_interrupted(quote) else []
+        return [self.titled(_(self.TITLE)), badge, continuous]
 
     def summary(self) -> list[Line]:
         if (view := self.view) is None:
@@ -144,8 +155,7 @@ class TicketPane(Pane[TicketView]):
         return leave if self.has_keys and self.area.width > 64 else []
 
     def stale(self) -> str | None:
-        same_symbol = self.view is not None and self.view.symbol == self.terminal.symbol
-        return self.terminal.panes.ladder.stale() if same_symbol else None
+        return self._quote.stale if self._quote else None
 
     def body(self, width: int, height: int) -> list[Line]:
         width -= 2
@@ -191,6 +201,9 @@ class TicketPane(Pane[TicketView]):
         if (view := self.view) is None:
             return []
         lines: list[Line] = []
+        if (state := self._quote) and quotes.is_interrupted(state):
+            words, look = quotes.state(state, exact=True)[0]
+            lines += wrap(f"{state.symbol}: {words}", width, f"{look} bold", "! ")
         if view.draft and self.terminal.dialogs.top is None:
             lines += flow(cells.draft_parts(view.draft)[:2], width, gap(1))
         if view.refusal:
@@ -203,6 +216,18 @@ class TicketPane(Pane[TicketView]):
             quote.append(cells.labelled(_("commission"), formats.number(view.draft.commission)))
         notes = cells.note_lines(view.draft.notes, width) if view.draft else []
         return lines + notes + ([] if view.refusal and not view.incomplete else flow(quote, width))
+
+    def _watch_state(self) -> None:
+        """Of the symbol in the form, which the ladder may not be showing."""
+        symbol = self.view.symbol if self.view and self.area else None
+        topic = FactSheet(symbol) if symbol else None
+        if topic != self._facts.topic:
+            self._quote = None
+            self._facts.follow(topic)
+
+    def _take_facts(self, view: FactSheetView) -> None:
+        self._quote = view.quote
+        self.redraw()
 
     def _reset(self, side: Side) -> None:
         self.form = TicketForm(self.terminal.symbol, side)

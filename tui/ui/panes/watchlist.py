@@ -8,9 +8,8 @@ from tui.api import commands
 from tui.api.market import QuoteRow, Watchlist, WatchlistSort, WatchlistView
 from tui.domain import formats
 from tui.domain.orders import Side
-from tui.domain.rules import PHASE_NAMES, Phase
 from tui.domain.text import N_, _
-from tui.ui import cells
+from tui.ui import cells, quotes
 from tui.ui.dialogs.find import Find
 from tui.ui.dialogs.form import Field, Form
 from tui.ui.dialogs.menu import Item, Menu
@@ -55,19 +54,20 @@ class WatchlistPane(TablePane[WatchlistView, QuoteRow]):
 
     def columns(self) -> Sequence[Column[QuoteRow]]:
         column = Column[QuoteRow]
+        percent, state = quotes.percent_and_state(lambda q: q, self.rows(), self.area.width)
         return (
-            column(_("Symbol"), self._symbol, left=True),
+            column(_("Symbol"), lambda q: quotes.symbol(q, self.terminal.symbol), left=True),
             column(_("Name"), lambda q: cells.text(q.name, "muted"), 11, True, 18, words=True),
-            column(_("Last"), lambda q: cells.text(formats.price(q.last, q.decimals), "bold"), 1),
-            column(_("Chg"), _change, 12),
-            column(_("Chg%"), _percent, 2, least=6),
-            column(_("Bid"), lambda q: cells.text(formats.price(q.bid, q.decimals)), 4),
-            column(_("Ask"), lambda q: cells.text(formats.price(q.ask, q.decimals)), 4),
-            column(_("Volume"), lambda q: cells.text(formats.compact(q.volume)), 5),
-            column(_("Low"), lambda q: cells.text(formats.price(q.low, q.decimals), "muted"), 7),
-            column(_("High"), lambda q: cells.text(formats.price(q.high, q.decimals), "muted"), 7),
-            column(_("Day"), lambda q: [], 3, True, 6, grow=12, paint=_spark),
-            column(_("State"), self._state, 6, left=True, optional=True),
+            column(_("Last"), quotes.last, 1),
+            column(_("Chg"), quotes.change, 12),
+            percent,
+            column(_("Bid"), lambda q: cells.text(formats.price(q.bid, q.decimals)), 5),
+            column(_("Ask"), lambda q: cells.text(formats.price(q.ask, q.decimals)), 5),
+            column(_("Volume"), lambda q: cells.text(formats.compact(q.volume)), 6),
+            column(_("Low"), lambda q: cells.text(formats.price(q.low, q.decimals), "muted"), 10),
+            column(_("High"), lambda q: cells.text(formats.price(q.high, q.decimals), "muted"), 10),
+            column(_("Day"), lambda q: [], 4, True, 6, grow=12, paint=quotes.spark),
+            state,
         )
 
     def heading(self) -> list[Line]:
@@ -212,34 +212,3 @@ class WatchlistPane(TablePane[WatchlistView, QuoteRow]):
             self.terminal.say(_("Sort by “My own order” first, to move a symbol."))
         elif self.current:
             self.terminal.send(commands.MoveSymbol(self.current.symbol, places, self._list))
-
-    def _symbol(self, row: QuoteRow) -> Line:
-        return [(row.symbol, "accent bold" if row.symbol == self.terminal.symbol else "")]
-
-    def _state(self, row: QuoteRow) -> Line:
-        """Only what sets it apart from the market as a whole."""
-        if row.stale:
-            return [(row.stale, "warning")]
-        if row.kind is None:
-            return [(_("no data"), "muted")]
-        if row.phase not in (None, self.terminal.overview.phase) and row.phase:
-            look = "warning" if row.phase is Phase.SUSPENDED else "muted"
-            return [(_(PHASE_NAMES[row.phase]), look)]
-        return cells.text(row.raw_state if row.phase is None else None, "muted")
-
-
-def _change(row: QuoteRow) -> Line:
-    return [(formats.number(row.change, row.decimals, signed=True), cells.direction(row.change))]
-
-
-def _percent(row: QuoteRow) -> Line:
-    """The column that survives any width also carries the two states that must be seen."""
-    if row.stale:
-        return [(_("stale"), "warning")]
-    if row.phase is Phase.SUSPENDED:
-        return [(_("halted"), "warning bold")]
-    return cells.change(row.change_percent, "")
-
-
-def _spark(row: QuoteRow, width: int) -> Line:
-    return [(cells.sparkline(row.spark, width), cells.direction(row.change_percent) or "muted")]

@@ -1,0 +1,72 @@
+"""The keyboard at one end, and the simulator's broker at the other."""
+
+from contextlib import asynccontextmanager
+
+from tests.rig import until
+from tests.ui.trader import Trader
+from tui.sim.faults import Fault
+from tui.ui.app import TahtaApp
+from tui.ui.options import TerminalOptions
+
+
+@asynccontextmanager
+async def terminal_on(rig):
+    app = TahtaApp(rig.engine, TerminalOptions("GARAN"))
+    async with app.run_test(size=(80, 24)):
+        trader = Trader(app)
+        await trader.sees("66.15", f"{rig.name} LIVE")
+        yield trader
+    assert app.crash is None
+
+
+async def send(trader, line):
+    await trader.enter_line(line)
+    await trader.sees("Confirm order")
+    await trader.press_after_reading("enter")
+
+
+async def test_an_unknown_order_is_found_by_the_alarms_id_and_settled(make_rig):
+    rig = await make_rig("algolab")
+    rig.broker.faults.add(Fault.DROP_BEFORE, on="place")
+    async with terminal_on(rig) as trader:
+        await send(trader, "buy 100 garan 65")
+        await until(lambda: "UNKNOWN" in rig.alarms)
+        (order,) = rig.account.orders.values()
+        assert order.id in rig.alarms
+        await trader.sees("1 UNKNOWN")
+        await trader.press("o")
+        assert order.id in trader.cursor_row
+        await trader.press("u", *"never", "enter")
+        await trader.press_after_reading("enter")
+        await rig.reaches(order, "refused")
+        await trader.until(lambda: "UNKNOWN" not in trader.screen)
+        assert not rig.broker.account.orders
+
+
+async def test_an_enquiry_takes_the_order_under_the_cursor_to_the_broker(make_rig):
+    rig = await make_rig("algolab")
+    order = await rig.place("buy 100 GARAN 65")
+    async with terminal_on(rig) as trader:
+        await trader.sees("working")
+        await trader.press("o")
+        assert f"{order.id} broker {order.broker_id}" in trader.pane("orders")
+        await trader.press("f3", *"history", "enter")
+        assert order.id in trader.dialog
+        await trader.press("enter")
+        await trader.until(lambda: "Esc close" in trader.dialog and "65.00" in trader.dialog)
+        await trader.press("escape", "f3", *"symbol", "enter", *"thyao", "enter")
+        await trader.until(lambda: "THYAO" in trader.dialog)
+
+
+async def test_an_order_confirmed_after_the_engine_is_lost_is_not_passed_off_as_sent(make_rig):
+    rig = await make_rig("matriks")
+    async with terminal_on(rig) as trader:
+        await trader.enter_line("buy 100 garan 65")
+        await trader.sees("Confirm order")
+        await rig.kill()
+        await trader.sees("ENGINE LOST", "× engine lost")
+        await trader.press_after_reading("enter")
+        await trader.sees("OUTCOME UNKNOWN")
+        await trader.press_after_reading("escape")
+        assert "STALE" in trader.pane("ladder")
+        assert not rig.broker.account.orders

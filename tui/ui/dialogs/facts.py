@@ -1,0 +1,57 @@
+"""An instrument's fact sheet, in as many columns as the screen has room for."""
+
+from typing import TYPE_CHECKING
+
+from tui.api.market import FactSheet, FactSheetView
+from tui.domain.text import _
+from tui.ui.dialogs.base import Dialog
+from tui.ui.dialogs.table import written
+from tui.ui.figures import figure_lines, in_columns
+from tui.ui.spans import Line, key_hint, wrap
+from tui.ui.subscription import Subscription
+
+if TYPE_CHECKING:
+    from tui.ui.app import TahtaApp
+
+_COLUMN, _NARROWEST, _APART, _EDGES = 46, 35, 4, 6
+
+
+class FactSheetDialog(Dialog):
+    width = _COLUMN + _EDGES
+
+    def __init__(self, terminal: "TahtaApp", symbol: str) -> None:
+        super().__init__(terminal, symbol)
+        self._view: FactSheetView | None = None
+        self._count = 1
+        self._subscription = Subscription[FactSheetView](terminal, self._take_view, 0.3)
+        self._subscription.follow(FactSheet(symbol))
+
+    def body(self, width: int, height: int) -> list[Line]:
+        if (view := self._view) is None:
+            return []
+        reason = _("engine lost") if self._subscription.lost else view.quote.stale
+        stale = _("STALE: {reason}").format(reason=reason) if reason else ""
+        count = max(min(self._count, (width + _APART) // (_NARROWEST + _APART)), 1)
+        each = (width + _APART) // count - _APART
+        figures = [
+            figure_lines(str(title), written(value, numeric=True), each)
+            for title, value, *_more in view.table.rows
+        ]
+        return [
+            *wrap(stale, width, "warning bold"),
+            *in_columns(figures, count, each, _APART),
+            *wrap(view.table.note or "", width, "muted"),
+        ]
+
+    def hints(self) -> list[Line]:
+        scroll = key_hint("↑↓", _("scroll")) if self.below or self.scrolled else []
+        return [*super().hints(), scroll]
+
+    def closed(self) -> None:
+        self._subscription.follow(None)
+
+    def _take_view(self, view: FactSheetView) -> None:
+        self._view, self.title = view, view.table.title
+        self._count = len(view.table.rows) // max(self.terminal.size.height - 10, 1) + 1
+        self.width = self._count * (_COLUMN + _APART) - _APART + _EDGES
+        self.terminal.dialogs.redraw()

@@ -1,0 +1,66 @@
+"""The first single orders on each side of a book, in their order of priority."""
+
+from collections.abc import Callable
+from itertools import zip_longest
+from typing import TYPE_CHECKING
+
+from tui.api.exchange import OrderQueue, OrderQueueView, QueuedOrder
+from tui.domain import formats
+from tui.domain.text import _
+from tui.ui.dialogs.base import Dialog
+from tui.ui.grid import Column, Grid
+from tui.ui.spans import Line, wrap
+from tui.ui.subscription import Subscription
+
+if TYPE_CHECKING:
+    from tui.ui.app import TahtaApp
+
+Pair = tuple[QueuedOrder | None, ...]
+
+
+class QueueDialog(Dialog):
+    width = 54
+
+    def __init__(self, terminal: "TahtaApp", symbol: str) -> None:
+        super().__init__(terminal, _("Single orders in {symbol}").format(symbol=symbol))
+        self._grid = Grid[Pair]()
+        self._view: OrderQueueView | None = None
+        self._subscription = Subscription[OrderQueueView](terminal, self._take_view, 0.2)
+        self._subscription.follow(OrderQueue(symbol))
+
+    def body(self, width: int, height: int) -> list[Line]:
+        if (view := self._view) is None:
+            return []
+        if not (view.bids or view.asks):
+            return wrap(view.note or _("The book is empty."), width, "muted")
+        reason = _("engine lost") if self._subscription.lost else view.stale
+        stale = _("STALE: {reason}").format(reason=reason) if reason else ""
+        columns = (
+            Column[Pair](_("Lots"), _lots(0), least=9),
+            Column[Pair](_("Bid"), _price(0, "up", view.quote.decimals), least=9),
+            Column[Pair](_("Ask"), _price(1, "down", view.quote.decimals), left=True, least=9),
+            Column[Pair](_("Lots"), _lots(1), least=9),
+        )
+        pairs: list[Pair] = list(zip_longest(view.bids, view.asks))
+        return [*wrap(stale, width, "warning bold"), *self._grid.lay_out(columns, pairs, width)]
+
+    def closed(self) -> None:
+        self._subscription.follow(None)
+
+    def _take_view(self, view: OrderQueueView) -> None:
+        self._view = view
+        self.terminal.dialogs.redraw()
+
+
+def _lots(side: int) -> Callable[[Pair], Line]:
+    return lambda pair: [(formats.lots(order.quantity), "")] if (order := pair[side]) else []
+
+
+def _price(side: int, look: str, decimals: int) -> Callable[[Pair], Line]:
+    def cell(pair: Pair) -> Line:
+        if (order := pair[side]) is None:
+            return []
+        at_market = order.price is None
+        return [(_("market") if at_market else formats.price(order.price, decimals), look)]
+
+    return cell

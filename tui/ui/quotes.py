@@ -1,0 +1,111 @@
+"""A quote's cells and its trading state, alike in every list of symbols."""
+
+from collections.abc import Callable, Sequence
+
+from tui.api.market import QuoteRow
+from tui.domain import formats
+from tui.domain.instruments import Kind
+from tui.domain.rules import PHASE_NAMES, Phase
+from tui.domain.text import N_, _
+from tui.ui import cells
+from tui.ui.grid import Column, R
+from tui.ui.spans import Line, text_width
+
+_SHORT_NAMES = {
+    Phase.CLOSED: N_("closed"),
+    Phase.OPENING_AUCTION: N_("opening"),
+    Phase.UNCROSSING: N_("match"),
+    Phase.AUCTION: N_("auction"),
+    Phase.CLOSING_AUCTION: N_("closing"),
+    Phase.CLOSING_PRICE: N_("at close"),
+    Phase.EVENING: N_("evening"),
+    Phase.SUSPENDED: N_("halted"),
+    Phase.BREAK: N_("break"),
+    Phase.CIRCUIT_BREAKER: N_("breaker"),
+}
+_LOOKS = {
+    Phase.CONTINUOUS: "muted",
+    Phase.CLOSED: "muted",
+    Phase.EVENING: "muted",
+    Phase.SUSPENDED: "error bold",
+    Phase.CIRCUIT_BREAKER: "error bold",
+}
+_FULL_NAMES_FROM_WIDTH = 72
+# The frame, the cursor, the change, the longest short state, and the gaps between them.
+_BESIDE_SYMBOL_AND_PRICE = 20
+
+
+def is_interrupted(quote: QuoteRow) -> bool:
+    return quote.phase not in (None, Phase.CONTINUOUS)
+
+
+def state(quote: QuoteRow, *, exact: bool = False) -> Line:
+    """`exact` prefers the exchange's own state, which is finer and may be long."""
+    if quote.phase is None:
+        return cells.text(quote.state or quote.raw_state, "muted")
+    name = (exact and quote.state) or _(PHASE_NAMES[quote.phase])
+    return [(name, _LOOKS.get(quote.phase, "warning"))]
+
+
+def short_state(quote: QuoteRow) -> Line:
+    """Nothing while trading is continuous."""
+    if quote.phase is None or quote.phase is Phase.CONTINUOUS:
+        return []
+    name = _SHORT_NAMES.get(quote.phase) or PHASE_NAMES[quote.phase]
+    return [(_(name), _LOOKS.get(quote.phase, "warning"))]
+
+
+def symbol(quote: QuoteRow, chosen: str | None) -> Line:
+    return [(quote.symbol, "accent bold" if quote.symbol == chosen else "")]
+
+
+def last(quote: QuoteRow) -> Line:
+    return [(formats.price(quote.last, quote.decimals), "bold")]
+
+
+def change(quote: QuoteRow) -> Line:
+    text = formats.number(quote.change, quote.decimals, signed=True)
+    return [(text, cells.direction(quote.change))]
+
+
+def percent(quote: QuoteRow) -> Line:
+    return [(_("stale"), "warning")] if quote.stale else cells.change(quote.change_percent, "")
+
+
+def percent_or_state(quote: QuoteRow) -> Line:
+    return percent(quote) if quote.stale else short_state(quote) or percent(quote)
+
+
+def spark(quote: QuoteRow, width: int) -> Line:
+    return [(cells.sparkline(quote.spark, width), cells.direction(quote.change_percent) or "muted")]
+
+
+def percent_and_state(
+    quote_of: Callable[[R], QuoteRow], rows: Sequence[R], width: int
+) -> tuple[Column[R], Column[R]]:
+    """Two columns of priority 2 and 3 while any row is out of continuous trading. In a pane too
+    narrow for both, such a row gives its state in place of its change."""
+    quotes = [quote_of(row) for row in rows]
+    codes = max((text_width(quote.symbol) for quote in quotes), default=0)
+    prices = max((len(formats.price(quote.last, quote.decimals)) for quote in quotes), default=0)
+    cramped = max(codes, 6) + prices + _BESIDE_SYMBOL_AND_PRICE > width
+    urgent = not cramped and any(map(is_interrupted, quotes))
+    moved = percent_or_state if cramped else percent
+    words = _in_full if width >= _FULL_NAMES_FROM_WIDTH else _in_short
+    return (
+        Column(_("Chg%"), lambda row: moved(quote_of(row)), 2, least=6),
+        Column(_("State"), lambda r: words(quote_of(r)), 3 if urgent else 9, True, optional=True),
+    )
+
+
+def _in_full(quote: QuoteRow) -> Line:
+    if quote.stale:
+        return [(quote.stale, "warning")]
+    # An index is not traded, so it is only ever worth saying that its market has stopped.
+    if quote.kind in (None, Kind.INDEX) and not is_interrupted(quote):
+        return _in_short(quote)
+    return state(quote)
+
+
+def _in_short(quote: QuoteRow) -> Line:
+    return [(_("no data"), "muted")] if quote.kind is None else short_state(quote)
