@@ -44,7 +44,9 @@ def symbol_of(text: str) -> str:
 
 
 @contextmanager
-def replaying(path: Path, speed: float | None) -> Iterator[tuple[Api, tuple[str, ...]]]:
+def replaying(
+    path: Path, speed: float | None, config: Config
+) -> Iterator[tuple[Api, tuple[str, ...]]]:
     """An engine of its own on a capture, and the capture's first symbols."""
     from tui.engine.engine import Engine
     from tui.engine.feeds import CaptureError, check_capture
@@ -55,7 +57,7 @@ def replaying(path: Path, speed: float | None) -> Iterator[tuple[Api, tuple[str,
     except CaptureError as error:
         raise Failure(str(error)) from None
     with TemporaryDirectory(prefix="tahta-") as state:
-        options = EngineOptions(Config(), Path(state), "replay", path, speed)
+        options = EngineOptions(config, Path(state), "replay", path, speed)
         with running(lambda: Engine(options)) as api:
             yield api, symbols
 
@@ -77,7 +79,7 @@ def snapshot(
     output.check_format(as_json, as_csv)
     topic = Snapshot(tuple(map(symbol_of, " ".join(symbols).replace(",", " ").split())))
     if capture is not None:
-        with replaying(capture, None) as (api, _symbols):
+        with replaying(capture, None, Config()) as (api, _symbols):
             view = _at_the_end(Shell(api), topic)
     else:
         with shell_for(context) as shell:

@@ -9,6 +9,7 @@ from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING, Annotated
 
 import typer
+from msgspec.structs import replace
 
 from tui.api import commands
 from tui.api.base import Api
@@ -18,13 +19,14 @@ from tui.cli.market import END_OF_CONFIG, replaying, symbol_of
 from tui.cli.setting import Setting, running
 from tui.cli.shell import Shell, is_yes, read_line, say
 from tui.domain.text import _
-from tui.system.config import Config
+from tui.system.config import Config, PaperConfig
 from tui.system.config_file import parse_config
 from tui.system.logs import start_logging
 
 if TYPE_CHECKING:
     from tui.ui.options import TerminalOptions
 
+PAPER_ACCOUNT = "paper"
 DEMO_CODE = "123456"
 # The real five seconds between requests would make the first minute a wait.
 DEMO_INTERVAL = "0.3"
@@ -60,6 +62,12 @@ def _show(api: Api, options: "TerminalOptions") -> None:
         raise typer.Exit(status)
 
 
+def _require_account(config: Config, name: str | None) -> None:
+    if name and name not in config.accounts:
+        message = _("There is no account {name}. The accounts are: {names}.")
+        raise Failure(message.format(name=name, names=", ".join(config.accounts)))
+
+
 def open_terminal(setting: Setting) -> None:
     if not setting.has_config and sys.stdin and sys.stdin.isatty():
         message = _("There is no config at {path}; docs/configuration.md shows how to write one.")
@@ -69,9 +77,7 @@ def open_terminal(setting: Setting) -> None:
             _demo(setting.symbol, seed=1)
             return
     config = setting.config()
-    if setting.account and setting.account not in config.accounts:
-        message = _("There is no account {name}. The accounts are: {names}.")
-        raise Failure(message.format(name=setting.account, names=", ".join(config.accounts)))
+    _require_account(config, setting.account)
     options = _options(config, setting.symbol, setting.account)
     with setting.engine(config, can_take_over=True) as api:
         _show(api, options)
@@ -133,7 +139,15 @@ def _simulator(seed: int) -> Iterator[Config]:
             raise Failure(
                 _("The simulator did not start. See why with: tahta sim"), Exit.NO_CONNECTION
             )
-        yield parse_config("".join(lines))
+        config = parse_config("".join(lines))
+        yield replace(config, accounts={**config.accounts, PAPER_ACCOUNT: PaperConfig()})
+
+
+def for_replay(config: Config) -> Config:
+    """No feed, no live account, and no notices to the user's phone."""
+    paper = {name: one for name, one in config.accounts.items() if isinstance(one, PaperConfig)}
+    accounts = paper or {PAPER_ACCOUNT: PaperConfig()}
+    return replace(config, feeds={}, accounts={**accounts}, notify_command=None)
 
 
 def replay(
@@ -142,14 +156,16 @@ def replay(
     speed: Annotated[float, typer.Option(min=0.01, help="1 is the capture's own pace.")] = 1,
     symbol: SymbolOption = None,
 ) -> None:
-    """Watch a capture of Stream Server bytes in the terminal.
+    """Watch a Stream Server or TIP capture in the terminal, and trade it on paper.
 
     Example: tahta replay garan.stream --speed 4
     """
     setting: Setting = context.obj
-    config = setting.config(required=False)
-    with replaying(capture, speed) as (api, symbols):
-        options = _options(config, symbol or setting.symbol or next(iter(symbols), None))
+    config = for_replay(setting.config(required=False))
+    _require_account(config, setting.account)
+    with replaying(capture, speed, config) as (api, symbols):
+        first = symbol or setting.symbol or next(iter(symbols), None)
+        options = _options(config, first, setting.account)
         start_logging(setting.paths.logs)
         for found in symbols:
             Shell(api).submit(commands.AddSymbols((found,)))

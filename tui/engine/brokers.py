@@ -10,13 +10,17 @@ from tui.connections.matriks.gateway import Gateway
 from tui.domain.broker import Broker
 from tui.engine.options import EngineOptions
 from tui.storage.journal import Journal
+from tui.storage.paper import PaperFile, paper_path
 from tui.storage.state import KeptLogin
 from tui.store.accounts import Account
 from tui.store.store import Store
-from tui.system.config import AccountConfig, AlgoLabConfig, MatriksConfig
+from tui.system.config import AccountConfig, AlgoLabConfig, MatriksConfig, PaperConfig
 from tui.system.tasks import Tasks
 from tui.trading.account_desk import AccountDesk
 from tui.trading.desk import Desk
+from tui.trading.paper.account import PaperAccount
+from tui.trading.paper.records import Records
+from tui.trading.paper.timing import PaperTiming
 
 
 class Brokers:
@@ -27,16 +31,30 @@ class Brokers:
         self._journal, self._tasks = journal, tasks
         self._logins: dict[tuple[str, str], tuple[algolab.Session, PushSocket]] = {}
         self._gateways: dict[tuple[str, int], Gateway] = {}
+        self._papers: list[PaperAccount] = []
         self.with_market_data: list[str] = []
         for name, config in options.config.accounts.items():
-            if isinstance(config, AlgoLabConfig):
+            if isinstance(config, PaperConfig):
+                self._seat(name, self._paper(name, config), config)
+            elif options.mode == "replay":
+                # Old prices must never lead to a real order.
+                continue
+            elif isinstance(config, AlgoLabConfig):
                 self._seat(name, self._algolab(name, config), config)
             else:
                 self._seat_matriks(name, config)
 
     async def close(self) -> None:
+        for paper in self._papers:
+            paper.close()
         for session, _socket in self._logins.values():
             await session.close()
+
+    def _paper(self, name: str, config: PaperConfig) -> Broker:
+        file = PaperFile(paper_path(self._options.state, name))
+        records = Records(file, self._store, config.cash, config.commission / Decimal(100))
+        self._papers.append(PaperAccount(name, self._store, records, PaperTiming()))
+        return self._papers[-1]
 
     def _algolab(self, name: str, config: AlgoLabConfig) -> Broker:
         key = config.url, config.username
@@ -74,7 +92,7 @@ class Brokers:
         settings = config or AccountConfig()
         account = Account(
             name,
-            live=self._options.mode == "normal",
+            live=self._options.mode == "normal" and not isinstance(config, PaperConfig),
             trading=settings.trading,
             commission=settings.commission / Decimal(100),
             capabilities=broker.capabilities,

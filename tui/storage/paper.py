@@ -1,0 +1,167 @@
+"""One paper account on disk. An order, its fills and the money they moved are written as one."""
+
+import os
+import sqlite3
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from datetime import date, datetime
+from decimal import Decimal
+from pathlib import Path
+
+import msgspec
+from msgspec import Struct
+
+from tui.domain.orders import FINISHED, Side, Status, Terms
+from tui.domain.text import _
+from tui.storage.errors import StorageError, too_new, unwritable
+from tui.system.files import make_private_folder, open_private
+
+VERSION = 1
+_SCHEMA = f"""
+BEGIN;
+CREATE TABLE account (one INTEGER PRIMARY KEY CHECK (one = 1), body BLOB NOT NULL);
+CREATE TABLE orders (
+    id TEXT PRIMARY KEY, open INTEGER NOT NULL, day TEXT NOT NULL, body BLOB NOT NULL
+);
+CREATE TABLE entries (number INTEGER PRIMARY KEY, day TEXT NOT NULL, body BLOB NOT NULL);
+PRAGMA user_version = {VERSION};
+COMMIT;
+"""
+
+
+class PaperOrder(Struct, frozen=True):
+    id: str
+    client_id: str | None
+    terms: Terms
+    multiplier: Decimal
+    entered: datetime
+    rank: int
+    """Among own orders at one price, the lowest fills first."""
+    status: Status = Status.WORKING
+    filled: int = 0
+    value: Decimal = Decimal(0)
+    """The sum of lots × price over its fills."""
+    reason: str | None = None
+
+    @property
+    def remaining(self) -> int:
+        return 0 if self.status in FINISHED else self.terms.quantity - self.filled
+
+
+class Position(Struct, frozen=True):
+    quantity: int
+    cost: Decimal
+    multiplier: Decimal
+    mark: Decimal
+    """The last price seen."""
+
+
+class Entry(Struct, frozen=True):
+    """A line of the statement. A sale's lots are negative; an expiry has no order."""
+
+    at: datetime
+    order: str | None
+    symbol: str
+    lots: int
+    price: Decimal
+    commission: Decimal
+    amount: Decimal
+    balance: Decimal
+
+
+class Standing(Struct):
+    """Where the account stands in one instrument's book."""
+
+    ahead: dict[str, int] = {}
+    """Others' lots before each own order. One whose level has not been seen yet is absent."""
+    taken: dict[Side, dict[Decimal, int]] = {}
+    """Lots that the feed still shows, and the account has had."""
+
+
+class Summary(Struct, frozen=True):
+    day: date
+    flow: Decimal = Decimal(0)
+    """All that trading has added to the configured cash."""
+    commission: Decimal = Decimal(0)
+    realised: Decimal = Decimal(0)
+    positions: dict[str, Position] = {}
+    standings: dict[str, Standing] = {}
+
+
+def paper_path(state: Path, name: str) -> Path:
+    return state / "paper" / f"{name}.sqlite"
+
+
+class PaperFile:
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        try:
+            make_private_folder(path.parent)
+            os.close(open_private(path, os.O_CREAT | os.O_RDWR))
+            self._db = sqlite3.connect(path, timeout=1)
+        except (OSError, sqlite3.Error) as error:
+            raise unwritable(path, error) from None
+        try:
+            self._prepare()
+        except StorageError:
+            self._db.close()
+            raise
+
+    def _prepare(self) -> None:
+        with self._reading():
+            (version,) = self._db.execute("PRAGMA user_version").fetchone()
+            if version > VERSION:
+                raise too_new(self.path, version)
+            self._db.execute("PRAGMA journal_mode = WAL")
+            self._db.execute("PRAGMA synchronous = FULL")
+            if version == 0:
+                self._db.executescript(_SCHEMA)
+
+    def close(self) -> None:
+        self._db.close()
+
+    def summary(self) -> Summary | None:
+        with self._reading():
+            row = self._db.execute("SELECT body FROM account").fetchone()
+            return msgspec.json.decode(row[0], type=Summary) if row else None
+
+    def orders(self, day: date) -> list[PaperOrder]:
+        """The open ones and those that ended on that day, oldest first."""
+        with self._reading():
+            query = "SELECT body FROM orders WHERE open = 1 OR day = ? ORDER BY rowid"
+            rows = self._db.execute(query, (str(day),))
+            return [msgspec.json.decode(body, type=PaperOrder) for (body,) in rows]
+
+    def entries(self, start: date, end: date) -> list[Entry]:
+        with self._reading():
+            query = "SELECT body FROM entries WHERE day BETWEEN ? AND ? ORDER BY number"
+            rows = self._db.execute(query, (str(start), str(end)))
+            return [msgspec.json.decode(body, type=Entry) for (body,) in rows]
+
+    def write(
+        self, summary: Summary, orders: Iterable[PaperOrder] = (), entries: Iterable[Entry] = ()
+    ) -> None:
+        """All of it or none, and on disk before the call returns."""
+        encode, day = msgspec.json.encode, str(summary.day)
+        try:
+            with self._db:
+                self._db.execute("INSERT OR REPLACE INTO account VALUES (1, ?)", (encode(summary),))
+                self._db.executemany(
+                    "INSERT INTO orders VALUES (?, ?, ?, ?) ON CONFLICT (id) DO UPDATE "
+                    "SET open = excluded.open, day = excluded.day, body = excluded.body",
+                    [(order.id, bool(order.remaining), day, encode(order)) for order in orders],
+                )
+                self._db.executemany(
+                    "INSERT INTO entries (day, body) VALUES (?, ?)",
+                    [(str(entry.at.date()), encode(entry)) for entry in entries],
+                )
+        except sqlite3.Error as error:
+            raise unwritable(self.path, error) from None
+
+    @contextmanager
+    def _reading(self) -> Iterator[None]:
+        try:
+            yield
+        except (sqlite3.Error, msgspec.DecodeError) as error:
+            message = _("{path} cannot be read ({error}). Restore it, or move it to start anew.")
+            raise StorageError(message.format(path=self.path, error=error)) from None

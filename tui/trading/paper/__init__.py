@@ -1,0 +1,1 @@
+"""A broker that fills orders from what a feed shows, with no money at stake."""

@@ -1,0 +1,85 @@
+"""Whether an instrument can be traded on paper at this moment, and how."""
+
+from dataclasses import dataclass
+from decimal import Decimal
+
+from tui.domain.instruments import VIOP, trading_market
+from tui.domain.orders import Terms
+from tui.domain.rules import PHASE_NAMES, Phase
+from tui.domain.text import _
+from tui.domain.verdicts import RefusalError
+from tui.store.instrument import Instrument
+from tui.store.market import Market
+from tui.store.phases import State
+from tui.trading.paper.depth import Depth
+
+_SHUT = frozenset({Phase.CLOSED, Phase.SUSPENDED, Phase.BREAK})
+_AUCTIONS = frozenset(
+    {
+        Phase.OPENING_AUCTION,
+        Phase.CLOSING_AUCTION,
+        Phase.AUCTION,
+        Phase.CIRCUIT_BREAKER,
+        Phase.UNCROSSING,
+    }
+)
+
+
+@dataclass(frozen=True)
+class Session:
+    """The timetable alone never refuses an order: only a feed's own word does."""
+
+    state: State
+    last: Decimal | None
+
+    @classmethod
+    def of(cls, market: Market, instrument: Instrument) -> "Session":
+        return cls(market.state_of(instrument), instrument.shown.number("last"))
+
+    @property
+    def shut(self) -> bool:
+        return self.state.reported and self.state.phase in _SHUT
+
+    @property
+    def auction(self) -> bool:
+        return self.state.phase in _AUCTIONS
+
+    @property
+    def only_price(self) -> Decimal | None:
+        return self.last if self.state.phase is Phase.CLOSING_PRICE else None
+
+    def admits(self, terms: Terms) -> bool:
+        return terms.evening or not (self.state.reported and self.state.phase is Phase.EVENING)
+
+    def matches_on(self, depth: Depth) -> bool:
+        """A crossed book is an auction that the feed has not named."""
+        return not (self.shut or self.auction or depth.crossed)
+
+
+def find(market: Market, symbol: str) -> Instrument | None:
+    return market.find(f"{trading_market(symbol)}:{symbol}")
+
+
+def require_tradable(market: Market, terms: Terms) -> tuple[Session, Depth, Decimal]:
+    """The session, the book and the multiplier."""
+    symbol, instrument = terms.symbol, find(market, terms.symbol)
+    if stale := market.stale(instrument):
+        message = _("Paper orders need fresh prices, and the feed is not up ({why}). Wait for it.")
+        raise RefusalError(message.format(why=stale))
+    if instrument is None:
+        message = _("No feed carries {symbol}, and paper orders need one. Add it under [feeds].")
+        raise RefusalError(message.format(symbol=symbol))
+    session = Session.of(market, instrument)
+    if session.shut and session.state.phase:
+        message = _("The feed says that {symbol} is not trading ({phase}). Wait until it opens.")
+        raise RefusalError(message.format(symbol=symbol, phase=_(PHASE_NAMES[session.state.phase])))
+    if not session.admits(terms):
+        raise RefusalError(_("This is the evening session. Add evening to the order."))
+    multiplier = market.facts(symbol).multiplier if trading_market(symbol) == VIOP else Decimal(1)
+    if multiplier is None:
+        message = _("The multiplier of {symbol} is not known. Give it under [contracts].")
+        raise RefusalError(message.format(symbol=symbol))
+    if (depth := Depth.of(instrument.shown)) is None:
+        message = _("The feed has given no book with sizes for {symbol}. Check that it has depth.")
+        raise RefusalError(message.format(symbol=symbol))
+    return session, depth, multiplier
