@@ -49,10 +49,16 @@ async def test_garans_open_survives_a_failover_in_the_middle():
 async def test_a_replay_is_stale_with_progress_and_only_later_trades_are_live():
     async with Peer(DAY, beat=60) as peer, connected(peer) as store:
         await until(lambda: link(store).progress and link(store).progress.messages == len(DAY))
+        peer.publish("k;i1846;Bh1:1;", "k;i1846;Bh1:2;", "z;i1846;b1:66;g1:1;")
         assert store.market.facts("GARAN").stale == "catching up"
         assert f"{link(store).progress.reached:%H:%M}" == "11:00"
         await peer.session.send_heartbeat()
         await shows(store, [1, 2])
+        garan = snapshot(store)
+        assert (garan["bid"], garan["details"]["order_queue"]["bids"][0]["quantity"]) == (
+            "66.00",
+            2,
+        )
         peer.publish(deal(3, lots=3))
         await shows(store, [1, 2, 3])
         tape = store.market.find("GARAN").tape.recent

@@ -14,6 +14,7 @@ IN_STEP = timedelta(seconds=2)
 LEAP = timedelta(minutes=1)
 # Messages a second. The real market averages as many, so a slower replay would never end.
 SLOWEST_REPLAY = 2000
+READS_IN_A_BACKLOG = 16
 # Little is sent outside these hours, so the bar gives the time there no weight.
 BUSY_FROM, BUSY_UNTIL = time(9, 30), time(18, 10)
 
@@ -33,7 +34,7 @@ class CatchUp:
         self._heard = self._clock.monotonic()
         self._in_step_since: float | None = None
         self._pace: tuple[float, datetime, int] | None = None
-        self._waited = 0.0
+        self._waited, self._full_reads = 0.0, 0
 
     def hear(self, messages: int, reached: datetime | None) -> None:
         """Before the messages take effect."""
@@ -49,6 +50,9 @@ class CatchUp:
     def look(self, *, drained: bool, heartbeat: bool, waited: float) -> None:
         """`drained`: nothing more was there to read. `waited`: seconds spent idle for this read."""
         if not self.done:
+            self._full_reads = 0 if drained else self._full_reads + 1
+            if self._local and self._full_reads >= READS_IN_A_BACKLOG:
+                self._pace = None
             signs = (heartbeat, self._is_in_step(), self._keeps_real_pace(waited))
             self.done = drained and any(signs)
 
@@ -97,4 +101,4 @@ class CatchUp:
         return self._runs_fast
 
     def _is_flowing(self) -> bool:
-        return self._clock.monotonic() - self._heard < self._timing.settle
+        return self._clock.monotonic() - self._heard < 1.5 * self._timing.heartbeat

@@ -55,12 +55,14 @@ class MarketReceiver(_Receiver):
         return self._on_the_day(self._decoder.time)
 
     def apply(self, events: list[MarketEvent], *, replaying: bool) -> None:
-        self._feed.replaying = replaying
+        self._feed.replaying = self._decoder.replaying = replaying
         self._store.market.apply(self._name, events)
         if self._decoder.context.basic_data_ended:
             self.has_ids.set()
 
     def in_the_present(self) -> None:
+        self._decoder.replaying = False
+        self.apply(self._decoder.read(()), replaying=False)
         self._feed.clock.forget_lag()
         self.has_ids.set()
 

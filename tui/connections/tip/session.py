@@ -15,7 +15,7 @@ from tui.protocols.tip.soup import Frame, Position
 from tui.system.clock import Clock
 
 # A few milliseconds of work, after which heartbeats, orders and views get their turn.
-CHUNK_BYTES = 16_384
+CHUNK_BYTES = 8192
 
 
 class Receiver(Protocol):

@@ -17,7 +17,7 @@ class TipTiming:
     """The last two count from the latest byte received."""
     settle: float = 0.25
     """How long messages must stay in step with our clock for a replay to be over."""
-    pace: float = 5.0
+    pace: float = 4.0
     """How long they must keep to the real rate, when they are not in step with our clock."""
     lag: float = 5.0
     recheck: float = 20.0

@@ -36,9 +36,11 @@ _ORDER_TAGS = {
     "Af": (-1, _PRICE), "RAp": (-1, _PRICE), "Ah": (-1, _VOLUME), "RAv": (-1, _VOLUME),
     "Bo": (1, _THIRD), "Ao": (-1, _THIRD),
 }  # fmt: skip
+_ORDER_PREFIXES = ("B", "A", "R")
 _MENTIONED_LEVEL = re.compile(r"(?<=;)([bghcajke])([1-9]\d?)[:;]")
 
 
+@lru_cache(maxsize=256)
 def _level(text: str) -> int:
     level = values.count(text)
     if not 1 <= level <= DEEPEST_LEVEL:
@@ -83,17 +85,26 @@ def read_totals(fields: Fields) -> dict[str, Figure]:
     return totals
 
 
+@lru_cache(maxsize=65536)
+def _order_field(field: str) -> tuple[Slot, int, object] | None:
+    tag, text = grammar.tag_and_value(field)
+    if tag not in _ORDER_TAGS:
+        return None
+    (sign, part), (rank, _colon, value) = _ORDER_TAGS[tag], text.partition(":")
+    read = (values.price_or_zero, values.count, values.label)[part]
+    return sign * _level(rank), part, read(value) if value else None
+
+
 def read_queue(body: str) -> tuple[Fields, tuple[SingleOrder, ...], tuple[SingleOrder, ...]]:
     fields: Fields = {}
     ranks: Changes = {}
-    readers = (values.price_or_zero, values.count, values.label)
-    for tag, text in grammar.read_pairs(body):
-        if tag not in _ORDER_TAGS:
+    for field in grammar.split(body):
+        if field.startswith(_ORDER_PREFIXES) and (read := _order_field(field)):
+            slot, part, value = read
+            ranks.setdefault(slot, [None, None, None])[part] = value
+        elif field:
+            tag, text = grammar.tag_and_value(field)
             fields[tag] = text
-            continue
-        (sign, part), (rank, _colon, value) = _ORDER_TAGS[tag], text.partition(":")
-        order = ranks.setdefault(sign * _level(rank), [None, None, None])
-        order[part] = readers[part](value) if value else None
     ranked = [(slot, SingleOrder(*ranks[slot])) for slot in sorted(ranks, key=abs)]
     bids = tuple(order for slot, order in ranked if slot > 0 and order.quantity != 0)
     return fields, bids, tuple(order for slot, order in ranked if slot < 0 and order.quantity != 0)

@@ -6,9 +6,10 @@ from datetime import datetime, time
 from decimal import Decimal
 
 from tui.domain.events import Analysed, FeedTime, MarketEvent, QueueReplaced, Quoted
+from tui.domain.instruments import Key
 from tui.domain.rules import ISTANBUL
 from tui.protocols.tip import books, grammar, happenings, instruments, prices, tables, tags, values
-from tui.protocols.tip.context import MAX_IDS, Context, UndefinedError
+from tui.protocols.tip.context import MAX_IDS, Context, Listing, UndefinedError
 from tui.protocols.tip.grammar import MAX_MESSAGE_BYTES, BadMessageError, Fields
 from tui.protocols.tip.tables import Reader
 
@@ -68,6 +69,8 @@ class Decoder:
         self.unknown = 0
         """Messages of an unknown type, or about an id that has not been defined."""
         self.analytics_time: time | None = None
+        self.replaying = False
+        """While true, a book is given once a batch, and a queue of orders once it turns false."""
         self._early_analytics: dict[str, dict[str, Reading]] = {}
         self.start_again(from_start=from_start, nameless=nameless)
 
@@ -76,6 +79,8 @@ class Decoder:
         self.context = Context(from_start=from_start, nameless=nameless)
         self._waiting: dict[str, list[str]] = {}
         self._waiting_count = 0
+        self._unread_queues: dict[Key, str] = {}
+        self._changed_books: dict[Key, Listing] = {}
         self._stamp = self._second = ""
 
     @property
@@ -88,7 +93,7 @@ class Decoder:
         self.analytics_time = None
 
     def read(self, messages: Iterable[bytes]) -> list[MarketEvent]:
-        events: list[MarketEvent] = []
+        events = [] if self.replaying else self._read_queues()
         for message in messages:
             try:
                 text = message.decode().strip("\r\n\0 ")
@@ -99,7 +104,27 @@ class Decoder:
                 self._note_damage(text, events)
             elif text:
                 self._read(text, events)
+        events += (listing.books.shown(key) for key, listing in self._changed_books.items())
+        self._changed_books.clear()
         return events
+
+    def _read_queues(self) -> list[MarketEvent]:
+        unread, self._unread_queues = self._unread_queues, {}
+        events: list[MarketEvent] = []
+        for key, body in unread.items():
+            try:
+                events.append(QueueReplaced(key, *books.read_queue(body)[1:]))
+            except BadMessageError:
+                self.bad += 1
+        return events
+
+    def _read_queue(self, text: str, body: str, events: list[MarketEvent]) -> None:
+        named = _ID.search(text) if self.replaying else None
+        if named and (listing := self.context.listings.get(named[1])):
+            self._unread_queues[listing.key] = body
+        else:
+            fields, bids, asks = books.read_queue(body)
+            events.append(QueueReplaced(self.context.listing(fields).key, bids, asks))
 
     def _read(self, text: str, events: list[MarketEvent]) -> None:
         kind, semicolon, body = text.partition(";")
@@ -112,8 +137,7 @@ class Decoder:
             elif kind in books.RICHEST_FIRST:
                 self._read_book(kind, body, events)
             elif kind == "k":
-                fields, bids, asks = books.read_queue(body)
-                events.append(QueueReplaced(self.context.listing(fields).key, bids, asks))
+                self._read_queue(text, body, events)
             elif kind in tags.ANALYTICS:
                 self._read_analytics(kind, grammar.read_fields(body), events)
             elif semicolon and grammar.TAG.fullmatch(kind):
@@ -152,7 +176,10 @@ class Decoder:
         if changes:
             listing.books.change(kind, changes)
         if (changes or "Of" in fields) and (kind == "z" or not listing.books.is_hidden(kind)):
-            events.append(listing.books.shown(listing.key))
+            if self.replaying:
+                self._changed_books[listing.key] = listing
+            else:
+                events.append(listing.books.shown(listing.key))
         if (totals or "Of" in fields) and (totals := prices.merged(listing, kind, fields, totals)):
             events.append(Quoted(listing.key, totals))
 

@@ -28,6 +28,8 @@ def split(body: str) -> list[str]:
 
 
 def tag_and_value(field: str) -> tuple[str, str]:
+    if "a" <= field[0] <= "z":
+        return field[0], field[1:]
     field = field.lstrip(" ")
     tag = TAG.match(field)
     if tag is None:

@@ -38,6 +38,7 @@ def figures(fields: Fields, tags: Tags) -> dict[str, Figure]:
     }
 
 
+@lru_cache(maxsize=8192)
 def signed(value: str) -> Decimal:
     if not _NUMBER.fullmatch(value):
         raise BadMessageError
@@ -59,6 +60,7 @@ def price_or_zero(value: str) -> Decimal:
     return number
 
 
+@lru_cache(maxsize=32768)
 def price(value: str) -> Decimal | None:
     """Outside books and trades, zero stands for a price that does not exist."""
     return price_or_zero(value) or None
@@ -72,6 +74,8 @@ def size(value: str) -> int | Decimal:
 
 
 def count(value: str) -> int:
+    if value.isdecimal() and value.isascii() and len(value) <= 18:
+        return int(value)
     number = size(value)
     if not isinstance(number, int):
         raise BadMessageError
@@ -131,6 +135,8 @@ def text(value: str) -> str | None:
 
 
 def label(value: str) -> str | None:
+    if value.isalnum():
+        return value[:40]
     return clean(value)[:40] or None
 
 
