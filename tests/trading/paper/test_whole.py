@@ -67,7 +67,8 @@ async def test_a_cancel_frees_the_lots_for_a_sale_sent_with_it(desk):
     await desk.reaches(sale, "working")
 
 
-async def test_the_shell_trades_on_paper(make_rig, tmp_path):
+async def test_the_shell_trades_on_paper(make_rig, tmp_path, monkeypatch):
+    monkeypatch.setattr("tui.cli.setting.start_logging", lambda _folder: None)
     rig = await make_rig("paper", start=False)
     (tmp_path / "config.toml").write_text(toml(rig.config))
 
