@@ -39,13 +39,24 @@ SHOTS = (
     ("terminal", (196, 52), "night", ("l", "down", "down", "down", "+", *"2500")),
     ("small", (80, 24), "night", (*":buy 100 garan bid-1",)),
     ("day", (132, 38), "day", ("l",)),
+    ("market", (236, 62), "night", ("T",)),
+)
+NEWS = (
+    ("ASELS", "Yeni iş ilişkisi"),
+    ("THYAO", "Kasım ayı trafik sonuçları"),
+    ("EREGL", "Kapasite artışı yatırımı"),
+    ("GARAN", "Sendikasyon kredisi yenilendi"),
+    ("TUPRS", "Kâr payı avansı dağıtımı"),
 )
 
 
-async def let_time_pass(clock: ShiftedClock, flow: Flow, minutes: int) -> None:
+async def let_time_pass(
+    clock: ShiftedClock, simulator: Simulator, flow: Flow, minutes: int
+) -> None:
     for _step in range(timedelta(minutes=minutes) // STEP):
         clock.move_to(clock.now() + STEP)
         flow.run(400)
+        simulator.tip.publish_figures()
         await asyncio.sleep(0.03)
 
 
@@ -75,16 +86,18 @@ async def main() -> None:
     FOLDER.mkdir(exist_ok=True)
     clock = ShiftedClock(START)
     async with Simulator(
-        SimOptions(seed=3, flow=False, algolab_interval=0.05, clock=clock)
+        SimOptions(seed=3, flow=False, tip=True, algolab_interval=0.05, clock=clock)
     ) as simulator:
         config, flow = parse_config(simulator.config_text()), Flow(simulator.market)
         with TemporaryDirectory() as state:
             options = EngineOptions(config, Path(state), "demo", clock=clock)
             with Background(lambda: Engine(options)) as api:
                 await asyncio.to_thread(prepare_demo, api, config)
-                await let_time_pass(clock, flow, 1)
+                await let_time_pass(clock, simulator, flow, 1)
                 await place(api, EARLY_ORDERS)
-                await let_time_pass(clock, flow, 20)
+                for symbol, headline in NEWS:
+                    simulator.tip.publish_news(f"{symbol}: {headline}", headline, [symbol])
+                    await let_time_pass(clock, simulator, flow, 4)
                 await place(api, LATE_ORDERS)
                 for shot in SHOTS:
                     await shoot(api, *shot)

@@ -106,7 +106,7 @@ async def test_news_chooses_its_symbol_and_narrows_to_it(terminal, api):
 
 
 async def test_a_huge_screen_shows_every_pane_and_the_empty_ones_name_their_feed(terminal, api):
-    api.has_exchange_feed = False
+    api.has_exchange_feed, api.overview = False, replace(api.overview, links=())
     async with terminal((250, 70)) as trader:
         assert all(map(trader.pane, PANES))
         for name in ("flow", *MARKET_PANES):
@@ -122,7 +122,9 @@ async def test_a_state_other_than_continuous_is_in_words_at_eighty_columns(termi
         assert "breaker" in trader.cursor_row
         assert "▼0.40" in trader.pane("watchlist")
         assert "Circuit breaker" in trader.pane("ladder")
-        await trader.press("+", "escape", "z", "+")
+        await trader.press("+")
+        assert "deniz LIVE" in trader.pane("ticket")
+        await trader.press("escape", "z", "+")
         await trader.sees(f"! GARAN: {state}")
 
 

@@ -118,7 +118,11 @@ def _small(area: Region, height: int, recent: Sequence[str]) -> dict[str, Place]
         left, ladder = upper.split_vertical(split)
         slots = [(left, ("watchlist", "tape", *lists[1:])), (ladder, ("ladder",))]
     below = ("positions", "orders", "flow", "news", "warrants", "breadth", "ticket")
-    if min(below, key=recent.index) not in ("positions", "orders"):
+    shown = min(below, key=recent.index)
+    if shown == "ticket":
+        # With no tabs in its edge, there is room there for the account.
+        return _fill(slots, recent) | {shown: Place(lower)}
+    if shown not in ("positions", "orders"):
         return _fill([*slots, (lower, below)], recent)
     left, right = lower.split_vertical(split)
     return _fill(slots, recent) | {

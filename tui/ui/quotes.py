@@ -9,7 +9,7 @@ from tui.domain.rules import PHASE_NAMES, Phase
 from tui.domain.text import N_, _
 from tui.ui import cells
 from tui.ui.grid import Column, R
-from tui.ui.spans import Line, text_width
+from tui.ui.spans import Line, text_width, width_of
 
 _SHORT_NAMES = {
     Phase.CLOSED: N_("closed"),
@@ -31,8 +31,8 @@ _LOOKS = {
     Phase.CIRCUIT_BREAKER: "error bold",
 }
 _FULL_NAMES_FROM_WIDTH = 72
-# The frame, the cursor, the change, the longest short state, and the gaps between them.
-_BESIDE_SYMBOL_AND_PRICE = 20
+# The frame, the cursor, the change, and the gaps between four columns.
+_OTHER_CELLS = 12
 
 
 def is_interrupted(quote: QuoteRow) -> bool:
@@ -73,7 +73,7 @@ def percent(quote: QuoteRow) -> Line:
 
 
 def percent_or_state(quote: QuoteRow) -> Line:
-    return percent(quote) if quote.stale else short_state(quote) or percent(quote)
+    return short_state(quote) if _state_comes_first(quote) else percent(quote)
 
 
 def spark(quote: QuoteRow, width: int) -> Line:
@@ -84,18 +84,28 @@ def percent_and_state(
     quote_of: Callable[[R], QuoteRow], rows: Sequence[R], width: int
 ) -> tuple[Column[R], Column[R]]:
     """Two columns of priority 2 and 3 while any row is out of continuous trading. In a pane too
-    narrow for both, such a row gives its state in place of its change."""
+    narrow for both, such a row gives its state in place of its change, which moves on a page."""
     quotes = [quote_of(row) for row in rows]
     codes = max((text_width(quote.symbol) for quote in quotes), default=0)
     prices = max((len(formats.price(quote.last, quote.decimals)) for quote in quotes), default=0)
-    cramped = max(codes, 6) + prices + _BESIDE_SYMBOL_AND_PRICE > width
+    states = max((width_of(short_state(quote)) for quote in quotes), default=0)
+    cramped = max(codes, 6) + max(prices, 4) + states + _OTHER_CELLS > width
+
+    def column(
+        title: str, cell: Callable[[QuoteRow], Line], priority: int, *, left: bool = False
+    ) -> Column[R]:
+        least = 0 if left else 6
+        return Column(title, lambda row: cell(quote_of(row)), priority, left, least, optional=True)
+
+    if cramped and any(map(_state_comes_first, quotes)):
+        return column(_("Chg%"), percent_or_state, 2), column(_("Chg%"), percent, 4)
     urgent = not cramped and any(map(is_interrupted, quotes))
-    moved = percent_or_state if cramped else percent
     words = _in_full if width >= _FULL_NAMES_FROM_WIDTH else _in_short
-    return (
-        Column(_("Chg%"), lambda row: moved(quote_of(row)), 2, least=6),
-        Column(_("State"), lambda r: words(quote_of(r)), 3 if urgent else 9, True, optional=True),
-    )
+    return column(_("Chg%"), percent, 2), column(_("State"), words, 3 if urgent else 9, left=True)
+
+
+def _state_comes_first(quote: QuoteRow) -> bool:
+    return is_interrupted(quote) and not quote.stale and quote.kind is not Kind.INDEX
 
 
 def _in_full(quote: QuoteRow) -> Line:

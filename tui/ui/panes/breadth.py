@@ -77,7 +77,8 @@ class BreadthPane(TablePane[BreadthView, Leader]):
         if (view := self.view) is None:
             return []
         if view.note:
-            fill = _("A TIP feed or a Stream Server would fill this.")
+            fed = any(link.is_feed for link in self.terminal.overview.links)
+            fill = "" if fed else _("A TIP feed or a Stream Server would fill this.")
             return self.notice(f"{view.note} {fill}", width, height)
         tallies = (
             (_("Shares"), view.shares.up, view.shares.down),
@@ -94,7 +95,9 @@ class BreadthPane(TablePane[BreadthView, Leader]):
             for title, up, down in tallies
         ]
         each = max((width - 3) // 3, 1)
-        lines += side_by_side([self._block(n, each) for n in range(3)], [each] * 3, 1)
+        shares = (*view.gainers, *view.losers, *view.most_traded)
+        priced = all(len(one.symbol) + width_of(quotes.last(one)) + 9 <= each for one in shares)
+        lines += side_by_side([self._block(n, each, priced) for n in range(3)], [each] * 3, 1)
         dim = self.stale() or self.subscription.lost
         return [cells.dimmed(line) for line in lines] if dim else lines
 
@@ -122,7 +125,7 @@ class BreadthPane(TablePane[BreadthView, Leader]):
         ranked = (view.gainers, view.losers, view.most_traded)[ranking] if view else ()
         return [Leader(ranking, quote) for quote in ranked]
 
-    def _block(self, ranking: int, width: int) -> list[Line]:
+    def _block(self, ranking: int, width: int, priced: bool) -> list[Line]:
         leaders, chosen = self._leaders(ranking), self.terminal.symbol
         active = self.has_keys and ranking == self._ranking
         lines: list[Line] = [[gap(1), (_(_RANKINGS[ranking]), "accent" if active else "muted")]]
@@ -132,7 +135,7 @@ class BreadthPane(TablePane[BreadthView, Leader]):
             # A state that is not continuous comes before the price, and then before the change.
             move = [gap(6 - width_of(percent := quotes.percent(quote))), *percent]
             state = quotes.short_state(quote)
-            choices = ([state, quotes.last(quote), move], [state, move], [state or move])
+            choices = ([state, quotes.last(quote) * priced, move], [state, move], [state or move])
             rights = (join(parts, gap(1)) for parts in choices)
             right = next((one for one in rights if width_of(left) + width_of(one) < width), [])
             line = spread(left, right, width)

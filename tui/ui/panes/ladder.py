@@ -101,10 +101,13 @@ class LadderPane(TablePane[LadderView, LadderRow]):
             return parts
         quote = self.view.quote
         interrupted = quotes.is_interrupted(quote)
-        parts += [self._state(quote, width_of(parts[0])) if interrupted else [], quotes.last(quote)]
+        traded = quote.last is not None
+        parts += [self._state(quote, width_of(parts[0])) if interrupted else []]
+        parts += [quotes.last(quote)] * traded
         if self.view.partial and self.view.has_depth:
             parts.append([(_("partial book"), "warning")])
-        parts += [cells.change(quote.change_percent), [] if interrupted else quotes.state(quote)]
+        parts += [cells.change(quote.change_percent)] * traded
+        parts += [] if interrupted else [quotes.state(quote)]
         return [*parts, cells.text(quote.name and f"· {quote.name}", "muted")]
 
     def summary(self) -> list[Line]:
