@@ -5,6 +5,7 @@ import tomllib
 from contextlib import AsyncExitStack, aclosing
 from dataclasses import replace
 from datetime import datetime
+from decimal import Decimal
 
 from tui.api import commands
 from tui.api.accounts import Overview, Positions
@@ -25,7 +26,7 @@ BROKERS = ("algolab", "matriks")
 MORNING = datetime(2026, 12, 10, 11, 0, tzinfo=ISTANBUL)
 FUTURE = "F_THYAO1226"
 QUICK = {
-    "desk": DeskTiming(queue=5, answer=0.4, report=0.1, verdict=10, retry=0.03, linger=0),
+    "desk": DeskTiming(queue=5, answer=0.4, report=0.1, verdict=10, retry=0.03, linger=0, blind=0),
     "stream": StreamTiming(tick=0.01, settle=0.03, first_retry=0.02),
     "algolab": AlgoLabTiming(reply=1.5, reconnect=0.02),
     "matriks": MatriksTiming(handshake_pause=0.005, ready=2, reply=1.5, reconnect=0.02),
@@ -181,6 +182,21 @@ class Rig:
             lambda: self.now(order).status == status and filled in (None, self.now(order).filled)
         )
         return self.now(order)
+
+    def trade_at(self, symbol, price):
+        """Someone sweeps the book until one lot trades at this price."""
+        price, market = Decimal(price), self.sim.market
+        book = market.book(symbol)
+        side, sign = ("sell", 1) if book.bids and price <= book.bids[0].price else ("buy", -1)
+        levels = book.bids if side == "sell" else book.asks
+        if price not in [level.price for level in levels]:
+            market.rest(symbol, "buy" if side == "sell" else "sell", 1, price)
+        better = [level.quantity for level in levels if (level.price - price) * sign > 0]
+        market.trade(symbol, side, sum(better) + 1)
+
+    async def sees_trade(self, symbol, price):
+        self.trade_at(symbol, price)
+        await until(lambda: self.store.market.facts(symbol).last == Decimal(price))
 
     async def holds(self, symbol, lots):
         await until(lambda: self.account.position(symbol) == lots)

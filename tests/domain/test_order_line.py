@@ -5,7 +5,15 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from tui.domain.order_line import Incomplete, OrderLine, Relative, Size, completions, parse
+from tui.domain.order_line import (
+    Incomplete,
+    OrderLine,
+    Protection,
+    Relative,
+    Size,
+    completions,
+    parse,
+)
 from tui.domain.typed_numbers import choose_reading, readings
 from tui.domain.verdicts import RefusalError
 
@@ -134,3 +142,35 @@ def test_any_line_is_read_or_refused(words):
         assert parse(" ".join(words)).size.amount > 0
     except RefusalError as error:
         assert "\x1b" not in str(error)
+
+
+@pytest.mark.parametrize(
+    ("line", "price", "protection"),
+    [
+        ("sell 100 GARAN stop 64", None, Protection(False, "64")),
+        ("sat 100 garan stop 64 63,80 kie", None, Protection(False, "64", "63,80")),
+        ("sell 100 GARAN trail 10 maker", None, Protection(False, trail=10, basis="maker")),
+        ("buy 100 GARAN 66 tp 68 sl 65", "66", Protection(True, "65", target="68")),
+        ("al 100 garan 66 zd 65 kâ 68", "66", Protection(True, "65", target="68")),
+    ],
+)
+def test_stops_and_brackets(line, price, protection):
+    assert (parse(line).price, parse(line).protection) == (price, protection)
+
+
+@pytest.mark.parametrize(
+    "rest",
+    [
+        "stop",
+        "66 stop 64",
+        "stop 64 trail 5",
+        "trail 0",
+        "trail 1,5",
+        "stop 64 underlying",
+        "66 maker",
+        "tp 68 69",
+    ],
+)
+def test_a_held_order_that_could_mean_two_things_is_refused(rest):
+    with pytest.raises(RefusalError):
+        parse(f"sell 100 GARAN {rest}")

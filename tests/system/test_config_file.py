@@ -40,6 +40,7 @@ def test_a_config_reads_the_same_however_it_was_saved(tmp_path, encoding):
         ("[risk]\nmax_order_valu = 1", "Did you mean max_order_value?"),
         ("[risk]\nmax_order_value = nan", "must be a positive number"),
         ('[risk]\nmax_order_value = "250,000"', "without quotes"),
+        ("[risk]\nmax_order_value = 250.000", "could be read two ways"),
         ("[risk]\nmax_daily_loss = -5", "must be a positive number"),
         ("[contracts.X]\nmultiplier = 0", "must be a positive number"),
         ("password = hunter22", "not valid TOML"),

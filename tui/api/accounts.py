@@ -45,7 +45,7 @@ class OverviewView(View, frozen=True):
     stopped: bool = False
     """All trading was stopped by the user."""
     unsettled: int = 0
-    """Orders that are queued, being sent or unknown."""
+    """Orders that are held, queued, being sent or unknown."""
     alarms: tuple[Alarm, ...] = ()
     prompts: tuple[Prompt, ...] = ()
     notices: tuple[Notice, ...] = ()

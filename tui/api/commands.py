@@ -1,10 +1,11 @@
 """Commands and their results. Any command may be answered with a `Refusal`."""
 
+from decimal import Decimal
 from uuid import uuid4
 
 from msgspec import Struct, field
 
-from tui.domain.orders import Order
+from tui.domain.orders import Order, Side
 from tui.domain.reports import Table
 from tui.domain.verdicts import Preview, Refusal
 
@@ -75,7 +76,7 @@ class PreviewOrder(Command, frozen=True):
 
 
 class PreviewAmend(Command, frozen=True):
-    """Gives a `Preview`. Price and quantity are as the user typed them."""
+    """Gives a `Preview`. Price and quantity are as typed; a held stop's price is its trigger."""
 
     order: str
     price: str | None = None
@@ -98,6 +99,42 @@ class Confirm(Command, frozen=True):
     wait: bool = False
 
 
+class Send(Command, frozen=True):
+    """For an armed ladder: checks and sends with no confirmation. Gives an `OrderResult` at once.
+
+    The line must say the lots and the price that the user saw, as numbers.
+    """
+
+    line: str
+    account: str | None = None
+
+
+class Move(Command, frozen=True):
+    """For an armed ladder: amends the price with no confirmation. A stop's price is its trigger."""
+
+    order: str
+    price: str
+    account: str | None = None
+
+
+class Flatten(Command, frozen=True):
+    """Cancels the symbol's held orders, then its others, and closes the position at the market.
+
+    Gives an `OrderResult`, or `Done` when there was no position. It has no preview.
+    """
+
+    symbol: str
+    account: str | None = None
+    wait: bool = False
+
+
+class Arm(Command, frozen=True):
+    """Arms again a held order that a restart disarmed; None is all of them."""
+
+    order: str | None = None
+    account: str | None = None
+
+
 class Cancel(Command, frozen=True):
     """Gives an `OrderResult`."""
 
@@ -107,9 +144,13 @@ class Cancel(Command, frozen=True):
 
 
 class CancelAll(Command, frozen=True):
-    """Gives a `CancelReport` once every cancel has had its answer."""
+    """Gives a `CancelReport` once every cancel has had its answer. Held orders go too."""
 
     account: str | None = None
+    symbol: str | None = None
+    side: Side | None = None
+    prices: tuple[Decimal, Decimal] | None = None
+    """Lowest and highest; a held stop counts by its trigger."""
 
 
 class StopTrading(Command, frozen=True):

@@ -55,7 +55,9 @@ def orders(
         failure = _refresh(shell, commands.Refresh(account, positions=False))
         rows = reversed(shell.view(Orders(account)).rows)
         records = [output.order_record(row.order, row.decimals) for row in rows]
-        _finish(shell, output.table_of(output.order_columns(), records), failure, as_json, as_csv)
+        if records or not failure:
+            output.print_orders(records, as_json=as_json, as_csv=as_csv)
+        _warn(shell, failure, printed=bool(records))
 
 
 def positions(
@@ -191,9 +193,13 @@ def _finish(
 ) -> None:
     if table.rows or not failure:
         output.print_table(replace(table, note=table.note or None), as_json=as_json, as_csv=as_csv)
+    _warn(shell, failure, printed=bool(table.rows))
+
+
+def _warn(shell: Shell, failure: Failure | None, *, printed: bool) -> None:
     for alarm in shell.view(Overview()).alarms:
         say(alarm.text)
-    if failure and table.rows and failure.status is Exit.NO_CONNECTION:
+    if failure and printed and failure.status is Exit.NO_CONNECTION:
         say(_("What is shown may be incomplete or out of date."))
     if failure:
         raise failure

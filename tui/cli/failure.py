@@ -21,9 +21,9 @@ _BY_CAUSE = {
 }
 _REMEDIES = {
     Remedy.FORCE: N_("If you mean it, add --force."),
-    Remedy.DIRECTION_CHECK: N_("Run: tahta check-direction --account NAME"),
-    Remedy.LOGIN: N_("Run: tahta login NAME"),
-    Remedy.RESUME: N_("Run: tahta resume --account NAME"),
+    Remedy.DIRECTION_CHECK: N_("Run: tahta check-direction --account {name}"),
+    Remedy.LOGIN: N_("Run: tahta login {name}"),
+    Remedy.RESUME: N_("Run: tahta resume --account {name}"),
 }
 
 
@@ -35,4 +35,5 @@ class Failure(Exception):
     @classmethod
     def of(cls, refusal: Refusal) -> "Failure":
         remedy = _(_REMEDIES[refusal.remedy]) if refusal.remedy else ""
+        remedy = remedy.format(name=refusal.account or "ACCOUNT")
         return cls(f"{refusal.message} {remedy}".strip(), _BY_CAUSE[refusal.cause])

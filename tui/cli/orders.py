@@ -9,11 +9,11 @@ from tui.api.accounts import Orders, Overview
 from tui.api.commands import CancelReport, Command, Done, OrderResult
 from tui.cli import output
 from tui.cli.failure import Exit, Failure
-from tui.cli.setting import AccountOption, JsonOption
+from tui.cli.setting import AccountOption, CsvOption, JsonOption
 from tui.cli.shell import Shell, ask_user, is_yes, read_line, say, shell_for
 from tui.domain import formats, order_line
 from tui.domain.orders import STATUS_NAMES, Order, Status
-from tui.domain.text import _
+from tui.domain.text import _, fold
 from tui.domain.typed_numbers import readings
 from tui.domain.verdicts import Cause, Preview, Refusal, RefusalError
 
@@ -80,6 +80,7 @@ def cancel(
     stop: Annotated[bool, typer.Option("--stop", help="Cancel all, and stop all trading.")] = False,
     account: AccountOption = None,
     as_json: JsonOption = False,
+    as_csv: CsvOption = False,
 ) -> None:
     """Cancel one order, or all of them.
 
@@ -97,7 +98,7 @@ def cancel(
             _report(report, as_json)
             return
         records = [output.order_record(one) for one in (*report.finished, *report.left)]
-        output.print_table(output.table_of(output.order_columns(), records), as_json=as_json)
+        output.print_orders(records, as_json=as_json, as_csv=as_csv)
         if report.unreachable:
             message = _("Orders may remain on {names}, whose list could not be read.")
             raise Failure(message.format(names=", ".join(report.unreachable)), Exit.NO_CONNECTION)
@@ -126,6 +127,44 @@ def resolve(
     with shell_for(context) as shell:
         account = account or context.obj.account
         _report(shell.submit(commands.Resolve(order_id, as_id, account)), as_json)
+
+
+def arm(
+    context: typer.Context,
+    order_id: Annotated[str | None, typer.Argument(metavar="[ID]", help="Else all.")] = None,
+    account: AccountOption = None,
+) -> None:
+    """Arm held orders again after a restart, while the terminal runs.
+
+    Example: tahta arm T12
+    """
+    with shell_for(context) as shell:
+        shell.do(commands.Arm(order_id, account or context.obj.account), Done)
+        say(_("Armed."))
+
+
+def flatten(
+    context: typer.Context,
+    symbol: str,
+    yes: YesOption = False,
+    account: AccountOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Cancel a symbol's held and open orders, and close its position at the market.
+
+    Example: tahta flatten GARAN
+    """
+    with shell_for(context) as shell:
+        if not yes:
+            _ask_to_go_on(
+                _("Cancel all orders in {symbol} and close it?").format(symbol=fold(symbol))
+            )
+        shell.do(commands.Connect(accounts=()), Done)
+        answer = _hand_over(shell, commands.Flatten(symbol, account or context.obj.account, True))
+        if isinstance(answer, Done):
+            say(answer.message or "")
+        else:
+            _report(answer, as_json)
 
 
 def resume(context: typer.Context, account: AccountOption = None) -> None:
@@ -177,6 +216,8 @@ def check_direction(
 
 def _confirm(shell: Shell, preview: Preview, yes: bool) -> commands.Result:
     what = preview.terms.describe(preview.decimals)
+    if preview.hold is not None:
+        what = f"{what}, {preview.hold.describe(preview.decimals)}"
     if preview.before is not None:
         what = f"{preview.before.describe(preview.decimals)} → {what}"
     say(
@@ -187,17 +228,21 @@ def _confirm(shell: Shell, preview: Preview, yes: bool) -> commands.Result:
             mode=_("LIVE") if preview.live else _("PAPER"),
         )
     )
-    for note in preview.notes:
+    for note in (*(leg.describe(preview.decimals) for leg in preview.legs), *preview.notes):
         say(f"  {note}")
     if not yes:
-        answer = read_line(_("Send it? [y/N] "))
-        if answer is None:
-            raise Failure(_("Not sent: there was no one to confirm it. In a script, add --yes."))
-        if not is_yes(answer):
-            raise Failure(_("Not sent."), Exit.REFUSED)
+        _ask_to_go_on(_("Send it?"))
     # If the engine left while the user was reading, that is known before the order is handed over.
     shell.view(Overview())
     return _hand_over(shell, commands.Confirm(preview.id, wait=True))
+
+
+def _ask_to_go_on(question: str) -> None:
+    answer = read_line(question + _(" [y/N] "))
+    if answer is None:
+        raise Failure(_("Not sent: there was no one to confirm it. In a script, add --yes."))
+    if not is_yes(answer):
+        raise Failure(_("Not sent."), Exit.REFUSED)
 
 
 def _hand_over(shell: Shell, command: Command) -> commands.Result:
@@ -215,14 +260,14 @@ def _report(answer: commands.Result, as_json: bool) -> None:
     if as_json:
         output.print_json(output.order_record(answer.order, answer.decimals))
     else:
-        print(_sentence(answer.order, answer.decimals))
+        output.emit(_sentence(answer.order, answer.decimals))
     if answer.failure:
         raise Failure.of(answer.failure)
 
 
 def _sentence(order: Order, decimals: int = 2) -> str:
     name = f"{order.id} ({order.broker_id})" if order.broker_id else order.id
-    text = f"{name} {order.terms.describe(decimals)}: {_(STATUS_NAMES[order.status])}"
+    text = f"{name} {order.describe(decimals)}: {_(STATUS_NAMES[order.status])}"
     if order.filled:
         price = output.average(order.average_price, decimals) or formats.DASH
         text += f", {formats.lots(order.filled)} @ {price}"
@@ -245,4 +290,4 @@ def _refused(line: order_line.OrderLine, account: str | None, reason: str) -> ou
     }
 
 
-COMMANDS = (order, amend, cancel, resolve, resume, check_direction)
+COMMANDS = (order, amend, cancel, resolve, arm, flatten, resume, check_direction)

@@ -1,6 +1,8 @@
 """Results on standard output, as text, JSON or CSV."""
 
 import json
+import os
+import sys
 from collections.abc import Sequence
 from decimal import Decimal
 
@@ -48,7 +50,29 @@ def order_record(order: Order, decimals: int = 2) -> Record:
         "average_price": average(order.average_price, decimals),
         "status": order.status.value,
         "reason": order.reason,
+        **_hold_record(order, decimals),
     }
+
+
+def _hold_record(order: Order, decimals: int) -> Record:
+    if (hold := order.hold) is None:
+        return {}
+    return {
+        "role": hold.role.value,
+        "trigger": exact(hold.trigger, decimals),
+        "trigger_symbol": hold.watched,
+        "group": hold.group,
+        "armed": hold.armed,
+    }
+
+
+def print_orders(records: Sequence[Record], *, as_json: bool, as_csv: bool = False) -> None:
+    """A table has one shape, but in JSON only a held order has the keys of one."""
+    if as_json:
+        print_json(records)
+        return
+    held = Column("role", _("Held as")), Column("trigger", _("Trigger"), numeric=True)
+    print_table(table_of((*order_columns(), *held), records), as_csv=as_csv)
 
 
 def order_columns() -> tuple[Column, ...]:
@@ -68,12 +92,20 @@ def order_columns() -> tuple[Column, ...]:
 
 
 def table_of(columns: Sequence[Column], records: Sequence[Record]) -> Table:
-    rows = tuple(tuple(record[column.key] for column in columns) for record in records)
+    rows = tuple(tuple(record.get(column.key) for column in columns) for record in records)
     return Table("", tuple(columns), rows)
 
 
+def emit(text: str) -> None:
+    """A reader that has gone must not change the exit status, which says what an order did."""
+    try:
+        print(text, flush=True)
+    except OSError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
 def print_json(value: object) -> None:
-    print(json.dumps(value, indent=2))
+    emit(json.dumps(value, indent=2))
 
 
 def print_table(table: Table, *, as_json: bool = False, as_csv: bool = False) -> None:
@@ -81,9 +113,9 @@ def print_table(table: Table, *, as_json: bool = False, as_csv: bool = False) ->
         keys = [column.key for column in table.columns]
         print_json([dict(zip(keys, row, strict=True)) for row in table.rows])
     elif as_csv:
-        print(to_csv(table), end="")
+        emit(to_csv(table).removesuffix("\n"))
     elif table.rows:
-        print(*_lines(table), sep="\n")
+        emit("\n".join(_lines(table)))
     else:
         say(_("None."))
     if table.note:

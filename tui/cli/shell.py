@@ -6,12 +6,12 @@ import sys
 import threading
 from collections.abc import Callable, Coroutine, Iterator
 from concurrent.futures import Future
-from contextlib import aclosing, contextmanager
+from contextlib import aclosing, contextmanager, suppress
 from typing import Any, TypeVar
 
 import typer
 
-from tui.api.accounts import Overview
+from tui.api.accounts import Overview, OverviewView
 from tui.api.base import Api, EngineLost, Topic, V
 from tui.api.commands import Answer, Command, Result
 from tui.cli.failure import Exit, Failure
@@ -25,7 +25,8 @@ _YES = ("Y", "YES", "E", "EVET")
 
 
 def say(text: str) -> None:
-    print(text, file=sys.stderr, flush=True)
+    with suppress(OSError):
+        print(text, file=sys.stderr, flush=True)
 
 
 def read_line(question: str, *, secret: bool = False) -> str | None:
@@ -60,6 +61,7 @@ def ask_user(prompt: Prompt) -> str | None:
 class Shell:
     def __init__(self, api: Api, ask: Callable[[Prompt], str | None] = ask_user) -> None:
         self._api, self.ask = api, ask
+        self._explained = ""
         self.answers_for: Callable[[Prompt], bool] = lambda _prompt: False
 
     def do(self, command: Command, expected: type[R]) -> R:
@@ -112,10 +114,19 @@ class Shell:
         answered = set()
         async with aclosing(self._api.watch(Overview())) as views:
             async for view in views:
+                self._explain_waiting(view)
                 for prompt in view.prompts:
                     if prompt.id not in answered and self.answers_for(prompt):
                         answered.add(prompt.id)
                         await self._api.submit(Answer(prompt.id, await self._typed(prompt)))
+
+    def _explain_waiting(self, view: OverviewView) -> None:
+        for row in view.accounts:
+            for waiting in row.waiting[:1]:
+                if waiting.seconds > 1 and waiting.label != self._explained:
+                    self._explained = waiting.label
+                    message = _("{name}: waiting {seconds} s for its turn: {what}")
+                    say(message.format(name=row.name, seconds=waiting.seconds, what=waiting.label))
 
     async def _typed(self, prompt: Prompt) -> str | None:
         """On a thread that may be left behind, since another terminal may answer first."""
@@ -143,4 +154,3 @@ def shell_for(context: typer.Context, *, needs_config: bool = True) -> Iterator[
         others = {prompt.id for prompt in shell.view(Overview()).prompts}
         shell.answers_for = lambda prompt: prompt.secret and prompt.id not in others
         yield shell
-        sys.stdout.flush()

@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 from tui.api import commands
+from tui.api.accounts import Overview
 from tui.api.commands import Done
 from tui.api.market import Watchlist
 from tui.cli import output
@@ -40,6 +41,9 @@ def show(
     """
     output.check_format(as_json, as_csv)
     with shell_for(context, needs_config=False) as shell:
+        for alarm in shell.view(Overview()).alarms:
+            if alarm.id == "watchlists":
+                raise Failure(alarm.text)
         view = shell.view(Watchlist())
         if name is not None:
             found = [known for known in view.names if fold(known) == fold(name.strip())]

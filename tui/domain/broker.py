@@ -37,6 +37,8 @@ class Capabilities(Struct, frozen=True):
     gives_prices: bool = False
     markets: tuple[str, ...] = (BIST, VIOP)
     refresh_seconds: float = 15
+    identity: str | None = None
+    """Which account this really is, whatever the config calls it; None until that is known."""
 
 
 class Fate(StrEnum):
@@ -81,6 +83,8 @@ class OrderReport(Struct, frozen=True):
     """A second reference under which the broker may know it."""
     handle: str | None = None
     """Opaque and changing; the latest goes back with an edit or a cancel."""
+    removed: bool = False
+    """The broker has taken it off its list, which is an ending if the list agrees."""
     hint: bool = False
     """It may be another account's, so it counts only for an order already known."""
 

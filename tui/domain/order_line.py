@@ -8,6 +8,7 @@ from typing import Literal
 
 from msgspec import Struct
 
+from tui.domain.holds import Basis
 from tui.domain.orders import Dealing, Duration, OrderType, Side
 from tui.domain.text import _, clean, fold
 from tui.domain.typed_numbers import read_lots, readings
@@ -47,7 +48,11 @@ MODIFIERS: dict[str, Duration | Dealing | str] = {
     "virman": Dealing.TRANSFER,
     "akşam": EVENING,
 }
-_HELD = {"STOP", "TRAIL", "TP", "SL"}
+CLAUSES = {
+    "stop": "stop", "trail": "trail", "tp": "tp", "sl": "sl", "maker": "maker",
+    "underlying": "underlying", "iz": "trail", "ka": "tp", "zd": "sl", "yapıcı": "maker",
+    "dayanak": "underlying",
+}  # fmt: skip
 _UNITS = {"LOT", "LOTS", "ADET"}
 _RELATIVE = re.compile(r"(?P<word>[A-Z]+)(?P<ticks>[+-]\d{1,3})?", re.ASCII)
 _DATE = re.compile(r"(\d{4})-(\d\d?)-(\d\d?)|(\d\d?)[./](\d\d?)[./](\d{4})", re.ASCII)
@@ -56,6 +61,7 @@ _SIDES = {fold(word): side for word, side in SIDES.items()}
 _REFERENCES = {fold(word): reference for word, reference in REFERENCES.items()}
 _UNPRICED = {fold(word): kind for word, kind in UNPRICED.items()}
 _MODIFIERS = {fold(word): meaning for word, meaning in MODIFIERS.items()}
+_CLAUSES = {fold(word): clause for word, clause in CLAUSES.items()}
 
 
 class Incomplete(RefusalError):
@@ -79,6 +85,17 @@ Price = str | Relative
 """A number stays as typed, since only the day's limits can say what `1.250` means."""
 
 
+class Protection(Struct, frozen=True):
+    """What Tahta is to hold: behind an order with a price (a bracket), or in its place."""
+
+    is_bracket: bool
+    stop: Price | None = None
+    limit: Price | None = None
+    trail: int | None = None
+    target: Price | None = None
+    basis: Basis = Basis.TRADES
+
+
 class OrderLine(Struct, frozen=True):
     side: Side
     size: Size
@@ -89,6 +106,7 @@ class OrderLine(Struct, frozen=True):
     until: date | None = None
     evening: bool = False
     dealing: Dealing = Dealing.NORMAL
+    protection: Protection | None = None
 
 
 def _wrong(message: str, **fields: object) -> RefusalError:
@@ -125,13 +143,61 @@ def parse(line: str) -> OrderLine:
     if len(words) < 3:
         raise Incomplete(_("Give the symbol, such as GARAN."))
     symbol = read_symbol(words[2])
-    if _HELD.intersection(words[3:]):
-        raise _wrong(_("This version holds no stops or brackets. Give a limit price instead."))
-    if len(words) < 4 or words[3] in _MODIFIERS:
+    rest, kind, price = words[3:], OrderType.LIMIT, None
+    if priced := bool(rest) and rest[0] not in _MODIFIERS and rest[0] not in _CLAUSES:
+        kind = _UNPRICED.get(rest[0], OrderType.LIMIT)
+        price = read_price(rest[0]) if kind is OrderType.LIMIT else None
+    clauses, modifiers = _clauses(rest[1:] if priced else rest)
+    if not (priced or clauses):
         raise Incomplete(_("Give the price: a number, bid, ask, bid+1, or the word market."))
-    kind = _UNPRICED.get(words[3], OrderType.LIMIT)
-    price = read_price(words[3]) if kind is OrderType.LIMIT else None
-    return OrderLine(side, size, symbol, price, kind, *_modifiers(words[4:]))
+    protection = _protection(clauses, is_bracket=priced) if clauses else None
+    return OrderLine(side, size, symbol, price, kind, *_modifiers(modifiers), protection)
+
+
+def _clauses(words: list[str]) -> tuple[dict[str, list[str]], list[str]]:
+    """Each clause of a held order with its numbers, and the words that belong to none."""
+    clauses: dict[str, list[str]] = {}
+    others: list[str] = []
+    taking = others
+    for word in words:
+        if word not in _CLAUSES:
+            taking = others if word in _MODIFIERS else taking
+            taking.append(word)
+        elif _CLAUSES[word] in clauses:
+            raise _wrong(_("{word} is there twice. Keep one."), word=word.lower())
+        else:
+            taking = clauses[_CLAUSES[word]] = []
+    return clauses, others
+
+
+def _protection(clauses: dict[str, list[str]], *, is_bracket: bool) -> Protection:
+    for clause, values in clauses.items():
+        most = {"stop": 2, "sl": 2, "maker": 0, "underlying": 0}.get(clause, 1)
+        if most and not values:
+            raise Incomplete(_("Give the number after {word}.").format(word=clause))
+        if len(values) > most:
+            message = _("“{text}” does not belong after {word}.")
+            raise _wrong(message, text=clean(values[most]).lower(), word=clause)
+    stops = [clause for clause in ("stop", "sl", "trail") if clause in clauses]
+    bases = [Basis(clause) for clause in ("maker", "underlying") if clause in clauses]
+    if len(stops) > 1 or len(bases) > 1 or (bases and not stops):
+        raise _wrong(_("Give one of stop, sl and trail, and after it maker or underlying at most."))
+    if is_bracket and stops == ["stop"]:
+        raise _wrong(_("For a stop-limit, type stop 64 63.80. Behind a priced order, type sl 64."))
+    prices = [read_price(word) for word in clauses.get("stop") or clauses.get("sl", [])]
+    if bases == [Basis.UNDERLYING] and len(prices) < 2:
+        raise _wrong(_("A stop on the underlying needs its own limit: stop 64 0.15 underlying"))
+    trail = clauses["trail"][0] if "trail" in clauses else None
+    if trail is not None and not (re.fullmatch(r"[0-9]{1,3}", trail) and int(trail)):
+        raise _wrong(_("trail counts ticks, from 1 to 999."))
+    return Protection(
+        is_bracket,
+        stop=prices[0] if prices else None,
+        limit=prices[1] if len(prices) > 1 else None,
+        trail=int(trail) if trail else None,
+        target=read_price(clauses["tp"][0]) if "tp" in clauses else None,
+        basis=bases[0] if bases else Basis.TRADES,
+    )
 
 
 def read_price(text: str) -> Price:
@@ -176,7 +242,7 @@ def _modifiers(words: list[str]) -> tuple[Duration | None, date | None, bool, De
         meaning = _MODIFIERS.get(word)
         if meaning is None:
             message = _("“{text}” does not belong after the price. These do: {words}.")
-            known = "ioc, fok, gtc, until DATE, evening, short, cover, credit"
+            known = "ioc, fok, gtc, until DATE, evening, short, cover, credit, tp, sl"
             raise _wrong(message, text=clean(word).lower(), words=known)
         earlier = duration if isinstance(meaning, Duration) else dealing
         if meaning == EVENING:
@@ -210,6 +276,8 @@ def completions(
         choices = list(codes_starting(prefix))
     elif place == 3:
         choices = [*REFERENCES, *(word for word, kind in UNPRICED.items() if kind in allowed)]
+        choices += ["stop", "trail"]
     elif place > 3:
         choices = [word for word, meaning in MODIFIERS.items() if meaning in allowed]
+        choices += ["tp", "sl", "trail", "maker", "underlying"]
     return [f"{head}{space}{word} " for word in choices if fold(word).startswith(prefix)]

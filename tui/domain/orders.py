@@ -7,6 +7,7 @@ from enum import StrEnum
 from msgspec import Struct
 
 from tui.domain import formats
+from tui.domain.holds import Hold
 from tui.domain.text import N_, _
 
 
@@ -77,7 +78,7 @@ FINISHED = _BROKER_ENDINGS | {_S.REFUSED}
 _AT_THE_BROKER = RESTING | _BROKER_ENDINGS | {_S.UNKNOWN}
 
 MAY_FOLLOW: dict[Status, frozenset[Status]] = {
-    _S.HELD: frozenset({_S.QUEUED, _S.CANCELLED, _S.EXPIRED}),
+    _S.HELD: frozenset({_S.QUEUED, _S.CANCELLED, _S.EXPIRED, _S.REFUSED}),
     _S.QUEUED: frozenset({_S.SENDING, _S.REFUSED, _S.CANCELLED}),
     # Refused only when it is certain that no byte left.
     _S.SENDING: _AT_THE_BROKER | {_S.REFUSED},
@@ -190,6 +191,8 @@ class Order(Struct, frozen=True):
     client_id: str | None = None
     amendment: Amendment | None = None
     """Asked for, and not yet confirmed by the broker."""
+    unconfirmed: Amendment | None = None
+    """One that a restart cut short. It is not sent again, but may have been carried out."""
     cancel_wanted: bool = False
     can_amend: bool = True
     can_improve: bool = True
@@ -201,6 +204,8 @@ class Order(Struct, frozen=True):
     former_ids: tuple[str, ...] = ()
     filled_before_today: int = 0
     value_before_today: Decimal = Decimal(0)
+    hold: Hold | None = None
+    """For a stop or a bracket's leg, before and after it fires. `terms.price` is its limit."""
 
     @property
     def finished(self) -> bool:
@@ -208,4 +213,10 @@ class Order(Struct, frozen=True):
 
     @property
     def remaining(self) -> int:
-        return 0 if self.finished else max(self.terms.quantity - self.filled, 0)
+        """Lots that could trade without a trigger."""
+        idle = self.finished or self.status is Status.HELD
+        return 0 if idle else max(self.terms.quantity - self.filled, 0)
+
+    def describe(self, decimals: int = 2) -> str:
+        terms = self.terms.describe(decimals)
+        return f"{terms}, {self.hold.describe(decimals)}" if self.hold else terms

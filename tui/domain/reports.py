@@ -69,6 +69,8 @@ class Alarm(Struct, frozen=True):
     text: str
     severity: Severity = Severity.ERROR
     dismissible: bool = True
+    urgent: bool = False
+    """It comes with an urgent notice when it is first raised."""
 
 
 class Prompt(Struct, frozen=True):
@@ -87,6 +89,8 @@ class Notice(Struct, frozen=True):
     number: int
     text: str
     severity: Severity = Severity.INFORMATION
+    urgent: bool = False
+    """A fill, an UNPROTECTED alarm or a margin call: it rings the bell."""
 
 
 class LinkState(StrEnum):

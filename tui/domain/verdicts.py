@@ -5,6 +5,7 @@ from enum import StrEnum
 
 from msgspec import Struct
 
+from tui.domain.holds import Hold
 from tui.domain.orders import Dealing, Duration, OrderType, Terms
 
 
@@ -29,6 +30,8 @@ class Refusal(Struct, frozen=True, tag=True):
     """Says what to change."""
     cause: Cause = Cause.CHECK
     remedy: Remedy | None = None
+    account: str | None = None
+    """The one that the remedy is for, where that is known."""
 
 
 class RefusalError(Exception):
@@ -37,6 +40,16 @@ class RefusalError(Exception):
     ) -> None:
         super().__init__(message)
         self.refusal = Refusal(message, cause, remedy)
+
+
+class Leg(Struct, frozen=True):
+    """An order that Tahta will hold."""
+
+    terms: Terms
+    hold: Hold
+
+    def describe(self, decimals: int = 2) -> str:
+        return f"{self.terms.describe(decimals)}, {self.hold.describe(decimals)}"
 
 
 class Preview(Struct, frozen=True, tag=True):
@@ -55,6 +68,10 @@ class Preview(Struct, frozen=True, tag=True):
     amends: str | None = None
     before: Terms | None = None
     direction_check: bool = False
+    hold: Hold | None = None
+    """The order itself is held, and `terms.price` is the limit that it will send."""
+    legs: tuple[Leg, ...] = ()
+    """Held with it: the take-profit and stop-loss of a bracket. A confirmation shows each."""
 
 
 class Offer(Struct, frozen=True):

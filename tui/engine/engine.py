@@ -6,9 +6,11 @@ from collections.abc import AsyncGenerator
 from contextlib import AsyncExitStack
 from typing import Any, Self
 
+from msgspec.structs import replace
+
 from tui.api.accounts import Ticket
 from tui.api.base import EngineLost, Topic, V
-from tui.api.commands import Command, Confirm, Result
+from tui.api.commands import Command, Confirm, Flatten, Move, Result, Send
 from tui.domain.orders import Status
 from tui.domain.reports import Alarm, Severity
 from tui.domain.text import _
@@ -28,12 +30,14 @@ from tui.store.store import Store
 from tui.store.views.accounts import ACCOUNT_PROJECTIONS
 from tui.store.views.market import MARKET_PROJECTIONS
 from tui.store.watches import Watches
+from tui.system.notifier import Notifier
 from tui.system.tasks import Tasks
 from tui.trading.desk import Desk
 
 log = logging.getLogger(__name__)
 FRAME = 1 / 25
 REMEMBERED_COMMANDS = 2000
+_SENDING = (Confirm, Send, Move, Flatten)
 _PROJECTIONS = MARKET_PROJECTIONS | ACCOUNT_PROJECTIONS
 
 
@@ -48,6 +52,7 @@ class Engine:
             {name: entry.multiplier for name, entry in contracts.items() if entry.multiplier},
             {name: entry.tick for name, entry in contracts.items() if entry.tick},
         )
+        self.store.accounts.stop_limit_ticks = options.config.stop_limit_ticks
         self._tasks = Tasks(self._crashed)
         self.desk = Desk(self.store, self._tasks, options.desk)
         self._watches = Watches(self.store.marks)
@@ -59,12 +64,17 @@ class Engine:
         async with AsyncExitStack() as stack:
             self.journal = Journal(journal_path(options.state))
             stack.callback(self.journal.close)
+            if command := options.config.notify_command:
+                notifier = Notifier(command, self._notifier_failed)
+                store.notices.on_urgent = notifier.tell
             keeper, feeds = Keeper(store, options.state), Feeds(options, store, self._tasks)
             brokers = Brokers(options, store, self.desk, self.journal, self._tasks)
             stack.push_async_callback(brokers.close)
             stack.push_async_callback(self._tasks.close)
             self._handlers = Handlers(store, self.desk, feeds, brokers, keeper, self.journal)
             self._warn_of_orphans()
+            if command:
+                self._tasks.start(notifier.run())
             self._tasks.start(self._draw_frames())
             self._stack, self._running = stack.pop_all(), True
         return self
@@ -117,7 +127,9 @@ class Engine:
         try:
             return await self._handlers.carry_out(command)
         except RefusalError as error:
-            return error.refusal
+            named = getattr(command, "account", None) or getattr(command, "name", None)
+            only = next(iter(self.desk.accounts)) if len(self.desk.accounts) == 1 else None
+            return replace(error.refusal, account=named or only)
         except StorageError as error:
             return Refusal(str(error), Cause.INPUT)
         except Exception:
@@ -125,7 +137,7 @@ class Engine:
             message = _(
                 "Tahta met a fault of its own; see the log. Check your orders at the broker."
             )
-            return Refusal(message, Cause.UNKNOWN if isinstance(command, Confirm) else Cause.CHECK)
+            return Refusal(message, Cause.UNKNOWN if isinstance(command, _SENDING) else Cause.CHECK)
 
     async def _draw_frames(self) -> None:
         second = 0
@@ -143,9 +155,13 @@ class Engine:
         )
         self.store.notices.sound(Alarm("fault", message))
 
+    def _notifier_failed(self, text: str) -> None:
+        self.store.notices.sound(Alarm("notify", text, Severity.WARNING))
+
     def _warn_of_orphans(self) -> None:
         for name in self.journal.accounts_with_open_orders():
-            if name not in self.desk.accounts and "/" not in name:
+            # One that is only discovered has a slash in its name, and is not known yet.
+            if name not in self.desk.accounts and "/" not in name.partition(" ")[0]:
                 message = _("The journal has open orders of {name}, which is not in the config.")
                 alarm = Alarm(f"orphan:{name}", message.format(name=name), Severity.WARNING)
                 self.store.notices.sound(alarm)

@@ -1,13 +1,15 @@
 """Carrying out each command."""
 
 import asyncio
+from collections.abc import Callable
 
 from msgspec.structs import replace
 
 from tui.api import commands
 from tui.api.commands import CancelReport, Command, Done, OrderResult, Result
+from tui.domain.orders import Order, Status
 from tui.domain.reports import LinkState
-from tui.domain.text import _
+from tui.domain.text import _, fold
 from tui.domain.verdicts import Cause, Refusal, RefusalError
 from tui.engine.brokers import Brokers
 from tui.engine.feeds import Feeds
@@ -15,7 +17,7 @@ from tui.engine.keeping import Keeper, WatchlistCommand
 from tui.storage.errors import StorageError
 from tui.storage.journal import Journal
 from tui.store.store import Store
-from tui.trading import ways_out
+from tui.trading import one_key, sending, ways_out
 from tui.trading.account_desk import AccountDesk
 from tui.trading.desk import Desk
 from tui.trading.enquiries import enquire
@@ -55,18 +57,27 @@ class Handlers:
                 )
             case commands.Confirm():
                 account, order_id, preview = desk.confirm(command.preview)
-                failure = await desk.outcome(account, order_id, preview) if command.wait else None
+                failure = (
+                    await sending.outcome(account, order_id, preview) if command.wait else None
+                )
                 return self._result(account, order_id, failure)
+            case commands.Send():
+                return self._result(*await one_key.send(desk, command.line, command.account), None)
+            case commands.Move():
+                moved = await one_key.move(desk, command.order, command.price, command.account)
+                return self._result(*moved, None)
+            case commands.Flatten():
+                return await self._flatten(command)
             case commands.Cancel():
                 account, order = await desk.find(command.order, command.account)
                 ways_out.cancel(account, order)
                 failure = await ways_out.cancel_outcome(account, order.id) if command.wait else None
                 return self._result(account, order.id, failure)
             case commands.CancelAll():
-                return await self._sweep(command.account)
+                return await self._sweep(command.account, _picks(command))
             case commands.StopTrading():
                 self._set_stopped(True)
-                return await self._sweep(None) if desk.accounts else CancelReport()
+                return await self._sweep(None, None) if desk.accounts else CancelReport()
             case commands.Resolve():
                 account, order = await desk.find(command.order, command.account)
                 await ways_out.resolve(account, order, command.broker_id)
@@ -89,6 +100,8 @@ class Handlers:
                 self._set_stopped(False)
             case commands.ResumeTrading():
                 self._desk.account(command.account).halt.set(None)
+            case commands.Arm():
+                await one_key.arm(self._desk, command.order, command.account)
             case commands.Answer():
                 if not notices.answer(command.prompt, command.text):
                     raise RefusalError(_("That question has been answered already."))
@@ -113,6 +126,8 @@ class Handlers:
 
     def _connect(self, command: commands.Connect) -> None:
         names = list(self._desk.accounts if command.accounts is None else command.accounts)
+        # Only a terminal, which stays, is ready to answer an SMS prompt.
+        self._store.accounts.lasting |= command.may_log_in
         if command.feeds:
             self._feeds.start()
             names += self._brokers.with_market_data
@@ -153,14 +168,24 @@ class Handlers:
             remedy = next(filter(None, remedies), None)
             raise RefusalError("\n".join(map(str, errors)), Cause.CONNECTION, remedy)
 
-    async def _sweep(self, account: str | None) -> CancelReport:
+    async def _sweep(
+        self, account: str | None, picks: Callable[[Order], bool] | None
+    ) -> CancelReport:
         chosen = self._desk.chosen(account)
         if len(chosen) == 1 and not self._store.accounts.stopped:
             chosen[0].examiner.require_writable()
-        sweep = ways_out.Sweep(chosen)
+        sweep = ways_out.Sweep(chosen, picks)
         await sweep.run()
         left = tuple(replace(order, reason=why) for order, why in sweep.left)
         return CancelReport(tuple(sweep.finished), left, tuple(sweep.unreachable))
+
+    async def _flatten(self, command: commands.Flatten) -> Result:
+        account = self._desk.account(command.account)
+        order = await one_key.flatten(self._desk, account, command.symbol)
+        if order is None:
+            return Done(_("There is no position to close; any open orders are being cancelled."))
+        failure = await one_key.flatten_outcome(account, order) if command.wait else None
+        return self._result(account, order.id, failure)
 
     def _set_stopped(self, stopped: bool) -> None:
         self._store.accounts.stopped = stopped
@@ -174,3 +199,20 @@ class Handlers:
     def _result(self, account: AccountDesk, order_id: str, failure: Refusal | None) -> OrderResult:
         order = account.account.orders[order_id]
         return OrderResult(order, self._store.market.facts(order.terms.symbol).decimals, failure)
+
+
+def _picks(command: commands.CancelAll) -> Callable[[Order], bool] | None:
+    if (command.symbol, command.side, command.prices) == (None, None, None):
+        return None
+
+    def picks(order: Order) -> bool:
+        price, span = order.terms.price, command.prices
+        if order.hold and order.status is Status.HELD and order.hold.watched == order.terms.symbol:
+            price = order.hold.trigger
+        return (
+            order.terms.symbol == fold(command.symbol or order.terms.symbol)
+            and command.side in (None, order.terms.side)
+            and (span is None or (price is not None and span[0] <= price <= span[1]))
+        )
+
+    return picks

@@ -4,9 +4,12 @@ from pathlib import Path
 
 from tui.api import commands
 from tui.domain.order_line import LONGEST_LINE
+from tui.domain.reports import Alarm, Severity
 from tui.domain.text import clean
 from tui.domain.watchlists import Watchlists
 from tui.storage import state
+from tui.storage.documents import Document, T
+from tui.storage.errors import StorageError
 from tui.storage.state import SavedPreferences
 from tui.store.marks import PREFERENCES, WATCHLISTS
 from tui.store.store import Store
@@ -28,10 +31,18 @@ class Keeper:
     def __init__(self, store: Store, folder: Path) -> None:
         self._store = store
         self._watchlists, self._preferences = state.watchlists(folder), state.preferences(folder)
-        lists = self._watchlists.load() or Watchlists()
+        lists = self._load(self._watchlists, WATCHLISTS) or Watchlists()
         store.watchlists = lists.choose(lists.chosen)
-        saved = self._preferences.load() or SavedPreferences()
+        saved = self._load(self._preferences, PREFERENCES) or SavedPreferences()
         store.preferences, store.history = dict(saved.values), list(saved.history)
+
+    def _load(self, document: Document[T], alarm_id: str) -> T | None:
+        """A damaged file must not keep anyone from cancelling an order."""
+        try:
+            return document.load()
+        except StorageError as error:
+            self._store.notices.sound(Alarm(alarm_id, str(error), Severity.WARNING))
+            return None
 
     def change_watchlists(self, command: WatchlistCommand) -> None:
         lists = self._store.watchlists
@@ -48,6 +59,8 @@ class Keeper:
                 lists = lists.remove(command.name, command.symbols)
             case commands.MoveSymbol():
                 lists = lists.move(command.name, command.symbol, command.places)
+        # One that cannot be read is not written over.
+        self._watchlists.load()
         self._watchlists.save(lists)
         self._store.watchlists = lists
         self._store.marks.add(WATCHLISTS)
@@ -62,6 +75,7 @@ class Keeper:
         self._save(self._store.preferences, [*earlier, line][-HISTORY_LINES:])
 
     def _save(self, values: dict[str, str], history: list[str]) -> None:
+        self._preferences.load()
         self._preferences.save(SavedPreferences(values, tuple(history)))
         self._store.preferences, self._store.history = values, history
         self._store.marks.add(PREFERENCES)

@@ -16,7 +16,7 @@ from tui.store.store import Store
 from tui.store.valuation import priced
 from tui.trading.account_desk import AccountDesk
 from tui.trading.case import sellable
-from tui.trading.desk import Desk
+from tui.trading.desk import REPEAT_WINDOW, Desk
 from tui.trading.drafting import likely_ticks
 
 COMPLETIONS = 12
@@ -74,13 +74,16 @@ class TicketProjection(Projection[TicketView]):
     def _checked(self, view: TicketView, desk: AccountDesk, facts: Facts) -> TicketView:
         examiner = desk.examiner
         try:
-            case = examiner.case(examiner.terms_of(order_line.parse(view.line)))
-            view = replace(_stepped(view, case.terms.price, facts), draft=examiner.draft(case))
+            plan = examiner.planner.plan(order_line.parse(view.line))
+            view = replace(_stepped(view, plan.terms.price, facts), draft=examiner.sketch(plan))
             examiner.require_open()
             if refusal := desk.broker.unavailable():
                 return replace(view, refusal=refusal)
             examiner.require_direction_checked()
-            return replace(view, draft=examiner.examine(case))
+            since = self._store.clock.now() - REPEAT_WINDOW
+            return replace(
+                view, draft=examiner.examine_plan(plan, force=False, repeats_since=since)
+            )
         except RefusalError as error:
             incomplete = isinstance(error, order_line.Incomplete)
             return replace(view, refusal=error.refusal, incomplete=incomplete)

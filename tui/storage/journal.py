@@ -28,6 +28,7 @@ CREATE TABLE flags (account TEXT, key TEXT, value TEXT NOT NULL, PRIMARY KEY (ac
 PRAGMA user_version = {VERSION};
 COMMIT;
 """
+IDENTITY = "identity"
 _LAST_NUMBER = ("", "last_order_number")
 
 
@@ -96,6 +97,15 @@ class Journal:
                 (msgspec.json.decode(body, type=Order), date.fromisoformat(day))
                 for body, day in rows
             ]
+
+    def point(self, name: str, old: str | None, new: str | None) -> None:
+        """The name means another account. What it had is set aside until that one returns."""
+        with self._writing():
+            for table in ("orders", "flags") if old else ():
+                move = f"UPDATE OR REPLACE {table} SET account = ? WHERE account = ?"
+                self._db.execute(move, (f"{name} ({old})", name))
+                self._db.execute(move, (name, f"{name} ({new})"))
+            self._put_flag(name, IDENTITY, new or "")
 
     def accounts_with_open_orders(self) -> list[str]:
         with self._reading():

@@ -22,6 +22,8 @@ class Account:
     """False for one that was only discovered."""
     halted: str | None = None
     direction_checked: bool = False
+    """By the config's word."""
+    passed_direction_check: bool = False
     orders: dict[str, Order] = field(default_factory=dict)
     holdings: dict[str, Holding] = field(default_factory=dict)
     priced_at: dict[str, float] = field(default_factory=dict)
@@ -60,15 +62,19 @@ class Accounts(dict[str, Account]):
         super().__init__()
         self._marks = marks
         self.stopped = False
+        self.stop_limit_ticks = 0
+        self.lasting = False
+        """The engine will outlive the command, so it may hold orders."""
 
     def changed(self) -> None:
         self._marks.add(ACCOUNTS)
 
     def open_orders(self, symbol: str, account: str | None = None) -> list[Order]:
+        """Held orders are left out."""
         return [
             order
             for held in self.values()
             if account in (None, held.name)
             for order in held.orders.values()
-            if order.terms.symbol == symbol and not order.finished
+            if order.terms.symbol == symbol and order.remaining
         ]

@@ -2,6 +2,7 @@
 
 import asyncio
 from collections import deque
+from collections.abc import Callable
 from itertools import count
 
 from tui.domain.reports import Alarm, Notice, Prompt, Severity
@@ -16,16 +17,23 @@ class Notices:
         self._numbers = count(1)
         self._dismissed: set[Alarm] = set()
         self._answers: dict[str, asyncio.Future[str | None]] = {}
+        self.on_urgent: Callable[[str], None] = lambda _text: None
         self.alarms: dict[str, Alarm] = {}
         self.prompts: dict[str, Prompt] = {}
         self.recent: deque[Notice] = deque(maxlen=RECENT_NOTICES)
 
-    def tell(self, text: str, severity: Severity = Severity.INFORMATION) -> None:
-        self.recent.append(Notice(next(self._numbers), text, severity))
+    def tell(
+        self, text: str, severity: Severity = Severity.INFORMATION, *, urgent: bool = False
+    ) -> None:
+        self.recent.append(Notice(next(self._numbers), text, severity, urgent))
         self._marks.add(NOTICES)
+        if urgent:
+            self.on_urgent(text)
 
     def sound(self, alarm: Alarm) -> None:
         if alarm not in self._dismissed and self.alarms.get(alarm.id) != alarm:
+            if alarm.urgent and alarm.id not in self.alarms:
+                self.tell(alarm.text, alarm.severity, urgent=True)
             self.alarms[alarm.id] = alarm
             self._marks.add(NOTICES)
 

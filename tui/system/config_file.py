@@ -145,6 +145,9 @@ def _value(kind: Any, value: object, prefix: str, key: str) -> object:
         if number is None or number < 0 or (not number and key in ("multiplier", "tick")):
             message = _("{key} must be a positive number without quotes, such as 250_000 or 0.02.")
             raise ConfigError(message.format(key=prefix + key))
+        if key.endswith(("_value", "_loss", "cash")) and re.fullmatch(r"\d+\.\d{3}", str(number)):
+            message = _("{key} could be read two ways. Write thousands like 250_000.")
+            raise ConfigError(message.format(key=prefix + key))
         return number
     if key in _TEXTS_TYPED_AS_NUMBERS and type(value) is int:
         value = str(value)

@@ -4,6 +4,7 @@ import asyncio
 import secrets
 from collections.abc import Callable
 from contextlib import suppress
+from datetime import datetime
 
 from tui.domain.broker import Broker, BrokerError, Holding, OrderReport, Priority
 from tui.domain.contracts import read_contract
@@ -20,7 +21,12 @@ from tui.system.config import Risk
 from tui.system.tasks import Tasks
 from tui.trading.dispatcher import Dispatcher
 from tui.trading.examiner import Examiner
+from tui.trading.exposure import Exposure
 from tui.trading.halts import Halt
+from tui.trading.held.alarms import Alarms
+from tui.trading.held.custody import Custody
+from tui.trading.held.firing import Firing
+from tui.trading.held.planning import Planner
 from tui.trading.holdings import Holdings
 from tui.trading.ledger import Ledger
 from tui.trading.reconciler import Reconciler
@@ -28,6 +34,7 @@ from tui.trading.refresher import Refresher, Wish
 from tui.trading.timing import DeskTiming
 
 PRICES_GOOD_FOR = 15
+DIRECTION_CHECKED = "direction_checked"
 
 
 class AccountDesk:
@@ -47,9 +54,25 @@ class AccountDesk:
         self.halt, self._holdings = Halt(ledger), Holdings(ledger)
         self._reconciler = reconciler = Reconciler(ledger, self._holdings, self.halt)
         self.refresher = Refresher(broker, ledger, reconciler, self._holdings, tasks, timing)
-        self.dispatcher = Dispatcher(broker, ledger, reconciler, self.refresher, tasks, timing)
-        self.examiner = Examiner(store, account, risk)
+        exposure = Exposure(ledger, self.refresher, self._holdings)
+        self.dispatcher = Dispatcher(
+            broker, ledger, reconciler, self.refresher, exposure, tasks, timing
+        )
+        planner = Planner(store, account, store.accounts.stop_limit_ticks)
+        self.examiner = Examiner(store, account, risk, planner)
+        self.custody = Custody(
+            ledger,
+            self.dispatcher,
+            planner,
+            exposure,
+            Firing(broker, ledger, self.dispatcher, self.examiner, exposure, timing),
+            Alarms(broker, ledger, exposure, timing),
+            self.new_order,
+            tasks,
+            timing,
+        )
         self._started = False
+        self._take_up_the_journal()
         broker.listen(self)
 
     def start(self, *, may_log_in: bool) -> None:
@@ -58,9 +81,21 @@ class AccountDesk:
             self._started = True
             self._tasks.start(self.dispatcher.run())
             self._tasks.start(self.refresher.keep_fresh())
+            self._tasks.start(self.custody.run())
+
+    def _take_up_the_journal(self) -> None:
+        self.halt.load()
+        self._holdings.load()
+        self.account.passed_direction_check = self.ledger.flag(DIRECTION_CHECKED) is not None
+        for order in list(self.account.orders.values()):
+            if order.direction_check and not order.finished:
+                self.dispatcher.cancel(order)
+        self.custody.review_alarms()
 
     def connected(self) -> None:
         self.account.capabilities = self.broker.capabilities
+        if self.ledger.belongs_to(self.broker.capabilities.identity):
+            self._take_up_the_journal()
         self.refresher.want_everything(urgently=True)
 
     def order_reported(self, report: OrderReport) -> None:
@@ -78,6 +113,10 @@ class AccountDesk:
         if (waiting := self.broker.waiting()) != account.waiting:
             account.waiting = waiting
             self._store.accounts.changed()
+        if self._started:
+            self.custody.review()
+        if self.broker.unavailable():
+            self.dispatcher.note_outage()
         if today > self.ledger.today:
             self.ledger.start_new_day()
             for yesterdays in (account.opening_costs, account.prices, account.holdings):
@@ -110,14 +149,17 @@ class AccountDesk:
         except BrokerError as error:
             raise RefusalError(f"{self.account.name}: {error}", Cause.CONNECTION) from None
 
-    async def prepare(self, symbol: str, *, needs_holding: bool) -> None:
+    async def prepare(
+        self, symbol: str, *, needs_holding: bool, reduces: Callable[[], bool] = lambda: False
+    ) -> None:
         """Read what the checks need and is missing. On a paced broker each read costs a turn."""
         await self.ready()
         account, risk, market = self.account, self.examiner.risk, trading_market(symbol)
-        whole = risk.max_daily_loss is not None
-        markets = [each for each in self.broker.capabilities.markets if whole or each == market]
-        needs_holding |= risk.max_position_value is not None or whole
-        for each in markets:
+        needs_holding |= risk.max_position_value is not None or risk.max_daily_loss is not None
+        for each in sorted(self.broker.capabilities.markets, key=lambda each: each != market):
+            # Only the loss limit needs the other market, and an exit passes that.
+            if each != market and (risk.max_daily_loss is None or reduces()):
+                continue
             await self._read_if(("orders", each), each not in account.orders_read)
             if needs_holding:
                 await self._read_if(("holdings", each), each not in account.holdings_read)
@@ -129,13 +171,17 @@ class AccountDesk:
         await self._read_if(("funds", market), bool(facts.gross_settlement))
         await self.broker.ready()
 
+    async def look_again(self, market: str, since: datetime) -> None:
+        """Before a sale is refused for want of lots, which may have been bought elsewhere."""
+        await self._read_if(("holdings", market), not self._holdings.read_since(market, since))
+
     async def _read_if(self, wish: Wish, needed: bool) -> None:
         # A check that is left without its data says so itself.
         with suppress(BrokerError):
             if needed:
                 await self.refresher.read(wish, Priority.SETTLE, anew=False)
 
-    def new_order(self, terms: Terms, *, direction_check: bool) -> Order:
+    def new_order(self, terms: Terms, *, direction_check: bool = False) -> Order:
         now = self._store.clock.now()
         return Order(
             id=self.ledger.journal.next_id(),
@@ -159,13 +205,29 @@ class AccountDesk:
         return await self.ledger.changes.until(done, seconds)
 
     async def answer_to_order(self, order_id: str) -> None:
-        await self.until(order_id, lambda order: order.status is not Status.QUEUED, None)
-        with suppress(TimeoutError, BrokerError):
+        while not await self.until(order_id, lambda order: order.status is not Status.QUEUED, 0.2):
+            # Whoever waits is told that it was not sent, so it must not leave later.
+            if (refusal := self.broker.unavailable()) and not self.account.orders[order_id].hold:
+                self.dispatcher.withdraw(order_id, refusal)
+        with suppress(TimeoutError):
             async with asyncio.timeout(self.timing.verdict):
                 await self.until(order_id, lambda order: order.status is not Status.SENDING, None)
-                if (order := self.account.orders[order_id]).status is Status.UNKNOWN:
+                while (order := self.account.orders[order_id]).status is Status.UNKNOWN:
                     await self._list_for(order)
-        await self.until(order_id, lambda order: order.status is Status.UNKNOWN, self.timing.linger)
+                    if not self.account.orders[order_id].rejected_if_absent:
+                        break
+                await self.until(
+                    order_id, lambda one: one.status is Status.UNKNOWN, self.timing.linger
+                )
+                await self.count_fills(order_id)
+
+    async def count_fills(self, order_id: str) -> None:
+        """Some reports say that an order traded or ended, but not how much of it traded."""
+        if self.is_uncounted(order_id):
+            await self._list_for(self.account.orders[order_id])
+
+    def is_uncounted(self, order_id: str) -> bool:
+        return order_id in self._reconciler.uncounted and order_id in self.account.orders
 
     async def _list_for(self, order: Order) -> None:
         job = self.refresher.want(("orders", trading_market(order.terms.symbol)), Priority.SETTLE)

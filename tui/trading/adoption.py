@@ -65,6 +65,7 @@ def adopt(ledger: Ledger, own: Order, listed: Order) -> None:
         amendment=None,
         cancel_wanted=own.cancel_wanted or listed.cancel_wanted,
         direction_check=own.direction_check,
+        hold=own.hold,
     )
     if order.status in RESTING:
         order = replace(order, status=resting_status(order))

@@ -1,6 +1,7 @@
 """An order under examination, with all that the checks need to know about it."""
 
 from dataclasses import dataclass
+from datetime import datetime
 from decimal import Decimal
 from functools import cached_property
 
@@ -19,7 +20,7 @@ Verdict = Refusal | str | None
 def open_lots(account: Account, symbol: str, side: Side, leaving_out: Order | None = None) -> int:
     """Queued and unknown orders count as working ones."""
     return sum(
-        order.remaining
+        max(order.remaining, order.amendment.quantity - order.filled if order.amendment else 0)
         for order in account.orders.values()
         if (order.terms.symbol, order.terms.side) == (symbol, side)
         and order.id != (leaving_out and leaving_out.id)
@@ -48,6 +49,9 @@ class Case:
     price_age: float | None = None
     amending: Order | None = None
     force: bool = False
+    repeats_since: datetime | None = None
+    """The same order from this moment on is a repeat. None asks nothing of the kind."""
+    held: bool = False
 
     @property
     def lots(self) -> int:

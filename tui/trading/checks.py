@@ -1,7 +1,5 @@
 """The built-in checks. One that lacks its data says so, for the confirmation to show."""
 
-from datetime import timedelta
-
 from tui.domain import formats
 from tui.domain.contracts import read_contract
 from tui.domain.instruments import TRADABLE, VIOP, Kind, trading_market
@@ -19,13 +17,11 @@ from tui.domain.orders import (
     Status,
     Terms,
 )
-from tui.domain.rules import SHARE_TICKS, Phase
+from tui.domain.rules import PHASE_NAMES, SHARE_TICKS, Phase
 from tui.domain.text import _
 from tui.domain.verdicts import Offer, Refusal, Remedy
 from tui.store.valuation import EXPIRY_WARNING_DAYS, fills_today, looks_like_a_share
 from tui.trading.case import Case, Verdict, sellable
-
-REPEAT_SECONDS = 10
 
 
 def _unless_forced(case: Case, problem: str) -> Verdict:
@@ -190,14 +186,26 @@ def not_beside_an_unknown_order(case: Case) -> Verdict:
 
 
 def not_a_repeat(case: Case) -> Verdict:
-    since = case.store.clock.now() - timedelta(seconds=REPEAT_SECONDS)
     for order in _alike(case):
         same = (order.terms.quantity, order.terms.price) == (case.terms.quantity, case.terms.price)
-        recent = order.sent is None or order.sent >= since
-        if same and recent and not order.placed_elsewhere and (order.filled or not order.finished):
-            message = _("It repeats order {id} within {seconds} s.")
-            return _unless_forced(case, message.format(id=order.id, seconds=REPEAT_SECONDS))
+        if not same or order.placed_elsewhere or (order.status is Status.HELD) != case.held:
+            continue
+        since, queued = case.repeats_since, order.status is Status.QUEUED
+        recent = since is not None and (queued or (order.sent or order.created) >= since)
+        if recent and (order.filled or not order.finished):
+            message = _("It repeats order {id}, of a few seconds ago.")
+            return _unless_forced(case, message.format(id=order.id))
     return None
+
+
+def market_is_open(case: Case) -> Verdict:
+    phase = case.facts.phase
+    if not case.facts.phase_reported or phase not in (Phase.CLOSED, Phase.SUSPENDED):
+        return None
+    message = _("The exchange reports {symbol} as {state}. Wait for it to open.")
+    problem = message.format(symbol=case.terms.symbol, state=_(PHASE_NAMES[phase]).lower())
+    # Some brokers keep such an order for the next session.
+    return _unless_forced(case, problem)
 
 
 def not_crossing_an_own_order(case: Case) -> Verdict:
@@ -228,7 +236,9 @@ def freshly_priced(case: Case) -> Verdict:
         return message.format(price=case.show(facts.last), age=formats.duration(case.price_age))
     if facts.last is None and facts.bid is None and facts.ask is None:
         return _("No market price is known to compare with.")
-    return _("By the timetable, the market is closed.") if facts.phase is Phase.CLOSED else None
+    if facts.phase is Phase.CLOSED and not facts.phase_reported:
+        return _("By the timetable, the market is closed.")
+    return None
 
 
 def valued(case: Case) -> Verdict:
@@ -251,6 +261,7 @@ BUILT_IN = (
     tradable,
     expressible,
     coherent,
+    market_is_open,
     on_a_tick,
     within_daily_limits,
     not_beside_an_unknown_order,

@@ -1,7 +1,9 @@
 """The one path for every order: a preview, then a confirmation of that preview."""
 
 import asyncio
+from collections.abc import Callable
 from dataclasses import dataclass
+from datetime import datetime, timedelta
 from decimal import Decimal
 from uuid import uuid4
 
@@ -9,19 +11,22 @@ from msgspec.structs import replace
 
 from tui.domain import order_line
 from tui.domain.instruments import VIOP, trading_market
-from tui.domain.orders import Amendment, Dealing, Order, Side, Status
+from tui.domain.orders import SHORT_SALES, Dealing, Order, Side, Status
 from tui.domain.reports import LinkState
 from tui.domain.text import _, clean
-from tui.domain.verdicts import Cause, Preview, Refusal, RefusalError
+from tui.domain.verdicts import Cause, Preview, RefusalError
 from tui.domain.watchlists import read_symbol
 from tui.storage.errors import StorageError
 from tui.store.store import Store
 from tui.system.tasks import Tasks
-from tui.trading import direction_check
+from tui.trading import direction_check, sending
 from tui.trading.account_desk import AccountDesk
+from tui.trading.held import moving
+from tui.trading.limits import LIMITS
 from tui.trading.timing import DeskTiming
 
 MOST_PREVIEWS = 1000
+REPEAT_WINDOW = timedelta(seconds=10)
 _STARTING = (LinkState.CONNECTING, LinkState.CATCHING_UP)
 
 
@@ -29,6 +34,7 @@ _STARTING = (LinkState.CONNECTING, LinkState.CATCHING_UP)
 class _Offered:
     preview: Preview
     force: bool
+    repeats_since: datetime
     expires: float
     order_id: str | None = None
 
@@ -37,17 +43,12 @@ class Desk:
     def __init__(self, store: Store, tasks: Tasks, timing: DeskTiming) -> None:
         self._store, self._tasks, self._timing = store, tasks, timing
         self.accounts: dict[str, AccountDesk] = {}
-        self._identities: dict[str, str] = {}
         self._offered: dict[str, _Offered] = {}
         self._last_asked: dict[str, Decimal | None] = {}
 
-    def add(self, desk: AccountDesk, identity: str) -> None:
-        """A direction check holds for as long as the name means the same `identity`."""
-        name = desk.account.name
-        self.accounts[name], self._identities[name] = desk, identity
-        self._store.accounts[name] = desk.account
-        desk.account.direction_checked |= desk.ledger.flag(direction_check.FLAG) == identity
-        direction_check.cancel_leftovers(desk)
+    def add(self, desk: AccountDesk, identity: str = "") -> None:
+        self.accounts[desk.account.name] = desk
+        self._store.accounts[desk.account.name] = desk.account
         self._store.accounts.changed()
 
     def account(self, name: str | None) -> AccountDesk:
@@ -57,9 +58,7 @@ class Desk:
         for known, desk in self.accounts.items():
             if name is not None and name in (known, known.lower()):
                 return desk
-        if self._store.mode == "replay":
-            message = _("A replay is for watching: it has no account.")
-        elif not self.accounts:
+        if not self.accounts:
             message = _("The config has no account. Add one under [accounts.NAME].")
         elif name is None:
             message = _("Name an account with --account: {names}.")
@@ -96,25 +95,47 @@ class Desk:
             message = _("There is no order {id} today. See: tahta orders")
         raise RefusalError(message.format(id=clean(reference)), Cause.INPUT)
 
-    async def _prepare(self, desk: AccountDesk, symbol: str, *, needs_holding: bool) -> None:
+    async def prepare(
+        self,
+        desk: AccountDesk,
+        symbol: str,
+        *,
+        needs_holding: bool,
+        reduces: Callable[[], bool] = lambda: False,
+    ) -> None:
         await desk.ready()
         feeds, deadline = self._store.links.feeds, self._store.clock.monotonic() + self._timing.feed
         while any(feed.state in _STARTING for feed in feeds.values()):
             if self._store.clock.monotonic() > deadline:
                 break
             await asyncio.sleep(0.02)
-        await desk.prepare(symbol, needs_holding=needs_holding)
+        await desk.prepare(symbol, needs_holding=needs_holding, reduces=reduces)
 
-    async def preview_order(self, text: str, account: str | None, *, force: bool) -> Preview:
-        line, desk = order_line.parse(text), self.account(account)
+    async def preview_order(
+        self, text: str, account: str | None, *, force: bool, repeats: timedelta = REPEAT_WINDOW
+    ) -> Preview:
+        # From now, since reading a paced broker can take longer than the whole window.
+        asked, line, desk = self._store.clock.now(), order_line.parse(text), self.account(account)
+        symbol, size, market = line.symbol, line.size, trading_market(line.symbol)
         desk.examiner.require_open()
-        may_reduce = line.side is Side.SELL or line.dealing is Dealing.COVER
-        may_reduce |= trading_market(line.symbol) == VIOP or line.size.unit == "percent"
-        await self._prepare(desk, line.symbol, needs_holding=may_reduce)
-        terms = desk.examiner.terms_of(line)
-        self._last_asked = {terms.symbol: terms.price}
+
+        def reduces() -> bool:
+            held = -(desk.account.position(symbol) or 0) * line.side.sign
+            return (
+                held > 0 and size.unit != "tl" and (size.unit == "percent" or size.amount <= held)
+            )
+
+        sale = line.side is Side.SELL
+        may_reduce = sale or line.dealing is Dealing.COVER or market == VIOP
+        may_reduce |= size.unit == "percent" or line.protection is not None
+        await self.prepare(desk, symbol, needs_holding=may_reduce, reduces=reduces)
+        if sale and market != VIOP and line.dealing not in SHORT_SALES and not reduces():
+            await desk.look_again(market, asked)
+        plan = desk.examiner.planner.plan(line)
+        self._last_asked = {} if sale else {symbol: plan.terms.price}
         desk.examiner.require_direction_checked()
-        return self._offer(desk.examiner.examine(desk.examiner.case(terms, force=force)), force)
+        draft = desk.examiner.examine_plan(plan, force=force, repeats_since=asked - repeats)
+        return self._offer(draft, force, asked - repeats)
 
     async def preview_amendment(
         self, reference: str, price: str | None, quantity: str | None, account: str | None
@@ -123,12 +144,14 @@ class Desk:
         examiner, symbol = desk.examiner, order.terms.symbol
         examiner.require_open()
         may_reduce = order.terms.side is Side.SELL or trading_market(symbol) == VIOP
-        await self._prepare(desk, symbol, needs_holding=may_reduce)
+        await self.prepare(desk, symbol, needs_holding=may_reduce)
         desk, order = await self.find(order.id, desk.account.name)
         examiner.require_direction_checked()
+        if order.status is Status.HELD:
+            return self._offer(moving.preview(desk, order, price, quantity))
         terms = examiner.amended_terms(order, price, quantity)
         examiner.require_amendable(order, terms)
-        return self._offer(examiner.examine(examiner.case(terms, order)), False)
+        return self._offer(sending.examine_amendment(desk, order, terms))
 
     async def preview_direction_check(
         self, account: str | None, symbol: str, price: str | None
@@ -141,18 +164,20 @@ class Desk:
             raise RefusalError(message.format(name=desk.account.name), Cause.INPUT)
         await desk.ready()
         symbol = examiner.direction_check_symbol(read_symbol(symbol))
-        await self._prepare(desk, symbol, needs_holding=False)
+        await self.prepare(desk, symbol, needs_holding=False)
         terms = examiner.direction_check_terms(symbol, price, self._last_asked.get(symbol))
-        preview = examiner.examine(examiner.case(terms), limits=False)
+        preview = examiner.examine(examiner.case(terms), LIMITS)
         note = _("This is the direction check. You read it back, and then it is cancelled.")
-        return self._offer(
-            replace(preview, direction_check=True, notes=(note, *preview.notes)), False
-        )
+        return self._offer(replace(preview, direction_check=True, notes=(note, *preview.notes)))
 
-    def _offer(self, draft: Preview, force: bool) -> Preview:
+    def _offer(
+        self, draft: Preview, force: bool = False, repeats_since: datetime | None = None
+    ) -> Preview:
         preview = replace(draft, id=uuid4().hex)
         expires = self._store.clock.monotonic() + self._timing.preview
-        self._offered[preview.id] = _Offered(preview, force, expires)
+        self._offered[preview.id] = _Offered(
+            preview, force, repeats_since or self._store.clock.now(), expires
+        )
         if len(self._offered) > MOST_PREVIEWS:
             del self._offered[next(iter(self._offered))]
         return preview
@@ -170,53 +195,16 @@ class Desk:
             if refusal := desk.broker.unavailable():
                 raise RefusalError(refusal.message, refusal.cause, refusal.remedy)
             try:
-                offered.order_id = self._send(desk, offered.preview, offered.force)
+                offered.order_id = self._send(desk, offered)
             except StorageError as error:
                 raise RefusalError(_("Not sent. {error}").format(error=error)) from None
         return desk, offered.order_id, offered.preview
 
-    def _send(self, desk: AccountDesk, preview: Preview, force: bool) -> str:
-        examiner, terms = desk.examiner, preview.terms
+    def _send(self, desk: AccountDesk, offered: _Offered) -> str:
+        preview = offered.preview
         if preview.amends is not None:
-            order = desk.account.orders.get(preview.amends)
-            if order is None or terms.price is None:
-                raise RefusalError(_("That order has ended."))
-            examiner.require_amendable(order, terms)
-            examiner.examine(case := examiner.case(terms, order))
-            desk.dispatcher.amend(
-                order, Amendment(terms.price, terms.quantity), is_exit=case.is_exit
-            )
-            return order.id
-        examiner.examine(
-            case := examiner.case(terms, force=force), limits=not preview.direction_check
-        )
-        order = desk.new_order(terms, direction_check=preview.direction_check)
-        desk.dispatcher.place(order, is_exit=case.is_exit)
+            return sending.amend(desk, preview)
+        order = sending.place(desk, preview, offered.force, offered.repeats_since)
         if preview.direction_check:
-            identity = self._identities[desk.account.name]
-            self._tasks.start(direction_check.see_through(desk, order, identity))
+            self._tasks.start(direction_check.see_through(desk, order))
         return order.id
-
-    async def outcome(self, desk: AccountDesk, order_id: str, preview: Preview) -> Refusal | None:
-        """Waits for the broker's answer; gives the failure, if it is one."""
-        if preview.amends is None:
-            await desk.answer_to_order(order_id)
-        elif not await desk.until(
-            order_id, lambda order: not order.amendment, self._timing.queue + self._timing.verdict
-        ):
-            return Refusal(_("The broker has not confirmed the amendment."), Cause.UNKNOWN)
-        else:
-            await desk.dispatcher.amendment_judged(order_id)
-        order = desk.account.orders[order_id]
-        if order.status in (Status.UNKNOWN, Status.SENDING):
-            message = _(
-                "The outcome is unknown, and the order may be live. Do not send it again: check "
-                "at the broker, then see tahta orders and tahta resolve {id}. {reason}"
-            )
-            text = message.format(id=order_id, reason=order.reason or "").strip()
-            return Refusal(text, Cause.UNKNOWN)
-        if order.status is Status.REJECTED and order_id not in desk.dispatcher.failures:
-            return Refusal(_("The broker rejected it: {why}").format(why=order.reason or "–"))
-        if order.status is Status.CANCELLED and order.sent is None:
-            return Refusal(_("It was cancelled before it left."))
-        return desk.dispatcher.failures.get(order_id)

@@ -2,19 +2,10 @@
 
 from tui.domain.orders import RESTING, Order, Status
 from tui.domain.text import _
-from tui.trading.account_desk import AccountDesk
-
-FLAG = "direction_checked"
+from tui.trading.account_desk import DIRECTION_CHECKED, AccountDesk
 
 
-def cancel_leftovers(desk: AccountDesk) -> None:
-    """Of a check that a restart cut short."""
-    for order in list(desk.account.orders.values()):
-        if order.direction_check and not order.finished:
-            desk.dispatcher.cancel(order)
-
-
-async def see_through(desk: AccountDesk, placed: Order, identity: str) -> None:
+async def see_through(desk: AccountDesk, placed: Order) -> None:
     account, notices = desk.account, desk.ledger.store.notices
     try:
         await desk.answer_to_order(placed.id)
@@ -31,8 +22,8 @@ async def see_through(desk: AccountDesk, placed: Order, identity: str) -> None:
             account=account.name,
         )
         if answer == "yes":
-            account.direction_checked = True
-            desk.ledger.set_flag(FLAG, identity)
+            account.passed_direction_check = True
+            desk.ledger.set_flag(DIRECTION_CHECKED, "yes")
             notices.tell(_("{name} passed the direction check.").format(name=account.name))
         elif answer == "no":
             desk.halt.set(_("you saw the direction check on the wrong side"))

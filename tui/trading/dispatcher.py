@@ -9,13 +9,14 @@ from typing import Any
 from msgspec.structs import replace
 
 from tui.domain.broker import Broker, Fate, Outcome, Priority
-from tui.domain.orders import RESTING, Amendment, Order, Status
-from tui.domain.reports import Severity
+from tui.domain.orders import RESTING, STATUS_NAMES, Amendment, Order, Status
+from tui.domain.reports import Alarm, Severity
 from tui.domain.text import _
 from tui.domain.verdicts import Cause, Refusal
 from tui.storage.errors import StorageError
 from tui.system.tasks import Tasks
 from tui.trading.absorbing import Edit
+from tui.trading.exposure import Exposure
 from tui.trading.ledger import Ledger, market_of
 from tui.trading.reconciler import Reconciler
 from tui.trading.refresher import LONGEST_PAUSE, Refresher
@@ -35,6 +36,7 @@ class Dispatcher:
         ledger: Ledger,
         reconciler: Reconciler,
         refresher: Refresher,
+        exposure: Exposure,
         tasks: Tasks,
         timing: DeskTiming,
     ) -> None:
@@ -43,7 +45,9 @@ class Dispatcher:
         self._tasks, self._timing, self._clock = tasks, timing, ledger.store.clock
         self._workers: dict[tuple[Work, str], asyncio.Task[None]] = {}
         self._deadlines: dict[str, float | None] = {}
+        self._exposure = exposure
         self._hurried: set[str] = set()
+        self._outwaited: set[str] = set()
         self.failures: dict[str, Refusal] = {}
         """Why the last thing asked of an order did not happen."""
 
@@ -86,16 +90,31 @@ class Dispatcher:
         self.failures.pop(order.id, None)
         self._employ(self._amend, order.id)
 
-    def cancel(self, order: Order) -> None:
+    def cancel(self, order: Order, why: str | None = None) -> None:
         self.failures.pop(order.id, None)
-        if order.status is Status.QUEUED:
-            self._ledger.update(order.id, status=Status.CANCELLED, reason=_("Never sent."))
+        order = self._orders[order.id]
+        if order.status in (Status.HELD, Status.QUEUED):
+            reason = why or _("Never sent.")
+            self._ledger.update(
+                order.id, status=Status.CANCELLED, cancel_wanted=True, reason=reason
+            )
             if worker := self._workers.get((self._place, order.id)):
                 worker.cancel()
         elif not order.finished:
+            if why:
+                self._ledger.tell(order, f"{_(STATUS_NAMES[Status.CANCELLING])}. {why}")
             self._hurried.add(order.id)
             self._ledger.update(order.id, cancel_wanted=True, amendment=None)
             self._ledger.changes.notify()
+
+    def withdraw(self, order_id: str, why: Refusal) -> None:
+        if self._orders[order_id].status is Status.QUEUED:
+            self._refuse(order_id, why.message, why.cause)
+            self._workers[self._place, order_id].cancel()
+
+    def note_outage(self) -> None:
+        """An exit that waits it out may find its position closed from elsewhere meanwhile."""
+        self._outwaited |= {one.id for one in self._orders.values() if one.status is Status.QUEUED}
 
     def change_is_queued(self, order_id: str) -> bool:
         """A cancel or an amendment that the user asked for could leave, and has not."""
@@ -139,17 +158,35 @@ class Dispatcher:
         self.failures[order_id] = Refusal(reason, cause)
         self._ledger.update(order_id, status=Status.REFUSED, reason=reason)
 
+    async def _still_reduces(self, order: Order) -> bool:
+        while not await self._exposure.read(order, Priority.EXIT):
+            await asyncio.sleep(self._timing.retry)
+        self._outwaited.discard(order.id)
+        if self._exposure.free(order) >= order.terms.quantity:
+            return True
+        reason = _("Not sent: the position shrank while it waited for the broker.")
+        self._refuse(order.id, reason)
+        if order.hold is None:
+            text = f"{order.account} {order.id}, {self._ledger.describe(order)}: {reason}"
+            self._ledger.store.notices.sound(Alarm(f"outwaited:{order.id}", text))
+        return False
+
     async def _place(self, order_id: str) -> None:
         ledger, order = self._ledger, self._orders[order_id]
         try:
-            async with self._timely_turn(order, ledger.describe(order)):
-                if (order := self._orders[order_id]).status is not Status.QUEUED:
+            while order.status is Status.QUEUED:
+                async with self._timely_turn(order, ledger.describe(order)):
+                    if (order := self._orders[order_id]).status is not Status.QUEUED:
+                        return
+                    if ledger.account.halted:
+                        self._refuse(order_id, ledger.account.halted)
+                        return
+                    if order_id not in self._outwaited or self._deadlines[order_id] is not None:
+                        sending = replace(order, status=Status.SENDING, sent=self._clock.now())
+                        await self._send(ledger.commit(sending))
+                        break
+                if not await self._still_reduces(order):
                     return
-                if ledger.account.halted:
-                    self._refuse(order_id, ledger.account.halted)
-                    return
-                order = ledger.commit(replace(order, status=Status.SENDING, sent=self._clock.now()))
-                await self._send(order)
         except TooLate:
             self._refuse(order_id, self._too_late())
             return
@@ -270,6 +307,8 @@ class Dispatcher:
             if not order.finished:
                 self._ledger.update(order_id, amendment=None, reason=reason)
         self._ledger.tell(order, reason, Severity.ERROR)
+        if order_id in self._reconciler.cutting:
+            self.cancel(order, _("Its excess could not be cut."))
 
     async def _cancel(self, order_id: str) -> None:
         ledger, pause = self._ledger, self._timing.retry
@@ -301,7 +340,7 @@ class Dispatcher:
             pause = min(pause * 2, LONGEST_PAUSE)
 
     def _cancel_failed(self, order: Order, why: str | None, *, certain: bool) -> None:
-        message = _("Not cancelled yet; the cancel stands and is repeated. {why}")
+        message = _("Not cancelled yet; it is tried again for as long as Tahta runs. {why}")
         reason = message.format(why=why or "").strip()
         if order.id not in self.failures:
             self._ledger.tell(order, reason, Severity.ERROR)

@@ -19,8 +19,9 @@ def likely_ticks(facts: Facts) -> TickTable | None:
     return facts.ticks or (SHARE_TICKS if looks_like_a_share(facts.symbol) else None)
 
 
-def resolve(line: OrderLine, facts: Facts, account: Account) -> Terms:
-    price = None if line.price is None else resolve_price(line.price, facts)
+def resolve(line: OrderLine, facts: Facts, account: Account, limit: Decimal | None = None) -> Terms:
+    """`limit` is for a held order, whose line has no price of its own."""
+    price = limit if line.price is None else resolve_price(line.price, facts)
     at_once = line.type is OrderType.MARKET and account.capabilities.market_orders_are_ioc
     needless = line.dealing in SHORT_SALES and line.side is Side.SELL
     return Terms(
@@ -67,6 +68,10 @@ def _lots(line: OrderLine, price: Decimal | None, facts: Facts, account: Account
         if not position:
             message = _("{name} shows no position in {symbol} to take a share of. Give lots.")
             raise RefusalError(message.format(name=account.name, symbol=line.symbol))
+        if position * line.side.sign > 0:
+            message = _("A percentage reduces a position. To reduce {lots} {symbol}, {side}.")
+            held, side = formats.lots(position), line.side.opposite
+            raise RefusalError(message.format(lots=held, symbol=line.symbol, side=side))
         lots = int(abs(position) * amount / 100)
     else:
         touch = None if facts.stale else facts.ask if line.side is Side.BUY else facts.bid

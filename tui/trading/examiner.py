@@ -1,41 +1,49 @@
 """Deciding whether an account may send an order, and what its confirmation must say."""
 
+import dataclasses
+from collections.abc import Collection
+from datetime import datetime
 from decimal import Decimal
 
 from msgspec.structs import replace
 
 from tui.domain import formats, order_line
-from tui.domain.instruments import BIST, VIOP, trading_market
+from tui.domain.holds import Basis, Role
+from tui.domain.instruments import BIST, VIOP, Kind, trading_market
 from tui.domain.offers import broker_offer
 from tui.domain.orders import RESTING, STATUS_NAMES, Order, Side, Status, Terms
 from tui.domain.text import _
 from tui.domain.typed_numbers import read_lots
-from tui.domain.verdicts import Cause, Preview, Refusal, RefusalError, Remedy
+from tui.domain.verdicts import Cause, Leg, Preview, Refusal, RefusalError, Remedy
 from tui.store.accounts import Account
 from tui.store.store import Store
 from tui.store.valuation import priced
 from tui.system.config import Risk
-from tui.trading import drafting
+from tui.trading import checks, drafting, limits
 from tui.trading.case import Case
 from tui.trading.checks import BUILT_IN
+from tui.trading.held.planning import Plan, Planner, entry_price
 from tui.trading.limits import LIMITS
 
 # A contract sold by mistake would cost far more than one lot of a liquid share.
 DIRECTION_CHECK_SHARE = "GARAN"
 DIRECTION_CHECK_DISTANCE = Decimal("0.05")
+_LATER = (checks.market_is_open, checks.not_crossing_an_own_order, limits.price_distance)
+_NOT_FOR_EXITS = (
+    checks.covered_by_the_holding,
+    checks.affordable,
+    checks.not_beside_an_unknown_order,
+    *LIMITS,
+)
 
 
 class Examiner:
-    def __init__(self, store: Store, account: Account, risk: Risk) -> None:
-        self._store, self._account, self.risk = store, account, risk
+    def __init__(self, store: Store, account: Account, risk: Risk, planner: Planner) -> None:
+        self._store, self._account, self.risk, self.planner = store, account, risk, planner
 
     def case(self, terms: Terms, amending: Order | None = None, *, force: bool = False) -> Case:
         facts, age = priced(self._store, self._account, terms.symbol)
         return Case(self._store, self._account, self.risk, terms, facts, age, amending, force)
-
-    def terms_of(self, line: order_line.OrderLine) -> Terms:
-        facts, _age = priced(self._store, self._account, line.symbol)
-        return drafting.resolve(line, facts, self._account)
 
     def require_writable(self) -> None:
         account = self._account
@@ -56,9 +64,14 @@ class Examiner:
             message = _("All trading is stopped. Resume it first.")
             raise RefusalError(message, remedy=Remedy.RESUME)
 
+    def require_lasting(self) -> None:
+        if not self._store.accounts.lasting:
+            raise RefusalError(_("A held order lives in a running Tahta. Open the terminal first."))
+
     def require_direction_checked(self) -> None:
         account = self._account
-        if account.capabilities.needs_direction_check and not account.direction_checked:
+        checked = account.direction_checked or account.passed_direction_check
+        if account.capabilities.needs_direction_check and not checked:
             message = _(
                 "The first order on {name} must be the one-lot direction check, since brokers "
                 "differ on how buy and sell are numbered."
@@ -80,13 +93,50 @@ class Examiner:
             before=case.amending.terms if case.amending else None,
         )
 
-    def examine(self, case: Case, *, limits: bool = True) -> Preview:
+    def examine(self, case: Case, skipping: Collection[object] = ()) -> Preview:
         """Raises the first refusal; one that cannot be forced comes before one that can."""
-        verdicts = [check(case) for check in (*BUILT_IN, *(LIMITS if limits else ()))]
+        verdicts = [check(case) for check in (*BUILT_IN, *LIMITS) if check not in skipping]
         if refusals := [verdict for verdict in verdicts if isinstance(verdict, Refusal)]:
             first = min(refusals, key=lambda refusal: refusal.remedy is not None)
             raise RefusalError(first.message, first.cause, first.remedy)
         return self.draft(case, tuple(note for note in verdicts if isinstance(note, str)))
+
+    def sketch(self, plan: Plan) -> Preview:
+        """Unchecked, for a ticket to show beside a refusal."""
+        return replace(self.draft(self.case(plan.terms)), hold=plan.hold, legs=plan.legs)
+
+    def examine_plan(self, plan: Plan, *, force: bool, repeats_since: datetime) -> Preview:
+        if plan.held:
+            self.require_lasting()
+        case = dataclasses.replace(self.case(plan.terms, force=force), repeats_since=repeats_since)
+        entry = None if plan.hold else entry_price(plan.terms, case.facts)
+        notes = [] if plan.hold else list(self.examine(case).notes)
+        for leg in plan.held:
+            notes += self.examine_leg(leg, entry, force, repeats_since if plan.hold else None)
+        return replace(self.sketch(plan), notes=tuple(dict.fromkeys(notes)))
+
+    def examine_leg(
+        self,
+        leg: Leg,
+        entry: Decimal | None,
+        force: bool = False,
+        repeats_since: datetime | None = None,
+    ) -> list[str]:
+        """Gives the notes. What depends on the moment is checked when it fires."""
+        case = self.case(leg.terms, force=force)
+        case = dataclasses.replace(case, held=True, repeats_since=repeats_since)
+        self.planner.require_sound(leg, entry)
+        notes = self.examine(case, (*_LATER, *(_NOT_FOR_EXITS if leg.hold.is_exit else ()))).notes
+        return [*notes, *_notes_on(leg, case.facts.kind)]
+
+    def examine_fired(self, terms: Terms) -> bool:
+        """Whether it is an exit. A held order that fires passes the distance and repeat checks."""
+        self.require_open()
+        case = self.case(terms, force=True)
+        # Its firing has cancelled what it could; an unknown order must not block the way out.
+        crossing = (checks.not_crossing_an_own_order,) if case.is_exit else ()
+        self.examine(case, (limits.price_distance, *crossing))
+        return case.is_exit
 
     def amended_terms(self, order: Order, price: str | None, quantity: str | None) -> Terms:
         facts, _age = priced(self._store, self._account, order.terms.symbol)
@@ -144,3 +194,16 @@ class Examiner:
             )
             raise RefusalError(message.format(symbol=symbol))
         return Terms(symbol, Side.BUY, 1, away)
+
+
+def _notes_on(leg: Leg, kind: Kind | None) -> list[str]:
+    hold, notes = leg.hold, [_("Held by Tahta, not the broker: it works only while Tahta runs.")]
+    if not hold.is_exit:
+        notes.append(_("It opens or adds to a position."))
+    if hold.trail:
+        notes.append(_("Its trigger and its limit follow the price together."))
+    if hold.role is Role.STOP and hold.is_exit:
+        notes.append(_("When the stop fires, your own orders in its way are cancelled."))
+    if hold.role is Role.STOP and kind is Kind.WARRANT and hold.basis is Basis.TRADES:
+        notes.append(_("A warrant can fall without a trade. Add maker to follow its quote."))
+    return notes

@@ -9,8 +9,11 @@ from tui.trading.ledger import Ledger
 class Halt:
     def __init__(self, ledger: Ledger) -> None:
         self._ledger, self._account = ledger, ledger.account
-        self._seen = set((ledger.flag("wrong_side") or "").split("\n"))
-        self._show(ledger.flag("halted"))
+        self._seen: set[str] = set()
+
+    def load(self) -> None:
+        self._seen = set((self._ledger.flag("wrong_side") or "").split("\n"))
+        self._show(self._ledger.flag("halted"))
 
     def wrong_side(self, report: OrderReport) -> None:
         """Once for each order, or the next list would undo the user's clearing."""

@@ -1,5 +1,6 @@
 """An account's holdings: the broker's last word, moved on by the fills that came after it."""
 
+from datetime import datetime
 from decimal import Decimal
 
 import msgspec
@@ -12,9 +13,6 @@ from tui.domain.positions import Fill, cost_after
 from tui.store.valuation import fills_today
 from tui.trading.ledger import Ledger, market_of
 
-# A report this long after a list of holdings is taken to be newer than the list.
-REPORT_DELAY = 3.0
-
 
 class Holdings:
     def __init__(self, ledger: Ledger) -> None:
@@ -23,9 +21,11 @@ class Holdings:
         self._changed_in: dict[str, int] = {}
         self.doubtful: set[str] = set()
         """Markets whose holdings may have missed a fill."""
-        day, _space, costs = (ledger.flag("opening_costs") or "").partition(" ")
-        if day == str(ledger.today):
-            self._account.opening_costs = msgspec.json.decode(costs, type=dict[str, Decimal])
+
+    def load(self) -> None:
+        day, _space, costs = (self._ledger.flag("opening_costs") or "").partition(" ")
+        costs = costs if day == str(self._ledger.today) else "{}"
+        self._account.opening_costs = msgspec.json.decode(costs, type=dict[str, Decimal])
 
     def listed(self, market: str, holdings: list[Holding], asked: int) -> None:
         newer = {symbol for symbol, revision in self._changed_in.items() if revision > asked}
@@ -39,18 +39,25 @@ class Holdings:
         self.note_opening_costs(market)
 
     def pushed(self, holding: Holding) -> None:
+        if holding.quantity != self._account.position(holding.symbol):
+            self._stamp(holding.symbol)
         self._keep(holding)
-        self._stamp(holding.symbol)
 
-    def filled(self, before: Order | None, order: Order, *, pushed: bool) -> None:
+    def last_change(self, symbol: str) -> int:
+        """Rises whenever its quantity changes other than by a list."""
+        return self._changed_in.get(symbol, 0)
+
+    def read_since(self, market: str, moment: datetime) -> bool:
+        return self._read_at.get(market, 0) >= moment.timestamp()
+
+    def filled(self, before: Order | None, order: Order) -> None:
         """A fill is added only when the last list cannot have counted it already."""
         market, symbol = market_of(order), order.terms.symbol
         read_at = self._read_at.get(market)
         if read_at is None or self._account.capabilities.pushes_positions:
             return
         sent_since = not order.placed_elsewhere and order.sent and order.sent.timestamp() > read_at
-        pushed_since = pushed and self._clock.now().timestamp() > read_at + REPORT_DELAY
-        if before is None or not (sent_since or pushed_since):
+        if before is None or not sent_since:
             self.doubtful.add(market)
             return
         lots, price = order.filled - before.filled, order.average_price or order.terms.price

@@ -14,7 +14,7 @@ from tui.domain.orders import MAY_FOLLOW, RESTING, STATUS_NAMES, Duration, Order
 from tui.domain.reports import Alarm, Severity
 from tui.domain.text import _
 from tui.storage.errors import StorageError
-from tui.storage.journal import Journal
+from tui.storage.journal import IDENTITY, Journal
 from tui.store.accounts import Account
 from tui.store.store import Store
 from tui.system.secrets import redact
@@ -43,7 +43,26 @@ class Ledger:
         self.revision = 0
         self._touched: dict[str, int] = {}
         self.today = store.clock.now().date()
-        for order, day in journal.orders(account.name, self.today):
+        if not self.belongs_to(account.capabilities.identity):
+            self._load()
+
+    def belongs_to(self, identity: str | None) -> bool:
+        """Whether the name now means another account, whose own orders were therefore loaded."""
+        known = self.flag(IDENTITY)
+        if identity in (None, known):
+            return False
+        self.try_writing(lambda: self.journal.point(self.account.name, known, identity))
+        if known is None:
+            return False
+        for order_id in self.orders:
+            self.store.notices.clear(f"unknown:{order_id}")
+        self.orders.clear()
+        if self.flag(IDENTITY) == identity:
+            self._load()
+        return True
+
+    def _load(self) -> None:
+        for order, day in self.journal.orders(self.account.name, self.today):
             self.orders[order.id] = order
             self._recover(order)
             if day < self.today:
@@ -59,7 +78,9 @@ class Ledger:
                 order.id, status=Status.UNKNOWN, reason=_("Tahta stopped while sending it.")
             )
         elif order.amendment:
-            self.update(order.id, amendment=None)
+            self.update(order.id, amendment=None, unconfirmed=order.amendment)
+        elif order.status is Status.HELD and order.hold:
+            self.update(order.id, hold=replace(order.hold, armed=False, fired=False))
         self._warn_if_unknown(self.orders[order.id])
 
     def start_new_day(self) -> None:
@@ -136,11 +157,18 @@ class Ledger:
             self.store.notices.clear("journal")
 
     def describe(self, order: Order) -> str:
-        return order.terms.describe(self.store.market.facts(order.terms.symbol).decimals)
+        return order.describe(self.store.market.facts(order.terms.symbol).decimals)
 
-    def tell(self, order: Order, news: str, severity: Severity = Severity.INFORMATION) -> None:
+    def tell(
+        self,
+        order: Order,
+        news: str,
+        severity: Severity = Severity.INFORMATION,
+        *,
+        urgent: bool = False,
+    ) -> None:
         text = f"{self.account.name}: {self.describe(order)}: {news}"
-        self.store.notices.tell(text, severity)
+        self.store.notices.tell(text, severity, urgent=urgent)
 
     def _keep(self, order: Order, told: Order | None = None) -> Order:
         before = self.orders.get(order.id)
@@ -164,7 +192,7 @@ class Ledger:
             news = _("{lots} filled").format(lots=formats.lots(order.filled))
             if order.average_price is not None:
                 news += f" @ {formats.price(formats.rounded(order.average_price, 4))}"
-            self.tell(order, news)
+            self.tell(order, news, urgent=True)
         elif order.status is before.status:
             return
         elif order.status in (Status.REJECTED, Status.REFUSED):

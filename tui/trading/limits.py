@@ -86,8 +86,9 @@ def order_rate(case: Case) -> Refusal | None:
         order
         for order in case.account.orders.values()
         if not order.placed_elsewhere
+        and (order.status is Status.QUEUED or order.sent)
         and order.status is not Status.REFUSED
-        and order.created > now - timedelta(minutes=1)
+        and (order.sent or now) > now - timedelta(minutes=1)
     ]
     if len(recent) < limit:
         return None

@@ -8,7 +8,7 @@ from msgspec.structs import replace
 
 from tui.domain import formats
 from tui.domain.broker import OrderReport, Priority
-from tui.domain.instruments import trading_market
+from tui.domain.instruments import VIOP, trading_market
 from tui.domain.orders import FINISHED, RESTING, Amendment, Order, Side, Status, Terms
 from tui.domain.reports import Alarm
 from tui.domain.text import _
@@ -30,6 +30,10 @@ class Reconciler:
         self.edits: dict[str, Edit] = {}
         self.parked: list[OrderReport] | None = None
         """While a new order awaits its reference, reports that may be about it."""
+        self.cutting: set[str] = set()
+        self.uncounted: set[str] = set()
+        """Orders whose last report left out how much had filled."""
+        self._removed: set[str] = set()
         self._disputes: Counter[str] = Counter()
         self._echoes_client_ids = False
 
@@ -150,7 +154,7 @@ class Reconciler:
         order = self._ledger.add(self._as_order(report, self._ledger.journal.next_id()))
         self._ledger.touch(order.id)
         if order.filled:
-            self._holdings.filled(None, order, pushed=False)
+            self._holdings.filled(None, order)
             self.on_fill(market_of(order))
         return order
 
@@ -180,15 +184,23 @@ class Reconciler:
             flags = ("can_improve", "can_worsen", "can_cancel")
             changes |= {flag: getattr(report, flag) for flag in flags}
             changes["rejected_if_absent"] = False
+            self.uncounted.discard(order.id)
+            self._removed.discard(order.id)
+            if report.quantity is not None:
+                changes["unconfirmed"] = None
         if applied and order.amendment == applied.asked:
             changes |= {"amendment": None, "reason": None}
         after = ledger.update(order.id, **changes)
         if after.filled != order.filled:
-            self._holdings.filled(order, after, pushed=pushed)
+            self._holdings.filled(order, after)
             self.on_fill(market_of(order))
+        if applied:
+            self.cutting.discard(order.id)
         if applied and after.terms.quantity > applied.asked.quantity:
             self._cut_excess(after, applied.asked)
         if pushed and report.filled is None and report.status is not Status.WORKING:
+            if report.status not in (Status.FILLED, Status.AMENDING):
+                self.uncounted.add(order.id)
             soon = report.status is Status.PARTLY_FILLED or (
                 after.filled and not after.average_price
             )
@@ -211,6 +223,8 @@ class Reconciler:
         uncounted = report.status is Status.FILLED and report.filled is None and resized
         if not (refused or uncounted or report.status is None):
             return False
+        if report.removed:
+            self._removed.add(order.id)
         if refused and not order.finished:
             reason = report.reason or _("The broker reported an error.")
             if edit:
@@ -226,9 +240,13 @@ class Reconciler:
         """The terms to keep, and the edit that the report confirms. A push may be an old one."""
         edit, reported = self.edits.get(order.id), absorbing.reported_terms(order, report)
         remaining = self._ledger.account.capabilities.amends_remaining
+        if edit is None and order.unconfirmed and fresh:
+            edit = Edit(order.unconfirmed, filled=0)
         if edit and absorbing.shows_edit(order, report, edit, amends_remaining=remaining):
-            return reported, self.edits.pop(order.id)
-        if edit and fresh and edit.judged_by is not None and (asked or 0) >= edit.judged_by:
+            return reported, self.edits.pop(order.id, edit)
+        # A list that gives no quantity shows the edit as pending, and cannot judge it.
+        judging = fresh and report.quantity is not None
+        if edit and judging and edit.judged_by is not None and (asked or 0) >= edit.judged_by:
             edit.refusal = edit.refusal or _("The broker did not apply it.")
             del self.edits[order.id]
         if fresh or (order.terms.price is None and reported.quantity == order.terms.quantity):
@@ -244,6 +262,7 @@ class Reconciler:
             news = _("a fill crossed the amendment, and {lots} more lots traded than you asked")
         elif can_edit and order.filled < meant.quantity:
             news = _("a fill crossed the amendment; cutting the {lots} lots too many")
+            self.cutting.add(order.id)
             self._ledger.update(order.id, amendment=order.amendment or meant)
         else:
             news = _("the amendment left it {lots} lots too large; cancelling the rest")
@@ -277,8 +296,12 @@ class Reconciler:
                 return
             if any(adoption.resembles(order, listed) for listed in orders):
                 return
-        if order.rejected_if_absent:
-            ledger.update(order.id, status=Status.REJECTED)
+        if order.id in self._removed:
+            ledger.update(order.id, status=Status.CANCELLED)
+        elif order.rejected_if_absent:
+            # Contracts are accepted with a bare text too, so there one list may simply lag.
+            if market_of(order) != VIOP or order.broker_id or self._disputed(order):
+                ledger.update(order.id, status=Status.REJECTED)
         elif order.status in RESTING and self._disputed(order):
             reason = _("The broker no longer lists it.")
             ledger.update(order.id, status=Status.UNKNOWN, reason=reason, amendment=None)

@@ -70,6 +70,13 @@ class Refresher:
             job.task = self._tasks.start(self._run(wish, job))
         return job
 
+    def awaits(self, wish: Wish) -> bool:
+        """Something has cast doubt on it, and the answer is not in yet."""
+        jobs = self._queued.get(wish), self._running.get(wish)
+        return wish in self._failures or any(
+            job and job.priority < Priority.BACKGROUND for job in jobs
+        )
+
     async def read(self, wish: Wish, priority: Priority, *, anew: bool = True) -> None:
         """Raises `BrokerError`, also when the broker goes away meanwhile."""
         job = (None if anew else self._running.get(wish)) or self.want(wish, priority)
@@ -152,7 +159,7 @@ class Refresher:
         if funds.margin and funds.margin.call:
             message = _("MARGIN CALL on {name}: {amount} TL. Add collateral or reduce positions.")
             text = message.format(name=self._account.name, amount=formats.number(funds.margin.call))
-            notices.sound(Alarm(alarm_id, text, dismissible=False))
+            notices.sound(Alarm(alarm_id, text, dismissible=False, urgent=True))
         elif funds.margin:
             notices.clear(alarm_id)
 

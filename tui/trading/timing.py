@@ -19,5 +19,9 @@ class DeskTiming:
     """For a fill that follows the acceptance at once."""
     preview: float = 300.0
     """For a preview to be confirmed."""
+    blind: float = 2.0
+    """For a held order's feed or broker to come back, before the alarm."""
+    unfilled: float = 10.0
+    """For a stop that has fired to fill, before the alarm."""
     feed: float = 5.0
     """For a feed that is connecting, before an order is checked without it."""

@@ -1,11 +1,13 @@
 """Cancelling one order or all of them, and settling an unknown order by the user's word."""
 
 import asyncio
+from collections.abc import Callable
+from contextlib import suppress
 
 from tui.domain.orders import STATUS_NAMES, Order, Status
 from tui.domain.text import _, clean
 from tui.domain.verdicts import Cause, Refusal, RefusalError
-from tui.trading import adoption
+from tui.trading import adoption, sending
 from tui.trading.account_desk import AccountDesk
 
 
@@ -20,7 +22,10 @@ def cancel(desk: AccountDesk, order: Order) -> None:
 
 async def cancel_outcome(desk: AccountDesk, order_id: str) -> Refusal | None:
     """Waits for one try to be answered; gives the failure, if it is one."""
-    failures, stands = desk.dispatcher.failures, _("The cancel stands, and leaves when it can.")
+    failures, stands = (
+        desk.dispatcher.failures,
+        _("The cancel stands, and leaves when Tahta next reaches the broker."),
+    )
     if desk.account.orders[order_id].status is not Status.CANCELLED:
         try:
             await desk.ready()
@@ -30,7 +35,11 @@ async def cancel_outcome(desk: AccountDesk, order_id: str) -> Refusal | None:
     while not await desk.until(order_id, lambda _order: order_id in failures, desk.timing.verdict):
         if not desk.dispatcher.change_is_queued(order_id) or desk.broker.unavailable():
             return Refusal(_("The broker has not answered.") + f" {stands}", Cause.UNKNOWN)
+    with suppress(TimeoutError):
+        await asyncio.wait_for(desk.count_fills(order_id), desk.timing.verdict)
     order = desk.account.orders.get(order_id)
+    if order and order.finished and desk.is_uncounted(order_id):
+        return sending.uncounted()
     if order is None or order.status in (Status.CANCELLED, Status.REFUSED):
         return None
     if order.finished:
@@ -39,10 +48,10 @@ async def cancel_outcome(desk: AccountDesk, order_id: str) -> Refusal | None:
 
 
 class Sweep:
-    """Cancels every order on some accounts. No account waits for another."""
+    """Cancels every order on some accounts, or those picked. No account waits for another."""
 
-    def __init__(self, desks: list[AccountDesk]) -> None:
-        self._desks = desks
+    def __init__(self, desks: list[AccountDesk], picks: Callable[[Order], bool] | None) -> None:
+        self._desks, self._picks = desks, picks
         self.finished: list[Order] = []
         self.left: list[tuple[Order, str]] = []
         self.unreachable: list[str] = []
@@ -52,11 +61,17 @@ class Sweep:
 
     def _begin(self, desk: AccountDesk) -> list[str]:
         orders = [order for order in desk.account.orders.values() if not order.finished]
+        orders = list(filter(self._picks, orders))
         for order in orders if desk.account.trading else ():
             cancel(desk, order)
         return [order.id for order in orders]
 
     async def _sweep(self, desk: AccountDesk, ids: list[str]) -> None:
+        if self._picks is None:
+            await self._take_in_the_rest(desk, ids)
+        await asyncio.gather(*(self._report(desk, order_id) for order_id in ids))
+
+    async def _take_in_the_rest(self, desk: AccountDesk, ids: list[str]) -> None:
         try:
             # Orders placed elsewhere may not be known yet.
             await desk.refresh(orders=True, positions=False)
@@ -68,7 +83,6 @@ class Sweep:
                 ids.append(order.id)
                 if desk.account.trading:
                     cancel(desk, order)
-        await asyncio.gather(*(self._report(desk, order_id) for order_id in ids))
 
     async def _report(self, desk: AccountDesk, order_id: str) -> None:
         failure = None

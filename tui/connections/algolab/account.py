@@ -47,6 +47,7 @@ class AlgoLabAccount:
             enquiries=enquiries.offered(),
             gives_prices=True,
             refresh_seconds=300,
+            identity=f"{config.url} {config.username} {config.sub_account}".strip(),
         )
 
     def listen(self, listener: Listener) -> None:

@@ -2,6 +2,7 @@
 
 import asyncio
 import logging
+import math
 from collections.abc import Callable, Coroutine
 from dataclasses import dataclass
 from typing import Any, Protocol
@@ -68,7 +69,9 @@ class Session:
         self._may_log_in = False
         self._opening: asyncio.Task[None] | None = None
         if memory.last_reply is not None:
-            since = max(store.clock.now().timestamp() - memory.last_reply, 0)
+            # After a 429 the moment kept lies one interval ahead.
+            interval, now = self.pacer.interval, store.clock.now().timestamp()
+            since = 0 if math.isinf(memory.last_reply) else max(now - memory.last_reply, -interval)
             self.pacer.hold(self.pacer.interval - since)
 
     def start(self, *, may_log_in: bool) -> None:
@@ -149,7 +152,7 @@ class Session:
             raise
         finally:
             self.pacer.hold(pause)
-            self._keep_pace(clock.now().timestamp())
+            self._keep_pace(clock.now().timestamp() + pause - self.pacer.interval)
         for link in self.links:
             link.update(latency_ms=round((clock.monotonic() - began) * 1000))
         return reply

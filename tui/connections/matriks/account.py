@@ -59,6 +59,7 @@ class MatriksAccount:
             market_orders_are_ioc=True,
             amends_remaining=True,
             pushes_positions=True,
+            identity=" ".join(self.identity) if self.identity else None,
         )
 
     def could_be(self, key: AccountId) -> bool:
@@ -93,7 +94,9 @@ class MatriksAccount:
             return
         self.identity = fitting[0]
         markets = session.listed[self.identity].markets
-        self.capabilities = replace(self.capabilities, markets=markets)
+        self.capabilities = replace(
+            self.capabilities, markets=markets, identity=" ".join(self.identity)
+        )
         self._link.set(LinkState.UP)
         if not was_up and self._listener:
             self._listener.connected()

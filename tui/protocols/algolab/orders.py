@@ -3,6 +3,8 @@
 One unreadable row fails the whole list, since an order's absence from it has a meaning.
 """
 
+from datetime import datetime, time
+
 from tui.domain.broker import OrderReport
 from tui.domain.json_rows import Row, Unreadable
 from tui.domain.orders import Status
@@ -88,7 +90,12 @@ def _viop_order(row: Row) -> OrderReport:
         price=row.price("price"),
         filled=filled,
         average_price=row.price("priceaverage"),
-        entered=row.moment("ordertime") or row.moment("transactiondate"),
+        entered=_time_of_day(row.moment("transactiondate")) or row.moment("ordertime"),
         reason=row.text("description") if status is Status.REJECTED else None,
         other_id=row.text("trexid"),
     )
+
+
+def _time_of_day(moment: datetime | None) -> datetime | None:
+    """Midnight is a bare date, which says nothing of when the order was entered."""
+    return moment if moment and moment.time() != time() else None

@@ -184,6 +184,7 @@ def _order(row: Row, otherwise: Status | None = None) -> OrderReport:
             evening=row.raw("IncludeAfterSession") is True,
             dealing=_DEALINGS_IN.get(row.text("TransactionType") or "", Dealing.NORMAL),
         ),
+        removed=code.upper() == "Z",
         handle=handle if isinstance(handle, str) and handle else None,
     )
 

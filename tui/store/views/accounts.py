@@ -31,7 +31,7 @@ from tui.store.store import Store
 from tui.store.views.quotes import quote_row
 
 MAIN_INDEX = "XU100"
-_UNSETTLED = (Status.QUEUED, Status.SENDING, Status.UNKNOWN)
+_UNSETTLED = (Status.HELD, Status.QUEUED, Status.SENDING, Status.UNKNOWN)
 
 
 class _OfAccounts(Projection[V]):

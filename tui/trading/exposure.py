@@ -1,0 +1,71 @@
+"""How much of a position is left for an exit to close, by the broker's latest word."""
+
+from tui.domain.broker import BrokerError, Priority
+from tui.domain.orders import Order
+from tui.trading.holdings import Holdings
+from tui.trading.ledger import Ledger, market_of
+from tui.trading.refresher import Refresher
+
+TRIES = 3
+
+
+class Exposure:
+    def __init__(self, ledger: Ledger, refresher: Refresher, holdings: Holdings) -> None:
+        self._ledger, self._account = ledger, ledger.account
+        self._refresher, self._holdings = refresher, holdings
+
+    def closable(self, order: Order) -> int | None:
+        position = self._account.position(order.terms.symbol)
+        return None if position is None else max(-position * order.terms.side.sign, 0)
+
+    def others(self, order: Order) -> list[Order]:
+        """The symbol's other orders that could still trade."""
+        return [
+            other
+            for other in self._account.orders.values()
+            if other.terms.symbol == order.terms.symbol and other.remaining and other.id != order.id
+        ]
+
+    def free(self, order: Order) -> int:
+        """What is left once the other orders on its side have filled."""
+        rivals = [one for one in self.others(order) if one.terms.side is order.terms.side]
+        return (self.closable(order) or 0) - sum(one.remaining for one in rivals)
+
+    def group(self, order: Order) -> list[Order]:
+        """Its parent and its other legs."""
+        group = order.hold.group if order.hold else order.id
+        return [
+            other
+            for other in self._account.orders.values()
+            if other.id != order.id and (other.hold.group if other.hold else other.id) == group
+        ]
+
+    def orders_in_doubt(self, order: Order) -> bool:
+        market = market_of(order)
+        return market not in self._account.orders_read or self._refresher.awaits(("orders", market))
+
+    def holdings_in_doubt(self, order: Order) -> bool:
+        market = market_of(order)
+        return market not in self._account.holdings_read or market in self._holdings.doubtful
+
+    async def read(self, order: Order, priority: Priority, *, orders: bool = True) -> bool:
+        """Whether the lists were read with nothing trading meanwhile."""
+        market = market_of(order)
+        for _try in range(TRIES):
+            try:
+                before = self._trace(order)
+                if orders:
+                    await self._refresher.read(("orders", market), priority)
+                    before = self._trace(order)
+                await self._refresher.read(("holdings", market), priority)
+            except BrokerError:
+                return False
+            if before == self._trace(order):
+                return True
+        return False
+
+    def _trace(self, order: Order) -> tuple[int, int]:
+        symbol = order.terms.symbol
+        orders = self._account.orders.values()
+        filled = sum(other.filled for other in orders if other.terms.symbol == symbol)
+        return filled, self._holdings.last_change(symbol)
