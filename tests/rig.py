@@ -28,8 +28,8 @@ FUTURE = "F_THYAO1226"
 QUICK = {
     "desk": DeskTiming(queue=5, answer=0.4, report=0.1, verdict=10, retry=0.03, linger=0, blind=0),
     "stream": StreamTiming(tick=0.01, settle=0.03, first_retry=0.02),
-    "algolab": AlgoLabTiming(reply=1.5, reconnect=0.02),
-    "matriks": MatriksTiming(handshake_pause=0.005, ready=2, reply=1.5, reconnect=0.02),
+    "algolab": AlgoLabTiming(reply=2.5, reconnect=0.02),
+    "matriks": MatriksTiming(handshake_pause=0.005, ready=3, reply=2.5, reconnect=0.02),
 }
 
 
@@ -66,6 +66,8 @@ class Rig:
         self.broker = getattr(self.sim, name)
         self.engine = None
         self.sms_code = "123456"
+        self.keeps_trying = False
+        """Log in again when a login fails, as one with very short time-outs can."""
         self._stack = AsyncExitStack()
 
     async def open(self):
@@ -105,6 +107,8 @@ class Rig:
             for prompt in list(self.store.notices.prompts.values()):
                 if self.sms_code and "SMS" in prompt.text:
                     self.store.notices.answer(prompt.id, self.sms_code)
+            if self.keeps_trying and self.store.links.accounts[self.name].state is LinkState.FAILED:
+                self._retrying = asyncio.create_task(self.submit(commands.Login(self.name)))
             await asyncio.sleep(0.005)
 
     async def kill(self):

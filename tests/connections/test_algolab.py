@@ -349,3 +349,42 @@ async def test_tls_checks_the_certificate(make_rig, tmp_path, trusted, host, wor
         await until(lambda: state(desk) is LinkState.FAILED)
         assert "certificate" in desk.store.links.accounts["algolab"].detail
         assert desk.broker.requests == []
+
+
+async def test_an_exit_that_waited_for_a_login_does_not_reverse_a_closed_position(make_rig):
+    desk = await make_rig("algolab")
+    release = await hold_the_queue(desk)
+    way_out = (await desk.send(f"sell 100% {FUTURE} bid-5", wait=False)).order
+    desk.sms_code = None
+    desk.engine.desk.accounts["algolab"].broker._session._expired()
+    release.set()
+    await until(lambda: desk.store.notices.prompts)
+    desk.engine.desk.accounts["algolab"].tick()
+    desk.broker.place_elsewhere(FUTURE, "sell", 5, way_out.terms.price)
+    desk.sms_code = "123456"
+    await desk.reaches(way_out, "refused")
+    assert "position shrank" in desk.alarms
+    assert FUTURE not in desk.broker.account.positions
+
+
+async def test_a_queued_amendment_counts_against_the_position_limit(make_rig):
+    desk = await make_rig("algolab", extra={"risk": {"max_position_value": 700_000}})
+    order = await desk.place(f"buy 1 {FUTURE} 300")
+    release = await hold_the_queue(desk)
+    await desk.amend(order, quantity="15", wait=False)
+    assert "max_position_value" in await desk.refusal(f"buy 15 {FUTURE} 301")
+    release.set()
+
+
+async def test_a_name_pointed_at_another_account_leaves_the_old_orders_alone(make_rig):
+    desk = await make_rig("algolab", desk={"retry": 60})
+    order = await desk.place(RESTING)
+    desk.broker.faults.add(Fault.REFUSE, on="cancel")
+    await desk.cancel(order)
+    desk.config["accounts"]["algolab"]["sub_account"] = "101"
+    await desk.restart()
+    assert (desk.account.orders, len(sent(desk, "DeleteOrder"))) == ({}, 1)
+    assert "The journal has open orders" in desk.alarms
+    desk.config["accounts"]["algolab"]["sub_account"] = ""
+    await desk.restart()
+    await desk.reaches(order, "cancelled")

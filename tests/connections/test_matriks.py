@@ -344,3 +344,43 @@ async def test_expiry_warns_three_days_ahead(make_rig, day, warns):
 async def test_a_host_that_is_not_loopback_is_warned_of(make_rig, monkeypatch):
     monkeypatch.setattr("tui.connections.matriks.gateway.is_loopback", lambda _host: False)
     assert "use an SSH tunnel" in (await make_rig("matriks")).alarms
+
+
+async def test_the_excess_is_cut_after_a_crash_too(make_rig):
+    desk = await make_rig("matriks", desk={"report": 30})
+    order = await desk.place(RESTING)
+    desk.broker.faults.add(Fault.LATE_REPORTS)
+    desk.broker.fill(order.broker_id, 40)
+    await desk.amend(order, price="65.05", wait=False)
+    (theirs,) = desk.broker.account.orders
+    await until(lambda: theirs.quantity == 140)
+    await desk.restart()
+    await until(lambda: theirs.quantity == 100)
+
+
+async def test_an_excess_that_cannot_be_cut_is_cancelled(make_rig):
+    desk = await make_rig("matriks")
+    order = await desk.place(RESTING)
+    desk.broker.faults.add(Fault.FILL_FIRST, on="amend")
+    desk.broker.faults.add(Fault.REFUSE, on="amend")
+    await desk.amend(order, price="65.05")
+    await desk.reaches(order, "cancelled", 50)
+
+
+async def test_an_order_taken_off_the_list_has_ended(make_rig):
+    desk = await make_rig("matriks")
+    order = await desk.place(RESTING)
+    desk.broker.account.orders.clear()
+    push(desk, Symbol="GARAN", OrderID=order.broker_id, OrdStatus="Z", OrderSide=0)
+    await desk.reaches(order, "cancelled")
+
+
+async def test_the_direction_check_is_of_the_account_that_was_really_used(make_rig):
+    desk = await make_rig("matriks", account=UNCHECKED | {"broker_id": None, "account_id": None})
+    order, prompt = await start_direction_check(desk)
+    await desk.submit(commands.Answer(prompt, "yes"))
+    await desk.reaches(order, "cancelled")
+    await desk.kill()
+    desk.broker.account.id = "0~555"
+    await desk.start()
+    assert (await desk.preview(RESTING)).remedy is Remedy.DIRECTION_CHECK

@@ -4,7 +4,7 @@ from decimal import Decimal
 
 import pytest
 
-from tests.rig import FUTURE, until
+from tests.rig import FUTURE, MORNING, until
 from tui.api import commands
 from tui.api.accounts import Ticket
 from tui.domain.verdicts import Preview, Remedy
@@ -211,3 +211,33 @@ async def test_the_ticket_offers_only_what_account_and_instrument_can_do(make_ri
     assert {"gtc", "until", "fok"} <= set(future.durations)
     assert (await offer("matriks", "GAIAAV")).types == ("limit",)
     assert (await offer("matriks", "XU100")).types == ()
+
+
+async def test_a_percentage_never_adds_to_a_position(desk):
+    assert "To reduce 5 F_THYAO1226, sell" in await desk.refusal(f"buy 100% {FUTURE} ask")
+
+
+async def test_the_exchanges_own_symbol_is_sent_as_the_brokers_code(desk):
+    assert (await desk.preview("buy 1 garan.e 65")).terms.symbol == "GARAN"
+
+
+async def test_the_time_spent_reading_the_broker_does_not_hide_a_repeat(make_rig, monkeypatch):
+    desk = await make_rig("matriks")
+    await desk.place("buy 100 GARAN 65")
+
+    async def slow_reading(*_arguments, **_options):
+        desk.clock.move_to(desk.clock.now().replace(second=40))
+
+    monkeypatch.setattr(desk.engine.desk, "prepare", slow_reading)
+    assert "repeats" in await desk.refusal("buy 100 GARAN 65")
+
+
+async def test_only_a_state_that_a_feed_reports_refuses_an_order(make_rig):
+    night = await make_rig("matriks", at=MORNING.replace(hour=3))
+    assert isinstance(await night.preview("buy 1 GARAN 65"), Preview)
+    desk = await make_rig("matriks", tip=True, start=False)
+    del desk.config["feeds"]["stream"], desk.config["feeds"]["tip"]["analytics_endpoints"]
+    await desk.start()
+    desk.sim.market.set_phase("suspended", "GARAN")
+    await until(lambda: desk.store.market.facts("GARAN").phase == "suspended")
+    assert "reports GARAN as suspended" in await desk.refusal("buy 1 GARAN 65")

@@ -356,3 +356,40 @@ def test_neither_the_desk_nor_a_pane_names_a_broker():
     sources = [*root.glob("trading/**/*.py"), *root.glob("ui/**/*.py")]
     assert sources
     assert [path for path in sources if re.search("algolab|matriks", path.read_text(), re.I)] == []
+
+
+async def test_the_result_of_a_cancel_counts_the_fill_that_beat_it(desk):
+    order = await desk.place(RESTING)
+    desk.broker.faults.add(Fault.FILL_FIRST, on="cancel")
+    assert (await desk.cancel(order)).order.filled == 50
+
+
+async def test_a_fill_that_the_holdings_showed_first_counts_once(desk):
+    order = await desk.place(RESTING)
+    desk.broker.faults.add(Fault.LATE_REPORTS)
+    desk.broker.fill(order.broker_id, 100)
+    await desk.submit(commands.Refresh(orders=False))
+    desk.clock.move_to(desk.clock.now() + timedelta(minutes=1))
+    desk.broker.release_reports()
+    await desk.reaches(order, "filled")
+    assert (await desk.preview("sell 100% GARAN 70")).terms.quantity == 100
+
+
+async def test_shares_bought_elsewhere_without_a_report_can_be_sold(desk):
+    desk.broker.faults.add(Fault.LATE_REPORTS)
+    desk.broker.place_elsewhere("GARAN", "buy", 100, None)
+    assert (await desk.preview("sell 100 GARAN 70")).terms.quantity == 100
+
+
+async def test_buying_power_follows_resting_orders(desk):
+    await desk.place(RESTING)
+    await until(lambda: desk.account.funds["BIST"].buying_power == 1_000_000 - 6500)
+
+
+async def test_a_damaged_watchlist_file_blocks_no_cancel_and_is_not_written_over(desk):
+    order = await desk.place(RESTING)
+    (desk.state / "watchlists.json").write_text("{")
+    await desk.restart()
+    assert (await desk.cancel(order)).order.status == "cancelled"
+    assert "Mend it" in (await desk.submit(commands.AddSymbols(("GARAN",)))).message
+    assert (desk.state / "watchlists.json").read_text() == "{"

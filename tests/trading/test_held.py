@@ -327,3 +327,19 @@ async def test_a_notify_command_that_cannot_run_says_so(make_rig):
     desk = await make_rig("matriks", extra={"notify_command": "/no/such/program"})
     await desk.place("buy 7 GARAN ask")
     assert "notify_command failed" in await until(lambda: desk.alarms)
+
+
+async def test_what_a_feed_replays_while_catching_up_fires_no_stop(make_rig):
+    desk = await make_rig("matriks", tip=True, start=False)
+    del desk.config["feeds"]["stream"], desk.config["feeds"]["tip"]["analytics_endpoints"]
+    desk.trade_at("THYAO", "310")
+    desk.trade_at("THYAO", "312.25")
+    await desk.start()
+    stop = await desk.place(STOP)
+    desk.sim.tip.end_session()
+    await until(lambda: desk.store.market.facts("THYAO").stale)
+    await until(lambda: not desk.store.market.facts("THYAO").stale)
+    assert 310 in desk.store.market.find("THYAO").tape.at_price
+    assert not desk.now(stop).hold.fired
+    desk.trade_at("THYAO", "309.75")
+    await desk.reaches(stop, "filled")

@@ -20,7 +20,7 @@ from tui.cli import output
 from tui.cli.failure import Exit, Failure
 from tui.cli.setting import CsvOption, JsonOption, running
 from tui.cli.shell import Shell, say, shell_for
-from tui.domain.reports import Column, LinkState
+from tui.domain.reports import Column, Link, LinkState
 from tui.domain.text import _
 from tui.domain.verdicts import RefusalError
 from tui.domain.watchlists import read_symbol
@@ -105,23 +105,30 @@ def _at_the_end(shell: Shell, topic: Snapshot) -> SnapshotView:
 
 
 def _from_the_feeds(shell: Shell, topic: Snapshot, wait: float) -> SnapshotView:
-    def feeds(view: OverviewView) -> list[LinkState]:
-        return [link.state for link in view.links if link.is_feed]
+    def feeds(view: OverviewView) -> list[Link]:
+        return [link for link in view.links if link.is_feed]
 
     def up(view: OverviewView) -> bool:
-        return LinkState.UP in feeds(view) or LinkState.LAGGING in feeds(view)
+        return any(link.state in (LinkState.UP, LinkState.LAGGING) for link in feeds(view))
 
     def decided(view: OverviewView) -> bool:
-        return up(view) or (all(state in _GAVE_UP for state in feeds(view)) and not view.prompts)
+        return up(view) or (
+            all(link.state in _GAVE_UP for link in feeds(view)) and not view.prompts
+        )
 
     shell.do(commands.Connect(accounts=()), Done)
-    overview = shell.view_when(Overview(), decided, CONNECT_SECONDS)
+    overview, caught_up = shell.view_when(Overview(), decided, CONNECT_SECONDS), None
+    # A feed that replays the whole day takes as long as it takes.
+    while not decided(overview) and caught_up != (
+        caught_up := [one.progress for one in feeds(overview)]
+    ):
+        say(_("The feed is catching up."))
+        overview = shell.view_when(Overview(), decided, CONNECT_SECONDS)
     if not feeds(overview):
         raise Failure(_("The config has no feed. Add one under [feeds.NAME], or give --from."))
     if not up(overview):
-        links = [link for link in overview.links if link.is_feed]
-        causes = "\n".join(f"{link.name}: {link.detail or link.state}" for link in links)
-        raise Failure(causes, Exit.NO_CONNECTION)
+        causes = (f"{link.name}: {link.detail or link.state}" for link in feeds(overview))
+        raise Failure("\n".join(causes), Exit.NO_CONNECTION)
     if wait:
         listened = shell.view_when(topic, lambda _view: False, wait)
         if listened.ready:
@@ -158,6 +165,12 @@ def sim(
     algolab_interval: Annotated[
         float, typer.Option(min=0, metavar="SECONDS", help="AlgoLab's least gap between requests.")
     ] = 5.0,
+    day: Annotated[
+        float | None,
+        typer.Option(
+            min=10, metavar="SECONDS", help="Run one whole day, auctions and all, this fast."
+        ),
+    ] = None,
     until_input_ends: Annotated[bool, typer.Option(hidden=True)] = False,
 ) -> None:
     """Run the simulated market, feed and brokers on free loopback ports. Its SMS code is 123456.
@@ -189,7 +202,12 @@ def sim(
         if until_input_ends:
             threading.Thread(target=follow_parent, daemon=True).start()
         options = SimOptions(
-            seed=seed, rate=rate or None, flow=rate != 0, algolab_interval=algolab_interval
+            seed=seed,
+            rate=rate or None,
+            flow=rate != 0,
+            algolab_interval=algolab_interval,
+            tip=True,
+            day=day,
         )
         with on_ending_signals(end):
             await serve(options, ready, stop)

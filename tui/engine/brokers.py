@@ -80,15 +80,13 @@ class Brokers:
             )
             self._gateways[key] = Gateway(session, self._store, self._tasks, self._discovered)
         broker = self._gateways[key].add(name, config.broker_id, config.account_id)
-        desk = self._seat(name, broker, config, f"{config.broker_id} {config.account_id}")
+        desk = self._seat(name, broker, config)
         desk.account.direction_checked |= config.direction_checked
 
     def _discovered(self, name: str, broker: Broker) -> None:
         self._seat(name, broker, None).start(may_log_in=False)
 
-    def _seat(
-        self, name: str, broker: Broker, config: AccountConfig | None, identity: str = ""
-    ) -> AccountDesk:
+    def _seat(self, name: str, broker: Broker, config: AccountConfig | None) -> AccountDesk:
         settings = config or AccountConfig()
         account = Account(
             name,
@@ -102,5 +100,5 @@ class Brokers:
         desk = AccountDesk(
             account, broker, risk, self._store, self._journal, self._tasks, self._options.desk
         )
-        self._desk.add(desk, identity)
+        self._desk.add(desk)
         return desk

@@ -9,7 +9,7 @@ from datetime import datetime
 from tui.domain.broker import Broker, BrokerError, Holding, OrderReport, Priority
 from tui.domain.contracts import read_contract
 from tui.domain.instruments import trading_market
-from tui.domain.orders import Order, Status, Terms
+from tui.domain.orders import RESTING, Order, Status, Terms
 from tui.domain.reports import Alarm, Severity
 from tui.domain.text import _
 from tui.domain.verdicts import Cause, RefusalError
@@ -72,6 +72,7 @@ class AccountDesk:
             timing,
         )
         self._started = False
+        self._resting: set[tuple[str, str, Terms]] = set()
         self._take_up_the_journal()
         broker.listen(self)
 
@@ -115,6 +116,7 @@ class AccountDesk:
             self._store.accounts.changed()
         if self._started:
             self.custody.review()
+            self._follow_commitments()
         if self.broker.unavailable():
             self.dispatcher.note_outage()
         if today > self.ledger.today:
@@ -133,6 +135,17 @@ class AccountDesk:
                     self._store.notices.sound(Alarm(alarm_id, text, Severity.WARNING))
                 else:
                     self._store.notices.clear(alarm_id)
+
+    def _follow_commitments(self) -> None:
+        """Resting orders tie up buying power."""
+        resting = {
+            (trading_market(order.terms.symbol), order.id, order.terms)
+            for order in self.account.orders.values()
+            if order.status in RESTING
+        }
+        for market in {market for market, _id, _terms in resting ^ self._resting}:
+            self.refresher.want(("funds", market), Priority.BACKGROUND)
+        self._resting = resting
 
     async def ready(self) -> None:
         self.start(may_log_in=False)

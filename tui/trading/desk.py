@@ -46,7 +46,7 @@ class Desk:
         self._offered: dict[str, _Offered] = {}
         self._last_asked: dict[str, Decimal | None] = {}
 
-    def add(self, desk: AccountDesk, identity: str = "") -> None:
+    def add(self, desk: AccountDesk) -> None:
         self.accounts[desk.account.name] = desk
         self._store.accounts[desk.account.name] = desk.account
         self._store.accounts.changed()
@@ -106,7 +106,8 @@ class Desk:
         await desk.ready()
         feeds, deadline = self._store.links.feeds, self._store.clock.monotonic() + self._timing.feed
         while any(feed.state in _STARTING for feed in feeds.values()):
-            if self._store.clock.monotonic() > deadline:
+            facts = self._store.market.facts(symbol)
+            if (facts.kind and not facts.stale) or self._store.clock.monotonic() > deadline:
                 break
             await asyncio.sleep(0.02)
         await desk.prepare(symbol, needs_holding=needs_holding, reduces=reduces)

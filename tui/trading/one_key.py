@@ -7,7 +7,7 @@ from msgspec.structs import replace
 
 from tui.domain import order_line
 from tui.domain.holds import Hold, Role
-from tui.domain.instruments import VIOP, trading_market
+from tui.domain.instruments import VIOP, code_of, trading_market
 from tui.domain.offers import joint_offer
 from tui.domain.orders import Dealing, Order, OrderType, Side, Status, Terms
 from tui.domain.text import _
@@ -47,7 +47,7 @@ def _confirm(
 
 async def flatten(desk: Desk, account: AccountDesk, text: str) -> Order | None:
     """Nothing is cancelled unless the closing order can be made."""
-    symbol, state = read_symbol(text), account.account
+    symbol, state = code_of(read_symbol(text)), account.account
     account.examiner.require_open()
     await desk.prepare(account, symbol, needs_holding=True, reduces=lambda: True)
     account.examiner.require_direction_checked()

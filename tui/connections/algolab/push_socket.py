@@ -123,12 +123,19 @@ class PushSocket:
             self._books_changed.clear()
             wanted = {code for _market, code in self._store.market.wanted_books()}
             if self._feed and wanted != books:
+                self._outdate(self._feed.link.name, books - wanted)
                 books = wanted
                 await socket.send(requests.subscription("D", token, books))
             with suppress(TimeoutError):
                 async with asyncio.timeout(self._session.timing.heartbeat):
                     await self._books_changed.wait()
             await socket.send(requests.heartbeat(token))
+
+    def _outdate(self, feed: str, codes: set[str]) -> None:
+        """A book that is no longer sent must not pass for a current one."""
+        for instrument in filter(None, map(self._store.market.find, codes)):
+            if source := instrument.sources.get(feed):
+                source.book.outdate()
 
     async def _listen(self, socket: ClientConnection) -> None:
         async for message in socket:
