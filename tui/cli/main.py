@@ -9,7 +9,18 @@ from typing import Annotated
 import typer
 
 from tui import __version__
-from tui.cli import accounts, market, orders, terminal, watchlists
+from tui.cli import (
+    accounts,
+    alerts,
+    exports,
+    first_steps,
+    market,
+    orders,
+    recording,
+    serving,
+    terminal,
+    watchlists,
+)
 from tui.cli.failure import Exit, Failure
 from tui.cli.setting import Setting
 from tui.domain.text import _
@@ -20,10 +31,11 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for group in (terminal, market, orders, accounts):
+for group in (terminal, first_steps, market, recording, orders, accounts, exports, serving):
     for command in group.COMMANDS:
         app.command(command.__name__.replace("_", "-"))(command)
 app.add_typer(watchlists.app, name="watch")
+app.add_typer(alerts.app, name="alert")
 
 
 @app.callback(invoke_without_command=True)

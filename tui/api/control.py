@@ -1,0 +1,1 @@
+"""The state of the engine itself, and of a replay."""

@@ -1,0 +1,1 @@
+"""Charts, members, warrant sums, the scanner and alerts."""
