@@ -12,7 +12,7 @@ from tests.rig import FUTURE
 from tests.trading.machine import FAULTS, LOSSES, PAUSES, PICKS, RACES, RUNS, Machine
 from tui.api import commands
 from tui.domain.verdicts import Preview
-from tui.trading.dispatcher import Dispatcher
+from tui.trading.dispatch.placing import Placing
 
 LINES = (
     "buy {lots} GARAN 65",
@@ -111,14 +111,14 @@ def test_no_order_is_lost_or_doubled(broker_name):
 
 
 def test_the_machine_catches_a_retry(broker_name, monkeypatch):
-    send = Dispatcher._send
+    send = Placing._send
 
     async def send_again_if_unanswered(self, order):
         await send(self, order)
-        if not await self._until(order.id, lambda now: now.broker_id, 0.05):
-            await self._broker.place(order)
+        if not await self._outbox.until(order.id, lambda now: now.broker_id, 0.05):
+            await self._outbox.broker.place(order)
 
-    monkeypatch.setattr(Dispatcher, "_send", send_again_if_unanswered)
+    monkeypatch.setattr(Placing, "_send", send_again_if_unanswered)
     with pytest.raises((AssertionError, BaseExceptionGroup)) as caught:
         drive(broker_name)
     failures = getattr(caught.value, "exceptions", [caught.value])

@@ -19,7 +19,7 @@ from tui.store.store import Store
 from tui.store.valuation import EXPIRY_WARNING_DAYS, priced
 from tui.system.config import Risk
 from tui.system.tasks import Tasks
-from tui.trading.dispatcher import Dispatcher
+from tui.trading.dispatch.dispatcher import Dispatcher
 from tui.trading.examiner import Examiner
 from tui.trading.exposure import Exposure
 from tui.trading.halts import Halt

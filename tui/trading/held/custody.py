@@ -13,7 +13,7 @@ from tui.domain.text import _
 from tui.domain.verdicts import Leg, RefusalError
 from tui.storage.errors import StorageError
 from tui.system.tasks import Tasks
-from tui.trading.dispatcher import Dispatcher
+from tui.trading.dispatch.dispatcher import Dispatcher
 from tui.trading.exposure import Exposure
 from tui.trading.held.alarms import Alarms
 from tui.trading.held.firing import Firing

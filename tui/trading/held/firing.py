@@ -15,7 +15,7 @@ from tui.domain.reports import Alarm, LinkState
 from tui.domain.text import _
 from tui.domain.verdicts import RefusalError
 from tui.storage.errors import StorageError
-from tui.trading.dispatcher import Dispatcher
+from tui.trading.dispatch.dispatcher import Dispatcher
 from tui.trading.examiner import Examiner
 from tui.trading.exposure import Exposure
 from tui.trading.ledger import Ledger, market_of

@@ -1,0 +1,103 @@
+"""What placing, amending and cancelling share: workers, deadlines and waiting for the broker."""
+
+import asyncio
+from collections.abc import AsyncIterator, Callable, Coroutine
+from contextlib import AsyncExitStack, asynccontextmanager
+from typing import Any
+
+from tui.domain.broker import Broker, Priority
+from tui.domain.orders import Order
+from tui.domain.text import _
+from tui.domain.verdicts import Refusal
+from tui.system.tasks import Tasks
+from tui.trading.ledger import Ledger, market_of
+from tui.trading.reconciler import Reconciler
+from tui.trading.refresher import Refresher
+from tui.trading.timing import DeskTiming
+
+Work = Callable[[str], Coroutine[Any, Any, None]]
+
+
+class TooLate(Exception):
+    pass
+
+
+class Outbox:
+    def __init__(
+        self,
+        broker: Broker,
+        ledger: Ledger,
+        reconciler: Reconciler,
+        refresher: Refresher,
+        tasks: Tasks,
+        timing: DeskTiming,
+    ) -> None:
+        self.broker, self.ledger, self.orders = broker, ledger, ledger.orders
+        self.reconciler, self.refresher = reconciler, refresher
+        self._tasks, self.timing, self.clock = tasks, timing, ledger.store.clock
+        self.workers: dict[tuple[Work, str], asyncio.Task[None]] = {}
+        self.deadlines: dict[str, float | None] = {}
+        self.failures: dict[str, Refusal] = {}
+
+    def employ(self, work: Work, order_id: str) -> None:
+        if (work, order_id) not in self.workers:
+            self.workers[work, order_id] = self._tasks.start(self._work(work, order_id))
+
+    async def _work(self, work: Work, order_id: str) -> None:
+        try:
+            await work(order_id)
+        except Exception:
+            # It is employed again at the next change, which must not become a tight loop.
+            await asyncio.sleep(self.timing.retry)
+            raise
+        finally:
+            del self.workers[work, order_id]
+            self.ledger.changes.notify()
+
+    def set_deadline(self, order_id: str, is_exit: bool) -> None:
+        self.deadlines[order_id] = None if is_exit else self.clock.monotonic() + self.timing.queue
+
+    @asynccontextmanager
+    async def timely_turn(self, order: Order, label: str) -> AsyncIterator[None]:
+        async with AsyncExitStack() as stack:
+            while True:
+                deadline = self.deadlines.get(order.id)
+                priority = Priority.EXIT if deadline is None else Priority.ORDER
+                try:
+                    async with asyncio.timeout(deadline and deadline - self.clock.monotonic()):
+                        await stack.enter_async_context(self.broker.turn(priority, label))
+                    break
+                except TimeoutError:
+                    if self.deadlines.get(order.id) == deadline:
+                        raise TooLate from None
+            # The process may have been suspended, timers and all.
+            if (deadline := self.deadlines.get(order.id)) and self.clock.monotonic() > deadline:
+                raise TooLate
+            yield
+
+    def too_late(self) -> str:
+        message = _("It could not leave within {seconds:g} s, so it was not sent. Enter it again.")
+        return message.format(seconds=self.timing.queue)
+
+    async def until(
+        self, order_id: str, holds: Callable[[Order], object], seconds: float | None = None
+    ) -> bool:
+        """Or until the order is finished or gone."""
+
+        def done() -> object:
+            return self.open(order_id) is None or holds(self.orders[order_id])
+
+        return await self.ledger.changes.until(done, seconds)
+
+    def open(self, order_id: str) -> Order | None:
+        order = self.orders.get(order_id)
+        return None if order is None or order.finished else order
+
+    async def read_list(self, order: Order) -> bool:
+        job = self.refresher.want(("orders", market_of(order)), Priority.SETTLE)
+        await job.done.wait()
+        return job.error is None
+
+    async def introduce(self, order: Order) -> None:
+        if not self.broker.knows(order):
+            await self.read_list(order)
