@@ -3,7 +3,7 @@ PYTHON ?= $(shell for p in python3 python3.13 python3.12 python3.11 python; do \
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c .ci/constraints.txt
 
-.PHONY: demo test lint screenshots clean
+.PHONY: demo test lint screenshots bench soak clean
 
 demo: .venv/.runtime
 	@$(BIN)/tahta demo
@@ -19,6 +19,12 @@ lint: .venv/.development
 
 screenshots: .venv/.development
 	$(BIN)/python -m tests.screenshots
+
+bench: .venv/.development
+	$(BIN)/python -m tests.benchmarks
+
+soak: .venv/.development
+	$(BIN)/python -m tests.soak
 
 clean:
 	rm -rf .venv .mypy_cache .ruff_cache .pytest_cache .hypothesis .import_linter_cache
