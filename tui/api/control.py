@@ -1,1 +1,121 @@
 """The state of the engine itself, and of a replay."""
+
+from datetime import datetime
+from typing import Literal
+
+from tui.api.base import Topic, View
+from tui.api.commands import Command
+
+Role = Literal["terminal", "service", "recorder", "command", "lingering"]
+"""Whose process the engine is in. One that lingers has lost its screen, and stays while needed."""
+
+SLOWEST, FASTEST = 0.01, 100_000.0
+SPEEDS = (0.25, 0.5, 1.0, 2.0, 4.0, 10.0, 30.0, 60.0, 300.0, 1000.0)
+"""What keys for slower and faster may step through."""
+
+
+class EngineView(View, frozen=True):
+    process: int = 0
+    """If it is a terminal's own, quitting that terminal ends the engine, and held orders go
+    unwatched. If it is not, the terminal may quit and nothing changes."""
+    role: Role = "terminal"
+    since: datetime | None = None
+    clients: int = 0
+    """Other processes that are attached."""
+    held: int = 0
+    in_flight: int = 0
+    """Orders that are queued, being sent or unknown."""
+    recording: str | None = None
+    """The file being written. A failure ends the recording and raises an alarm."""
+    recorded_bytes: int = 0
+
+
+class EngineState(Topic[EngineView], frozen=True):
+    pass
+
+
+class StopEngine(Command, frozen=True):
+    """Gives `Done`, and the engine then ends. The engine of an open terminal refuses.
+
+    While orders are held or in flight it is refused with `Remedy.FORCE`, unless forced.
+    """
+
+    force: bool = False
+
+
+class Linger(Command, frozen=True):
+    """From the engine's own process: end once no client is attached and no order needs it."""
+
+
+class StartRecording(Command, frozen=True):
+    """Write every feed to a new file, named by its absolute path. One recording runs at a time."""
+
+    path: str
+    process: int = 0
+    """The recording ends when this client leaves."""
+    continued: bool = False
+    """After a change of engine: take the next free name, as day.2.rec follows day.rec."""
+
+
+class StopRecording(Command, frozen=True):
+    """Gives `Done` once all is on disk, also when nothing was being recorded."""
+
+
+class ReplayView(View, frozen=True):
+    file: str | None = None
+    """The file's name. None outside a replay, where the commands below are refused."""
+    paused: bool = False
+    speed: float | None = None
+    """1 is the file's own pace; None is as fast as possible."""
+    time: datetime | None = None
+    """The market's time, to the second; None until the file has told one."""
+    began: datetime | None = None
+    """The first time that the file told."""
+    fraction: float = 0.0
+    """How much of the file has been played, from 0 to 1, in hundredths."""
+    jumping: bool = False
+    """A jump or a step is under way. A long one takes a while, since every packet is applied."""
+    ended: bool = False
+    """At the end of the file. Only a jump back plays on from here."""
+    problem: str | None = None
+    """Why it ended early."""
+
+
+class Replay(Topic[ReplayView], frozen=True):
+    pass
+
+
+class PauseReplay(Command, frozen=True):
+    """Gives `Done`. It also ends a jump where it has got to. Paper orders work while paused."""
+
+    paused: bool | None = None
+    """None toggles."""
+
+
+class StepReplay(Command, frozen=True):
+    """Play so many seconds at once, or on to the next packet if that is later, and pause.
+
+    Gives `Done` on arriving. It is refused at the end of the file.
+    """
+
+    seconds: int = 1
+
+
+class SetReplaySpeed(Command, frozen=True):
+    """Gives `Done`. From `SLOWEST` to `FASTEST`. A paused replay stays paused."""
+
+    speed: float
+
+
+class JumpReplay(Command, frozen=True):
+    """Go to the end of a second, and stay paused or playing as before. Gives `Done` on arriving,
+    with a message if the file ended first, or when another command has taken the jump's place.
+
+    Forward, every packet on the way is applied, so paper orders fill and stops fire. Back, the
+    file is played again from its start and the paper accounts start afresh; if they have any
+    order, that is refused with `Remedy.FORCE` unless forced. Watches carry on through it.
+    """
+
+    to: str
+    """As typed: 10:15, 10:15:30, 2026-12-24 10:15, +30s, -5m, +1h, start or end."""
+    force: bool = False
