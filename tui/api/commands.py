@@ -5,6 +5,7 @@ from uuid import uuid4
 
 from msgspec import Struct, field
 
+from tui.domain.alerts import Alert
 from tui.domain.orders import Order, Side
 from tui.domain.reports import Table
 from tui.domain.verdicts import Preview, Refusal
@@ -16,6 +17,11 @@ class Command(Struct, frozen=True, tag=True, kw_only=True):
 
 class Done(Struct, frozen=True, tag=True):
     message: str | None = None
+
+
+class AlertResult(Done, frozen=True):
+    alerts: tuple[Alert, ...] = ()
+    """Those that were added, armed or removed."""
 
 
 class OrderResult(Struct, frozen=True, tag=True):
@@ -33,7 +39,7 @@ class CancelReport(Struct, frozen=True, tag=True):
     """Accounts whose order lists could not be read."""
 
 
-Result = Done | Refusal | Preview | OrderResult | CancelReport | Table
+Result = Done | AlertResult | Refusal | Preview | OrderResult | CancelReport | Table
 
 
 class Connect(Command, frozen=True):
@@ -217,6 +223,8 @@ class MoveSymbol(Command, frozen=True):
 
 
 class SetPreference(Command, frozen=True):
+    """A value may be JSON of up to 100,000 characters, and all together 1,000,000."""
+
     key: str
     value: str
 

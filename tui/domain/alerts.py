@@ -1,0 +1,174 @@
+"""Alerts, and the line in which one is typed, in English or Turkish."""
+
+import operator
+import re
+from datetime import datetime
+from decimal import Decimal
+from enum import StrEnum
+from typing import Literal
+
+from msgspec import Struct
+
+from tui.domain import formats
+from tui.domain.text import N_, _, clean, fold
+from tui.domain.typed_numbers import choose_reading, readings
+from tui.domain.verdicts import Cause, RefusalError
+from tui.domain.watchlists import read_symbol
+
+MAX_ALERTS = 500
+LONGEST_LINE = 200
+
+Comparison = Literal[">", ">=", "<", "<="]
+_TESTS = {">": operator.gt, ">=": operator.ge, "<": operator.lt, "<=": operator.le}
+
+
+class Measure(StrEnum):
+    PRICE = "price"
+    CHANGE = "change"
+    """In percent, from the previous close."""
+    VOLUME = "volume"
+    """The day's lots."""
+
+
+_DESCRIPTIONS = {
+    Measure.PRICE: N_("{symbol} {comparison} {level}"),
+    Measure.CHANGE: N_("{symbol} change {comparison} {level}"),
+    Measure.VOLUME: N_("{symbol} volume {comparison} {level} lots"),
+}
+
+
+class Condition(Struct, frozen=True):
+    symbol: str
+    measure: Measure
+    comparison: Comparison
+    level: Decimal
+
+    def __post_init__(self) -> None:
+        if not (self.level.is_finite() and abs(self.level.adjusted()) < 24):
+            raise ValueError("the level is not a usable number")
+
+    def is_met_by(self, value: Decimal) -> bool:
+        return bool(_TESTS[self.comparison](value, self.level))
+
+    def written(self, value: Decimal, decimals: int = 2) -> str:
+        """A value of its measure, for the screen."""
+        if self.measure is Measure.CHANGE:
+            return formats.percent(value, signed=True)
+        is_volume = self.measure is Measure.VOLUME
+        return formats.lots(int(value)) if is_volume else formats.price(value, decimals)
+
+    def describe(self, decimals: int = 2) -> str:
+        return _(_DESCRIPTIONS[self.measure]).format(
+            symbol=clean(self.symbol),
+            comparison=self.comparison,
+            level=self.written(self.level, decimals),
+        )
+
+
+class Alert(Struct, frozen=True):
+    number: int
+    condition: Condition
+    already_met: bool = False
+    """It held when it was armed, so it must first cease to."""
+    fired_at: datetime | None = None
+    fired_on: Decimal | None = None
+    """The value that fired it."""
+
+    @property
+    def state(self) -> Literal["armed", "waiting", "fired"]:
+        return "fired" if self.fired_at else "waiting" if self.already_met else "armed"
+
+
+class SavedAlerts(Struct, frozen=True):
+    alerts: tuple[Alert, ...] = ()
+    last_number: int = 0
+    """No number is used twice, so that an old one cannot remove a new alert."""
+
+
+_COMPARISONS: dict[str, Comparison] = {
+    ">": ">", ">=": ">=", "=>": ">=", "≥": ">=", "<": "<", "<=": "<=", "=<": "<=", "≤": "<=",
+    "ABOVE": ">", "OVER": ">", "USTU": ">", "UZERI": ">", "USTUNDE": ">", "UZERINDE": ">",
+    "BELOW": "<", "UNDER": "<", "ALTI": "<", "ALTINDA": "<",
+}  # fmt: skip
+_MEASURES = {
+    **dict.fromkeys(("PRICE", "LAST", "FIYAT", "SON"), Measure.PRICE),
+    **dict.fromkeys(("CHANGE", "CHG", "DEGISIM", "YUZDE", "%"), Measure.CHANGE),
+    **dict.fromkeys(("VOLUME", "VOL", "LOT", "LOTS", "HACIM", "ADET"), Measure.VOLUME),
+}
+_SCALES = {"K": 10**3, "BIN": 10**3, "M": 10**6, "MN": 10**6, "MILYON": 10**6, "MILLION": 10**6}
+_SYMBOL = re.compile(r"[^\s<>=≥≤%]*")
+_TOKEN = re.compile(r"[<>=≥≤]+|[\d.,]+|[A-Z]+|\S", re.ASCII)
+_SIGNS = {"+": 1, "-": -1, "−": -1}
+
+
+class TypedAlert(Struct, frozen=True):
+    """What a line says before the market is asked what it must mean."""
+
+    symbol: str
+    measure: Measure
+    comparison: Comparison | None
+    number: str
+    factor: int
+
+    def condition(
+        self, last: Decimal | None, limits: tuple[Decimal | None, Decimal | None]
+    ) -> Condition:
+        level = self._level(limits) * self.factor
+        if self.measure is Measure.VOLUME and (level != int(level) or self.comparison in _BELOW):
+            raise _bad(_("Volume is whole lots, and only rises. Try: GARAN volume > 5m"))
+        if self.measure is not Measure.CHANGE and level <= 0:
+            raise _bad(_("A price or a volume is above zero. For a fall, try: GARAN < -3%"))
+        return Condition(self.symbol, self.measure, self.comparison or self._way(level, last), level)
+
+    def _level(self, limits: tuple[Decimal | None, Decimal | None]) -> Decimal:
+        found = readings(self.number)
+        if self.measure is Measure.CHANGE:
+            return found[0]
+        if self.measure is Measure.VOLUME and abs(self.factor) == 1:
+            return found[-1]
+        try:
+            is_price = self.measure is Measure.PRICE
+            return choose_reading(self.number, *(limits if is_price else (None, None)))
+        except RefusalError as error:
+            raise _bad(str(error)) from None
+
+    def _way(self, level: Decimal, last: Decimal | None) -> Comparison:
+        """With no comparison, an alert is for reaching its level."""
+        start = last if self.measure is Measure.PRICE else 0
+        if start is None or start == level:
+            raise _bad(_("Say which way: above or below, > or <."))
+        return ">=" if level > start else "<="
+
+
+_BELOW = ("<", "<=")
+
+
+def read_alert(line: str) -> TypedAlert:
+    """The symbol comes first, and the rest in any order: `GARAN > 70`, `garan 70,5 üstü`."""
+    text = fold(clean(line))
+    head = _SYMBOL.match(text)
+    symbol = head[0] if head else ""
+    tokens = [token for token in _TOKEN.findall(text[len(symbol) :]) if token.strip()]
+    numbers = [token for token in tokens if readings(token)]
+    comparisons = [_COMPARISONS[token] for token in tokens if token in _COMPARISONS]
+    measures = {_MEASURES[token] for token in tokens if token in _MEASURES}
+    scales = [_SCALES[token] for token in tokens if token in _SCALES]
+    signs = [_SIGNS[token] for token in tokens if token in _SIGNS]
+    measure = next(iter(measures), Measure.PRICE)
+    known = {*numbers, *_COMPARISONS, *_MEASURES, *_SCALES, *_SIGNS}
+    if (
+        len(line) > LONGEST_LINE
+        or not (symbol and len(numbers) == 1)
+        or max(map(len, (comparisons, measures, scales, signs))) > 1
+        or (scales and measure is not Measure.VOLUME)
+        or set(tokens) - known - ({"TL"} if measure is Measure.PRICE else set())
+    ):
+        message = _("“{line}” is not an alert. Try GARAN > 70, GARAN < -3% or GARAN volume > 5m.")
+        raise _bad(message.format(line=clean(line)[:40]))
+    factor = next(iter(scales), 1) * next(iter(signs), 1)
+    comparison = comparisons[0] if comparisons else None
+    return TypedAlert(read_symbol(symbol), measure, comparison, numbers[0], factor)
+
+
+def _bad(message: str) -> RefusalError:
+    return RefusalError(message, Cause.INPUT)
