@@ -1,9 +1,10 @@
 PYTHON ?= $(shell for p in python3 python3.13 python3.12 python3.11 python; do \
 	$$p -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null && echo $$p && break; done)
+PYTHONS ?= python3.11 python3.12 python3.13
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c .ci/constraints.txt
 
-.PHONY: demo test lint screenshots bench soak clean
+.PHONY: demo test lint screenshots soak messages check-install clean
 
 demo: .venv/.runtime
 	@$(BIN)/tahta demo
@@ -20,11 +21,14 @@ lint: .venv/.development
 screenshots: .venv/.development
 	$(BIN)/python -m tests.screenshots
 
-bench: .venv/.development
-	$(BIN)/python -m tests.benchmarks
-
 soak: .venv/.development
 	$(BIN)/python -m tests.soak
+
+messages: .venv/.development
+	$(BIN)/python -m tests.messages
+
+check-install: .venv/.development
+	$(BIN)/python -m tests.check_install $(PYTHONS)
 
 clean:
 	rm -rf .venv .mypy_cache .ruff_cache .pytest_cache .hypothesis .import_linter_cache

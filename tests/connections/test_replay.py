@@ -8,6 +8,7 @@ from tests.store.market_rig import CAPTURE, GARAN, book, needs_capture, quote, s
 from tui.connections.replay import CaptureError, ReplayFeed, check_capture
 from tui.domain.reports import LinkState
 from tui.store.store import Store
+from tui.system.tasks import Changes
 
 PACKETS = [
     "DT;1=20261224100000", GARAN, book("66.15", "66.2"), trade(1, more="29=100001"),
@@ -63,9 +64,8 @@ async def test_a_capture_reads_the_same_however_it_was_saved(tmp_path, data):
         (None, "no file"),
         (b"", "empty"),
         (b"symbol,price\nGARAN,66.15\n", "not a Stream Server capture"),
-        (gzip.compress(CLEAN.encode(), mtime=0), "compressed"),
     ],
-    ids=["missing", "empty", "table", "gzip"],
+    ids=["missing", "empty", "table"],
 )
 async def test_a_file_that_cannot_be_played_says_why(tmp_path, data, cause):
     path = tmp_path / "absent" if data is None else saved(tmp_path, data)
@@ -73,6 +73,12 @@ async def test_a_file_that_cannot_be_played_says_why(tmp_path, data, cause):
     assert link.state is LinkState.FAILED and cause in link.detail
     with pytest.raises(CaptureError, match=cause):
         check_capture(path)
+
+
+async def test_a_compressed_capture_plays_like_a_plain_one(tmp_path):
+    store = await play(saved(tmp_path, gzip.compress(CLEAN.encode())))
+    plain = await play(saved(tmp_path, CLEAN.encode()))
+    assert snapshot(store) == snapshot(plain) and snapshot(store)["trade_count"]
 
 
 def test_a_folder_is_not_a_capture(tmp_path):
@@ -83,13 +89,12 @@ def test_a_folder_is_not_a_capture(tmp_path):
 async def test_the_pace_is_the_captures_own_with_long_silences_cut(tmp_path, monkeypatch):
     store, waits, sleep = Store(market_rig.StillClock()), [], asyncio.sleep
 
-    async def pass_time(seconds):
-        if seconds:
-            waits.append((seconds, snapshot(store)["trade_count"], snapshot(store)["stale"]))
+    async def pass_time(_changes, _condition, seconds):
+        waits.append((seconds, snapshot(store)["trade_count"], snapshot(store)["stale"]))
         store.clock.seconds += seconds
         await sleep(0)
 
-    monkeypatch.setattr(asyncio, "sleep", pass_time)
+    monkeypatch.setattr(Changes, "until", pass_time)
     await ReplayFeed("file", store, saved(tmp_path, CLEAN.encode()), 2).run()
     assert waits == [(0.5, 0, None), (0.5, 1, None), (3, 1, None)]
     store.clock.seconds += 100

@@ -7,9 +7,12 @@ import pytest
 from tests.store.market_rig import GARAN, THURSDAY, Rig, book, quote, slot, trade
 from tui.api.market import Auction, FactSheet, Ladder, Search, Tape, Totals, Warrants, Watchlist
 from tui.api.snapshot import Snapshot
+from tui.domain.broker import Capabilities
 from tui.domain.instruments import Kind, Right
 from tui.domain.orders import Order, Side, Status, Terms
 from tui.domain.reports import LinkState
+from tui.domain.verdicts import Offer
+from tui.store.accounts import Account
 
 
 @pytest.fixture
@@ -69,10 +72,13 @@ def test_absurd_prices_cost_no_more_rows(rig):
     assert len(rig.view(Ladder("GARAN", 30, follow=True)).rows) == 30
 
 
-def test_the_ladder_shows_volume_totals_the_auction_and_my_open_lots(rig, monkeypatch):
+def test_the_ladder_shows_volume_totals_the_auction_and_my_open_lots(rig):
     terms = Terms("GARAN", Side.BUY, 500, D("66.15"))
     order = Order("1", "deniz", terms, Status.PARTLY_FILLED, THURSDAY, filled=200)
-    monkeypatch.setattr(rig.store.accounts, "open_orders", lambda symbol, account: [order])
+    account = rig.store.accounts["deniz"] = Account(
+        "deniz", True, True, D(0), Capabilities(Offer(), Offer())
+    )
+    account.orders[order.id] = order
     rig.send(trade(1, lots=5), trade(2, lots=7, more="104=S"), trade(3, lots=1, more=""))
     rig.send(quote("108=60;109=70;110=9;111=8", kind="WU"), quote("109=0;111=0", kind="WU"))
     ladder = rig.send(quote("30=66.15;31=40;32=3;33=0")).view(Ladder("GARAN", 1))

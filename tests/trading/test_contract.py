@@ -14,6 +14,7 @@ import tui
 from tests.rig import FUTURE, until
 from tui.api import commands
 from tui.api.accounts import Orders
+from tui.domain.broker import BrokerError
 from tui.domain.verdicts import Cause, Refusal, Remedy
 from tui.sim.faults import Fault
 
@@ -381,7 +382,26 @@ async def test_shares_bought_elsewhere_without_a_report_can_be_sold(desk):
     assert (await desk.preview("sell 100 GARAN 70")).terms.quantity == 100
 
 
-async def test_buying_power_follows_resting_orders(desk):
+async def test_funds_that_could_not_be_read_are_asked_for_again(desk, monkeypatch):
+    broker = desk.engine.desk.accounts[desk.name].broker
+    read, failed = broker.funds, set()
+
+    async def fail_once(market, priority):
+        if market not in failed:
+            failed.add(market)
+            raise BrokerError("no answer")
+        return await read(market, priority)
+
+    monkeypatch.setattr(broker, "funds", fail_once)
+    desk.account.funds.clear()
+    desk.engine.desk.accounts[desk.name].connected()
+    await until(lambda: len(failed) == len(desk.account.funds) == 2)
+
+
+async def test_buying_power_follows_resting_orders(make_rig, broker_name):
+    # AlgoLab gives a trading limit only for a sub-account that is named.
+    named = {"sub_account": "100"} if broker_name == "algolab" else {}
+    desk = await make_rig(broker_name, account=named)
     await desk.place(RESTING)
     await until(lambda: desk.account.funds["BIST"].buying_power == 1_000_000 - 6500)
 

@@ -11,7 +11,7 @@ from tui.api.market import Auction, Ladder, Tape, Unpriced
 from tui.domain.reports import Link, LinkState, Progress
 from tui.domain.rules import Phase
 from tui.ui import charts
-from tui.ui.layout import MARKET_PANES, PANES
+from tui.ui.layouts.slots import MARKET_PANES, PANES
 
 
 def words(text):
@@ -88,7 +88,7 @@ async def test_a_story_is_read_to_its_end_as_plain_text(terminal, api):
     async with terminal() as trader:
         await trader.press("h")
         api.change(news=(Headline("n4", views.NOW, "Yeni haber"), *api.news))
-        await trader.until(lambda: len(trader.app.panes.news.rows()) == 4)
+        await trader.until(lambda: len(trader.app.panes.named["news"].rows()) == 4)
         await trader.press("enter")
         assert "[HATA] THYAO" in trader.dialog and "[bold]Özel durum" in trader.dialog
         assert "SON." not in trader.dialog

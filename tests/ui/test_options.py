@@ -13,7 +13,7 @@ from tui.ui.errors import OptionsError
 from tui.ui.keymap import Keymap
 from tui.ui.run import TerminalOptions, check_options
 
-MANUAL = Path(__file__).parents[2] / "docs" / "terminal.md"
+MANUAL = Path(__file__).parents[2] / "docs" / "keys.md"
 
 
 @pytest.mark.parametrize(
@@ -35,9 +35,11 @@ def test_a_bad_option_names_its_cause_and_fix(options, words):
 
 
 def test_keys_are_read_as_people_write_them():
-    keymap = Keymap({"app.buy": "F9, plus", "app.sell": "Ctrl+S", "app.zoom": "", "app.facts": ","})
-    assert [keymap.keys[f"app.{name}"] for name in ("buy", "sell", "zoom", "facts")] == [
-        ("f9", "+"),
+    keymap = Keymap(
+        {"app.buy": "F10, plus", "app.sell": "Ctrl+S", "app.zoom": "", "tape.live": ","}
+    )
+    assert [keymap.keys[name] for name in ("app.buy", "app.sell", "app.zoom", "tape.live")] == [
+        ("f10", "+"),
         ("ctrl+s",),
         (),
         (",",),
@@ -46,8 +48,12 @@ def test_keys_are_read_as_people_write_them():
 
 async def test_a_rebound_key_replaces_the_default_in_use_and_in_help(terminal, api):
     async with terminal(keys={"app.stop_trading": "f12"}) as trader:
-        await trader.press("ctrl+x", "?", "pagedown")
-        assert "F12 Stop trading" in trader.dialog
+        await trader.press("ctrl+x", "?")
+        pages = [trader.dialog]
+        for _ in range(8):
+            await trader.press("pagedown")
+            pages.append(trader.dialog)
+        assert any("F12 Stop trading" in page for page in pages)
         assert not api.sent(commands.StopTrading)
         await trader.press("f12")
         assert api.sent(commands.StopTrading)

@@ -123,7 +123,9 @@ async def test_the_ticket_opens_at_the_ladders_price_and_spells_only_what_is_off
         assert api.topic(Ticket).line == "sell 250 GARAN 66.30"
         await trader.sees("16,575.00 TL", "buying power 482,310.25", "sellable 1,400")
         assert "Evening" not in trader.screen
-        await trader.press("tab", "tab", "left", "tab", *"2027-01-05", "tab", "right", "enter")
+        await trader.press(
+            "tab", "tab", "tab", "left", "tab", *"2027-01-05", "tab", "right", "enter"
+        )
         line = "sell 250 GARAN 66.30 until 2027-01-05 short"
         assert api.sent(commands.PreviewOrder)[0].line == line
         await trader.press_after_reading("enter", "+")

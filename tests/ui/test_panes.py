@@ -13,7 +13,7 @@ from tui.api.accounts import PreferencesView, Ticket
 from tui.api.market import Ladder, Tape, Warrants, Watchlist
 from tui.domain.instruments import Right
 from tui.ui.app import TahtaApp
-from tui.ui.layout import PANES
+from tui.ui.layouts.slots import PANES
 from tui.ui.options import TerminalOptions
 
 LARGE = (160, 42)

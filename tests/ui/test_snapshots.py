@@ -13,7 +13,7 @@ from tui.domain.reports import Alarm, Link, LinkState, Progress, Prompt, Waiting
 from tui.domain.rules import Phase
 from tui.domain.verdicts import Refusal, Remedy
 from tui.ui.app import TahtaApp
-from tui.ui.layout import TRADING_PANES
+from tui.ui.layouts.slots import TRADING_PANES
 from tui.ui.options import TerminalOptions
 
 

@@ -2,6 +2,7 @@
 
 import time
 
+import pytest
 from msgspec.structs import replace
 from textual import events
 
@@ -13,7 +14,7 @@ from tui.ui import keyboard
 from tui.ui.actions import ACTIONS
 from tui.ui.grid import Column, Grid
 from tui.ui.keymap import Keymap
-from tui.ui.layout import PANES
+from tui.ui.layouts.slots import PANES
 from tui.ui.spans import width_of
 
 LINE = "buy 100 garan 66.15"
@@ -22,7 +23,7 @@ LINE = "buy 100 garan 66.15"
 async def test_a_tick_repaints_one_line_and_builds_no_widget(terminal, api, monkeypatch):
     api.quotes = (*api.quotes, *(views.quote(f"S{n}", "", "1.00", "0") for n in range(300)))
     async with terminal() as trader:
-        pane, widgets = trader.app.panes.watchlist, list(trader.app.query("*"))
+        pane, widgets = trader.app.panes.named["watchlist"], list(trader.app.query("*"))
         repainted = []
         monkeypatch.setattr(pane, "refresh", lambda *regions, **_: repainted.extend(regions))
         api.change(quotes=(api.quotes[0], replace(api.quotes[1], last=views.BID), *api.quotes[2:]))
@@ -57,9 +58,16 @@ async def test_outside_text_is_not_markup_and_cannot_drive_the_terminal(terminal
 
 def test_no_piece_of_an_escape_sequence_is_a_key():
     keymap = Keymap({})
-    assert not [
-        k for pane in PANES for k in "[O~;<ABCDMabcdmHFZPQRS0123456789" if keymap.action(pane, k)
-    ]
+    assert not [k for pane in PANES for k in "[O~;<ABCDMabcdmHFZPQRS" if keymap.action(pane, k)]
+
+
+@pytest.mark.parametrize("sequence", ["[2;14R", "[<0;23;5M", "[15~"])
+async def test_the_digits_of_a_split_sequence_switch_no_workspace(terminal, sequence):
+    async with terminal() as trader:
+        await trader.press("escape", *sequence)
+        assert trader.app.panes.name == "trade"
+        await trader.press("4")
+        assert trader.app.panes.name == "account"
 
 
 def test_default_keys_need_no_altgr_and_no_letter_i():

@@ -76,5 +76,5 @@ class Trader:
 
     @property
     def cursor_row(self) -> str:
-        rows = self.pane(self.app.panes.focused.NAME).splitlines()
+        rows = self.pane(self.app.panes.focused.slot).splitlines()
         return next((row for row in rows if "▸" in row), "")

@@ -79,6 +79,7 @@ class PositionRow(Struct, frozen=True):
     stale: str | None = None
     expires_in: int | None = None
     """Days, once a contract's expiry is near."""
+    phase: Phase | None = None
 
 
 class ProfitRow(Struct, frozen=True):
@@ -107,6 +108,7 @@ class OrderRow(Struct, frozen=True):
     amend_quantity: bool = False
     candidates: tuple[Order, ...] = ()
     """For an unknown order, the broker's unclaimed orders that it might be."""
+    phase: Phase | None = None
 
 
 class OrdersView(View, frozen=True):

@@ -11,6 +11,7 @@ from typing import Literal
 from msgspec import Struct
 
 from tui.api.base import Topic, View
+from tui.domain.holds import Role
 from tui.domain.instruments import Greeks, Kind, Right, WarrantTerms
 from tui.domain.orders import Side
 from tui.domain.reports import Table
@@ -74,6 +75,27 @@ class Search(Topic[SearchView], frozen=True):
     limit: int = 20
 
 
+class OwnOrder(Struct, frozen=True):
+    id: str
+    side: Side
+    lots: int
+    price: Decimal
+    """While it is held, its trigger."""
+    role: Role | None = None
+    """Only while it is held."""
+    settled: bool = True
+    """False while a request about it is under way, or its entry has not filled."""
+    troubled: bool = False
+    """It is unknown or disarmed."""
+    arriving: bool = False
+    """An amendment is bringing it to this row. It is still in its old one too."""
+    ahead: int | None = None
+    """An estimate of the lots before it in the queue."""
+
+
+LadderMark = Literal["cost", "vwap", "high", "low"]
+
+
 class LadderRow(Struct, frozen=True):
     price: Decimal
     bid: int | None = None
@@ -85,6 +107,34 @@ class LadderRow(Struct, frozen=True):
     traded: int = 0
     my_buys: int = 0
     my_sells: int = 0
+    """Lots that could trade here without a trigger."""
+    mine: tuple[OwnOrder, ...] = ()
+    bid_change: int = 0
+    ask_change: int = 0
+    """Lots added (+) or pulled (−) in the last few seconds. What traded is neither."""
+    profit: Decimal | None = None
+    """Of closing the position here, net of commission."""
+    marks: tuple[LadderMark, ...] = ()
+
+
+class LadderPosition(Struct, frozen=True):
+    quantity: int
+    average_cost: Decimal | None = None
+    profit: Decimal | None = None
+
+
+class LadderWarrant(Struct, frozen=True):
+    underlying: QuoteRow
+    maker_bid: Decimal | None = None
+    maker_ask: Decimal | None = None
+    withdrawn: tuple[Side, ...] = ()
+    """The sides that the market maker should be quoting, and is not."""
+
+
+class Steps(Struct, frozen=True):
+    price: Decimal
+    away: dict[int, Decimal]
+    """The price so many ticks from it, where there is one."""
 
 
 class Totals(Struct, frozen=True):
@@ -131,6 +181,14 @@ class LadderView(View, frozen=True):
     unpriced_bid: Unpriced | None = None
     unpriced_ask: Unpriced | None = None
     """They rank ahead of every priced order of their side."""
+    group: int = 1
+    last_row: Decimal | None = None
+    """The row that the last trade counts in, when ticks are grouped."""
+    vwap: Decimal | None = None
+    position: LadderPosition | None = None
+    warrant: LadderWarrant | None = None
+    steps: tuple[Steps, ...] = ()
+    """From each row, the best bid and the best ask."""
 
 
 class Ladder(Topic[LadderView], frozen=True):
@@ -145,6 +203,10 @@ class Ladder(Topic[LadderView], frozen=True):
     follow: bool = False
     """Centre again when the market leaves the window."""
     account: str | None = None
+    group: int = 1
+    """Ticks to a row."""
+    steps: tuple[int, ...] = ()
+    """Distances in ticks whose prices are wanted, as for a bracket."""
 
 
 class TradeRow(Struct, frozen=True):
@@ -199,6 +261,13 @@ class WarrantRow(Struct, frozen=True):
     ask: Decimal | None = None
     """Bid and ask are the market maker's."""
     greeks: Greeks | None = None
+    gearing: Decimal | None = None
+    """Effective: the percent that it moves when the underlying moves by one. Never negative."""
+    spread: Decimal | None = None
+    """Ask less bid, in percent of their middle."""
+    decay: Decimal | None = None
+    """The percent of its price that a calendar day takes."""
+    phase: Phase | None = None
 
 
 class WarrantsView(View, frozen=True):
@@ -213,7 +282,7 @@ class WarrantsView(View, frozen=True):
 
 WarrantSort = Literal[
     "symbol", "right", "issuer", "expiry", "strike", "bid", "ask", "implied_volatility",
-    "delta", "gamma", "theta", "vega", "rho", "break_even",
+    "delta", "gamma", "theta", "vega", "rho", "break_even", "gearing", "spread", "decay",
 ]  # fmt: skip
 
 

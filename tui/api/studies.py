@@ -295,7 +295,7 @@ class ScannerView(View, frozen=True):
 
 
 class Scanner(Topic[ScannerView], frozen=True):
-    """The whole market, once a second: best first, `halted` by code, `large_trades` newest first."""
+    """The whole market each second: best first, `halted` by code, `large_trades` newest first."""
 
     scan: Scan = "gainers"
     kinds: tuple[Kind, ...] = (Kind.SHARE,)

@@ -8,7 +8,7 @@ from typing import Any
 import msgspec
 from msgspec import Raw, Struct
 
-from tui.api import accounts, commands, control, exchange, market, snapshot, studies, tables
+from tui.api import accounts, commands, control, exchange, market, snapshot, studies
 from tui.api.base import Topic, View
 from tui.api.commands import Command, Result
 
@@ -50,7 +50,7 @@ class Answered(Struct, frozen=True, tag=True):
 def _any_of(base: type) -> Any:
     shapes = {
         shape
-        for module in (accounts, commands, control, exchange, market, snapshot, studies, tables)
+        for module in (accounts, commands, control, exchange, market, snapshot, studies)
         for shape in vars(module).values()
         if isinstance(shape, type) and issubclass(shape, base) and shape is not base
     }

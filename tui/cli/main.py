@@ -11,13 +11,8 @@ import typer
 from tui import __version__
 from tui.cli import (
     accounts,
-    alerts,
-    exports,
-    first_steps,
     market,
     orders,
-    recording,
-    serving,
     terminal,
     watchlists,
 )
@@ -31,11 +26,10 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for group in (terminal, first_steps, market, recording, orders, accounts, exports, serving):
+for group in (terminal, market, orders, accounts):
     for command in group.COMMANDS:
         app.command(command.__name__.replace("_", "-"))(command)
 app.add_typer(watchlists.app, name="watch")
-app.add_typer(alerts.app, name="alert")
 
 
 @app.callback(invoke_without_command=True)

@@ -104,6 +104,18 @@ def emit(text: str) -> None:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
+def emit_bytes(data: bytes) -> None:
+    """A file's content, whatever the console's encoding. A reader that has gone is no fault."""
+    try:
+        sys.stdout.buffer.write(data)
+        sys.stdout.buffer.flush()
+    except OSError as error:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        if not isinstance(error, BrokenPipeError):
+            message = _("The output was cut short ({error}). Free some space, and try again.")
+            raise Failure(message.format(error=error.strerror)) from None
+
+
 def print_json(value: object) -> None:
     emit(json.dumps(value, indent=2))
 

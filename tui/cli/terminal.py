@@ -44,7 +44,9 @@ def _options(config: Config, symbol: str | None, account: str | None = None) -> 
     from tui.ui.errors import OptionsError
     from tui.ui.run import TerminalOptions, check_options
 
-    options = TerminalOptions(symbol and symbol_of(symbol), config.theme, config.keys, account)
+    options = TerminalOptions(
+        symbol and symbol_of(symbol), config.theme, config.keys, account, config.ladder_idle_seconds
+    )
     try:
         check_options(options)
     except OptionsError as error:

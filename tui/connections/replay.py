@@ -1,151 +1,184 @@
-"""Plays a saved Stream Server or TIP capture into the store, by the same path as a live feed."""
+"""Plays a recording or a capture into the store: pause, step, speed and jumps forward."""
 
 import asyncio
-import codecs
-import stat
 from collections.abc import Iterator
-from contextlib import contextmanager
-from datetime import datetime
-from itertools import islice
+from dataclasses import dataclass
+from datetime import datetime, timedelta
 from pathlib import Path
-from typing import BinaryIO
 
-from tui.domain.events import FeedTime, InstrumentEvent, MarketEvent
+from tui.connections.reels.capture import play_capture
+from tui.connections.reels.recording import RecordedClock, play_recording
+from tui.connections.reels.survey import first_symbols, heading_of
+from tui.domain.moments import read_moment
 from tui.domain.reports import LinkState
 from tui.domain.text import _, clean
-from tui.protocols.stream.capture import CaptureDecoder, wide_encoding
-from tui.protocols.tip import capture as tip
+from tui.protocols.recording.format import DamagedError
 from tui.store.store import Store
+from tui.system.tasks import Changes
+from tui.system.unpacking import Unpacked, UnreadableError, damaged, unpacked
 
-CHUNK_BYTES = 16_384
-HEAD_BYTES = 262_144
-FIRST_SYMBOLS = 20
-# Seconds. Longer silences, such as the wait for the open, are cut short.
+__all__ = ["CaptureError", "RecordedClock", "ReplayFeed", "check_capture"]
+
+CaptureError = UnreadableError
+REPLAY = "replay"
+"""The mark of a change in how it plays."""
+# Seconds of the file. Longer silences, such as the wait for the open, are cut short.
 LONGEST_PAUSE = 3.0
-_ARCHIVE_MARKS = (b"\x1f\x8b", b"PK\x03\x04", b"\xfd7zXZ", b"\x28\xb5\x2f\xfd", b"BZh")
-
-
-class CaptureError(Exception):
-    """Names the cause and the fix."""
-
-
-class _Capture:
-    """Decodes a file as what its first bytes show it to be."""
-
-    def __init__(self, head: bytes) -> None:
-        encoding = wide_encoding(head)
-        narrow = head.decode(encoding, "replace").encode() if encoding else head
-        is_tip = tip.looks_like_tip(narrow)
-        self._wide = (
-            codecs.getincrementaldecoder(encoding)("replace") if encoding and is_tip else None
-        )
-        self._decoder = tip.CaptureDecoder(narrow) if is_tip else CaptureDecoder(head)
-        self.packets = self._decoder.packets
-
-    def feed(self, data: bytes) -> list[MarketEvent]:
-        return self._decoder.feed(self._wide.decode(data).encode() if self._wide else data)
-
-    def finish(self) -> list[MarketEvent]:
-        return self._decoder.finish()
+# Real seconds that it makes up for, when playing has taken longer than the pace allows.
+LONGEST_ARREARS = 1.0
+_WAS_FLOWING = (LinkState.UP, LinkState.LAGGING, LinkState.CATCHING_UP)
 
 
 def check_capture(path: Path) -> tuple[str, ...]:
     """The first symbols in the file."""
-    with _opened(path) as file:
-        return _first_symbols(path, file.read(HEAD_BYTES))
+    with unpacked(path) as source:
+        return first_symbols(source)
+
+
+@dataclass
+class _Goal:
+    text: str
+    moment: datetime | None
+    """None while the file has told no time to read the text by."""
+    must_move: bool = False
 
 
 class ReplayFeed:
-    def __init__(self, name: str, store: Store, path: Path, speed: float | None) -> None:
-        """A `speed` of None plays as fast as possible."""
-        self._name, self._store, self._path, self._speed = name, store, path, speed
-        self._link = store.links.add(name, is_feed=True)
-        feed = store.market.feed(name)
-        feed.complete = feed.clock.frozen = True
-        self._clock = feed.clock
+    def __init__(
+        self,
+        name: str,
+        store: Store,
+        path: Path,
+        speed: float | None,
+        clock: RecordedClock | None = None,
+    ) -> None:
+        """A `speed` of None plays as fast as possible. `clock` is the one that the market reads."""
+        self._store, self.path, self.speed = store, path, speed
+        self._clock = clock or RecordedClock(store.clock)
+        self.names = _feeds_in(path) or [name]
+        self._links = [store.links.add(name, is_feed=True) for name in self.names]
+        self.paused = self.ended = False
+        self.began: datetime | None = None
+        self.problem: str | None = None
+        self._source: Unpacked | None = None
+        self._goal: _Goal | None = None
+        self._changes, self._changed = Changes(), False
         self._due = 0.0
+
+    @property
+    def time(self) -> datetime | None:
+        now = self._store.market.clock()
+        return now and now.replace(microsecond=0)
+
+    @property
+    def fraction(self) -> float:
+        return self._source.fraction if self._source else float(self.ended)
+
+    @property
+    def jumping(self) -> bool:
+        return self._goal is not None
+
+    def pause(self, paused: bool) -> None:
+        self.paused, self._goal = paused, None
+        self._change()
+
+    def set_speed(self, speed: float | None) -> None:
+        self.speed = speed
+        self._change()
+
+    def aim_at(self, text: str, *, must_move: bool = False) -> None:
+        """Play at once to the end of that second. Raises `RefusalError` for what is no time."""
+        moment = read_moment(text, self.time or self._store.clock.now())
+        self._goal = None if self.ended else _Goal(text, self.time and moment, must_move)
+        self._change()
+
+    async def arrival(self) -> None:
+        goal = self._goal
+        await self._changes.until(lambda: goal is None or self._goal is not goal)
 
     async def run(self) -> None:
         """Returns at the end of the file."""
         try:
-            with _opened(self._path) as file:
-                await self._play(file)
-        except CaptureError as error:
-            self._link.set(LinkState.FAILED, str(error))
-        else:
-            self._link.set(LinkState.ENDED, _("The recording has ended."))
+            with unpacked(self.path) as self._source:
+                await self._play(self._source)
+        except UnreadableError as error:
+            self.problem = str(error)
+        finally:
+            self._source = None
+            self._end()
 
-    async def _play(self, file: BinaryIO) -> None:
-        head = file.read(HEAD_BYTES)
-        _first_symbols(self._path, head)
-        file.seek(0)
-        decoder = _Capture(head)
-        self._link.set(LinkState.UP)
+    async def _play(self, source: Unpacked) -> None:
         self._due = self._store.clock.monotonic()
-        more = True
-        while more:
-            chunk = file.read(CHUNK_BYTES)
-            more = bool(chunk)
-            await self._deliver(decoder.feed(chunk) if more else decoder.finish())
-            counts = decoder.packets
-            self._link.update(bad_packets=counts.bad, unknown_packets=counts.unknown)
-            await asyncio.sleep(0)
+        try:
+            for gap in self._reel(source):
+                self.began = self.began or self.time
+                await self._wait_for(gap)
+                await asyncio.sleep(0)
+        except DamagedError:
+            raise damaged(source.name) from None
 
-    async def _deliver(self, events: list[MarketEvent]) -> None:
-        market, start = self._store.market, 0
-        if self._speed:
-            for place, event in enumerate(events):
-                if isinstance(event, FeedTime):
-                    market.apply(self._name, events[start:place])
-                    start = place
-                    await self._wait_for(event, self._speed)
-        market.apply(self._name, events[start:])
+    def _reel(self, source: Unpacked) -> Iterator[float]:
+        if heading_of(source):
+            return play_recording(source, self._store, self._links, self._clock)
+        first_symbols(source)
+        return play_capture(source, self._store.market, self._links[0])
 
-    async def _wait_for(self, event: FeedTime, speed: float) -> None:
-        before = self._clock.now()
-        after = self._clock.moment_of(event)
-        if before is None or not isinstance(after, datetime) or after <= before:
-            return
-        now = self._store.clock.monotonic()
-        pause = min((after - before).total_seconds() / speed, LONGEST_PAUSE)
-        # Counting from when the last second was due keeps the work of playing out of the pace.
-        self._due = max(self._due, now - LONGEST_PAUSE) + pause
-        await asyncio.sleep(max(self._due - now, 0))
+    async def _wait_for(self, gap: float) -> None:
+        """For what comes `gap` seconds after that which has been played."""
+        left, monotonic = min(gap, LONGEST_PAUSE), self._store.clock.monotonic
+        while not (self._goal and self._is_short_of(self._goal, gap)):
+            if self.paused:
+                await self._changes.next()
+                self._due = monotonic()
+                continue
+            if (speed := self.speed) is None:
+                return
+            now = monotonic()
+            # Counting from when the last was due keeps the work of playing out of the pace.
+            self._due = max(self._due, now - LONGEST_ARREARS) + left / speed
+            if self._due <= now or not await self._is_changed_within(self._due - now):
+                return
+            left, self._due = max(self._due - monotonic(), 0) * speed, monotonic()
+
+    async def _is_changed_within(self, seconds: float) -> bool:
+        self._changed = False
+        return await self._changes.until(lambda: self._changed, seconds)
+
+    def _is_short_of(self, goal: _Goal, gap: float) -> bool:
+        must_move, goal.must_move = goal.must_move, False
+        if (now := self._store.market.clock()) is None or not gap:
+            return True
+        goal.moment = goal.moment or read_moment(goal.text, now.replace(microsecond=0))
+        if must_move or now - goal.moment < timedelta(seconds=1 - gap):
+            return True
+        self._goal, self._due = None, self._store.clock.monotonic()
+        self._change()
+        return False
+
+    def _end(self) -> None:
+        market = self._store.market
+        # Which feed shows an instrument is settled while it is still known which were up.
+        for instrument in market.directory:
+            market.current(instrument)
+        for link in self._links:
+            if self.problem:
+                link.set(LinkState.FAILED, self.problem)
+            elif link.link.state in _WAS_FLOWING or len(self._links) == 1:
+                link.set(LinkState.ENDED, _("The recording has ended."))
+        self.ended, self._goal = True, None
+        self._change()
+
+    def _change(self) -> None:
+        self._changed = True
+        self._changes.notify()
+        self._store.marks.add(REPLAY)
 
 
-@contextmanager
-def _opened(path: Path) -> Iterator[BinaryIO]:
-    name = clean(str(path))
+def _feeds_in(path: Path) -> list[str]:
+    """Empty for a capture, or for a file whose fault playing it will show."""
     try:
-        if not stat.S_ISREG(path.stat().st_mode):
-            message = _("{path} is not a plain file. Give the capture's own path.")
-            raise CaptureError(message.format(path=name))
-        with path.open("rb") as file:
-            yield file
-    except FileNotFoundError:
-        raise CaptureError(
-            _("There is no file {path}. Check the path.").format(path=name)
-        ) from None
-    except OSError as error:
-        message = _("{path} cannot be read ({cause}). Check the path and its permissions.")
-        raise CaptureError(message.format(path=name, cause=error.strerror)) from None
-
-
-def _first_symbols(path: Path, head: bytes) -> tuple[str, ...]:
-    if head.startswith(_ARCHIVE_MARKS):
-        message = _("{path} is compressed. Unpack it first.")
-    elif not head.strip():
-        message = _("{path} is empty. Give a file of what a Stream Server or TIP sent.")
-    else:
-        decoder = _Capture(head)
-        events = decoder.feed(head) + (decoder.finish() if len(head) < HEAD_BYTES else [])
-        codes = dict.fromkeys(
-            event.key[1] for event in events if isinstance(event, InstrumentEvent)
-        )
-        if events:
-            return tuple(islice(codes, FIRST_SYMBOLS))
-        message = _(
-            "{path} is not a Stream Server capture, nor one of TIP. Give a file of packets such as "
-            "YU;1=GARAN;2=IMKBH;3=66.15| or of lines such as u;i1846;Pl66.15;"
-        )
-    raise CaptureError(message.format(path=clean(str(path))))
+        with unpacked(path) as source:
+            heading = heading_of(source)
+    except UnreadableError:
+        return []
+    return list(dict.fromkeys(map(clean, heading.feeds))) if heading else []

@@ -10,10 +10,13 @@ from contextlib import suppress
 from tui.connections.backoff import Backoff
 from tui.connections.stream_session import LinkLostError, LoginRefusedError, Session
 from tui.connections.stream_timing import StreamTiming
+from tui.connections.tap import Tap
 from tui.domain.reports import LinkState
 from tui.domain.text import _
+from tui.protocols.recording.format import Kind
 from tui.protocols.stream.decoder import Login
 from tui.protocols.stream.requests import ALL_MARKETS, Requests, UnsendableError
+from tui.protocols.stream.sieve import Sieve
 from tui.store.store import Store
 from tui.system.secrets import Secret, SecretError
 
@@ -43,6 +46,10 @@ class StreamFeed:
         self._backoff = Backoff(timing.first_retry, timing.longest_retry)
         self._retry = asyncio.Event()
         self._session: Session | None = None
+        self.tap = Tap()
+        self.tap.on_open = self._restate
+        self._secrets: tuple[str, ...] = ()
+        self._sieve = Sieve((), midway=False)
         store.market.feed(name).complete = True
         store.market.on_wanted(self._request_books)
 
@@ -64,10 +71,20 @@ class StreamFeed:
         if self._session is not None:
             self._session.request_books()
 
+    def _restate(self) -> None:
+        if self._session is not None:
+            self._sieve = Sieve(self._secrets, midway=True)
+            self._session.ask_for_all_again()
+
+    def _record(self, data: bytes) -> None:
+        if self.tap.sink and (packets := self._sieve.feed(data)):
+            self.tap.write(Kind.DATA, [packets])
+
     async def _attempt(self) -> float | None:
         """Seconds until the next attempt, or None to wait for the user."""
         try:
             password = await self._password.reveal(self._ask_password)
+            self._secrets = self._username, password
             await self._connect(Requests(self._username, password))
         except (SecretError, UnsendableError) as error:
             self._fail(str(error))
@@ -106,13 +123,15 @@ class StreamFeed:
                 message.format(host=self._host, port=self._port, cause=cause)
             ) from None
         session = Session(self._store, self._link, requests, self._markets, self._timing, writer)
-        self._session = session
+        self._session, self._sieve = session, Sieve(self._secrets, midway=False)
+        self.tap.write(Kind.BEGIN)
         try:
-            await session.run(reader)
+            await session.run(reader, self._record)
         finally:
             self._session = None
             writer.transport.abort()
             if session.logged_in:
+                self.tap.write(Kind.LOST)
                 self._store.market.feed_lost(self._name)
             now = self._store.clock.monotonic()
             if session.up_since is not None and now - session.up_since >= self._timing.steady:

@@ -1,7 +1,7 @@
 """One connection to a Stream Server, from the login to its end."""
 
 import asyncio
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from datetime import timedelta
 from typing import NoReturn
 
@@ -58,12 +58,13 @@ class Session:
         self.logged_in = False
         self.up_since: float | None = None
 
-    async def run(self, reader: asyncio.StreamReader) -> NoReturn:
+    async def run(self, reader: asyncio.StreamReader, record: Callable[[bytes], None]) -> NoReturn:
         self._writer.write(self._requests.login())
         while True:
             data = await self._read(reader)
             now = self._store.clock.monotonic()
             if data:
+                record(data)
                 self._receive(data, now)
             if not self.logged_in:
                 self._await_login(now)
@@ -76,6 +77,12 @@ class Session:
         if self.logged_in:
             due = self._depth.due(self._store.clock.monotonic(), self._decoder.damaged_books)
             self._send(self._requests.depth(due))
+
+    def ask_for_all_again(self) -> None:
+        """For a recording that begins midway. What is on show stays live meanwhile."""
+        if self.logged_in:
+            self._send(self._requests.refresh(self._markets))
+            self._send(self._requests.depth(self._store.market.wanted_books()))
 
     async def _read(self, reader: asyncio.StreamReader) -> bytes:
         try:

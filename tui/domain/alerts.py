@@ -118,7 +118,9 @@ class TypedAlert(Struct, frozen=True):
             raise _bad(_("Volume is whole lots, and only rises. Try: GARAN volume > 5m"))
         if self.measure is not Measure.CHANGE and level <= 0:
             raise _bad(_("A price or a volume is above zero. For a fall, try: GARAN < -3%"))
-        return Condition(self.symbol, self.measure, self.comparison or self._way(level, last), level)
+        return Condition(
+            self.symbol, self.measure, self.comparison or self._way(level, last), level
+        )
 
     def _level(self, limits: tuple[Decimal | None, Decimal | None]) -> Decimal:
         found = readings(self.number)

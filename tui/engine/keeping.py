@@ -5,7 +5,8 @@ from pathlib import Path
 from tui.api import commands
 from tui.domain.order_line import LONGEST_LINE
 from tui.domain.reports import Alarm, Severity
-from tui.domain.text import clean
+from tui.domain.text import _, clean
+from tui.domain.verdicts import Cause, RefusalError
 from tui.domain.watchlists import Watchlists
 from tui.storage import state
 from tui.storage.documents import Document, T
@@ -16,6 +17,8 @@ from tui.store.store import Store
 
 HISTORY_LINES = 200
 MOST_PREFERENCES = 200
+LONGEST_PREFERENCE = 100_000
+ALL_PREFERENCES = 1_000_000
 
 WatchlistCommand = (
     commands.ChooseWatchlist
@@ -66,7 +69,9 @@ class Keeper:
         self._store.marks.add(WATCHLISTS)
 
     def set_preference(self, key: str, value: str) -> None:
-        values = {**self._store.preferences, clean(key): clean(value)}
+        values = {**self._store.preferences, clean(key): value}
+        if len(value) > LONGEST_PREFERENCE or sum(map(len, values.values())) > ALL_PREFERENCES:
+            raise RefusalError(_("That is too much to remember."), Cause.INPUT)
         self._save(dict(list(values.items())[-MOST_PREFERENCES:]), self._store.history)
 
     def remember_line(self, line: str) -> None:
@@ -76,6 +81,7 @@ class Keeper:
 
     def _save(self, values: dict[str, str], history: list[str]) -> None:
         self._preferences.load()
-        self._preferences.save(SavedPreferences(values, tuple(history)))
+        # Waiting for the disk would hold up an order.
+        self._preferences.save(SavedPreferences(values, tuple(history)), durable=False)
         self._store.preferences, self._store.history = values, history
         self._store.marks.add(PREFERENCES)

@@ -4,7 +4,7 @@ import os
 import sqlite3
 from collections.abc import Iterator
 from contextlib import contextmanager
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from pathlib import Path
 
 import msgspec
@@ -29,6 +29,8 @@ PRAGMA user_version = {VERSION};
 COMMIT;
 """
 IDENTITY = "identity"
+DAYS_NEAR = 4
+"""Enough to reach over a weekend."""
 _LAST_NUMBER = ("", "last_order_number")
 
 
@@ -97,6 +99,17 @@ class Journal:
                 (msgspec.json.decode(body, type=Order), date.fromisoformat(day))
                 for body, day in rows
             ]
+
+    def ended_near(self, account: str, today: date) -> list[Order]:
+        """Orders that ended on the days around this one, oldest first."""
+        span = [str(today + timedelta(days=days)) for days in (-DAYS_NEAR, DAYS_NEAR, 0)]
+        with self._reading():
+            rows = self._db.execute(
+                "SELECT body FROM orders WHERE day BETWEEN ? AND ? AND day != ? "
+                "AND +open = 0 AND +account = ? ORDER BY rowid",
+                (*span, account),
+            )
+            return [msgspec.json.decode(body, type=Order) for (body,) in rows]
 
     def point(self, name: str, old: str | None, new: str | None) -> None:
         """The name means another account. What it had is set aside until that one returns."""

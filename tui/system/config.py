@@ -109,6 +109,7 @@ class Config(Section, frozen=True, kw_only=True):
     theme: str | None = None
     stop_limit_ticks: Annotated[int, Meta(ge=0, le=999)] = 5
     """From a stop's trigger to its limit, when it is given none."""
+    ladder_idle_seconds: Annotated[int, Meta(ge=5, le=3600)] = 120
     notify_command: str | tuple[str, ...] | None = None
     feeds: dict[str, StreamConfig | TipConfig] = field(default_factory=dict)
     accounts: dict[str, AlgoLabConfig | MatriksConfig | PaperConfig] = field(default_factory=dict)

@@ -1,14 +1,102 @@
-"""Choosing the language. Text without a translation stays in English."""
+"""Choosing the language. Text without a translation stays in English.
+
+A catalogue is read as the `.po` text that a translator edits, so nothing is ever compiled. Babel
+can read it too, but too slowly for the start of every command.
+"""
 
 import gettext
+import locale
+import os
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from functools import cache
 from pathlib import Path
 
 from tui.domain.text import use_translations
+from tui.system.files import decode_text
 
 CATALOGUES = Path(__file__).parent.parent / "locale"
+SOURCE_LANGUAGE = "en"
+LANGUAGES = (SOURCE_LANGUAGE, "tr")
+_ESCAPE = re.compile(r"\\(.)")
+_ESCAPED = {"n": "\n", "t": "\t", "r": "\r"}
+_PLURAL_RULE = re.compile(r"^Plural-Forms:.*\bplural=([^;\n]+)", re.MULTILINE)
 
 
-def use_language(language: str | None) -> None:
-    """None follows the locale."""
-    languages = [language] if language else None
-    use_translations(gettext.translation("tahta", CATALOGUES, languages, fallback=True))
+class Catalogue(gettext.NullTranslations):
+    def __init__(self, text: str) -> None:
+        super().__init__()
+        self._forms = dict(_translated(text))
+        rule = _PLURAL_RULE.search(self._forms.pop("", [""])[0])
+        self._form_for = gettext.c2py(rule[1] if rule else "n != 1")
+
+    def gettext(self, message: str) -> str:
+        return self._forms[message][0] if message in self._forms else message
+
+    def ngettext(self, msgid1: str, msgid2: str, n: int) -> str:
+        try:
+            return self._forms[msgid1][self._form_for(n)]
+        except LookupError:
+            return super().ngettext(msgid1, msgid2, n)
+
+
+def _translated(text: str) -> Iterator[tuple[str, list[str]]]:
+    """Each message with its forms, less those that are unfinished or marked as a guess."""
+    entries: list[list[str]] = []
+    guessed: set[int] = set()
+    parts = [""]
+    for line in map(str.strip, text.split("\n")):
+        if line.startswith('"'):
+            parts[-1] += line[1:-1]
+        elif line.startswith("msgstr"):
+            (parts := entries[-1]).append(line.partition('"')[2][:-1])
+        elif line.startswith("msgid_plural"):
+            parts = [""]
+        elif line.startswith("msgid"):
+            entries.append(parts := [line.partition('"')[2][:-1]])
+        elif line.startswith("#,") and "fuzzy" in line:
+            guessed.add(len(entries))
+        elif line.startswith("#~"):
+            # The mark was an obsolete entry's.
+            guessed.discard(len(entries))
+    for number, (message, *forms) in enumerate(entries):
+        if forms and all(forms) and (number not in guessed or not message):
+            yield _unescaped(message), [_unescaped(form) for form in forms]
+
+
+def _unescaped(text: str) -> str:
+    if "\\" not in text:
+        return text
+    return _ESCAPE.sub(lambda found: _ESCAPED.get(found[1], found[1]), text)
+
+
+def catalogue_path(language: str) -> Path:
+    return CATALOGUES / language / "LC_MESSAGES" / "tahta.po"
+
+
+@cache
+def _translations(language: str) -> gettext.NullTranslations:
+    try:
+        return Catalogue(decode_text(catalogue_path(language).read_bytes()))
+    except OSError:
+        return gettext.NullTranslations()
+
+
+def locale_language() -> str:
+    """The first that Tahta has, of those that the environment asks for."""
+    variables = map(os.environ.get, ("LANGUAGE", "LC_ALL", "LC_MESSAGES", "LANG"))
+    wanted = next(filter(None, variables), "")
+    if not wanted:
+        # Windows sets no variable, and spells the language out.
+        with suppress(ValueError):
+            wanted = (locale.getlocale()[0] or "").replace("Turkish", "tr")
+    codes = (re.split(r"[-_.@]", name)[0].lower() for name in wanted.split(":"))
+    return next((code for code in codes if code in LANGUAGES), SOURCE_LANGUAGE)
+
+
+def use_language(language: str | None) -> str:
+    """None follows the locale. Gives the language that is now in use."""
+    language = language or locale_language()
+    use_translations(_translations(language))
+    return language

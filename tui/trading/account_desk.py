@@ -119,8 +119,8 @@ class AccountDesk:
             self._follow_commitments()
         if self.broker.unavailable():
             self.dispatcher.note_outage()
-        if today > self.ledger.today:
-            self.ledger.start_new_day()
+        if today != self.ledger.today:
+            self.ledger.change_day()
             for yesterdays in (account.opening_costs, account.prices, account.holdings):
                 yesterdays.clear()
             account.orders_read.clear()

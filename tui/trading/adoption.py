@@ -52,6 +52,12 @@ def only_match(own: Order, orders: Iterable[Order], *, timed: bool) -> Order | N
 
 
 def adopt(ledger: Ledger, own: Order, listed: Order) -> None:
+    ledger.merge(listed, as_own(own, listed))
+    ledger.touch(own.id)
+
+
+def as_own(own: Order, listed: Order) -> Order:
+    """The broker's state of the order, with what only Tahta knows of it."""
     order = replace(
         listed,
         id=own.id,
@@ -67,10 +73,7 @@ def adopt(ledger: Ledger, own: Order, listed: Order) -> None:
         direction_check=own.direction_check,
         hold=own.hold,
     )
-    if order.status in RESTING:
-        order = replace(order, status=resting_status(order))
-    ledger.merge(listed, order)
-    ledger.touch(order.id)
+    return replace(order, status=resting_status(order)) if order.status in RESTING else order
 
 
 def disown(ledger: Ledger, own: Order) -> None:

@@ -18,6 +18,7 @@ class Holdings:
     def __init__(self, ledger: Ledger) -> None:
         self._ledger, self._account, self._clock = ledger, ledger.account, ledger.store.clock
         self._read_at: dict[str, float] = {}
+        self._sent_before_list: dict[str, set[str]] = {}
         self._changed_in: dict[str, int] = {}
         self.doubtful: set[str] = set()
         """Markets whose holdings may have missed a fill."""
@@ -34,6 +35,8 @@ class Holdings:
         for symbol in (gone | listed.keys()) - newer:
             self._keep(listed.get(symbol) or Holding(symbol, 0))
         self._read_at[market] = self._clock.now().timestamp()
+        orders = self._ledger.orders.values()
+        self._sent_before_list[market] = {order.id for order in orders if order.sent}
         self._account.holdings_read.add(market)
         self.doubtful.discard(market)
         self.note_opening_costs(market)
@@ -53,11 +56,10 @@ class Holdings:
     def filled(self, before: Order | None, order: Order) -> None:
         """A fill is added only when the last list cannot have counted it already."""
         market, symbol = market_of(order), order.terms.symbol
-        read_at = self._read_at.get(market)
-        if read_at is None or self._account.capabilities.pushes_positions:
+        earlier = self._sent_before_list.get(market)
+        if earlier is None or self._account.capabilities.pushes_positions:
             return
-        sent_since = not order.placed_elsewhere and order.sent and order.sent.timestamp() > read_at
-        if before is None or not sent_since:
+        if before is None or order.placed_elsewhere or order.id in earlier:
             self.doubtful.add(market)
             return
         lots, price = order.filled - before.filled, order.average_price or order.terms.price

@@ -2,13 +2,15 @@
 
 import logging
 from collections.abc import Callable
-from datetime import date
+from contextlib import suppress
+from datetime import date, timedelta
 from decimal import Decimal
 from typing import Any
 
 from msgspec.structs import replace
 
 from tui.domain import formats
+from tui.domain.broker import OrderReport
 from tui.domain.instruments import trading_market
 from tui.domain.orders import MAY_FOLLOW, RESTING, STATUS_NAMES, Duration, Order, Status
 from tui.domain.reports import Alarm, Severity
@@ -21,6 +23,7 @@ from tui.system.secrets import redact
 from tui.system.tasks import Changes
 
 log = logging.getLogger(__name__)
+SAME_MOMENT = timedelta(minutes=2)
 
 
 def resting_status(order: Order) -> Status:
@@ -42,6 +45,7 @@ class Ledger:
         self.changes = Changes()
         self.revision = 0
         self._touched: dict[str, int] = {}
+        self._other_days: dict[tuple[str, str | None], Order] | None = None
         self.today = store.clock.now().date()
         if not self.belongs_to(account.capabilities.identity):
             self._load()
@@ -62,6 +66,7 @@ class Ledger:
         return True
 
     def _load(self) -> None:
+        self._other_days = None
         for order, day in self.journal.orders(self.account.name, self.today):
             self.orders[order.id] = order
             self._recover(order)
@@ -83,10 +88,29 @@ class Ledger:
             self.update(order.id, hold=replace(order.hold, armed=False, fired=False))
         self._warn_if_unknown(self.orders[order.id])
 
-    def start_new_day(self) -> None:
-        yesterday, self.today = self.today, self.store.clock.now().date()
+    def change_day(self) -> None:
+        """At midnight, and when a wrong clock jumps either way. The lists undo what was untrue."""
+        before, self.today = self.today, self.store.clock.now().date()
+        self._other_days = None
         for order in list(self.orders.values()):
-            self._carry_over(order, yesterday)
+            if order.created.date() >= self.today:
+                self.add(replace(order, filled_before_today=0, value_before_today=Decimal(0)))
+            elif self.today > before:
+                self._carry_over(order, before)
+
+    def put_away(self, report: OrderReport) -> Order | None:
+        """The order of another day that this report is about."""
+        if self._other_days is None:
+            self._other_days = {}
+            with suppress(StorageError):
+                for one in self.journal.ended_near(self.account.name, self.today):
+                    self._other_days[one.terms.symbol, one.broker_id] = one
+        order = self._other_days.get((report.symbol, report.broker_id))
+        if order is None or order.id in self.orders or report.entered is None:
+            return None
+        # A broker may use an id again on another day, but hardly at the same time of day.
+        apart = (report.entered - order.created + SAME_MOMENT) % timedelta(days=1)
+        return order if apart <= 2 * SAME_MOMENT else None
 
     def _carry_over(self, order: Order, day: date) -> None:
         terms = order.terms

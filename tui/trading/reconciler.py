@@ -9,7 +9,7 @@ from msgspec.structs import replace
 from tui.domain import formats
 from tui.domain.broker import OrderReport, Priority
 from tui.domain.instruments import VIOP, trading_market
-from tui.domain.orders import FINISHED, RESTING, Amendment, Order, Side, Status, Terms
+from tui.domain.orders import FINISHED, RESTING, Amendment, Duration, Order, Side, Status, Terms
 from tui.domain.reports import Alarm
 from tui.domain.text import _
 from tui.trading import absorbing, adoption
@@ -47,7 +47,7 @@ class Reconciler:
             self._rejected_without_reference(report)
         elif report.hint or not report.broker_id or report.status is None:
             self.want_list(market, Priority.ASKED)
-        else:
+        elif not self._is_left_over(report):
             self._first_push(report)
 
     def listed(self, market: str, reports: list[OrderReport], asked: int) -> None:
@@ -57,7 +57,7 @@ class Reconciler:
         for report in latest.values():
             if order := self._find(report):
                 self._absorb(order, report, asked)
-            else:
+            elif not self._is_left_over(report):
                 self._add(report)
         self._ledger.account.orders_read.add(market)
         for order in list(self._orders.values()):
@@ -68,6 +68,14 @@ class Reconciler:
         self._holdings.note_opening_costs(market)
         self._ledger.store.accounts.changed()
         self._ledger.changes.notify()
+
+    def _is_left_over(self, report: OrderReport) -> bool:
+        """A broker may go on listing yesterday's orders for hours after midnight."""
+        entered, terms = report.entered, report.terms
+        if report.status not in FINISHED or not entered or entered.date() >= self._ledger.today:
+            return False
+        dated = terms is not None and (terms.duration is Duration.GTC or terms.until is not None)
+        return not dated or self._ledger.put_away(report) is not None
 
     def _find(self, report: OrderReport) -> Order | None:
         ids = {report.broker_id, report.other_id} - {None}
@@ -151,7 +159,12 @@ class Reconciler:
     def _add(self, report: OrderReport) -> Order:
         if report.side is None:
             self._halt.wrong_side(report)
-        order = self._ledger.add(self._as_order(report, self._ledger.journal.next_id()))
+        if known := self._ledger.put_away(report):
+            order = adoption.as_own(known, self._as_order(report, known.id))
+            order = replace(order, placed_elsewhere=known.placed_elsewhere)
+        else:
+            order = self._as_order(report, self._ledger.journal.next_id())
+        order = self._ledger.add(order)
         self._ledger.touch(order.id)
         if order.filled:
             self._holdings.filled(None, order)

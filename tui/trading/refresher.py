@@ -126,7 +126,8 @@ class Refresher:
                 self._running.pop(wish, None)
         job.done.set()
         self._ledger.store.accounts.changed()
-        if kind in ("orders", "holdings"):
+        # A refusal of the funds most likely means that there is no account in that market.
+        if kind != "prices" and not (kind == "funds" and isinstance(job.error, BrokerRefused)):
             self._note(wish, job)
 
     async def _fetch(self, kind: Kind, subject: str) -> None:
@@ -171,14 +172,17 @@ class Refresher:
             return
         log.warning("%s: %s", self._account.name, job.error)
         self._failures[wish] += 1
-        if self._failures[wish] >= FAILURES_TO_WARN and not self._broker.unavailable():
+        is_list = wish[0] != "funds"
+        if is_list and self._failures[wish] >= FAILURES_TO_WARN and not self._broker.unavailable():
             message = _("{name}: {what} may be out of date. {error}")
             what = _(_LABELS[wish[0]]).format(of=wish[1])
             text = message.format(name=self._account.name, what=what, error=job.error)
             notices.sound(Alarm(alarm_id, text, Severity.WARNING))
         if wish not in self._retrying:
             self._retrying.add(wish)
-            self._tasks.start(self._retry(wish, max(job.priority, Priority.ASKED)))
+            self._tasks.start(
+                self._retry(wish, max(job.priority, Priority.ASKED) if is_list else job.priority)
+            )
 
     async def _retry(self, wish: Wish, priority: Priority) -> None:
         doublings = min(self._failures[wish] - 1, 16)

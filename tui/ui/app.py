@@ -26,11 +26,13 @@ from tui.ui.bars.command_line import CommandLine
 from tui.ui.bars.status import StatusBar
 from tui.ui.canvas import Canvas
 from tui.ui.dialogs.stack import DialogStack
+from tui.ui.echo import Echo
 from tui.ui.errors import OptionsError
 from tui.ui.flows.accounts import Accounts
 from tui.ui.flows.general import app_handlers
 from tui.ui.flows.prompts import Prompts
 from tui.ui.flows.trading import Trading
+from tui.ui.kept import KEY, Kept, Saver, read_kept
 from tui.ui.keyboard import Keyboard
 from tui.ui.keymap import Keymap, Press
 from tui.ui.messages import Messages
@@ -38,6 +40,8 @@ from tui.ui.options import TerminalOptions
 from tui.ui.subscription import Subscription
 from tui.ui.themes import DEFAULT_THEME, load_theme
 from tui.ui.workspace import Workspace
+
+LAST_SAVE_SECONDS = 2.0
 
 
 class TahtaApp(App[None], inherit_bindings=False):
@@ -66,6 +70,8 @@ class TahtaApp(App[None], inherit_bindings=False):
         self.crash: BaseException | None = None
         self.typed = False
         """The action under way came from a printable key, which a paste could have sent."""
+        self.kept = Kept()
+        self.echo = Echo(self.write)
         self.messages = Messages()
         self.keyboard = Keyboard(self)
         self.trading = Trading(self)
@@ -81,7 +87,8 @@ class TahtaApp(App[None], inherit_bindings=False):
         self._jobs: set[asyncio.Task[None]] = set()
         self._overview = Subscription[OverviewView](self, self._take_overview)
         self._preferences = Subscription[PreferencesView](self, self._take_preferences)
-        self._restored = False
+        self._saver: Saver | None = None
+        """None until what was kept has been read."""
 
     @property
     def canvases(self) -> list[Canvas]:
@@ -105,6 +112,9 @@ class TahtaApp(App[None], inherit_bindings=False):
         self.call_after_refresh(self.keyboard.start)
 
     async def on_unmount(self) -> None:
+        if self._saver and (save := self._saver.due(self.kept, now=True)):
+            with suppress(TimeoutError):
+                await asyncio.wait_for(self.submit(save), LAST_SAVE_SECONDS)
         for job in self._jobs:
             job.cancel()
         await asyncio.gather(*self._jobs, return_exceptions=True)
@@ -114,17 +124,29 @@ class TahtaApp(App[None], inherit_bindings=False):
             self.keyboard.press(Press.of(event))
         elif isinstance(event, events.Paste):
             self.keyboard.paste(event.text, event.time)
+        elif isinstance(event, events.CursorPosition):
+            self._hear_echo(event.x + 1)
         elif not isinstance(event, events.AppBlur | events.AppFocus | events.MouseMove):
             await super().on_event(event)
             if isinstance(event, events.Resize):
                 self.arrange()
+
+    def write(self, text: str) -> None:
+        if self._driver is not None:
+            self._driver.write(text)
+
+    def _hear_echo(self, column: int) -> None:
+        for ladder in self.panes.ladders:
+            ladder.arming.check()
+        self.echo.hear(column)
+        self.keyboard.link_cleared()
 
     def perform(self, action: Action, *, typed: bool = False) -> None:
         self.typed = typed
         if action.scope == "app":
             self._handlers[action.name]()
             return
-        if action.scope != "table":
+        if action.scope not in ("table", self.panes.focused.NAME):
             self.panes.focus(action.scope)
         getattr(self.panes.focused, f"do_{action.name}")()
 
@@ -144,6 +166,10 @@ class TahtaApp(App[None], inherit_bindings=False):
         if self.messages.expire():
             self.bottom.redraw()
         self.prompts.offer()
+        for ladder in self.panes.ladders:
+            ladder.arming.check()
+        if self._saver and (save := self._saver.due(self.kept)):
+            self.remember(save)
 
     def choose_symbol(self, symbol: str, *, remember: bool = True) -> None:
         if symbol == self.symbol:
@@ -157,6 +183,8 @@ class TahtaApp(App[None], inherit_bindings=False):
 
     def choose_account(self, name: str) -> None:
         self.account = name
+        for ladder in self.panes.ladders:
+            ladder.arming.check()
         self.command_line.rewatch()
         self.arrange()
 
@@ -225,14 +253,19 @@ class TahtaApp(App[None], inherit_bindings=False):
             canvas.redraw()
 
     def _take_overview(self, view: OverviewView) -> None:
-        self.messages.take_notices(view.notices, view.clock)
+        if self.messages.take_notices(view.notices, view.clock):
+            self.bell()
         self.overview = view
 
     def _take_preferences(self, view: PreferencesView) -> None:
         self.command_line.history = list(view.history)
-        if self._restored:
+        if self._saver is not None:
             return
-        self._restored = True
+        if KEY in view.values:
+            self.kept = read_kept(view.values[KEY])
+            self.panes.restore()
+            self.arrange()
+        self._saver = Saver(self.kept)
         if self.options.theme is None and (theme := view.values.get("theme")):
             with suppress(OptionsError):
                 self.use_theme(theme)

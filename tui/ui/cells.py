@@ -68,8 +68,10 @@ def money(value: Decimal | None) -> str:
 
 def draft_parts(draft: Preview) -> list[Line]:
     where = _("on {account} ({kind})").format(account=draft.account, kind=realness(draft.live))
+    held = [draft.hold.describe(draft.decimals)] if draft.hold else []
+    words = ", ".join((draft.terms.describe(draft.decimals), *held))
     return [
-        [(draft.terms.describe(draft.decimals), f"{SIDE_LOOKS[draft.terms.side]} bold")],
+        [(words, f"{SIDE_LOOKS[draft.terms.side]} bold")],
         [(f"= {money(draft.value)}", "bold")],
         [(where, "live" if draft.live else "paper")],
     ]

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from itertools import groupby
 from typing import Generic, TypeVar
 
+from tui.domain.text import _
 from tui.ui.spans import Line, crop, gap, text_width, width_of
 
 R = TypeVar("R")
@@ -16,6 +17,7 @@ _MOST_PASSED_OVER = 2
 @dataclass(frozen=True)
 class Column(Generic[R]):
     title: str
+    """In English: it is translated here, and names the column among those that are hidden."""
     cell: Callable[[R], Line]
     priority: int = 0
     """The lowest is placed first, and equals stay together. Those at 0 are on every page."""
@@ -36,6 +38,8 @@ class Grid(Generic[R]):
         self.page = 0
         self.pages = 1
         self._widest: dict[int, int] = {}
+        self.spans: dict[str, range] = {}
+        """Where each column was last drawn."""
 
     def reset(self) -> None:
         """Until this is called columns only widen, so that live figures do not shake them."""
@@ -46,6 +50,7 @@ class Grid(Generic[R]):
 
     def lay_out(self, columns: Sequence[Column[R]], rows: Sequence[R], width: int) -> list[Line]:
         """The heading, then a line for each row."""
+        titles = [column.title and _(column.title) for column in columns]
         cells = [[column.cell(row) for row in rows] for column in columns]
         sizes = [[width_of(cell) for cell in column] for column in cells]
         needs: dict[int, int] = {}
@@ -53,7 +58,7 @@ class Grid(Generic[R]):
             widest = self._widest[place] = max([self._widest.get(place, 0), *sizes[place]])
             if widest or not column.optional:
                 content = 0 if column.words else widest
-                needs[place] = max(content, column.least, text_width(column.title))
+                needs[place] = max(content, column.least, text_width(titles[place]))
         pages = _paginate(columns, needs, width)
         self.pages = len(pages)
         self.turn(0)
@@ -61,15 +66,17 @@ class Grid(Generic[R]):
         gaps = self._share_spare_room(columns, widths, width)
 
         lines: list[Line] = [[] for _line in range(len(rows) + 1)]
+        self.spans, end = {}, 0
         for order, (place, room) in enumerate(widths.items()):
             column, before = columns[place], gaps[order]
+            self.spans[column.title] = range(end + before, end := end + before + room)
             drawn, drawn_sizes = cells[place], sizes[place]
             if column.paint or column.words:
                 drawn = [column.paint(row, room) for row in rows] if column.paint else drawn
                 drawn = [crop(cell, room) for cell in drawn]
                 drawn_sizes = [width_of(cell) for cell in drawn]
-            drawn = [[(column.title, "muted")], *drawn]
-            drawn_sizes = [text_width(column.title), *drawn_sizes]
+            drawn = [[(titles[place], "muted")], *drawn]
+            drawn_sizes = [text_width(titles[place]), *drawn_sizes]
             for line, cell, size in zip(lines, drawn, drawn_sizes, strict=True):
                 if column.left:
                     line += [gap(before), *cell, gap(room - size)]

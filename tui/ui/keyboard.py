@@ -19,6 +19,8 @@ LONGEST_GAP = 1.0
 _BEAT = 0.1
 # Keys typed into a stalled link arrive just after it clears.
 _STRAGGLERS = 0.25
+_SAVED_UP = 0.5
+_NEXT_PIECE = 1.0
 _BARE_MODIFIERS = ("_shift", "_control", "_alt", "_super", "_meta", "_hyper", "_lock")
 
 
@@ -27,7 +29,10 @@ class Keyboard:
         self._terminal = terminal
         self._last_beat: float | None = None
         self._discard_until = 0.0
+        self._stalled = self._in_sequence = False
         self.last_press = 0.0
+        self.latest = self.previous = Press("", 0.0)
+        """Keys and clicks."""
 
     def start(self) -> None:
         self._terminal.spawn(self._keep_time())
@@ -43,11 +48,14 @@ class Keyboard:
         if press.key.endswith(_BARE_MODIFIERS):
             return
         terminal = self._terminal
-        self._notice_gap()
+        self._note(press)
         since_last, self.last_press = press.time - self.last_press, press.time
         action = terminal.keymap.action(terminal.panes.focused.NAME, press.key)
+        is_piece = self._is_piece(press)
         if action is not None and action.while_typing:
             terminal.perform(action)
+        elif is_piece:
+            return
         elif press.time < self._discard_until:
             self._say_discarded()
         elif (dialog := terminal.dialogs.top) is not None:
@@ -64,6 +72,40 @@ class Keyboard:
         elif not terminal.panes.focused.take(press, action) and action is not None:
             terminal.perform(action, typed=press.text is not None)
         terminal.redraw()
+
+    def _is_piece(self, press: Press) -> bool:
+        """Of an escape sequence that a slow link broke up; its digits would switch workspace."""
+        is_soon = press.time - self.previous.time < _NEXT_PIECE
+        if press.key == "[" and self.previous.key == "escape" and is_soon:
+            self._in_sequence = True
+            return True
+        was_inside = self._in_sequence and is_soon and len(press.key) == 1
+        self._in_sequence = was_inside and press.key in "0123456789;<"
+        return was_inside
+
+    def click(self, target: str, time: float) -> bool:
+        """Whether it may act."""
+        self._note(Press(target, time))
+        if time < self._discard_until:
+            self._say_discarded()
+        return time >= self._discard_until
+
+    def expect_stragglers(self) -> None:
+        """The link has stalled, so what it delivers next was typed blind."""
+        self._stalled = True
+        self._close_confirmations()
+
+    def link_cleared(self) -> None:
+        if self._stalled:
+            self._stalled = False
+            self._discard_until = monotonic() + _SAVED_UP
+
+    def _note(self, press: Press) -> None:
+        self.previous, self.latest = self.latest, press
+        self._notice_gap()
+        for ladder in self._terminal.panes.ladders:
+            ladder.arming.check()
+        self.link_cleared()
 
     def paste(self, text: str, time: float) -> None:
         """Pasted text goes into a field or nowhere: it is never keys."""
@@ -85,6 +127,11 @@ class Keyboard:
             return
         self._last_beat = now
         self._discard_until = now + _STRAGGLERS
+        for ladder in self._terminal.panes.ladders:
+            ladder.arming.disarm(_("the screen stalled"))
+        self._close_confirmations()
+
+    def _close_confirmations(self) -> None:
         if self._terminal.dialogs.close_confirmations():
             message = _("The screen stalled, so the confirmation was closed. Nothing was sent.")
             self._terminal.say(message, Severity.WARNING)

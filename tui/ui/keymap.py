@@ -59,7 +59,7 @@ class Keymap:
         self.keys = {action.id: tuple(action.keys.split()) for action in ACTIONS}
         for name, keys in rebound.items():
             if name not in BY_ID:
-                message = _("[keys] has no action “{name}”.{nearest} docs/terminal.md lists them.")
+                message = _("[keys] has no action “{name}”.{nearest} docs/keys.md lists them.")
                 raise OptionsError(message.format(name=name, nearest=suggestion(name, BY_ID)))
             words = re.split(r"\s+|(?<=\S),\s*", keys.strip())
             self.keys[name] = tuple(_read_key(word, BY_ID[name]) for word in words if word)
@@ -98,12 +98,14 @@ def _read_key(word: str, action: Action) -> str:
             "character. Pick a key other than A to D, M and [."
         )
         raise OptionsError(message.format(action=action.id, key=key))
-    if action.while_typing and (typed_by(key) or key in _EDITING):
+    if (action.while_typing or action.never_typed) and (typed_by(key) or key in _EDITING):
         message = _(
             "[keys] {action} cannot be “{key}”, which is needed for typing. "
             "Pick a function key, or one with ctrl such as {default}."
         )
-        raise OptionsError(message.format(action=action.id, key=key, default=action.keys))
+        raise OptionsError(
+            message.format(action=action.id, key=key, default=action.keys.split()[-1])
+        )
     return key
 
 

@@ -36,8 +36,9 @@ class Messages:
         kept = (shown for shown in self.showing if shown.text != text and not shown.passing)
         self.showing = [message, *kept]
 
-    def take_notices(self, notices: Sequence[Notice], clock: datetime | None) -> None:
-        """Those in the first view are old news, kept for the history alone."""
+    def take_notices(self, notices: Sequence[Notice], clock: datetime | None) -> bool:
+        """Whether a new one is urgent. Those in the first view are old news, for the history."""
+        urgent = False
         newest = notices[-1].number if notices else 0
         if self._seen is None or newest < self._seen:
             self.history.extend(Message(old.text, old.severity, None, 0) for old in notices)
@@ -45,7 +46,9 @@ class Messages:
             for notice in notices:
                 if notice.number > self._seen:
                     self.add(notice.text, notice.severity, clock)
+                    urgent |= notice.urgent
         self._seen = newest
+        return urgent
 
     def expire(self) -> bool:
         """Whether any went."""

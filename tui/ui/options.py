@@ -10,3 +10,4 @@ class TerminalOptions:
     theme: str | None = None
     keys: Mapping[str, str] = field(default_factory=dict)
     account: str | None = None
+    ladder_idle_seconds: float = 120

@@ -9,7 +9,7 @@ from tui.domain.rules import PHASE_NAMES, Phase
 from tui.domain.text import N_, _
 from tui.ui import cells
 from tui.ui.grid import Column, R
-from tui.ui.spans import Line, text_width, width_of
+from tui.ui.spans import Line, gap, join, text_width, width_of
 
 _SHORT_NAMES = {
     Phase.CLOSED: N_("closed"),
@@ -49,10 +49,14 @@ def state(quote: QuoteRow, *, exact: bool = False) -> Line:
 
 def short_state(quote: QuoteRow) -> Line:
     """Nothing while trading is continuous."""
-    if quote.phase is None or quote.phase is Phase.CONTINUOUS:
-        return []
-    name = _SHORT_NAMES.get(quote.phase) or PHASE_NAMES[quote.phase]
-    return [(_(name), _LOOKS.get(quote.phase, "warning"))]
+    return with_state([], quote.phase)
+
+
+def with_state(symbol: Line, phase: Phase | None) -> Line:
+    if phase is None or phase is Phase.CONTINUOUS:
+        return symbol
+    name = _SHORT_NAMES.get(phase) or PHASE_NAMES[phase]
+    return join([symbol, [(_(name), _LOOKS.get(phase, "warning"))]], gap(1))
 
 
 def symbol(quote: QuoteRow, chosen: str | None) -> Line:
@@ -98,10 +102,10 @@ def percent_and_state(
         return Column(title, lambda row: cell(quote_of(row)), priority, left, least, optional=True)
 
     if cramped and any(map(_state_comes_first, quotes)):
-        return column(_("Chg%"), percent_or_state, 2), column(_("Chg%"), percent, 4)
+        return column(N_("Chg%"), percent_or_state, 2), column(N_("Chg%"), percent, 4)
     urgent = not cramped and any(map(is_interrupted, quotes))
     words = _in_full if width >= _FULL_NAMES_FROM_WIDTH else _in_short
-    return column(_("Chg%"), percent, 2), column(_("State"), words, 3 if urgent else 9, left=True)
+    return column(N_("Chg%"), percent, 2), column(N_("State"), words, 3 if urgent else 9, left=True)
 
 
 def _state_comes_first(quote: QuoteRow) -> bool:

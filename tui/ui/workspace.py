@@ -4,11 +4,15 @@ from typing import TYPE_CHECKING, Any
 
 from textual.geometry import Region
 
-from tui.ui.layout import MARKET_PANES, PANES, arrange
+from tui.domain.reports import Severity
+from tui.domain.text import N_, _
+from tui.ui.kept import Arrangement
+from tui.ui.layouts import ladders, tiled, trade
+from tui.ui.layouts.slots import MARKET_PANES, PANES, PINS, Place
 from tui.ui.panes.base import Pane
 from tui.ui.panes.breadth import BreadthPane
 from tui.ui.panes.flow import FlowPane
-from tui.ui.panes.ladder import LadderPane
+from tui.ui.panes.ladder.trading import LadderPane
 from tui.ui.panes.market import MarketPane
 from tui.ui.panes.members import MembersPane
 from tui.ui.panes.news import NewsPane
@@ -22,74 +26,165 @@ from tui.ui.panes.watchlist import WatchlistPane
 if TYPE_CHECKING:
     from tui.ui.app import TahtaApp
 
+WORKSPACES = {
+    "trade": N_("trade"),
+    "warrants": N_("warrants"),
+    "market": N_("market"),
+    "account": N_("account"),
+    "ladders": N_("ladders"),
+}
+_TILINGS = {"warrants": tiled.WARRANTS, "market": tiled.MARKET, "account": tiled.ACCOUNT}
+_FIRST_IN_SIGHT = {
+    "trade": trade.FIRST_IN_SIGHT,
+    "ladders": ("ladder", *PINS, "positions", "orders"),
+    **{name: tiling.panes for name, tiling in _TILINGS.items()},
+}
+
 
 class Workspace:
     def __init__(self, terminal: "TahtaApp") -> None:
         self._terminal = terminal
-        self.watchlist = WatchlistPane(terminal)
-        self.ladder = LadderPane(terminal)
-        self.tape = TapePane(terminal)
-        self.warrants = WarrantsPane(terminal)
         self.ticket = TicketPane(terminal)
-        self.positions = PositionsPane(terminal)
-        self.orders = OrdersPane(terminal)
-        self.flow = FlowPane(terminal)
-        self.market = MarketPane(terminal)
         self.members = MembersPane(terminal)
-        self.breadth = BreadthPane(terminal)
-        self.news = NewsPane(terminal)
-        self.named: dict[str, Pane[Any]] = {name: getattr(self, name) for name in PANES}
-        self.zoomed = False
-        self._recent = ["watchlist", "ladder", "positions", "orders", "tape", "warrants", "ticket"]
-        self._recent += ["flow", *MARKET_PANES]
+        self.orders = OrdersPane(terminal)
+        self.ladders = [LadderPane(terminal, slot) for slot in ("ladder", *PINS)]
+        kinds: tuple[type[Pane[Any]], ...] = (
+            WatchlistPane, TapePane, WarrantsPane, PositionsPane, FlowPane, MarketPane, BreadthPane,
+            NewsPane,
+        )  # fmt: skip
+        panes: list[Pane[Any]] = [self.ticket, self.members, self.orders, *self.ladders]
+        panes += [kind(terminal) for kind in kinds]
+        self.named = {pane.slot: pane for pane in panes}
+        self.restore()
+
+    def restore(self) -> None:
+        """Make what was kept usable, whichever version kept it."""
+        kept = self._terminal.kept
+        kept.workspace = kept.workspace if kept.workspace in WORKSPACES else "trade"
+        del kept.pins[len(PINS) :]
+        for name in WORKSPACES:
+            arrangement = kept.arrangements.setdefault(name, Arrangement())
+            # Keys typed at the start must not go into a field.
+            known = [one for one in arrangement.recent if one in self.named and one != "ticket"]
+            arrangement.recent = [*dict.fromkeys((*known, *_FIRST_IN_SIGHT[name], *PANES, *PINS))]
+        self._pins_changed()
+
+    @property
+    def name(self) -> str:
+        return self._terminal.kept.workspace
+
+    @property
+    def zoomed(self) -> bool:
+        return self._terminal.kept.arrangements[self.name].zoomed
 
     @property
     def focused(self) -> Pane[Any]:
         return self.named[self._recent[0]]
 
+    @property
+    def pins(self) -> tuple[str, ...]:
+        return PINS[: len(self._terminal.kept.pins)]
+
+    @property
+    def _recent(self) -> list[str]:
+        return self._terminal.kept.arrangements[self.name].recent
+
+    def switch(self, workspace: str) -> None:
+        before = self.focused
+        self._terminal.kept.workspace = workspace
+        self._settle(before)
+
     def focus(self, name: str) -> None:
         before = self.focused
-        self._change_company(name)
+        if self.name == "trade":
+            self._change_company(name)
         self._bring(name, 0)
-        self._terminal.arrange()
-        if before is not self.focused:
-            before.focus_changed()
-            self.focused.focus_changed()
+        self._settle(before)
+
+    def next_ladder(self) -> None:
+        names, slot = ["ladder", *(self.pins if self.name == "ladders" else ())], self.focused.slot
+        self.focus(names[(names.index(slot) + 1) % len(names)] if slot in names else "ladder")
+
+    def toggle_pin(self, symbol: str) -> None:
+        pins, before = self._terminal.kept.pins, self.focused
+        if symbol in pins and before.slot in PINS:
+            pins.remove(symbol)
+            self._pins_changed()
+            self._settle(before)
+        elif symbol not in pins and len(pins) == len(PINS):
+            message = _("At most {count} ladders can be pinned. Unpin one first.")
+            self._terminal.say(message.format(count=len(PINS)), Severity.WARNING)
+        else:
+            pins += [] if symbol in pins else [symbol]
+            self._pins_changed()
+            self.switch("ladders")
+            self.focus(PINS[pins.index(symbol)])
 
     def reveal(self, name: str) -> None:
         """Bring a pane into sight, if that does not hide the focused one."""
-        if name != self.focused.NAME:
+        if name != self.focused.slot:
             self._bring(name, 1)
             self._terminal.arrange()
 
     def step(self, places: int) -> None:
-        if not self.focused.step_field(places):
-            self.focus(PANES[(PANES.index(self.focused.NAME) + places) % len(PANES)])
+        if self.focused.step_field(places):
+            return
+        names = PANES if self.name == "trade" else _FIRST_IN_SIGHT[self.name]
+        names = tuple(name for name in names if name not in PINS or name in self.pins)
+        place = names.index(self.focused.slot) if self.focused.slot in names else -places
+        self.focus(names[(place + places) % len(names)])
 
     def toggle_zoom(self) -> None:
-        self.zoomed = not self.zoomed
+        self._terminal.kept.arrangements[self.name].zoomed = not self.zoomed
         self._terminal.arrange()
 
     def back(self) -> None:
-        if self.focused is self.ticket:
-            self.focus(self._recent[1])
-            self._bring("ticket", len(PANES))
-            self._terminal.arrange()
+        slot, is_trade = self.focused.slot, self.name == "trade"
+        is_guest = not is_trade and slot not in _FIRST_IN_SIGHT[self.name]
+        if self.focused.step_back():
+            return
+        if slot == "ticket" or (is_guest and not self.zoomed):
+            before = self.focused
+            self._bring(slot, len(self._recent))
+            self._settle(before)
         elif self.zoomed:
             self.toggle_zoom()
-        elif self.focused is self.members:
+        elif slot == "members":
             self.focus("market")
-        elif self.focused.NAME in MARKET_PANES:
+        elif is_trade and slot in MARKET_PANES:
             self.focus(next(name for name in self._recent if name not in MARKET_PANES))
             self._put_market_away()
             self._terminal.arrange()
 
     def place(self, area: Region, alarm_rows: int) -> None:
-        places = arrange(area, alarm_rows, self._recent, self.zoomed)
+        """Alarms take rows from the lowest panes alone, so that a ladder's prices stay put."""
+        whole = Region(area.x, area.y, area.width, max(area.height - alarm_rows, 0))
+        if self.zoomed or area.width < 70 or area.height < 16:
+            places = {self._recent[0]: Place(whole)}
+        elif self.name == "ladders":
+            places = ladders.arrange(whole, area.height, self._recent, self.pins)
+        elif self.name in _TILINGS:
+            places = _TILINGS[self.name].arrange(whole, area.height, self._recent)
+        else:
+            places = trade.arrange(whole, area.height, self._recent)
         for name, pane in self.named.items():
             pane.tabs = places[name].tabs if name in places else ()
             pane.place(places[name].area if name in places else Region())
             pane.rewatch()
+
+    def _settle(self, before: Pane[Any]) -> None:
+        self._terminal.arrange()
+        if before is not self.focused:
+            before.focus_changed()
+            self.focused.focus_changed()
+
+    def _pins_changed(self) -> None:
+        kept = self._terminal.kept
+        for place, pane in enumerate(self.ladders[1:]):
+            pane.pin(kept.pins[place] if place < len(kept.pins) else None)
+        for name, arrangement in kept.arrangements.items():
+            unused = PINS[len(kept.pins) if name == "ladders" else 0 :]
+            arrangement.recent.sort(key=unused.__contains__)
 
     def _change_company(self, name: str) -> None:
         """The market's panes come into sight together, and the watchlist sends them away."""
@@ -102,7 +197,7 @@ class Workspace:
 
     def _put_market_away(self) -> None:
         for name in MARKET_PANES:
-            self._bring(name, len(PANES))
+            self._bring(name, len(self._recent))
 
     def _bring(self, name: str, place: int) -> None:
         self._recent.remove(name)

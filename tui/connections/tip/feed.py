@@ -5,6 +5,7 @@ import logging
 from collections.abc import Sequence
 from functools import partial
 
+from tui.connections.tap import Tap
 from tui.connections.tip.channel import Channel, Endpoint, Login
 from tui.connections.tip.receivers import AnalyticsReceiver, MarketReceiver
 from tui.connections.tip.session import Receiver, WrongPasswordError
@@ -37,8 +38,9 @@ class TipFeed:
         self._link = store.links.add(name, is_feed=True)
         # One decoder, because the analytics use the market's ids.
         decoder = Decoder()
-        self._market = MarketReceiver(store, self._link, decoder, timing)
-        self._analytics = AnalyticsReceiver(store, self._link, decoder, timing)
+        self.tap = Tap()
+        self._market = MarketReceiver(store, self._link, decoder, timing, self.tap)
+        self._analytics = AnalyticsReceiver(store, self._link, decoder, timing, self.tap)
         self._market_channel = Channel(self._market, endpoints, store.clock, timing)
         self._analytics_channel = Channel(self._analytics, analytics_endpoints, store.clock, timing)
         self._has_analytics = bool(analytics_endpoints)

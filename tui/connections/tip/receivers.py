@@ -4,6 +4,7 @@ import asyncio
 from collections.abc import Sequence
 from datetime import datetime, time
 
+from tui.connections.tap import Tap
 from tui.connections.tip.timing import TipTiming
 from tui.domain import formats
 from tui.domain.events import MarketEvent
@@ -11,17 +12,31 @@ from tui.domain.exchange_events import AnalyticsBegun, DayBegun
 from tui.domain.reports import LinkState, Progress
 from tui.domain.rules import ISTANBUL
 from tui.domain.text import _
+from tui.protocols.recording.format import Kind
 from tui.protocols.tip.decoder import Decoder
 from tui.store.links import LinkWriter
 from tui.store.store import Store
 
+# Definitions, yesterday's summaries and states, which are sent once and needed all day.
+_STANDING = (b"BD", b"EOBd", b"s;", b"m;", b"Is;")
+MOST_STANDING_BYTES = 16_000_000
+
 
 class _Receiver:
-    def __init__(self, store: Store, link: LinkWriter, decoder: Decoder, timing: TipTiming) -> None:
+    def __init__(
+        self,
+        store: Store,
+        link: LinkWriter,
+        decoder: Decoder,
+        timing: TipTiming,
+        tap: Tap | None = None,
+    ) -> None:
         self._store, self._link, self._decoder, self._timing = store, link, decoder, timing
-        self._name = link.link.name
+        self._name, self._tap = link.link.name, tap or Tap()
+        self._decoded: Sequence[bytes] = ()
 
     def decode(self, messages: Sequence[bytes]) -> list[MarketEvent]:
+        self._decoded = messages
         return self._decoder.read(messages)
 
     def _on_the_day(self, stamp: time | None) -> datetime | None:
@@ -33,17 +48,30 @@ class _Receiver:
 
 
 class MarketReceiver(_Receiver):
-    def __init__(self, store: Store, link: LinkWriter, decoder: Decoder, timing: TipTiming) -> None:
-        super().__init__(store, link, decoder, timing)
+    def __init__(
+        self,
+        store: Store,
+        link: LinkWriter,
+        decoder: Decoder,
+        timing: TipTiming,
+        tap: Tap | None = None,
+    ) -> None:
+        super().__init__(store, link, decoder, timing, tap)
         self._feed = store.market.feed(self._name)
         self._feed.complete = True
         self.has_ids = asyncio.Event()
+        self._standing: list[list[bytes]] = []
+        self._room = MOST_STANDING_BYTES if tap else 0
+        self._tap.on_open = self._restate
 
     def answered(self, milliseconds: int) -> None:
         self._link.update(latency_ms=milliseconds)
 
     def begin(self, *, from_start: bool) -> None:
+        self._tap.write(Kind.BEGIN if from_start else Kind.LOST)
         if from_start:
+            self._room += sum(len(message) for batch in self._standing for message in batch)
+            self._standing.clear()
             self._decoder.start_again()
             self._store.market.apply(self._name, [DayBegun()])
         else:
@@ -55,14 +83,33 @@ class MarketReceiver(_Receiver):
         return self._on_the_day(self._decoder.time)
 
     def apply(self, events: list[MarketEvent], *, replaying: bool) -> None:
+        self._tap.write(Kind.HISTORY if replaying else Kind.DATA, self._decoded)
+        if self._room > 0 and (kept := [one for one in self._decoded if one.startswith(_STANDING)]):
+            self._standing.append(kept)
+            self._room -= sum(map(len, kept))
+        self._apply(events, replaying=replaying)
+
+    def _restate(self) -> None:
+        """Asking the server for the day again would leave the feed stale for minutes."""
+        if self._standing:
+            self._tap.write(Kind.BEGIN)
+            for messages in self._standing:
+                self._tap.write(Kind.HISTORY, messages)
+            self._tap.write(Kind.LOST)
+            if not self._feed.replaying:
+                self._tap.write(Kind.PRESENT)
+
+    def _apply(self, events: list[MarketEvent], *, replaying: bool) -> None:
         self._feed.replaying = self._decoder.replaying = replaying
         self._store.market.apply(self._name, events)
         if self._decoder.context.basic_data_ended:
             self.has_ids.set()
 
     def in_the_present(self) -> None:
+        if self._feed.replaying:
+            self._tap.write(Kind.PRESENT)
         self._decoder.replaying = False
-        self.apply(self._decoder.read(()), replaying=False)
+        self._apply(self._decoder.read(()), replaying=False)
         self._feed.clock.forget_lag()
         self.has_ids.set()
 
@@ -84,6 +131,7 @@ class AnalyticsReceiver(_Receiver):
         pass
 
     def begin(self, *, from_start: bool) -> None:
+        self._tap.write(Kind.ANALYTICS_BEGIN)
         self._decoder.forget_analytics()
         self._store.market.apply(self._name, [AnalyticsBegun()])
 
@@ -91,6 +139,7 @@ class AnalyticsReceiver(_Receiver):
         return self._on_the_day(self._decoder.analytics_time)
 
     def apply(self, events: list[MarketEvent], *, replaying: bool) -> None:
+        self._tap.write(Kind.ANALYTICS, self._decoded)
         self._store.market.apply(self._name, events)
 
     def in_the_present(self) -> None:

@@ -3,6 +3,8 @@
 from collections.abc import Callable, Set
 from typing import Any
 
+from msgspec.structs import replace
+
 from tui.api.accounts import (
     AccountRow,
     OrderRow,
@@ -22,10 +24,11 @@ from tui.domain.instruments import BIST, INDEX, VIOP, trading_market
 from tui.domain.offers import broker_offer
 from tui.domain.orders import Order, Status
 from tui.domain.reports import LINK_STATE_NAMES, LinkState
+from tui.domain.rules import Phase
 from tui.domain.text import _
 from tui.store import valuation
 from tui.store.accounts import Account
-from tui.store.marks import ACCOUNTS, DEFINITIONS, LINKS, NOTICES, PREFERENCES, SECOND, Mark
+from tui.store.marks import ACCOUNTS, DEFINITIONS, LINKS, NOTICES, PREFERENCES, SECOND, STATES, Mark
 from tui.store.projection import Projection
 from tui.store.store import Store
 from tui.store.views.quotes import quote_row
@@ -43,6 +46,11 @@ class _OfAccounts(Projection[V]):
 
     def _accounts(self) -> list[Account]:
         return [one for one in self._store.accounts.values() if self._name in (None, one.name)]
+
+    def _phase(self, symbol: str) -> Phase | None:
+        market = self._store.market
+        instrument = market.find(f"{trading_market(symbol)}:{symbol}")
+        return market.state_of(instrument).phase if instrument else None
 
     def touched_by(self, marks: Set[Mark]) -> bool:
         return not self.follows.isdisjoint(marks) or any(
@@ -105,12 +113,14 @@ class OverviewProjection(_OfAccounts[OverviewView]):
 
 
 class PositionsProjection(_OfAccounts[PositionsView]):
+    follows = _OfAccounts.follows | {STATES}
+
     def build(self) -> PositionsView:
         rows: list[PositionRow] = []
         totals = []
         for account in self._accounts():
             own = valuation.positions(self._store, account)
-            rows += own
+            rows += [replace(row, phase=self._phase(row.symbol)) for row in own]
             totals.append(_sum(account.name, own) if account.loaded else ProfitRow(account.name))
         if len(totals) > 1:
             totals.append(_sum(None, totals))
@@ -125,10 +135,20 @@ def _sum(account: str | None, rows: list[PositionRow] | list[ProfitRow]) -> Prof
 
 
 class OrdersProjection(_OfAccounts[OrdersView]):
+    def __init__(self, store: Store, topic: Orders) -> None:
+        super().__init__(store, topic)
+        self._phases: dict[str, Phase | None] = {}
+
     def touched_by(self, marks: Set[Mark]) -> bool:
-        return ACCOUNTS in marks or DEFINITIONS in marks
+        if ACCOUNTS in marks or DEFINITIONS in marks:
+            return True
+        return (SECOND in marks or STATES in marks) and any(
+            self._phase(symbol) is not phase for symbol, phase in self._phases.items()
+        )
 
     def build(self) -> OrdersView:
+        symbols = {order.terms.symbol for one in self._accounts() for order in one.orders.values()}
+        self._phases = {symbol: self._phase(symbol) for symbol in symbols}
         rows = [
             self._row(account, order)
             for account in self._accounts()
@@ -144,6 +164,7 @@ class OrdersProjection(_OfAccounts[OrdersView]):
             instrument.decimals if instrument else 2,
             broker_offer(account.capabilities, order.terms.symbol).amend_quantity,
             tuple(account.candidates_for(order)) if order.status is Status.UNKNOWN else (),
+            self._phases[order.terms.symbol],
         )
 
 

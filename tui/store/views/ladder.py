@@ -1,74 +1,38 @@
 """The depth ladder: one row for each price."""
 
-from bisect import bisect_left, bisect_right, insort
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable
 from decimal import Decimal
 
-from tui.api.market import Ladder, LadderRow, LadderView, QuoteRow, Totals, Unpriced
+from tui.api.market import (
+    Ladder,
+    LadderMark,
+    LadderRow,
+    LadderView,
+    LadderWarrant,
+    OwnOrder,
+    QuoteRow,
+    Steps,
+    Totals,
+    Unpriced,
+)
 from tui.domain import formats
-from tui.domain.instruments import trading_market
 from tui.domain.orders import Side
-from tui.domain.tape import Volume
+from tui.domain.rules import Phase
 from tui.domain.ticks import TickTable
 from tui.store.instrument import Instrument
 from tui.store.marks import ACCOUNTS
 from tui.store.store import Store
+from tui.store.views.ladder_memory import memory_of
+from tui.store.views.ladder_own import Stake
+from tui.store.views.ladder_rungs import GroupedRungs, Rungs
 from tui.store.views.quotes import MarketProjection, auction_of, quote_row
 
 MOST_ROWS = 500
 FARTHEST_SHIFT = 2000
-MOST_ODD_PRICES = 5000
-_NOTHING = Volume()
-
-
-class Rungs:
-    """The prices of the tick table, and any others that the feed has reported."""
-
-    def __init__(self, ticks: TickTable, odd: list[Decimal]) -> None:
-        self._ticks, self._odd = ticks, odd
-
-    def include(self, prices: Iterable[Decimal]) -> None:
-        """An odd price keeps its row when its orders go, so that rows do not jump."""
-        odd = {price for price in prices if price > 0 and not self._ticks.holds(price)}
-        if len(self._odd) >= MOST_ODD_PRICES:
-            self._odd.clear()
-        for price in odd:
-            if not self._is_odd(price):
-                insort(self._odd, price)
-
-    def at_or_below(self, price: Decimal) -> Decimal:
-        if price <= 0:
-            return self.above(Decimal(0))
-        rung = price if self._ticks.holds(price) or self._is_odd(price) else self.below(price)
-        return rung or self.above(price)
-
-    def above(self, price: Decimal) -> Decimal:
-        place = bisect_right(self._odd, price)
-        return min([self._ticks.above(price), *self._odd[place : place + 1]])
-
-    def below(self, price: Decimal) -> Decimal | None:
-        place = bisect_left(self._odd, price)
-        rung = max([self._ticks.below(price), *self._odd[max(place - 1, 0) : place]])
-        return rung if rung > 0 else None
-
-    def move(self, price: Decimal, rows: int) -> Decimal:
-        for _row in range(abs(rows)):
-            price = self.above(price) if rows > 0 else self.below(price) or price
-        return price
-
-    def window(self, top: Decimal, rows: int) -> list[Decimal]:
-        """Highest first. At the lowest price there is, it grows upward instead."""
-        prices = [top]
-        while len(prices) < rows and (lower := self.below(prices[-1])):
-            prices.append(lower)
-        while len(prices) < rows:
-            prices.insert(0, self.above(prices[0]))
-        return prices
-
-    def _is_odd(self, price: Decimal) -> bool:
-        place = bisect_left(self._odd, price)
-        return self._odd[place : place + 1] == [price]
+LARGEST_GROUP = 100
+FARTHEST_STEP = 999
+MOST_STEPS = 6
 
 
 class LadderProjection(MarketProjection[LadderView]):
@@ -79,6 +43,8 @@ class LadderProjection(MarketProjection[LadderView]):
         self._topic = topic
         self._rows = min(topic.rows, MOST_ROWS)
         self._top: Decimal | None = None
+        self._group = max(min(topic.group, LARGEST_GROUP), 1)
+        self._steps: dict[tuple[Decimal, Decimal], Steps] = {}
         self._release = self.market.want_book(topic.symbol)
 
     def close(self) -> None:
@@ -92,7 +58,13 @@ class LadderProjection(MarketProjection[LadderView]):
             return LadderView(quote)
         if not instrument.has_depth:
             return LadderView(quote, best_bid=quote.bid, best_ask=quote.ask, has_depth=False)
-        rows = self._ladder(instrument, quote)
+        memory = memory_of(self.store, instrument)
+        stake = Stake(self.store, instrument, self._topic.account, memory)
+        finest = TickTable.flat(Decimal(1).scaleb(-quote.decimals))
+        ticks, grouped = self.market.ticks(instrument) or finest, self._group > 1
+        rungs = GroupedRungs(ticks, self._group) if grouped else Rungs(ticks, instrument.odd_prices)
+        rows = self._ladder(instrument, quote, rungs, stake, memory.changes)
+        stepped = [*(row.price for row in rows), *filter(None, (quote.bid, quote.ask))]
         limit_down, limit_up = self.market.limits(instrument)
         return LadderView(
             quote,
@@ -108,43 +80,95 @@ class LadderProjection(MarketProjection[LadderView]):
             partial=instrument.shown.book_is_partial,
             unpriced_bid=_unpriced(instrument, Side.BUY),
             unpriced_ask=_unpriced(instrument, Side.SELL),
+            group=self._group,
+            last_row=rungs.row_of(quote.last) if grouped and quote.last else None,
+            vwap=_vwap(instrument),
+            position=stake.position(quote.last),
+            warrant=self._warrant(instrument, quote),
+            steps=tuple(self._stepped(ticks, price) for price in stepped if self._topic.steps),
         )
 
-    def _ladder(self, instrument: Instrument, quote: QuoteRow) -> tuple[LadderRow, ...]:
+    def _ladder(
+        self,
+        instrument: Instrument,
+        quote: QuoteRow,
+        rungs: Rungs,
+        stake: Stake,
+        changes: dict[tuple[Side, Decimal], int],
+    ) -> tuple[LadderRow, ...]:
         book, traded = instrument.shown.book, instrument.tape.at_price
-        bids = {level.price: level for level in book.levels(Side.BUY)}
-        asks = {level.price: level for level in book.levels(Side.SELL)}
-        mine = self._my_orders(instrument)
-        centre = _centre(instrument, quote, [*bids, *asks])
-
-        finest = TickTable.flat(Decimal(1).scaleb(-quote.decimals))
-        rungs = Rungs(self.market.ticks(instrument) or finest, instrument.odd_prices)
+        levels = [(side, level) for side in Side for level in book.levels(side)]
+        prices = [level.price for _side, level in levels]
+        centre = _centre(instrument, quote, prices)
         quoted = filter(None, (centre, quote.last, quote.bid, quote.ask))
-        rungs.include([*bids, *asks, *traded, *quoted, *(price for _side, price in mine)])
+        rungs.include([*prices, *traded, *quoted, *(order.price for order in stake.orders)])
+        if not (window := self._window(rungs, centre, quote)):
+            return ()
+        lowest, highest = rungs.below(window[-1]) or Decimal(0), rungs.above(window[0])
 
-        rows = []
-        for price in self._window(rungs, centre, quote):
-            bid, ask, volume = bids.get(price), asks.get(price), traded.get(price, _NOTHING)
-            rows.append(
-                LadderRow(
-                    Decimal(formats.plain(price, quote.decimals)),
-                    bid=bid.quantity if bid else None,
-                    bid_orders=bid.orders if bid else None,
-                    ask=ask.quantity if ask else None,
-                    ask_orders=ask.orders if ask else None,
-                    bought=volume.bought,
-                    sold=volume.sold,
-                    traded=volume.traded,
-                    my_buys=mine[Side.BUY, price],
-                    my_sells=mine[Side.SELL, price],
-                )
+        sums: defaultdict[Decimal, Counter[str]] = defaultdict(Counter)
+
+        def add(price: Decimal, side: Side, **lots: int) -> None:
+            if lowest < price < highest:
+                sums[price if self._group == 1 else rungs.row_of(price, side)].update(lots)
+
+        for side, level in levels:
+            name = "bid" if side is Side.BUY else "ask"
+            counts = {name: level.quantity, f"{name}_orders": level.orders}
+            add(level.price, side, **{key: n for key, n in counts.items() if n is not None})
+        for (side, price), lots in changes.items():
+            add(price, side, **{"bid_change" if side is Side.BUY else "ask_change": lots})
+        for price, volume in traded.items():
+            add(price, Side.BUY, bought=volume.bought, sold=volume.sold, traded=volume.traded)
+        mine: defaultdict[Decimal, list[OwnOrder]] = defaultdict(list)
+        for order in stake.orders:
+            mine[rungs.row_of(order.price, order.side)].append(order)
+        marks = _marks(rungs, quote, _vwap(instrument), stake.cost)
+        return tuple(
+            LadderRow(
+                Decimal(formats.plain(price, quote.decimals)),
+                bid=(row := sums[price]).get("bid"),
+                bid_orders=row["bid_orders"] or None,
+                ask=row.get("ask"),
+                ask_orders=row["ask_orders"] or None,
+                bought=row["bought"],
+                sold=row["sold"],
+                traded=row["traded"],
+                my_buys=_working(mine[price], Side.BUY),
+                my_sells=_working(mine[price], Side.SELL),
+                mine=tuple(mine[price]),
+                bid_change=row["bid_change"],
+                ask_change=row["ask_change"],
+                profit=stake.profit_at(price),
+                marks=tuple(mark for mark, marked in marks.items() if marked == price),
             )
-        return tuple(rows)
+            for price in window
+        )
+
+    def _stepped(self, ticks: TickTable, price: Decimal) -> Steps:
+        # With the tick, since a feed may give the real table later.
+        if (key := (price, ticks.step_at(price))) not in self._steps:
+            wanted = (step for step in self._topic.steps[:MOST_STEPS] if abs(step) <= FARTHEST_STEP)
+            away = {step: ticks.move(price, step) for step in wanted}
+            self._steps[key] = Steps(price, {step: far for step, far in away.items() if far > 0})
+        return self._steps[key]
+
+    def _warrant(self, instrument: Instrument, quote: QuoteRow) -> LadderWarrant | None:
+        if instrument.warrant is None:
+            return None
+        source, underlying = instrument.shown, instrument.warrant.underlying
+        self.show(instrument, self.market.find(underlying))
+        bid, ask = (source.number(f"market_maker_{side}") or None for side in ("bid", "ask"))
+        # A broker's socket never tells of the market maker, and none quotes outside the session.
+        is_due = source.feed.complete and not quote.stale and quote.phase is Phase.CONTINUOUS
+        missing = (side for side, price in ((Side.BUY, bid), (Side.SELL, ask)) if price is None)
+        withdrawn = tuple(missing) if is_due else ()
+        return LadderWarrant(quote_row(self.store, underlying), bid, ask, withdrawn)
 
     def _window(self, rungs: Rungs, centre: Decimal | None, quote: QuoteRow) -> list[Decimal]:
         topic = self._topic
         if self._top is None:
-            top = self._centred(rungs, centre) if topic.top is None else topic.top
+            top = self._centred(rungs, centre) if topic.top is None and centre else topic.top
             if top is None or not top.is_finite() or self._rows < 1:
                 return []
             shift = max(min(topic.shift, FARTHEST_SHIFT), -FARTHEST_SHIFT)
@@ -153,23 +177,32 @@ class LadderProjection(MarketProjection[LadderView]):
         if topic.follow and centre is not None:
             market = [price for price in (centre, quote.bid, quote.ask) if price]
             if not _covers(prices, market):
-                centred = rungs.window(rungs.move(centre, self._rows // 2), self._rows)
+                centred = rungs.window(self._centred(rungs, centre), self._rows)
                 # A spread too wide for any window is no reason to keep moving this one.
                 if _covers(centred, market) or not _covers(prices, [centre]):
                     prices = centred
         self._top = prices[0]
         return prices
 
-    def _centred(self, rungs: Rungs, centre: Decimal | None) -> Decimal | None:
-        return None if centre is None else rungs.move(centre, self._rows // 2)
+    def _centred(self, rungs: Rungs, centre: Decimal) -> Decimal:
+        return rungs.move(rungs.at_or_below(centre), self._rows // 2)
 
-    def _my_orders(self, instrument: Instrument) -> Counter[tuple[Side, Decimal]]:
-        lots: Counter[tuple[Side, Decimal]] = Counter()
-        if instrument.key[0] == trading_market(instrument.code):
-            for order in self.store.accounts.open_orders(instrument.code, self._topic.account):
-                if order.terms.price is not None:
-                    lots[order.terms.side, order.terms.price] += order.remaining
-        return lots
+
+def _working(orders: Iterable[OwnOrder], side: Side) -> int:
+    return sum(one.lots for one in orders if one.side is side and not (one.role or one.arriving))
+
+
+def _vwap(instrument: Instrument) -> Decimal | None:
+    """The exchange's own: the trades that were seen may not be the whole day's."""
+    return instrument.shown.number("average_price") or None
+
+
+def _marks(
+    rungs: Rungs, quote: QuoteRow, vwap: Decimal | None, cost: Decimal | None
+) -> dict[LadderMark, Decimal]:
+    prices: dict[LadderMark, Decimal | None]
+    prices = {"cost": cost, "vwap": vwap, "high": quote.high, "low": quote.low}
+    return {mark: rungs.nearest(price) for mark, price in prices.items() if price}
 
 
 def _covers(window: list[Decimal], prices: list[Decimal]) -> bool:

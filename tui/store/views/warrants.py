@@ -73,7 +73,8 @@ class WarrantsProjection(MarketProjection[WarrantsView]):
 
     def _row(self, warrant: Instrument, today: date) -> WarrantRow:
         symbol = self.market.directory.symbol_of(warrant)
-        source = (self.market.find(symbol) or warrant).shown
+        current = self.market.find(symbol) or warrant
+        source = current.shown
         terms = warrant.warrant or WarrantTerms("")
         return WarrantRow(
             symbol,
@@ -84,6 +85,7 @@ class WarrantsProjection(MarketProjection[WarrantsView]):
             bid=source.number("market_maker_bid"),
             ask=source.number("market_maker_ask"),
             greeks=warrant.greeks,
+            phase=self.market.state_of(current).phase,
         )
 
 

@@ -5,12 +5,17 @@ from textual.geometry import Region
 from tui.domain.reports import Severity
 from tui.domain.text import _
 from tui.ui import cells
-from tui.ui.actions import ACTIONS
+from tui.ui.actions import ACTIONS, BY_ID
 from tui.ui.bars.status import status_lines
 from tui.ui.canvas import Canvas
 from tui.ui.spans import Line, crop, gap, key_hint, leading, pad, spread, under, width_of, wrap
 
 _SIGNS = {Severity.INFORMATION: "● ", Severity.WARNING: "! ", Severity.ERROR: "× "}
+_WHILE_ARMED = (
+    "app.buy", "app.sell", "ladder.join_bid", "ladder.join_ask", "ladder.cancel_level",
+    "ladder.stop", "ladder.flatten", "ladder.move_up", "ladder.move_down", "ladder.cancel_all",
+    "ladder.next_size", "ladder.target", "ladder.trail", "ladder.bracket",
+)  # fmt: skip
 
 
 class BottomBar(Canvas):
@@ -73,6 +78,10 @@ class BottomBar(Canvas):
             general = [a for a in general if len(terminal.keymap.label(a.id)) > 1]
         first = general[:3] if pane not in ("ticket", "orders") else []
         actions = [*first, *own, *(action for action in general if action not in first)]
+        if terminal.panes.focused.flag():
+            actions = [BY_ID[name] for name in _WHILE_ARMED]
+        elif pane == "ladder":
+            actions = [one for one in actions if one.id not in _WHILE_ARMED[2:]]
         if terminal.dialogs.top is not None:
             actions = [action for action in hinted if action.while_typing]
         hints = [key_hint(terminal.keymap.label(a.id), _(a.hint or "")) for a in actions]

@@ -12,6 +12,7 @@ from tui.domain.text import _
 from tui.ui import cells
 from tui.ui.canvas import Canvas
 from tui.ui.spans import Line, Span, gap, join, spread, under, width_of
+from tui.ui.workspace import WORKSPACES
 
 if TYPE_CHECKING:
     from tui.ui.app import TahtaApp
@@ -73,6 +74,7 @@ def _top_facts(terminal: "TahtaApp", width: int) -> list[Fact]:
     badges = [_account(terminal)]
     badges += [cells.badge(modes[view.mode], "warning")] if view.mode in modes else []
     badges += [cells.badge(_("TRADING STOPPED"), "error")] if view.stopped else []
+    badges += [ladder.flag() for ladder in terminal.panes.ladders if ladder.arming.is_on][:1]
     clock = f"{view.clock.astimezone(ISTANBUL):%H:%M:%S}" if view.clock else formats.DASH
     phase = cells.text(_(PHASE_NAMES[view.phase]) if view.phase else None, "muted")
     facts = [
@@ -143,7 +145,7 @@ def _link(link: Link, width: int) -> Line:
 def _account_facts(terminal: "TahtaApp") -> list[Fact]:
     active = terminal.active_account
     accounts = terminal.overview.accounts
-    facts = []
+    facts = [Fact(_workspaces(terminal), 9)]
     if active and active.buying_power is not None:
         power = cells.labelled(_("buying power"), formats.number(active.buying_power))
         facts.append(Fact(power, 8))
@@ -156,6 +158,18 @@ def _account_facts(terminal: "TahtaApp") -> list[Fact]:
         title = f"{account.name} {cells.realness(account.live)}"
         facts.append(Fact(cells.labelled(title, cells.profit(account.day_profit)), 9, right=True))
     return facts
+
+
+def _workspaces(terminal: "TahtaApp") -> Line:
+    """On a narrow screen only the present one has its name."""
+    parts: list[Line] = []
+    for name, title in WORKSPACES.items():
+        key = terminal.keymap.label(f"app.show_{name}")
+        if name == terminal.panes.name:
+            parts.append([(f"[{key} {_(title)}]", "accent bold")])
+        else:
+            parts.append([(f"{key} {_(title)}" if terminal.size.width >= 130 else key, "muted")])
+    return join(parts, gap(1))
 
 
 def _queue(account: AccountRow, name: str) -> Line:

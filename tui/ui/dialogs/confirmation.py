@@ -27,7 +27,7 @@ class Confirmation(Dialog):
         )
         self.preview = preview
         self.tone = cells.SIDE_LOOKS[preview.terms.side]
-        self.width = 76 if preview.notes else 62
+        self.width = 76 if preview.notes or preview.legs else 62
         self._send = send
 
     def body(self, width: int, height: int) -> list[Line]:
@@ -45,6 +45,11 @@ class Confirmation(Dialog):
             lots = formats.lots(before.quantity), formats.lots(terms.quantity)
             facts.append((_("Lots"), [_change(*lots)]))
             facts.append((_("Price"), [_change(self._price(before), self._price(terms))]))
+        if preview.hold:
+            words = preview.hold.describe(preview.decimals)
+            facts.append((_("Held as"), wrap(words, width - 14, "warning bold")))
+        for leg in preview.legs:
+            facts.append((_("With"), wrap(leg.describe(preview.decimals), width - 14, "warning")))
         facts += [
             (_("Conditions"), wrap(conditions, width - 14, "bold" if terms.conditions() else "")),
             (_("Value"), [[(cells.money(preview.value), "bold")]]),

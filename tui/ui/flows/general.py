@@ -18,8 +18,9 @@ from tui.ui.dialogs.help import Help
 from tui.ui.dialogs.menu import Item, Menu
 from tui.ui.dialogs.message import Message, Question
 from tui.ui.errors import OptionsError
-from tui.ui.layout import PANES
+from tui.ui.layouts.slots import PANES
 from tui.ui.themes import theme_files
+from tui.ui.workspace import WORKSPACES
 
 if TYPE_CHECKING:
     from tui.ui.app import TahtaApp
@@ -29,6 +30,8 @@ def app_handlers(terminal: "TahtaApp") -> dict[str, Callable[[], None]]:
     panes, dialogs = terminal.panes, terminal.dialogs
     return {
         **{name: partial(panes.focus, name) for name in PANES},
+        **{f"show_{name}": partial(panes.switch, name) for name in WORKSPACES},
+        "ladder": panes.next_ladder,
         "buy": partial(_open_ticket, terminal, Side.BUY),
         "sell": partial(_open_ticket, terminal, Side.SELL),
         "command": terminal.command_line.open,
@@ -55,6 +58,8 @@ def app_handlers(terminal: "TahtaApp") -> dict[str, Callable[[], None]]:
 
 
 def _open_ticket(terminal: "TahtaApp", side: Side) -> None:
+    if not terminal.command_line.is_open and terminal.panes.focused.trade(side):
+        return
     terminal.command_line.close()
     terminal.panes.ticket.start(side, terminal.panes.focused.intent(side))
 

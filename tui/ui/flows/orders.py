@@ -10,6 +10,8 @@ from tui.domain.orders import Order, Status
 from tui.domain.reports import Severity
 from tui.domain.rules import ISTANBUL
 from tui.domain.text import _
+from tui.domain.typed_numbers import unambiguous
+from tui.ui import cells
 from tui.ui.dialogs.form import Field, Form
 from tui.ui.dialogs.menu import Item, Menu
 from tui.ui.dialogs.message import Message, Question
@@ -21,12 +23,14 @@ if TYPE_CHECKING:
 
 def amend(terminal: "TahtaApp", row: OrderRow) -> None:
     order = row.order
-    if order.finished or not order.can_amend or order.terms.price is None:
+    held = order.hold if order.status is Status.HELD else None
+    if order.finished or not (order.can_amend or held) or order.terms.price is None:
         terminal.say(_("This order cannot be amended."), Severity.WARNING)
         return
     latest = order.amendment or order.terms
-    fields = [Field(_("Price"), formats.plain(latest.price or order.terms.price, row.decimals))]
-    if row.amend_quantity:
+    shown = held.trigger if held else latest.price or order.terms.price
+    fields = [Field(_("Trigger") if held else _("Price"), unambiguous(shown, row.decimals))]
+    if row.amend_quantity and not held:
         fields.append(Field(_("Lots, fills included"), str(latest.quantity)))
 
     def preview(price: str, lots: str | None = None) -> None:
@@ -66,6 +70,31 @@ def cancel_all(terminal: "TahtaApp", account: str | None) -> None:
 
     text = _("Cancel every open order on {account}?").format(account=account or _("ALL accounts"))
     terminal.dialogs.open(Question(terminal, _("Cancel all"), text, _("cancel them"), send))
+
+
+def flatten(terminal: "TahtaApp", symbol: str, account: str | None) -> None:
+    kinds = {row.name: cells.realness(row.live) for row in terminal.overview.accounts}
+    text = _(
+        "Cancel every {symbol} order on {account} ({kind}), and close the position at the market?"
+    ).format(symbol=symbol, account=account, kind=kinds.get(account or "", formats.DASH))
+    send = partial(terminal.trading.at_once, commands.Flatten(symbol, account))
+    terminal.dialogs.open(Question(terminal, _("Flatten"), text, _("flatten"), send))
+
+
+def arm(terminal: "TahtaApp", row: OrderRow | None) -> None:
+    """None is every one that is disarmed."""
+    if row is None:
+        text, command = _("Arm every disarmed stop and take-profit?"), commands.Arm()
+    elif row.order.status is Status.HELD and row.order.hold and not row.order.hold.armed:
+        text, command = (
+            describe(row.order, row.decimals),
+            commands.Arm(row.order.id, row.order.account),
+        )
+    else:
+        terminal.say(_("Only a held order that was disarmed needs arming."))
+        return
+    send = partial(terminal.send, command)
+    terminal.dialogs.open(Question(terminal, _("Arm again"), text, _("arm"), send))
 
 
 def resolve(terminal: "TahtaApp", row: OrderRow) -> None:
@@ -114,6 +143,7 @@ def show_details(terminal: "TahtaApp", row: OrderRow) -> None:
 
 def remarks(row: OrderRow) -> list[str]:
     order, words = row.order, []
+    words += [order.hold.describe(row.decimals)] if order.hold else []
     if change := order.amendment:
         price = formats.price(change.price, row.decimals)
         words.append(f"→ {formats.lots(change.quantity)} @ {price}")

@@ -59,6 +59,31 @@ class Trading:
         terminal.dialogs.open(wait)
         wait.job = terminal.spawn(ask())
 
+    def at_once(self, command: commands.Send | commands.Move | commands.Flatten) -> None:
+        """With no confirmation. A plain refusal opens no dialog, which would take the next key."""
+        terminal = self._terminal
+
+        async def send() -> None:
+            result = await terminal.submit(command)
+            if not isinstance(result, Refusal):
+                self.report(result, command.account)
+            elif result.cause is Cause.UNKNOWN:
+                order = command.line if isinstance(command, commands.Send) else _("the request")
+                self._outcome_unknown(command.id, order, command.account or "", result)
+            else:
+                asked = None
+                if isinstance(command, commands.Send):
+                    asked = commands.PreviewOrder(command.line, command.account)
+                if result.remedy is not Remedy.FORCE and (
+                    remedy := self._remedy(result, command.account, asked)
+                ):
+                    words = [(result.message, "")]
+                    terminal.dialogs.open(Message(terminal, _("Not sent"), words, "error", remedy))
+                else:
+                    terminal.say(f"{_('Not sent')}: {result.message}", Severity.ERROR)
+
+        terminal.spawn(send())
+
     def report(self, result: Result, account: str | None = None) -> None:
         terminal = self._terminal
         match result:
@@ -131,7 +156,8 @@ class Trading:
         async def send() -> None:
             result = await terminal.submit(commands.Confirm(preview.id))
             if isinstance(result, Refusal) and result.cause is Cause.UNKNOWN:
-                self._outcome_unknown(preview, result)
+                order = preview.terms.describe(preview.decimals)
+                self._outcome_unknown(preview.id, order, preview.account, result)
             else:
                 self.report(result, preview.account)
 
@@ -139,13 +165,13 @@ class Trading:
         sent()
         terminal.panes.reveal("orders")
 
-    def _outcome_unknown(self, preview: Preview, refusal: Refusal) -> None:
+    def _outcome_unknown(self, alarm_id: str, order: str, account: str, refusal: Refusal) -> None:
         terminal = self._terminal
         text = _(
             "OUTCOME UNKNOWN: {order} on {account} may have reached the broker. "
             "Do not send it again before you have checked there."
-        ).format(order=preview.terms.describe(preview.decimals), account=preview.account)
-        terminal.alarms.own.append(Alarm(preview.id, text))
+        ).format(order=order, account=account)
+        terminal.alarms.own.append(Alarm(alarm_id, text))
         paragraphs = [(text, "bold"), ("", ""), (refusal.message, "")]
         terminal.dialogs.open(Message(terminal, _("Outcome unknown"), paragraphs, "error"))
 
@@ -198,9 +224,10 @@ class Trading:
 
 
 def describe(order: Order, decimals: int = 2) -> str:
+    held = [order.hold.describe(decimals)] if order.hold else []
     return _("{id} {order} on {account}: {status}").format(
         id=order.id,
-        order=order.terms.describe(decimals),
+        order=", ".join((order.terms.describe(decimals), *held)),
         account=order.account,
         status=_(STATUS_NAMES[order.status]),
     )

@@ -42,6 +42,8 @@ class Pane(Canvas, Generic[V]):
 
     def __init__(self, terminal: "TahtaApp") -> None:
         super().__init__(terminal)
+        self.slot = self.NAME
+        """Its name in a layout. Only pinned ladders have one that is not their kind's."""
         self.tabs: tuple[str, ...] = ()
         self.subscription = Subscription[V](terminal, self._take_view, self.PAUSE)
 
@@ -78,6 +80,18 @@ class Pane(Canvas, Generic[V]):
     def step_field(self, places: int) -> bool:
         """Whether Tab stayed inside the pane."""
         return False
+
+    def step_back(self) -> bool:
+        """Whether Esc was used inside the pane."""
+        return False
+
+    def trade(self, side: Side) -> bool:
+        """Whether the pane took the key that would open the ticket."""
+        return False
+
+    def flag(self) -> Line:
+        """A badge for the top edge, which also lends the frame its colour."""
+        return []
 
     def symbol_changed(self) -> None:
         pass
@@ -134,12 +148,12 @@ class Pane(Canvas, Generic[V]):
         title = leading(heading, label_room(width, right), gap(1)) or heading[0]
         corner = self.corner()
         summary = leading(self.summary(), label_room(width, corner))
-        look = "accent" if self.has_keys else "border"
+        look = "live" if self.flag() else "accent" if self.has_keys else "border"
         return frame(body, width, height, (title, right), (summary, corner), look, self.has_keys)
 
     def on_click(self, event: events.Click) -> None:
         if self.terminal.dialogs.top is None and not self.terminal.command_line.is_open:
-            self.terminal.panes.focus(self.NAME)
+            self.terminal.panes.focus(self.slot)
             self.clicked(event.y - 1, event.chain)
             self.redraw()
 
@@ -151,6 +165,8 @@ class Pane(Canvas, Generic[V]):
                 full = cells.badge(_("CATCHING UP"), "warning")
                 full = full if width_of(full) <= room else [(_("CATCHING UP"), "warning bold")]
             return full if width_of(full) <= room else cells.badge(_("STALE"), "warning")
+        if flag := self.flag():
+            return flag
         if self.terminal.panes.zoomed:
             return key_hint(self.terminal.keymap.label("app.zoom"), _("unzoom"))
         panes, keymap = self.terminal.panes.named, self.terminal.keymap

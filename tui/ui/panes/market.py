@@ -133,16 +133,18 @@ class MarketPane(WindowPane[IndicesView | GroupsView, Row]):
         rows = [row for row in self._rows if isinstance(row, IndexRow)]
         percent, state = quotes.percent_and_state(_quote, rows, self.area.width)
         return (
-            column(_("Index"), lambda row: quotes.symbol(row.quote, chosen), left=True),
-            column(_("Name"), lambda r: cells.text(r.quote.name, "muted"), 6, True, 12, words=True),
-            column(_("Last"), lambda row: quotes.last(row.quote), 1),
-            column(_("Chg"), lambda row: quotes.change(row.quote), 8),
+            column(N_("Index"), lambda row: quotes.symbol(row.quote, chosen), left=True),
+            column(
+                N_("Name"), lambda r: cells.text(r.quote.name, "muted"), 6, True, 12, words=True
+            ),
+            column(N_("Last"), lambda row: quotes.last(row.quote), 1),
+            column(N_("Chg"), lambda row: quotes.change(row.quote), 8),
             percent,
-            column(_("Low"), _price("low"), 10),
-            column(_("High"), _price("high"), 10),
-            column(_("Turnover"), lambda row: cells.text(formats.compact(row.turnover)), 5),
-            column(_("Members"), lambda row: _count(row.members or None, "muted"), 7),
-            column(_("Day"), lambda row: [], 4, True, 6, grow=16, paint=_spark),
+            column(N_("Low"), _price("low"), 10),
+            column(N_("High"), _price("high"), 10),
+            column(N_("Turnover"), lambda row: cells.text(formats.compact(row.turnover)), 5),
+            column(N_("Members"), lambda row: _count(row.members or None, "muted"), 7),
+            column(N_("Day"), lambda row: [], 4, True, 6, grow=16, paint=_spark),
             state,
         )
 
@@ -150,17 +152,17 @@ class MarketPane(WindowPane[IndicesView | GroupsView, Row]):
         column = Column[GroupRow]
         least = max(min(self.area.width - 20, 26), 4)
         return (
-            column(_("Name"), self._indented, 0, True, least, words=True),
-            column(_("Chg%"), lambda row: cells.change(row.change_percent, ""), 1, least=6),
+            column(N_("Name"), self._indented, 0, True, least, words=True),
+            column(N_("Chg%"), lambda row: cells.change(row.change_percent, ""), 1, least=6),
             column("▲", lambda row: _count(row.tally.up, "up"), 2, least=3),
             column("", lambda row: [], 4, least=7, grow=15, paint=_balance),
             column("▼", lambda row: _count(row.tally.down, "down"), 2, least=3),
             column("=", lambda row: _count(row.tally.unchanged, "muted"), 5, least=3),
-            column(_("Turnover"), lambda row: cells.text(formats.compact(row.tally.turnover)), 3),
-            column(_("Volume"), lambda row: cells.text(formats.compact(row.tally.volume)), 7),
-            column(_("Trades"), lambda row: cells.text(formats.compact(row.tally.trades)), 8),
-            column(_("Members"), lambda row: _count(row.members, "muted"), 6),
-            column(_("Bids"), _bids, 9, optional=True),
+            column(N_("Turnover"), lambda row: cells.text(formats.compact(row.tally.turnover)), 3),
+            column(N_("Volume"), lambda row: cells.text(formats.compact(row.tally.volume)), 7),
+            column(N_("Trades"), lambda row: cells.text(formats.compact(row.tally.trades)), 8),
+            column(N_("Members"), lambda row: _count(row.members, "muted"), 6),
+            column(N_("Bids"), _bids, 9, optional=True),
         )
 
     def _indented(self, row: GroupRow) -> Line:

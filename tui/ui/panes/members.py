@@ -50,23 +50,25 @@ class MembersPane(WindowPane[MembersView, MemberRow]):
         room = self.area.width - 7 * weighted
         percent, state = quotes.percent_and_state(_quote, self.rows(), room)
         weights = (
-            column(_("Weight"), lambda row: cells.text(formats.percent(row.weight)), 1),
+            column(N_("Weight"), lambda row: cells.text(formats.percent(row.weight)), 1),
             column("", lambda row: [], 6, True, 5, grow=12, paint=self._weight_bar),
         )
         sizes = (
-            column(_("Value"), lambda row: cells.text(formats.compact(row.market_value)), 10),
-            column(_("Float"), lambda row: cells.text(formats.price(row.free_float, 0)), 11),
+            column(N_("Value"), lambda row: cells.text(formats.compact(row.market_value)), 10),
+            column(N_("Float"), lambda row: cells.text(formats.price(row.free_float, 0)), 11),
         )
         return (
-            column(_("Symbol"), lambda row: quotes.symbol(row.quote, chosen), left=True),
-            column(_("Name"), lambda r: cells.text(r.quote.name, "muted"), 8, True, 14, words=True),
+            column(N_("Symbol"), lambda row: quotes.symbol(row.quote, chosen), left=True),
+            column(
+                N_("Name"), lambda r: cells.text(r.quote.name, "muted"), 8, True, 14, words=True
+            ),
             *weights * weighted,
-            column(_("Last"), lambda row: quotes.last(row.quote), 1),
+            column(N_("Last"), lambda row: quotes.last(row.quote), 1),
             percent,
-            *(column(_("Effect"), _contribution, 4),) * weighted,
-            column(_("Turnover"), lambda row: cells.text(formats.compact(row.turnover)), 5),
+            *(column(N_("Effect"), _contribution, 4),) * weighted,
+            column(N_("Turnover"), lambda row: cells.text(formats.compact(row.turnover)), 5),
             *sizes * weighted,
-            column(_("Day"), lambda row: [], 7, True, 6, grow=12, paint=_spark),
+            column(N_("Day"), lambda row: [], 7, True, 6, grow=12, paint=_spark),
             state,
         )
 

@@ -43,9 +43,9 @@ class NewsPane(TablePane[NewsView, Headline]):
     def columns(self) -> Sequence[Column[Headline]]:
         column = Column[Headline]
         return (
-            column(_("Time"), _time, left=True),
-            column(_("Symbol"), self._symbols, 1, left=True, optional=True),
-            column(_("Headline"), lambda row: cells.text(row.headline), 0, True, 16, words=True),
+            column(N_("Time"), _time, left=True),
+            column(N_("Symbol"), self._symbols, 1, left=True, optional=True),
+            column(N_("Headline"), lambda row: cells.text(row.headline), 0, True, 16, words=True),
         )
 
     def heading(self) -> list[Line]:

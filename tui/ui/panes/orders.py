@@ -5,11 +5,12 @@ from typing import TYPE_CHECKING
 
 from tui.api.accounts import OrderRow, Orders, OrdersView
 from tui.domain import formats
+from tui.domain.holds import Role
 from tui.domain.orders import SIDE_NAMES, STATUS_NAMES, TYPE_NAMES, Side, Status
 from tui.domain.reports import LINK_STATE_NAMES, LinkState
 from tui.domain.rules import ISTANBUL
 from tui.domain.text import N_, _
-from tui.ui import cells
+from tui.ui import cells, quotes
 from tui.ui.flows import orders as flows
 from tui.ui.grid import Column
 from tui.ui.panes.base import Intent
@@ -19,6 +20,7 @@ from tui.ui.spans import Line
 if TYPE_CHECKING:
     from tui.ui.app import TahtaApp
 
+_HELD_AS = {Role.STOP: N_("held stop"), Role.TARGET: N_("held TP"), Role.FLATTEN: N_("flatten")}
 _STATUS_LOOKS = {
     Status.UNKNOWN: "ink bold on_error",
     Status.WORKING: "accent",
@@ -56,18 +58,18 @@ class OrdersPane(TablePane[OrdersView, OrderRow]):
         # An alarm names an unknown order by Tahta's id, so that is then worth more room.
         named = any(row.order.status is Status.UNKNOWN for row in self.rows())
         return (
-            column(_("Id"), lambda row: cells.text(row.order.id), 4 if named else 6, left=True),
-            column(_("Time"), _time, 8, left=True),
-            column(_("Account"), self._account, 5, left=True, optional=True),
-            column(_("Side"), _side, left=True),
-            column(_("Symbol"), lambda row: cells.text(row.order.terms.symbol), left=True),
-            column(_("Lots"), lambda row: cells.text(formats.lots(row.order.terms.quantity)), 2),
-            column(_("Price"), _price, 3),
-            column(_("Status"), _status, 1, left=True),
-            column(_("Filled"), lambda row: cells.text(formats.lots(row.order.filled)), 7),
-            column(_("Average"), _average, 11),
-            column(_("Broker's id"), _broker_id, 10, left=True),
-            column(_("Note"), _note, 9, True, 12, words=True, optional=True),
+            column(N_("Id"), lambda row: cells.text(row.order.id), 4 if named else 6, left=True),
+            column(N_("Time"), _time, 8, left=True),
+            column(N_("Account"), self._account, 5, left=True, optional=True),
+            column(N_("Side"), _side, left=True),
+            column(N_("Symbol"), _symbol, left=True),
+            column(N_("Lots"), lambda row: cells.text(formats.lots(row.order.terms.quantity)), 2),
+            column(N_("Price"), _price, 3),
+            column(N_("Status"), _status, 1, left=True),
+            column(N_("Filled"), lambda row: cells.text(formats.lots(row.order.filled)), 7),
+            column(N_("Average"), _average, 11),
+            column(N_("Broker's id"), _broker_id, 10, left=True),
+            column(N_("Note"), _note, 9, True, 12, words=True, optional=True),
         )
 
     def heading(self) -> list[Line]:
@@ -123,6 +125,13 @@ class OrdersPane(TablePane[OrdersView, OrderRow]):
     def do_cancel_all(self) -> None:
         flows.cancel_all(self.terminal, self.topic().account)
 
+    def do_arm(self) -> None:
+        if self.current:
+            flows.arm(self.terminal, self.current)
+
+    def do_arm_all(self) -> None:
+        flows.arm(self.terminal, None)
+
     def do_resolve(self) -> None:
         if self.current:
             flows.resolve(self.terminal, self.current)
@@ -154,6 +163,12 @@ class OrdersPane(TablePane[OrdersView, OrderRow]):
         return cells.text(row.order.account if several else None, "muted")
 
 
+def _symbol(row: OrderRow) -> Line:
+    return quotes.with_state(
+        [(row.order.terms.symbol, "")], None if row.order.finished else row.phase
+    )
+
+
 def _time(row: OrderRow) -> Line:
     return [(f"{row.order.created.astimezone(ISTANBUL):%H:%M:%S}", "muted")]
 
@@ -168,7 +183,9 @@ def _side(row: OrderRow) -> Line:
 
 
 def _price(row: OrderRow) -> Line:
-    terms = row.order.terms
+    terms, hold = row.order.terms, row.order.hold
+    if hold and row.order.status is Status.HELD:
+        return [(formats.price(hold.trigger, row.decimals), "warning")]
     if terms.price is None:
         return [(_(TYPE_NAMES[terms.type]), "")]
     return [(formats.price(terms.price, row.decimals), "")]
@@ -179,7 +196,11 @@ def _average(row: OrderRow) -> Line:
 
 
 def _status(row: OrderRow) -> Line:
-    status = row.order.status
+    status, hold = row.order.status, row.order.hold
+    if hold and status is Status.HELD:
+        if not hold.armed:
+            return [(_("DISARMED"), "ink bold on_error")]
+        return [(_(_HELD_AS[hold.role]), "warning")]
     return [(_(STATUS_NAMES[status]), _STATUS_LOOKS.get(status, "warning"))]
 
 

@@ -59,6 +59,9 @@ class PagePane(Pane[V]):
     def do_fewer_columns(self) -> None:
         """It has none."""
 
+    def do_columns(self) -> None:
+        """It has none."""
+
     def on_mouse_scroll_down(self) -> None:
         self.move(3)
 

@@ -7,7 +7,8 @@ from tui.api.accounts import PositionRow, Positions, PositionsView, ProfitRow
 from tui.domain import formats
 from tui.domain.orders import Side
 from tui.domain.text import N_, _, ngettext
-from tui.ui import cells
+from tui.ui import cells, quotes
+from tui.ui.flows import orders as flows
 from tui.ui.grid import Column
 from tui.ui.panes.base import Intent
 from tui.ui.panes.table import TablePane
@@ -49,22 +50,22 @@ class PositionsPane(TablePane[PositionsView, Row]):
     def columns(self) -> Sequence[Column[Row]]:
         column = Column[Row]
         return (
-            column(_("Symbol"), self._symbol, left=True),
-            column(_("Lots"), _held(lambda p: cells.text(formats.lots(p.quantity), "bold")), 1),
-            column(_("Cost"), _price("average_cost"), 5),
-            column(_("Last"), _held(_last), 4),
-            column(_("B/even"), _price("break_even"), 10),
-            column(_("Value"), lambda row: cells.text(formats.number(row.value)), 11),
-            column(_("Open P&L"), lambda row: cells.profit(row.profit), 2),
+            column(N_("Symbol"), self._symbol, left=True),
+            column(N_("Lots"), _held(lambda p: cells.text(formats.lots(p.quantity), "bold")), 1),
+            column(N_("Cost"), _price("average_cost"), 5),
+            column(N_("Last"), _held(_last), 4),
+            column(N_("B/even"), _price("break_even"), 10),
+            column(N_("Value"), lambda row: cells.text(formats.number(row.value)), 11),
+            column(N_("Open P&L"), lambda row: cells.profit(row.profit), 2),
             column("%", _held(lambda p: cells.change(p.profit_percent, "")), 7),
-            column(_("Realised"), lambda row: cells.profit(row.realised), 9),
-            column(_("Day P&L"), lambda row: cells.profit(row.day_profit), 6),
-            column(_("Available"), _held(lambda p: cells.text(formats.lots(p.available))), 12),
+            column(N_("Realised"), lambda row: cells.profit(row.realised), 9),
+            column(N_("Day P&L"), lambda row: cells.profit(row.day_profit), 6),
+            column(N_("Available"), _held(lambda p: cells.text(formats.lots(p.available))), 12),
             *(
                 column(title, _settling(day), 13, optional=True)
                 for day, title in enumerate(("T", "T+1", "T+2", "T+3"))
             ),
-            column(_("Note"), _held(_note), 8, left=True, optional=True),
+            column(N_("Note"), _held(_note), 8, left=True, optional=True),
         )
 
     def heading(self) -> list[Line]:
@@ -111,6 +112,10 @@ class PositionsPane(TablePane[PositionsView, Row]):
         if isinstance(row := self.current, PositionRow):
             self.terminal.choose_symbol(row.symbol)
 
+    def do_flatten(self) -> None:
+        if isinstance(row := self.current, PositionRow):
+            flows.flatten(self.terminal, row.symbol, row.account)
+
     def do_scope(self) -> None:
         self._all_accounts = not self._all_accounts
         self.cursor = None
@@ -121,7 +126,8 @@ class PositionsPane(TablePane[PositionsView, Row]):
         if isinstance(row, ProfitRow):
             return [(f"Σ {row.account or _('all')}", "muted bold")]
         look = "accent bold" if row.symbol == self.terminal.symbol else ""
-        return [(row.symbol, look), ("!" * (row.expires_in is not None), "warning bold")]
+        symbol = [(row.symbol, look), ("!" * (row.expires_in is not None), "warning bold")]
+        return quotes.with_state(symbol, row.phase)
 
 
 def _held(cell: Callable[[PositionRow], Line]) -> Callable[[Row], Line]:

@@ -8,8 +8,10 @@ from collections.abc import Hashable, Sequence
 from typing import TYPE_CHECKING, Generic
 
 from tui.api.base import V
+from tui.domain import formats
 from tui.domain.text import _
 from tui.ui import cells
+from tui.ui.dialogs.checklist import Checklist
 from tui.ui.grid import Column, Grid, R
 from tui.ui.panes.base import Pane
 from tui.ui.spans import Line, gap, join, key_hint, pad, under
@@ -104,6 +106,18 @@ class TablePane(Pane[V], Generic[V, R]):
     def do_choose(self) -> None:
         pass
 
+    def do_columns(self) -> None:
+        titles = [column.title for column in self.columns() if column.title and column.priority]
+        hidden = self.terminal.kept.hidden_columns.setdefault(self.NAME, [])
+        choices = {title: _(title) for title in titles}
+        self.terminal.dialogs.open(
+            Checklist(self.terminal, _("Columns"), choices, hidden, self.grid.reset)
+        )
+
+    def _chosen_columns(self) -> Sequence[Column[R]]:
+        hidden = self.terminal.kept.hidden_columns.get(self.NAME, ())
+        return [one for one in self.columns() if not (one.priority and one.title in hidden)]
+
     def on_mouse_scroll_down(self) -> None:
         self.move(3)
 
@@ -124,8 +138,8 @@ class TablePane(Pane[V], Generic[V, R]):
     def corner(self) -> Line:
         above, total = self.extent()
         below = total - above - self.page_rows
-        counts = [f"↑{above:,}" if above > 0 else "", f"↓{below:,}" if below > 0 else ""]
-        parts: list[Line] = [[(count, "muted")] for count in counts if count]
+        counts = {"↑": above, "↓": below}.items()
+        parts: list[Line] = [[(way + formats.lots(n), "muted")] for way, n in counts if n > 0]
         if self.has_keys and self.grid.pages > 1 and self.rows():
             last = self.grid.page == self.grid.pages - 1
             key = self.terminal.keymap.label(f"table.{'fewer' if last else 'more'}_columns")
@@ -144,7 +158,7 @@ class TablePane(Pane[V], Generic[V, R]):
         self._top = max(0, min(self._top, len(rows) - self.page_rows))
         in_sight = rows[self._top : self._top + self.page_rows]
         margin = 2 if width > 46 else 1
-        heading, *lines = self.grid.lay_out(self.columns(), in_sight, width - margin)
+        heading, *lines = self.grid.lay_out(self._chosen_columns(), in_sight, width - margin)
         body = [[gap(1), *heading]]
         for number, (row, line) in enumerate(zip(in_sight, lines, strict=True), self._top):
             if self.is_dim(row) or self.subscription.lost:

@@ -50,12 +50,12 @@ class TapePane(TablePane[TapeView, TradeRow]):
     def columns(self) -> Sequence[Column[TradeRow]]:
         column = Column[TradeRow]
         return (
-            column(_("Time"), _time, 3, left=True),
-            column(_("Price"), self._price),
-            column(_("Lots"), _lots, 1, least=7),
+            column(N_("Time"), _time, 3, left=True),
+            column(N_("Price"), self._price),
+            column(N_("Lots"), _lots, 1, least=7),
             column("", _marks, 2, left=True, optional=True),
-            column(_("Buy"), lambda row: self._member(row, Side.BUY), 4, left=True),
-            column(_("Sell"), lambda row: self._member(row, Side.SELL), 4, left=True),
+            column(N_("Buy"), lambda row: self._member(row, Side.BUY), 4, left=True),
+            column(N_("Sell"), lambda row: self._member(row, Side.SELL), 4, left=True),
         )
 
     def summary(self) -> list[Line]:

@@ -7,6 +7,7 @@ from tui.api.market import FactSheet, FactSheetView, QuoteRow
 from tui.domain import formats
 from tui.domain.orders import Side
 from tui.domain.text import N_, _, fold
+from tui.domain.typed_numbers import unambiguous
 from tui.domain.verdicts import Offer
 from tui.ui import cells, quotes
 from tui.ui.actions import Action
@@ -177,8 +178,8 @@ class TicketPane(Pane[TicketView]):
         active = self.has_keys and field == self._field
         if editor := self.form.editors.get(field):
             value = editor.line(40, active=active)
-            if field == "until" and not editor.text:
-                value = [*value, (_("YYYY-MM-DD"), "muted")]
+            if field in ("until", "limit") and not editor.text:
+                value = [*value, (_("YYYY-MM-DD") if field == "until" else _("auto"), "muted")]
         else:
             look = f"{cells.SIDE_LOOKS[self.form.side]} bold" if field == "side" else ""
             value = [(self.form.choice(field), look)]
@@ -263,5 +264,5 @@ class TicketPane(Pane[TicketView]):
         price = view.price_above if step > 0 else view.price_below
         self._ticks_owed = 0 if price is None else self._ticks_owed - step
         if price is not None:
-            self.form.editors["price"].set(formats.plain(price, view.decimals), selected=True)
+            self.form.editors["price"].set(unambiguous(price, view.decimals), selected=True)
             self.rewatch()

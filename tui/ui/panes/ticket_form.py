@@ -2,6 +2,7 @@
 
 from typing import TypeVar
 
+from tui.domain.holds import Basis
 from tui.domain.orders import (
     DEALING_NAMES,
     DURATION_NAMES,
@@ -22,11 +23,36 @@ LABELS = {
     "symbol": N_("Symbol"),
     "lots": N_("Lots"),
     "price": N_("Price"),
+    "held": N_("Stops"),
+    "trigger": N_("Stop at"),
+    "limit": N_("Its limit"),
+    "ticks": N_("Trail ticks"),
+    "target": N_("Profit at"),
+    "basis": N_("Fires on"),
     "type": N_("Type"),
     "duration": N_("Valid"),
     "until": N_("Until"),
     "dealing": N_("Dealing"),
     "evening": N_("Evening"),
+}
+HELD_NAMES = {
+    "none": N_("none"),
+    "stop": N_("stop"),
+    "trail": N_("trailing"),
+    "bracket": N_("bracket"),
+    "exits": N_("TP and SL"),
+}
+_HELD_FIELDS = {
+    "none": (),
+    "stop": ("trigger", "limit", "basis"),
+    "trail": ("ticks", "basis"),
+    "bracket": ("trigger", "limit", "target", "basis"),
+    "exits": ("trigger", "limit", "target", "basis"),
+}
+_BASIS_NAMES = {
+    Basis.TRADES: N_("trades"),
+    Basis.MAKER: N_("market maker"),
+    Basis.UNDERLYING: N_("underlying"),
 }
 JOIN_THE_QUEUE = {Side.BUY: "bid", Side.SELL: "ask"}
 
@@ -38,18 +64,28 @@ class TicketForm:
         self.duration = Duration.DAY
         self.dealing = Dealing.NORMAL
         self.evening = False
+        self.held = "none"
+        self.basis = Basis.TRADES
         self.editors = {
             "symbol": Editor(symbol or ""),
             "lots": Editor("1"),
             "price": Editor(JOIN_THE_QUEUE[side]),
-            "until": Editor(),
+            **{field: Editor() for field in ("until", "trigger", "limit", "ticks", "target")},
         }
+
+    @property
+    def _is_sent_now(self) -> bool:
+        return self.held in ("none", "bracket")
 
     def fields(self, offer: Offer) -> list[str]:
         """A choice that is no longer on offer stays in sight, to be refused and not dropped."""
         shown = {
-            "price": self.type is OrderType.LIMIT,
-            "type": len({*offer.types, self.type, OrderType.LIMIT}) > 1,
+            **{
+                field: field in _HELD_FIELDS[self.held]
+                for field in ("ticks", *_HELD_FIELDS["exits"])
+            },
+            "price": self._is_sent_now and self.type is OrderType.LIMIT,
+            "type": self._is_sent_now and len({*offer.types, self.type, OrderType.LIMIT}) > 1,
             "duration": len({*offer.durations, self.duration, Duration.DAY}) > 1,
             "until": self.duration is Duration.UNTIL,
             "dealing": len({*offer.dealings, self.dealing, Dealing.NORMAL}) > 1,
@@ -60,6 +96,8 @@ class TicketForm:
     def choice(self, field: str) -> str:
         return {
             "side": _(SIDE_NAMES[self.side]),
+            "held": _(HELD_NAMES[self.held]),
+            "basis": _(_BASIS_NAMES[self.basis]),
             "type": _(TYPE_NAMES[self.type]),
             "duration": _(DURATION_NAMES[self.duration]),
             "dealing": _(DEALING_NAMES[self.dealing]),
@@ -73,6 +111,10 @@ class TicketForm:
                 if price.text == JOIN_THE_QUEUE[self.side]:
                     price.set(JOIN_THE_QUEUE[self.side.opposite])
                 self.side = self.side.opposite
+            case "held":
+                self.held = _next(self.held, tuple(HELD_NAMES), places)
+            case "basis":
+                self.basis = _next(self.basis, tuple(Basis), places)
             case "type":
                 self.type = _next(self.type, offer.types or (OrderType.LIMIT,), places)
             case "duration":
@@ -84,7 +126,8 @@ class TicketForm:
 
     def first_empty(self) -> str | None:
         needed = ["lots", "symbol"]
-        needed += ["price"] if self.type is OrderType.LIMIT else []
+        needed += ["price"] if self._is_sent_now and self.type is OrderType.LIMIT else []
+        needed += [field for field in _HELD_FIELDS[self.held] if field not in ("limit", "basis")]
         needed += ["until"] if self.duration is Duration.UNTIL else []
         return next((field for field in needed if not self.editors[field].text), None)
 
@@ -92,12 +135,23 @@ class TicketForm:
         """It ends at the first empty field, so that no word is read as another field's."""
         typed = {field: editor.text for field, editor in self.editors.items()}
         words = [self.side.value, typed["lots"], typed["symbol"]]
-        words.append(typed["price"] if self.type is OrderType.LIMIT else self.type.value)
+        if self._is_sent_now:
+            words.append(typed["price"] if self.type is OrderType.LIMIT else self.type.value)
+        words += self._held_words(typed)
         words += [self.duration.value] if self.duration is not Duration.DAY else []
         words += [typed["until"]] if self.duration is Duration.UNTIL else []
         words += ["evening"] if self.evening else []
         words += [self.dealing.value] if self.dealing is not Dealing.NORMAL else []
         return " ".join(words[: words.index("")] if "" in words else words)
+
+    def _held_words(self, typed: dict[str, str]) -> list[str]:
+        basis = [self.basis.value] * (self.basis is not Basis.TRADES)
+        stop = [typed["trigger"], *filter(None, [typed["limit"]]), *basis]
+        if self.held in ("bracket", "exits"):
+            return ["sl", *stop, "tp", typed["target"]]
+        return {"stop": ["stop", *stop], "trail": ["trail", typed["ticks"], *basis]}.get(
+            self.held, []
+        )
 
 
 def step_lots(lots: int, places: int) -> int:

@@ -12,7 +12,7 @@ from tui.domain import formats
 from tui.domain.instruments import Right
 from tui.domain.orders import Side
 from tui.domain.text import N_, _
-from tui.ui import cells
+from tui.ui import cells, quotes
 from tui.ui.dialogs.menu import Item, Menu
 from tui.ui.grid import Column
 from tui.ui.panes.base import Intent
@@ -66,28 +66,28 @@ class WarrantsPane(TablePane[WarrantsView, WarrantRow]):
     def columns(self) -> Sequence[Column[WarrantRow]]:
         column = Column[WarrantRow]
         return (
-            column(_("Code"), self._code, left=True),
+            column(N_("Code"), self._code, left=True),
             column(
-                _("On"), lambda w: cells.text(w.terms.underlying), 1 if self._every else 20, True
+                N_("On"), lambda w: cells.text(w.terms.underlying), 1 if self._every else 20, True
             ),
-            column(_("C/P"), _right, 1, left=True),
-            column(_("Strike"), lambda w: cells.text(formats.price(w.terms.strike)), 1),
-            column(_("Expiry"), lambda w: _word(w.terms.expiry), 12, left=True),
-            column(_("Days"), lambda w: cells.text(formats.lots(w.days)), 2),
-            column(_("Issuer"), lambda w: _word(w.terms.issuer), 11, True, 6, words=True),
-            column(_("Ratio"), lambda w: _word(formats.price(w.terms.multiplier, 0)), 13),
-            column(_("Last"), lambda w: cells.text(formats.price(w.last, w.decimals)), 14),
-            column(_("Bid"), lambda w: cells.text(formats.price(w.bid, w.decimals), "up"), 3),
-            column(_("Ask"), lambda w: cells.text(formats.price(w.ask, w.decimals), "down"), 3),
-            column(_("IV"), _volatility, 4),
-            column(_("Delta"), _greek("delta", 3), 5),
-            column(_("Gamma"), _greek("gamma", 4), 8),
-            column(_("Theta"), _greek("theta", 5), 6),
-            column(_("Vega"), _greek("vega", 5), 9),
-            column(_("Rho"), _greek("rho", 5), 10),
-            column(_("B/even"), _greek("break_even", 2), 7),
+            column(N_("C/P"), _right, 1, left=True),
+            column(N_("Strike"), lambda w: cells.text(formats.price(w.terms.strike)), 1),
+            column(N_("Expiry"), lambda w: _word(w.terms.expiry), 12, left=True),
+            column(N_("Days"), lambda w: cells.text(formats.lots(w.days)), 2),
+            column(N_("Issuer"), lambda w: _word(w.terms.issuer), 11, True, 6, words=True),
+            column(N_("Ratio"), lambda w: _word(formats.price(w.terms.multiplier, 0)), 13),
+            column(N_("Last"), lambda w: cells.text(formats.price(w.last, w.decimals)), 14),
+            column(N_("Bid"), lambda w: cells.text(formats.price(w.bid, w.decimals), "up"), 3),
+            column(N_("Ask"), lambda w: cells.text(formats.price(w.ask, w.decimals), "down"), 3),
+            column(N_("IV"), _volatility, 4),
+            column(N_("Delta"), _greek("delta", 3), 5),
+            column(N_("Gamma"), _greek("gamma", 4), 8),
+            column(N_("Theta"), _greek("theta", 5), 6),
+            column(N_("Vega"), _greek("vega", 5), 9),
+            column(N_("Rho"), _greek("rho", 5), 10),
+            column(N_("B/even"), _greek("break_even", 2), 7),
             column(
-                _("Style"), lambda w: cells.text(w.terms.style, "muted"), 21, True, optional=True
+                N_("Style"), lambda w: cells.text(w.terms.style, "muted"), 21, True, optional=True
             ),
         )
 
@@ -192,7 +192,8 @@ class WarrantsPane(TablePane[WarrantsView, WarrantRow]):
         self.rewatch()
 
     def _code(self, row: WarrantRow) -> Line:
-        return [(row.symbol, "accent bold" if row.symbol == self.terminal.symbol else "")]
+        look = "accent bold" if row.symbol == self.terminal.symbol else ""
+        return quotes.with_state([(row.symbol, look)], row.phase)
 
 
 def _word(value: object) -> Line:

@@ -56,17 +56,19 @@ class WatchlistPane(TablePane[WatchlistView, QuoteRow]):
         column = Column[QuoteRow]
         percent, state = quotes.percent_and_state(lambda q: q, self.rows(), self.area.width)
         return (
-            column(_("Symbol"), lambda q: quotes.symbol(q, self.terminal.symbol), left=True),
-            column(_("Name"), lambda q: cells.text(q.name, "muted"), 11, True, 18, words=True),
-            column(_("Last"), quotes.last, 1),
-            column(_("Chg"), quotes.change, 12),
+            column(N_("Symbol"), lambda q: quotes.symbol(q, self.terminal.symbol), left=True),
+            column(N_("Name"), lambda q: cells.text(q.name, "muted"), 11, True, 18, words=True),
+            column(N_("Last"), quotes.last, 1),
+            column(N_("Chg"), quotes.change, 12),
             percent,
-            column(_("Bid"), lambda q: cells.text(formats.price(q.bid, q.decimals)), 5),
-            column(_("Ask"), lambda q: cells.text(formats.price(q.ask, q.decimals)), 5),
-            column(_("Volume"), lambda q: cells.text(formats.compact(q.volume)), 6),
-            column(_("Low"), lambda q: cells.text(formats.price(q.low, q.decimals), "muted"), 10),
-            column(_("High"), lambda q: cells.text(formats.price(q.high, q.decimals), "muted"), 10),
-            column(_("Day"), lambda q: [], 4, True, 6, grow=12, paint=quotes.spark),
+            column(N_("Bid"), lambda q: cells.text(formats.price(q.bid, q.decimals)), 5),
+            column(N_("Ask"), lambda q: cells.text(formats.price(q.ask, q.decimals)), 5),
+            column(N_("Volume"), lambda q: cells.text(formats.compact(q.volume)), 6),
+            column(N_("Low"), lambda q: cells.text(formats.price(q.low, q.decimals), "muted"), 10),
+            column(
+                N_("High"), lambda q: cells.text(formats.price(q.high, q.decimals), "muted"), 10
+            ),
+            column(N_("Day"), lambda q: [], 4, True, 6, grow=12, paint=quotes.spark),
             state,
         )
 

@@ -1,48 +1,23 @@
-"""Where each pane goes on a screen of a given size.
-
-A slot is an area and the panes that share it, of which the one used last is in sight.
-"""
+"""The trading workspace."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 from textual.geometry import Region
 
-TRADING_PANES = ("watchlist", "ladder", "tape", "warrants", "ticket", "positions", "orders")
-MARKET_PANES = ("market", "members", "breadth", "news")
-PANES = (*TRADING_PANES, "flow", *MARKET_PANES)
+from tui.ui.layouts.slots import MARKET_PANES, TRADING_PANES, Place, Slots, fill
 
-Slots = list[tuple[Region, tuple[str, ...]]]
+FIRST_IN_SIGHT = ("watchlist", "ladder", "positions", "orders", "tape", "warrants", "ticket")
 
 
-@dataclass(frozen=True)
-class Place:
-    area: Region
-    tabs: tuple[str, ...] = ()
-    """Hidden panes to name in its top edge."""
-
-
-def arrange(area: Region, alarm_rows: int, recent: Sequence[str], zoomed: bool) -> dict[str, Place]:
-    """`recent` lists all panes, the focused one first. Alarms take rows from the lowest panes
-    alone, so that the ladder's prices stay where they are."""
-    whole = Region(area.x, area.y, area.width, max(area.height - alarm_rows, 0))
-    if zoomed or area.width < 70 or area.height < 16:
-        return {recent[0]: Place(whole)}
-    if area.width >= 230 and area.height >= 57:
-        return _fill(_huge(whole, area.height), recent)
-    if area.width >= 160 and area.height >= 39:
-        return _fill(_large(whole, area.height, recent), recent)
-    if area.width >= 110 and area.height >= 29:
-        return _fill(_medium(whole, area.height), recent)
-    return _small(whole, area.height, recent)
-
-
-def _fill(slots: Slots, recent: Sequence[str]) -> dict[str, Place]:
-    places = {}
-    for area, names in slots:
-        shown = min(names, key=recent.index)
-        places[shown] = Place(area, tuple(name for name in names if name != shown))
-    return places
+def arrange(whole: Region, height: int, recent: Sequence[str]) -> dict[str, Place]:
+    """`height` includes the rows that alarms have taken from `whole`."""
+    if whole.width >= 230 and height >= 57:
+        return fill(_huge(whole, height), recent, "flow")
+    if whole.width >= 160 and height >= 39:
+        return fill(_large(whole, height, recent), recent, "warrants")
+    if whole.width >= 110 and height >= 29:
+        return fill(_medium(whole, height), recent, "warrants")
+    return _small(whole, height, recent)
 
 
 def _huge(area: Region, height: int) -> Slots:
@@ -57,9 +32,9 @@ def _huge(area: Region, height: int) -> Slots:
     members, breadth = rest.split_horizontal(rest.height - 13)
     positions, rest = lower.split_vertical(area.width * 36 // 100)
     orders, news = rest.split_vertical(area.width * 34 // 100)
-    areas = (watchlist, ladder, tape, warrants, ticket, positions, orders, flow)
-    areas_of_market = (market, members, breadth, news)
-    return [(one, (name,)) for one, name in zip((*areas, *areas_of_market), PANES, strict=True)]
+    areas = (watchlist, ladder, tape, warrants, ticket, positions, orders)
+    alone = zip((*areas, market, members, breadth, news), TRADING_PANES + MARKET_PANES, strict=True)
+    return [*((one, (name,)) for one, name in alone), (flow, ("flow",))]
 
 
 def _large(area: Region, height: int, recent: Sequence[str]) -> Slots:
@@ -75,7 +50,7 @@ def _large(area: Region, height: int, recent: Sequence[str]) -> Slots:
     # The order flow keeps clear of the list that its symbol is being chosen from.
     return [
         (first, ("watchlist", "market")),
-        (second, ("warrants", "members") if browsing else ("flow", "warrants", "members")),
+        (second, (*("flow",) * (not browsing), "warrants", "members")),
         (ladder, ("ladder",)),
         (tape, ("tape", "flow") if browsing else ("tape",)),
         (ticket, ("ticket",)),
@@ -118,14 +93,10 @@ def _small(area: Region, height: int, recent: Sequence[str]) -> dict[str, Place]
         left, ladder = upper.split_vertical(split)
         slots = [(left, ("watchlist", "tape", *lists[1:])), (ladder, ("ladder",))]
     below = ("positions", "orders", "flow", "news", "warrants", "breadth", "ticket")
-    shown = min(below, key=recent.index)
-    if shown == "ticket":
-        # With no tabs in its edge, there is room there for the account.
-        return _fill(slots, recent) | {shown: Place(lower)}
-    if shown not in ("positions", "orders"):
-        return _fill([*slots, (lower, below)], recent)
+    if min(below, key=recent.index) not in ("positions", "orders"):
+        return fill([*slots, (lower, below)], recent, "orders")
     left, right = lower.split_vertical(split)
-    return _fill(slots, recent) | {
+    return fill(slots, recent, "") | {
         "positions": Place(left, () if area.width >= 100 else ("market",)),
         "orders": Place(right, below[2:]),
     }

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from decimal import Decimal
-from functools import partial
 from typing import TYPE_CHECKING
 
 from textual.geometry import Region
@@ -11,47 +10,80 @@ from tui.api.market import Ladder, LadderRow, LadderView, QuoteRow
 from tui.domain import formats
 from tui.domain.orders import Side
 from tui.domain.text import N_, _
+from tui.domain.typed_numbers import unambiguous
 from tui.ui import cells, quotes
 from tui.ui.dialogs.queue import QueueDialog
 from tui.ui.grid import Column
+from tui.ui.kept import LadderSetup
 from tui.ui.panes.base import Intent
-from tui.ui.panes.ladder_notes import footer_height, footer_lines, totals_parts
+from tui.ui.panes.ladder.columns import ladder_columns
+from tui.ui.panes.ladder.notes import footer_height, footer_lines, totals_parts
 from tui.ui.panes.table import TablePane
-from tui.ui.spans import Line, gap, join, width_of
+from tui.ui.spans import Line, width_of
 
 if TYPE_CHECKING:
     from tui.ui.app import TahtaApp
 
+_USUAL = LadderSetup()
 
-class LadderPane(TablePane[LadderView, LadderRow]):
-    """It follows the market only while it has neither the keyboard nor been scrolled."""
+
+class BookPane(TablePane[LadderView, LadderRow]):
+    """It follows the market only while it is not in use and has not been scrolled."""
 
     NAME = "ladder"
     TITLE = N_("Ladder")
-    PAUSE = 0.07
+    PAUSE = 0.05
 
-    def __init__(self, terminal: "TahtaApp") -> None:
+    def __init__(self, terminal: "TahtaApp", slot: str) -> None:
         super().__init__(terminal)
+        self.slot = slot
+        self._pinned: str | None = None
         self._top_price: Decimal | None = None
         self._shift = 0
         self._scrolled = False
         self._centring = True
 
     @property
+    def symbol(self) -> str | None:
+        return self.terminal.symbol if self.slot == self.NAME else self._pinned
+
+    @property
+    def setup(self) -> LadderSetup:
+        return self.terminal.kept.ladders.get(self.symbol or "", _USUAL)
+
+    @property
+    def in_use(self) -> bool:
+        return self.has_keys
+
+    @property
+    def is_moving(self) -> bool:
+        """The rows in sight are about to be replaced."""
+        return self._centring or self.landing is not None
+
+    @property
     def _price_rows(self) -> int:
         """The footer takes the lowest rows, so that no price moves when it comes or goes."""
         return max(self.page_rows - (footer_height(self.view) if self.view else 0), 1)
 
+    def pin(self, symbol: str | None) -> None:
+        if symbol != self._pinned:
+            self._pinned = symbol
+            self.start_over()
+
     def topic(self) -> Ladder | None:
-        if self.terminal.symbol is None:
+        if self.symbol is None:
             return None
+        setup = self.setup
+        distances = (1, *((setup.target_ticks, setup.stop_ticks) * setup.bracket))
         return Ladder(
-            self.terminal.symbol,
+            self.symbol,
             self._price_rows,
             self._top_price,
             self._shift,
-            follow=not (self.has_keys or self._scrolled),
+            follow=not (self.in_use or self._scrolled),
             account=self.terminal.account,
+            group=setup.group,
+            steps=tuple(sign * n for n in distances for sign in (1, -1)) if self.in_use else (),
         )
 
     def rewatch(self, *, anew: bool = False) -> None:
@@ -79,27 +111,14 @@ class LadderPane(TablePane[LadderView, LadderRow]):
         return row.price
 
     def columns(self) -> Sequence[Column[LadderRow]]:
-        column = Column[LadderRow]
-        bids, asks = partial(self._size_bar, Side.BUY), partial(self._size_bar, Side.SELL)
-        columns = [
-            column(_("Mine"), _mine, 2, left=True, least=5),
-            column("#", lambda row: _count(row.bid_orders), 4, least=2),
-            column(_("Bids"), lambda row: _size(row.bid), 1, least=7, grow=14, paint=bids),
-            column(_("Price") + " ", self._price),
-            column(_("Asks"), lambda row: _size(row.ask), 1, True, 7, grow=14, paint=asks),
-            column("#", lambda row: _count(row.ask_orders), 4, left=True, least=2),
-            column(_("Traded"), lambda row: [], 3, True, 6, grow=14, paint=self._traded),
-        ]
-        if self.area.width > 100:
-            columns.append(column(_("Bought"), lambda row: _volume(row.bought, "up"), 9))
-            columns.append(column(_("Sold"), lambda row: _volume(row.sold, "down"), 9))
-        return columns
+        return ladder_columns(self.view, self.area.width) if self.view else ()
 
     def heading(self) -> list[Line]:
-        parts = [self.titled(self.terminal.symbol or _(self.TITLE))]
+        parts = [self.titled(self.symbol or _(self.TITLE))]
         if self.view is None:
             return parts
         quote = self.view.quote
+        parts[0] += [(" " + _("pinned"), "muted")] if self._pinned and self.area.width > 50 else []
         interrupted = quotes.is_interrupted(quote)
         traded = quote.last is not None
         parts += [self._state(quote, width_of(parts[0])) if interrupted else []]
@@ -116,6 +135,8 @@ class LadderPane(TablePane[LadderView, LadderRow]):
         parts = [self._market_out_of_sight()]
         if view.totals:
             parts += totals_parts(view.totals, view.quote.decimals)
+        if view.vwap:
+            parts.append(cells.labelled(_("VWAP"), formats.number(view.vwap, view.quote.decimals)))
         if view.limit_down is not None or view.limit_up is not None:
             down, up = (
                 formats.price(p, view.quote.decimals) for p in (view.limit_down, view.limit_up)
@@ -133,7 +154,7 @@ class LadderPane(TablePane[LadderView, LadderRow]):
         return self.stale() is not None
 
     def empty(self) -> str:
-        if self.terminal.symbol is None:
+        if self.symbol is None:
             return self.no_symbol()
         if self.view is None:
             return ""
@@ -144,14 +165,19 @@ class LadderPane(TablePane[LadderView, LadderRow]):
         else:
             message = _("No price is known for {symbol} yet.")
         key = self.terminal.keymap.label("app.facts")
-        return message.format(symbol=self.terminal.symbol, key=key)
+        return message.format(symbol=self.symbol, key=key)
 
     def intent(self, side: Side) -> Intent:
         if self.view is None or (row := self.current) is None:
-            return super().intent(side)
-        return Intent(self.terminal.symbol, formats.plain(row.price, self.view.quote.decimals))
+            return Intent(self.symbol)
+        lots = self.setup.size if self.symbol in self.terminal.kept.ladders else None
+        return Intent(self.symbol, unambiguous(row.price, self.view.quote.decimals), lots)
 
     def symbol_changed(self) -> None:
+        if self.slot == self.NAME:
+            self.start_over()
+
+    def start_over(self) -> None:
         self._centre()
         self.grid.reset()
         self.view = None
@@ -171,7 +197,8 @@ class LadderPane(TablePane[LadderView, LadderRow]):
             super().view_changed()
         elif self._centring or (self.current is None and not self.has_keys):
             prices = [row.price for row in rows]
-            near = (self.view.best_bid, self.view.quote.last, prices[len(prices) // 2])
+            view = self.view
+            near = (view.last_row, view.best_bid, view.quote.last, prices[len(prices) // 2])
             self.cursor = next(price for price in near if price in prices)
         self._centring = False
 
@@ -194,8 +221,12 @@ class LadderPane(TablePane[LadderView, LadderRow]):
         self.rewatch(anew=True)
 
     def do_queue(self) -> None:
-        if self.terminal.symbol:
-            self.terminal.dialogs.open(QueueDialog(self.terminal, self.terminal.symbol))
+        if self.symbol:
+            self.terminal.dialogs.open(QueueDialog(self.terminal, self.symbol))
+
+    def do_pin(self) -> None:
+        if self.symbol:
+            self.terminal.panes.toggle_pin(self.symbol)
 
     def _state(self, quote: QuoteRow, title_width: int) -> Line:
         """The fullest wording that leaves room for the price, or for the badge of stale prices."""
@@ -216,59 +247,3 @@ class LadderPane(TablePane[LadderView, LadderRow]):
         if ask is not None and ask < rows[-1].price:
             return [(_("▼ market below"), "warning bold")]
         return []
-
-    def _price(self, row: LadderRow) -> Line:
-        assert self.view is not None
-        view, price = self.view, row.price
-        text = formats.price(price, view.quote.decimals)
-        if view.auction and price == view.auction.price:
-            return [(f"={text} ", "ink bold on_warning")]
-        if price == view.quote.last:
-            return [(f"›{text}‹", "accent bold")]
-        mark = "↑" if price == view.limit_up else "↓" if price == view.limit_down else " "
-        best = price in (view.best_bid, view.best_ask)
-        look = "bold" if best else "" if row.bid or row.ask else "muted"
-        return [(f" {text}", look), (mark, "warning")]
-
-    def _size_bar(self, side: Side, row: LadderRow, width: int) -> Line:
-        """The number, on a bar that grows away from the price."""
-        size = row.bid if side is Side.BUY else row.ask
-        if not size or self.view is None:
-            return []
-        length = max(round(width * size / max(self.view.largest_size, size)), 1)
-        if side is Side.BUY:
-            text = formats.lots(size).rjust(width)
-            return [(text[:-length], "up"), (text[-length:], "up on_bid_bar")]
-        text = formats.lots(size).ljust(width)
-        return [(text[:length], "down on_ask_bar"), (text[length:], "down")]
-
-    def _traded(self, row: LadderRow, width: int) -> Line:
-        if not row.traded or self.view is None:
-            return []
-        bar = cells.bar(row.traded, self.view.largest_traded, max(width - 6, 0))
-        number = formats.compact(row.traded).rjust(5)
-        return [(number, "muted"), gap(1), (bar if width > 6 else "", "traded_bar")]
-
-
-def _size(lots: int | None) -> Line:
-    return [(formats.lots(lots), "")] if lots else []
-
-
-def _count(orders: int | None) -> Line:
-    return [(formats.lots(orders), "muted")] if orders else []
-
-
-def _volume(lots: int, look: str) -> Line:
-    return [(formats.lots(lots), look)] if lots else []
-
-
-def _mine(row: LadderRow) -> Line:
-    buys = _("B {lots}").format(lots=formats.lots(row.my_buys))
-    sells = _("S {lots}").format(lots=formats.lots(row.my_sells))
-    return join(
-        [
-            [(buys, "ink bold on_up")] if row.my_buys else [],
-            [(sells, "ink bold on_down")] if row.my_sells else [],
-        ],
-        gap(1),
-    )

@@ -1,14 +1,16 @@
-"""What the ladder says beside its rows: an auction, orders without a price, and totals."""
+"""What the ladder says beside its rows: the position, a warrant's maker, an auction and totals."""
 
-from tui.api.market import Auction, LadderView, Totals, Unpriced
+from tui.api.market import Auction, LadderPosition, LadderView, LadderWarrant, Totals, Unpriced
 from tui.domain import formats
+from tui.domain.orders import Side
 from tui.domain.text import _
 from tui.ui import cells
 from tui.ui.spans import Line, gap, join, leading, pad, under, width_of
 
 
 def footer_height(view: LadderView) -> int:
-    return bool(view.unpriced_bid or view.unpriced_ask) + 2 * bool(view.auction)
+    single = view.position, view.unpriced_bid or view.unpriced_ask
+    return sum(map(bool, single)) + 2 * bool(view.auction) + 2 * bool(view.warrant)
 
 
 def footer_lines(view: LadderView, width: int) -> list[Line]:
@@ -19,7 +21,35 @@ def footer_lines(view: LadderView, width: int) -> list[Line]:
         lines += [
             leading(parts, width - 2) for parts in _auction(view.auction, view.quote.decimals)
         ]
+    if view.warrant:
+        lines += [
+            leading(parts, width - 2) for parts in _warrant(view.warrant, view.quote.decimals)
+        ]
+    if view.position:
+        lines.append(leading(_position(view.position, view.quote.decimals), width - 2))
     return [under(pad([gap(1), *line], width), "on_surface") for line in lines]
+
+
+def _position(position: LadderPosition, decimals: int) -> list[Line]:
+    long = position.quantity > 0
+    words = (_("LONG {lots}") if long else _("SHORT {lots}")).format(
+        lots=formats.lots(abs(position.quantity))
+    )
+    cost = [("@", "warning bold"), (formats.number(position.average_cost, decimals), "")]
+    return [[(words, "up bold" if long else "down bold")], cost, cells.profit(position.profit)]
+
+
+def _warrant(warrant: LadderWarrant, decimals: int) -> list[list[Line]]:
+    under = warrant.underlying
+    move = [(_("stale"), "warning")] if under.stale else cells.change(under.change_percent)
+    bid, ask = (formats.price(price, decimals) for price in (warrant.maker_bid, warrant.maker_ask))
+    maker = [cells.labelled(_("maker"), [(bid, "up"), ("│", "muted"), (ask, "down")])]
+    if warrant.withdrawn:
+        one = _("MAKER'S BID GONE") if Side.BUY in warrant.withdrawn else _("MAKER'S ASK GONE")
+        words = one if len(warrant.withdrawn) == 1 else _("MAKER WITHDRAWN")
+        maker.insert(0, cells.badge(words, "error"))
+    last = [(formats.price(under.last, under.decimals), "bold")]
+    return [[cells.labelled(under.symbol, last), move], maker]
 
 
 def _unpriced(view: LadderView, width: int) -> Line:

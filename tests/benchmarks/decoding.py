@@ -1,0 +1,86 @@
+"""Bytes into the store, in CPU time. Each run is a process of its own, so no cache starts warm.
+
+Run as: python -m tests.benchmarks.decoding tahta|plain stream|tip FLOW_FILE
+"""
+
+import json
+import pickle
+import sys
+import time
+from hashlib import sha256
+from pathlib import Path
+
+from tests.benchmarks.plain_store import StreamStore, TipStore
+from tui.connections import stream_session
+from tui.connections.tip import session as tip_session
+from tui.domain.exchange_events import DayBegun
+from tui.domain.orders import Side
+from tui.protocols.stream.decoder import Decoder as StreamDecoder
+from tui.protocols.tip import soup
+from tui.protocols.tip.decoder import Decoder as TipDecoder
+from tui.store.store import Store
+from tui.system.clock import Clock
+
+
+class Tahta:
+    """What a session does with each read."""
+
+    def __init__(self, protocol):
+        self.market = Store(Clock()).market
+        self.market.feed("feed").complete = True
+        self.decoder = StreamDecoder() if protocol == "stream" else TipDecoder()
+        self.feed = self._stream if protocol == "stream" else self._tip
+        self._framer = soup.Framer()
+        if protocol == "tip":
+            self.market.apply("feed", [DayBegun()])
+
+    def _stream(self, data):
+        self.market.apply("feed", self.decoder.feed(data))
+
+    def _tip(self, data):
+        messages = [payload for kind, payload in self._framer.feed(data) if kind == soup.DATA]
+        self.market.apply("feed", self.decoder.read(messages))
+
+    def books(self):
+        for instrument in self.market.directory:
+            for side in Side:
+                yield {level.price for level in instrument.shown.book.levels(side)}
+
+
+def plain_books(store):
+    for instrument in store.instruments.values():
+        for rows in instrument.book.values():
+            yield {level.price for level in rows.values()}
+
+
+def digest(sides):
+    """The same from both stores, if each has kept every book."""
+    listed = sorted(sorted(map(float, prices)) for prices in sides if prices)
+    return sha256(repr(listed).encode()).hexdigest()
+
+
+def play(store, data, chunk):
+    for start in range(0, len(data), chunk):
+        store.feed(data[start : start + chunk])
+
+
+def measure(who, protocol, path):
+    flow = pickle.loads(Path(path).read_bytes())
+    opening, packets, data = flow.opening, len(flow.packets), b"".join(flow.packets)
+    del flow
+    chunk = (stream_session if protocol == "stream" else tip_session).CHUNK_BYTES
+    plain = StreamStore if protocol == "stream" else TipStore
+    store = Tahta(protocol) if who == "tahta" else plain()
+    play(store, opening, chunk)
+    bad_before = store.decoder.bad if who == "tahta" else 0
+    began = time.process_time()
+    play(store, data, chunk)
+    seconds = time.process_time() - began
+    if who == "tahta" and store.decoder.bad != bad_before:
+        raise SystemExit(f"{store.decoder.bad - bad_before} packets were refused")
+    books = store.books() if who == "tahta" else plain_books(store)
+    return {"rate": packets / seconds, "books": digest(books)}
+
+
+if __name__ == "__main__":
+    print(json.dumps(measure(*sys.argv[1:])))

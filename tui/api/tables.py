@@ -1,1 +1,0 @@
-"""Whole tables, for export."""

@@ -1,3 +1,0 @@
-import typer
-
-app = typer.Typer(help="Alerts on price, change and volume.")

@@ -1,0 +1,60 @@
+"""A plain capture: a Stream Server's bytes, or TIP one message a line."""
+
+import codecs
+from collections.abc import Iterator
+from datetime import datetime
+
+from tui.domain.events import FeedTime, MarketEvent
+from tui.domain.reports import LinkState
+from tui.protocols.stream.capture import CaptureDecoder, wide_encoding
+from tui.protocols.tip import capture as tip
+from tui.store.links import LinkWriter
+from tui.store.market import Market
+from tui.system.unpacking import Unpacked
+
+
+class Capture:
+    """Decodes a file as what its first bytes show it to be."""
+
+    def __init__(self, head: bytes) -> None:
+        encoding = wide_encoding(head)
+        narrow = head.decode(encoding, "replace").encode() if encoding else head
+        is_tip = tip.looks_like_tip(narrow)
+        self._wide = (
+            codecs.getincrementaldecoder(encoding)("replace") if encoding and is_tip else None
+        )
+        self._decoder = tip.CaptureDecoder(narrow) if is_tip else CaptureDecoder(head)
+        self.packets = self._decoder.packets
+
+    def feed(self, data: bytes) -> list[MarketEvent]:
+        return self._decoder.feed(self._wide.decode(data).encode() if self._wide else data)
+
+    def finish(self) -> list[MarketEvent]:
+        return self._decoder.finish()
+
+
+def play_capture(source: Unpacked, market: Market, link: LinkWriter) -> Iterator[float]:
+    capture, name = Capture(source.head), link.link.name
+    feed = market.feed(name)
+    feed.complete = feed.clock.frozen = True
+    link.set(LinkState.UP)
+
+    def play(events: list[MarketEvent]) -> Iterator[float]:
+        yield from by_their_own_times(market, name, events)
+        link.update(bad_packets=capture.packets.bad, unknown_packets=capture.packets.unknown)
+
+    for chunk in source.chunks():
+        yield from play(capture.feed(chunk))
+    yield from play(capture.finish())
+
+
+def by_their_own_times(market: Market, name: str, events: list[MarketEvent]) -> Iterator[float]:
+    clock, start = market.feed(name).clock, 0
+    for place, event in enumerate(events):
+        if isinstance(event, FeedTime):
+            market.apply(name, events[start:place])
+            start, before, after = place, clock.now(), clock.moment_of(event)
+            if before and isinstance(after, datetime) and after > before:
+                yield (after - before).total_seconds()
+    market.apply(name, events[start:])
+    yield 0

@@ -1,0 +1,157 @@
+"""One of Tahta's recordings: each feed's entries go the way that they went when it was live."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from datetime import datetime
+from typing import Protocol
+
+from tui.connections.reels.capture import by_their_own_times
+from tui.connections.tip.receivers import AnalyticsReceiver, MarketReceiver
+from tui.connections.tip.timing import TipTiming
+from tui.domain.json_rows import Unreadable
+from tui.domain.reports import LinkState
+from tui.domain.rules import ISTANBUL
+from tui.domain.text import _
+from tui.protocols.algolab.pushes import read_push
+from tui.protocols.recording.format import MICROSECONDS, DamagedError, Entry, FeedKind, Kind, Reader
+from tui.protocols.stream import decoder as stream
+from tui.protocols.tip import decoder as tip
+from tui.store.links import LinkWriter
+from tui.store.store import Store
+from tui.system.clock import Clock
+from tui.system.unpacking import Unpacked
+
+
+class RecordedClock(Clock):
+    """The recording machine's clock, as it read when the latest entry arrived."""
+
+    def __init__(self, otherwise: Clock) -> None:
+        self._otherwise = otherwise
+        self._at: int | None = None
+        self._seconds = 0.0
+
+    def seconds_until(self, at: int) -> float:
+        return 0.0 if self._at is None else max(at - self._at, 0) / MICROSECONDS
+
+    def move_to(self, at: int) -> None:
+        self._seconds += self.seconds_until(at)
+        self._at = at
+
+    def monotonic(self) -> float:
+        return self._otherwise.monotonic() if self._at is None else self._seconds
+
+    def now(self) -> datetime:
+        if self._at is None:
+            return self._otherwise.now()
+        return datetime.fromtimestamp(self._at / MICROSECONDS, ISTANBUL)
+
+
+class _Player(Protocol):
+    def play(self, kind: Kind, parts: Sequence[bytes]) -> None: ...
+
+
+class _Stream:
+    def __init__(self, store: Store, link: LinkWriter) -> None:
+        self._market, self._link, self._name = store.market, link, link.link.name
+        self._market.feed(self._name).complete = True
+        self._begin()
+
+    def _begin(self) -> None:
+        self._decoder = stream.Decoder()
+        self._counted_before = self._link.link.bad_packets, self._link.link.unknown_packets
+
+    def play(self, kind: Kind, parts: Sequence[bytes]) -> None:
+        if kind is Kind.BEGIN:
+            self._begin()
+        elif kind is Kind.LOST:
+            self._market.feed_lost(self._name)
+        elif kind is Kind.DATA:
+            self._market.apply(self._name, self._decoder.feed(b"".join(parts)))
+            bad, unknown = self._counted_before
+            self._link.update(
+                bad_packets=bad + self._decoder.bad, unknown_packets=unknown + self._decoder.unknown
+            )
+
+
+class _Tip:
+    def __init__(self, store: Store, link: LinkWriter) -> None:
+        self._link, self._decoder = link, tip.Decoder()
+        self.market = MarketReceiver(store, link, self._decoder, TipTiming())
+        self._analytics = AnalyticsReceiver(store, link, self._decoder, TipTiming())
+
+    def play(self, kind: Kind, parts: Sequence[bytes]) -> None:
+        if kind in (Kind.DATA, Kind.HISTORY):
+            self.market.apply(self.market.decode(parts), replaying=kind is Kind.HISTORY)
+        elif kind is Kind.ANALYTICS:
+            self._analytics.apply(self._analytics.decode(parts), replaying=False)
+        elif kind in (Kind.BEGIN, Kind.LOST):
+            self.market.begin(from_start=kind is Kind.BEGIN)
+        elif kind is Kind.PRESENT:
+            self.market.in_the_present()
+        elif kind is Kind.ANALYTICS_BEGIN:
+            self._analytics.begin(from_start=True)
+        self.count()
+
+    def count(self) -> None:
+        self._link.update(bad_packets=self._decoder.bad, unknown_packets=self._decoder.unknown)
+
+
+class _AlgoLab:
+    def __init__(self, store: Store, link: LinkWriter) -> None:
+        self._market, self._name = store.market, link.link.name
+
+    def play(self, kind: Kind, parts: Sequence[bytes]) -> None:
+        if kind is Kind.LOST:
+            self._market.feed_lost(self._name)
+        for part in parts:
+            if kind is Kind.DATA:
+                with suppress(Unreadable):
+                    if isinstance(events := read_push(part), list):
+                        self._market.apply(self._name, events)
+            elif kind is Kind.OUTDATED:
+                instrument = self._market.find(part.decode(errors="replace"))
+                if instrument and (source := instrument.sources.get(self._name)):
+                    source.book.outdate()
+
+
+def _player(kind: FeedKind, store: Store, link: LinkWriter) -> _Player:
+    if kind == "tip":
+        return _Tip(store, link)
+    return _Stream(store, link) if kind == "stream" else _AlgoLab(store, link)
+
+
+def play_recording(
+    source: Unpacked, store: Store, links: Sequence[LinkWriter], clock: RecordedClock
+) -> Iterator[float]:
+    """`links` are the heading's feeds. Raises `DamagedError`."""
+    reader = Reader(source.head)
+    kinds, timed = reader.heading.feeds.values(), reader.heading.timed
+    if len(kinds) != len(links):
+        raise DamagedError
+    players = [_player(kind, store, link) for kind, link in zip(kinds, links, strict=True)]
+    for link in links:
+        store.market.feed(link.link.name).clock.frozen = not timed
+    for chunk in source.chunks():
+        for entry in reader.feed(chunk):
+            player, link = players[entry.feed], links[entry.feed]
+            if timed:
+                yield clock.seconds_until(entry.at)
+                clock.move_to(entry.at)
+            if entry.kind is Kind.LINK:
+                _show_link(link, entry)
+            elif not timed and entry.kind is Kind.DATA and isinstance(player, _Tip):
+                events = player.market.decode(entry.parts)
+                yield from by_their_own_times(store.market, link.link.name, events)
+                player.count()
+            else:
+                player.play(entry.kind, entry.parts)
+        yield 0
+
+
+def _show_link(link: LinkWriter, entry: Entry) -> None:
+    try:
+        state, *analytics = (LinkState(part.decode()) for part in entry.parts)
+    except ValueError:
+        raise DamagedError from None
+    detail = None if state is LinkState.UP else _("So it was when this was recorded.")
+    link.update(state=state, detail=detail, analytics=next(iter(analytics), None))

@@ -1,0 +1,68 @@
+"""What a file is, from its first bytes."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from itertools import islice
+
+from tui.connections.reels.capture import Capture
+from tui.domain.events import InstrumentEvent, MarketEvent
+from tui.domain.json_rows import Unreadable
+from tui.domain.text import _
+from tui.protocols.algolab.pushes import read_push
+from tui.protocols.recording import format as recording
+from tui.protocols.recording.format import DamagedError, Heading, Kind, TooNewError
+from tui.protocols.stream import decoder as stream
+from tui.protocols.tip import decoder as tip
+from tui.system.unpacking import HEAD_BYTES, Unpacked, UnreadableError, damaged
+
+FIRST_SYMBOLS = 20
+
+
+def heading_of(source: Unpacked) -> Heading | None:
+    """None for a plain capture. Raises `UnreadableError`."""
+    if not source.head.startswith(recording.MARK):
+        return None
+    try:
+        return recording.read_heading(source.head)[0]
+    except DamagedError:
+        raise damaged(source.name) from None
+    except TooNewError as error:
+        message = _("{path} has format {version}, from a later Tahta. Upgrade to replay it.")
+        raise UnreadableError(message.format(path=source.name, version=error.version)) from None
+
+
+def first_symbols(source: Unpacked) -> tuple[str, ...]:
+    """Raises `UnreadableError` for a file that holds no market."""
+    events = list(_recorded(source.head)) if heading_of(source) else _captured(source)
+    codes = dict.fromkeys(event.key[1] for event in events if isinstance(event, InstrumentEvent))
+    return tuple(islice(codes, FIRST_SYMBOLS))
+
+
+def _captured(source: Unpacked) -> list[MarketEvent]:
+    head, capture = source.head, Capture(source.head)
+    if events := capture.feed(head) + (capture.finish() if len(head) < HEAD_BYTES else []):
+        return events
+    if head.strip():
+        message = _(
+            "{path} is not a Stream Server capture, nor one of TIP, nor a recording. Give a file "
+            "of packets such as YU;1=GARAN;2=IMKBH;3=66.15| or of lines such as u;i1846;Pl66.15;"
+        )
+    else:
+        message = _("{path} is empty. Give a file of what a Stream Server or TIP sent.")
+    raise UnreadableError(message.format(path=source.name))
+
+
+def _recorded(head: bytes) -> Iterator[MarketEvent]:
+    reader = recording.Reader(head)
+    kinds = list(reader.heading.feeds.values())
+    streams, tips = [stream.Decoder() for _one in kinds], [tip.Decoder() for _one in kinds]
+    with suppress(DamagedError, Unreadable):
+        for entry in reader.feed(head):
+            if entry.kind not in (Kind.DATA, Kind.HISTORY):
+                continue
+            if kinds[entry.feed] == "tip":
+                yield from tips[entry.feed].read(entry.parts)
+            elif kinds[entry.feed] == "stream":
+                yield from streams[entry.feed].feed(b"".join(entry.parts))
+            elif isinstance(events := read_push(b"".join(entry.parts)), list):
+                yield from events

@@ -1,0 +1,142 @@
+"""Which columns of a table hold its codes."""
+
+import re
+from collections import defaultdict
+from typing import NamedTuple
+
+from tui.domain.list_files import words
+from tui.domain.list_files.codes import Likeness, Reading, read_word
+from tui.domain.list_files.rows import Row
+from tui.domain.text import _, clean, fold
+from tui.domain.verdicts import Cause, RefusalError
+
+ROWS_ABOVE_A_HEADER = 30
+ROWS_JUDGED = 300
+_TURKISH_LETTER = re.compile("[çğöşüÇĞÖŞÜ]")
+
+
+class Layout(NamedTuple):
+    columns: tuple[int, ...]
+    header: Row | None = None
+    rivals: tuple[int, ...] = ()
+    """Other columns that look as much like codes."""
+
+
+def find_layout(rows: list[Row], wanted: str | None) -> Layout | None:
+    """None when it is no table, but codes one after another."""
+    if wanted is not None:
+        return _named(rows, wanted.strip())
+    return _by_header(rows) or _by_contents(rows)
+
+
+def heading_rank(cell: str) -> int:
+    """2 for a heading such as `Hisse Kodu`, 1 for `Hisse`, and 0 for `Sektör Kodu`."""
+    said = set(re.findall(r"[A-Z]+", fold(clean(cell))))
+    if said - words.CODE_HEADINGS - words.THING_HEADINGS - words.HEADING_FILLERS:
+        return 0
+    return 2 if said & words.CODE_HEADINGS else 1 if said & words.THING_HEADINGS else 0
+
+
+def _named(rows: list[Row], wanted: str) -> Layout:
+    if re.fullmatch(r"[1-9][0-9]{0,3}", wanted):
+        column = int(wanted) - 1
+        known = _by_header(rows)
+        return Layout((column,), known.header if known else None)
+    for row in rows[:ROWS_ABOVE_A_HEADER]:
+        if fold(wanted) in (headings := [fold(cell) for cell in row.cells]):
+            return Layout((headings.index(fold(wanted)),), row)
+    message = _("No column is headed “{name}”. Give its heading, or its number counted from 1.")
+    raise RefusalError(message.format(name=clean(wanted)), Cause.INPUT)
+
+
+def _by_header(rows: list[Row]) -> Layout | None:
+    for place, row in enumerate(rows[:ROWS_ABOVE_A_HEADER]):
+        ranks = {at: rank for at, cell in enumerate(row.cells) if (rank := heading_rank(cell))}
+        others = [read_word(cell) for at, cell in enumerate(row.cells) if at not in ranks]
+        # A label before a row of codes, or over a list, heads no table.
+        if not ranks or all(one.is_any_code for one in others if one.text):
+            continue
+        below = _columns(rows[place + 1 :])
+        fitting = [at for at in ranks if _mostly_codes(below.get(at, []))]
+        if fitting:
+            best = max(fitting, key=lambda at: (ranks[at], _score(below[at])))
+            if ranks[best] == 1 and _score(below[best]) < 0.8 * max(map(_score, below.values())):
+                continue
+            return Layout(tuple(at for at in fitting if row.cells[at] == row.cells[best]), row)
+    return None
+
+
+def _by_contents(rows: list[Row]) -> Layout | None:
+    wide = [row for row in rows if len(row.filled) > 1]
+    columns = _columns(wide)
+    scores = {at: _score(column) for at, column in columns.items()}
+    best = max(scores, key=lambda at: (scores[at], -at), default=None)
+    if best is None or len(wide) < 2 or all(map(_only_codes, columns.values())):
+        return None
+    if not _mostly_codes(columns[best]) or _runs_across(wide):
+        return None
+    rivals = (at for at in sorted(scores) if at != best and scores[at] >= 0.8 * scores[best])
+    first = wide[0]
+    heads = best < len(first.cells) and not read_word(first.cells[best]).is_any_code
+    return Layout(
+        (best,), first if heads and heading_rank(first.cells[best]) else None, tuple(rivals)
+    )
+
+
+def _runs_across(rows: list[Row]) -> bool:
+    """Nearly every cell of some row is a code, as in a table turned on its side."""
+    for row in rows[:ROWS_ABOVE_A_HEADER]:
+        codes = {one.symbol for one in map(read_word, row.filled) if one.is_code and _plain(one)}
+        if len(codes) >= max(3, len(row.filled) - 1) and len(codes) > len(rows):
+            return True
+    return False
+
+
+def _columns(rows: list[Row]) -> dict[int, list[Reading]]:
+    columns = defaultdict(list)
+    for row in rows[:ROWS_JUDGED]:
+        for at, cell in enumerate(row.cells):
+            if cell:
+                columns[at].append(code_in(cell))
+    return columns
+
+
+def code_in(cell: str) -> Reading:
+    """The cell itself, or the code in `Garanti (GARAN)` and in `GARAN - Garanti`."""
+    whole = read_word(cell)
+    if whole.likeness is Likeness.WORD and " " in cell:
+        beside = re.search(r"\((\S+)\)$|^(\S+) (?:[-–] |\(|TI\b)", clean(cell))
+        for text in filter(None, beside.groups() if beside else ()):
+            if (part := read_word(text)).is_any_code:
+                return part
+    return whole
+
+
+def _mostly_codes(column: list[Reading]) -> bool:
+    return 2 * sum(one.is_any_code for one in column) >= max(len(column), 1)
+
+
+def _only_codes(column: list[Reading]) -> bool:
+    """A column of prices, of names or of one value is what makes a table."""
+    if len(column) < 2:
+        return True
+    codes = [one.text for one in column if one.is_any_code and _plain(one)]
+    return len(set(codes)) * 2 > len(column)
+
+
+def _plain(reading: Reading) -> bool:
+    """Written as a code is, and not as a name."""
+    return not reading.text.istitle() and not _TURKISH_LETTER.search(reading.text)
+
+
+def _score(column: list[Reading]) -> float:
+    """Each different code counts once, so that a column of sectors or sides loses."""
+    return sum({one.symbol or one.text: _weight(one) for one in column}.values())
+
+
+def _weight(reading: Reading) -> float:
+    if reading.likeness is Likeness.CERTAIN:
+        return 1.2
+    if reading.is_any_code:
+        return 1 if _plain(reading) else 0.5
+    return 0.2 if reading.likeness is Likeness.UNUSUAL else 0

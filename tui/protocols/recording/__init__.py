@@ -1,0 +1,1 @@
+"""Tahta's own format for what the feeds sent, and when."""

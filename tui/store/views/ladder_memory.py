@@ -1,0 +1,144 @@
+"""What a ladder remembers of a book: size that came or went, and places in the queue.
+
+Scrolling makes a new projection, so the memory belongs to the store and not to any one of them.
+"""
+
+from collections import deque
+from collections.abc import Iterable
+from dataclasses import dataclass
+from decimal import Decimal
+from weakref import WeakKeyDictionary
+
+from tui.domain.instruments import Key
+from tui.domain.orders import RESTING, Order, Side, Status
+from tui.domain.rules import BOOK_LEVELS
+from tui.domain.tape import Volume
+from tui.store.instrument import Instrument
+from tui.store.store import Store
+
+RECENT_SECONDS = 5.0
+MOST_BOOKS = 32
+_BETWEEN_SAMPLES = 0.5
+# A watched ladder is built at least once a second.
+_UNWATCHED_SECONDS = 2.5
+# The feed may show an order this much later than its broker accepts it.
+_FEED_LAG = 1.0
+
+
+class _Sample:
+    def __init__(self, instrument: Instrument, time: float) -> None:
+        self.time = time
+        self.sizes: dict[tuple[Side, Decimal], int] = {}
+        self._deepest: dict[Side, Decimal] = {}
+        for side in Side:
+            levels = instrument.shown.book.levels(side)
+            self.sizes.update(((side, level.price), level.quantity or 0) for level in levels)
+            if len(levels) >= BOOK_LEVELS:
+                self._deepest[side] = levels[-1].price
+        self._traded = {
+            price: Volume(volume.bought, volume.sold, volume.traded)
+            for price, volume in instrument.tape.at_price.items()
+        }
+
+    def size(self, side: Side, price: Decimal) -> int | None:
+        """None beyond the levels that a feed sends."""
+        if (price - self._deepest.get(side, price)) * side.sign < 0:
+            return None
+        return self.sizes.get((side, price), 0)
+
+    def taken_since(self, before: "_Sample", side: Side, price: Decimal) -> int:
+        """Lots that traded against the side's resting orders."""
+        if (now := self._traded.get(price)) is None:
+            return 0
+        then = before._traded.get(price) or Volume()
+        bought, sold = now.bought - then.bought, now.sold - then.sold
+        sideless = now.traded - then.traded - bought - sold if before.size(side, price) else 0
+        return max((sold if side is Side.BUY else bought) + sideless, 0)
+
+
+@dataclass
+class _Place:
+    ahead: int
+    since: float
+    filled: int
+
+
+class Memory:
+    def __init__(self) -> None:
+        self._samples: deque[_Sample] = deque()
+        self._latest: _Sample | None = None
+        self._feed: str | None = None
+        self._places: dict[tuple[str, str, Decimal], _Place] = {}
+        self.changes: dict[tuple[Side, Decimal], int] = {}
+
+    def ahead_of(self, order: Order) -> int | None:
+        if self._latest is None or order.status not in RESTING or order.terms.price is None:
+            return None
+        place = self._places.get((order.account, order.id, order.terms.price))
+        return place.ahead if place else None
+
+    def look(self, store: Store, instrument: Instrument) -> None:
+        source, time, before = instrument.shown, store.clock.monotonic(), self._latest
+        blind = source.book_is_partial or store.market.stale(instrument) is not None
+        unwatched = before is not None and time - before.time > _UNWATCHED_SECONDS
+        if blind or unwatched or source.feed.name != self._feed:
+            self._samples.clear()
+        self._feed, self.changes = source.feed.name, {}
+        if blind:
+            self._latest = None
+            return
+        now = self._latest = _Sample(instrument, time)
+        orders = store.accounts.open_orders(instrument.code)
+        self._follow_queues(store, orders, now, before or now, watched=bool(self._samples))
+        if not self._samples or time - self._samples[-1].time >= _BETWEEN_SAMPLES:
+            self._samples.append(now)
+        while time - self._samples[0].time > RECENT_SECONDS:
+            self._samples.popleft()
+        self._compare(self._samples[0], now)
+
+    def _compare(self, then: _Sample, now: _Sample) -> None:
+        for side, price in then.sizes.keys() | now.sizes.keys():
+            old, new = then.size(side, price), now.size(side, price)
+            if old is not None and new is not None:
+                self.changes[side, price] = new - old + now.taken_since(then, side, price)
+
+    def _follow_queues(
+        self, store: Store, orders: Iterable[Order], now: _Sample, before: _Sample, *, watched: bool
+    ) -> None:
+        """Trades shorten a queue. Cancels do so only once fewer lots are left than were ahead."""
+        places = {}
+        for order in orders:
+            side, price = order.terms.side, order.terms.price
+            if price is None or order.status is Status.QUEUED:
+                continue
+            key = order.account, order.id, price
+            place, size = self._places.get(key), now.size(side, price)
+            if size is not None:
+                # A paper order is not in the book.
+                others = size - order.remaining * store.accounts[order.account].live
+                if place is None:
+                    joined = before.size(side, price) if watched else None
+                    place = _Place(others if joined is None else joined, now.time, order.filled)
+                else:
+                    place.ahead -= now.taken_since(before, side, price)
+                is_shown = order.status in RESTING and now.time - place.since > _FEED_LAG
+                place.ahead = max(min(place.ahead, others if is_shown else size), 0)
+            if place is not None:
+                # A fill while it rests shows that nobody is left ahead.
+                place.ahead = 0 if order.filled > place.filled else place.ahead
+                places[key] = place
+        self._places = places
+
+
+_MEMORIES: WeakKeyDictionary[Store, dict[Key, Memory]] = WeakKeyDictionary()
+
+
+def memory_of(store: Store, instrument: Instrument) -> Memory:
+    """Brought up to the present."""
+    memories = _MEMORIES.setdefault(store, {})
+    memory = memories.pop(instrument.key, Memory())
+    memories[instrument.key] = memory
+    if len(memories) > MOST_BOOKS:
+        del memories[next(iter(memories))]
+    memory.look(store, instrument)
+    return memory

@@ -1,0 +1,74 @@
+"""An account's stake in a ladder's symbol: its orders and its position."""
+
+from collections.abc import Iterator
+from decimal import Decimal
+
+from tui.api.market import LadderPosition, OwnOrder
+from tui.domain.holds import Basis, Role
+from tui.domain.instruments import trading_market
+from tui.domain.orders import Order, Status
+from tui.domain.positions import Pricing
+from tui.store.instrument import Instrument
+from tui.store.store import Store
+from tui.store.valuation import priced
+from tui.store.views.ladder_memory import Memory
+
+_SETTLED = (Status.WORKING, Status.PARTLY_FILLED)
+
+
+class Stake:
+    def __init__(
+        self, store: Store, instrument: Instrument, name: str | None, memory: Memory
+    ) -> None:
+        """With no account named, the orders are everyone's and there is no position."""
+        code = instrument.code
+        is_traded = instrument.key[0] == trading_market(code)
+        accounts = [
+            one for one in store.accounts.values() if is_traded and name in (None, one.name)
+        ]
+        self.orders = [
+            shown
+            for account in accounts
+            for order in account.orders.values()
+            if order.terms.symbol == code and not order.finished
+            for shown in _shown(order, memory)
+        ]
+        self.cost: Decimal | None = None
+        self._lots, self._pricing = 0, None
+        if name and accounts and (holding := accounts[0].holdings.get(code)) and holding.quantity:
+            self._lots, self.cost = holding.quantity, holding.average_cost
+            if multiplier := priced(store, accounts[0], code)[0].multiplier:
+                self._pricing = Pricing(multiplier, accounts[0].commission)
+
+    def profit_at(self, price: Decimal | None) -> Decimal | None:
+        if self._pricing is None or self.cost is None or price is None:
+            return None
+        return self._pricing.profit(self._lots, self.cost, price)
+
+    def position(self, last: Decimal | None) -> LadderPosition | None:
+        return LadderPosition(self._lots, self.cost, self.profit_at(last)) if self._lots else None
+
+
+def _shown(order: Order, memory: Memory) -> Iterator[OwnOrder]:
+    terms, hold = order.terms, order.hold
+    if hold and order.status is Status.HELD:
+        # A trigger on the underlying is no price of this ladder's.
+        if hold.basis is not Basis.UNDERLYING and hold.role is not Role.FLATTEN:
+            is_watching = hold.lots > 0 and not hold.fired
+            lots = terms.quantity
+            yield OwnOrder(
+                order.id, terms.side, lots, hold.trigger, hold.role, is_watching, not hold.armed
+            )
+    elif terms.price and order.remaining:
+        yield OwnOrder(
+            order.id,
+            terms.side,
+            order.remaining,
+            terms.price,
+            settled=order.status in _SETTLED and not (order.cancel_wanted or order.amendment),
+            troubled=order.status is Status.UNKNOWN,
+            ahead=memory.ahead_of(order),
+        )
+        if (change := order.amendment) and change.price != terms.price:
+            lots = change.quantity - order.filled
+            yield OwnOrder(order.id, terms.side, lots, change.price, settled=False, arriving=True)

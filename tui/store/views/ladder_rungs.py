@@ -1,0 +1,98 @@
+"""Which prices have a row on a ladder."""
+
+from bisect import bisect_left, bisect_right, insort
+from collections.abc import Iterable
+from decimal import Decimal
+
+from tui.domain.orders import Side
+from tui.domain.ticks import TickTable
+
+MOST_ODD_PRICES = 5000
+
+
+class Rungs:
+    """The prices of the tick table, and any others that the feed has reported."""
+
+    def __init__(self, ticks: TickTable, odd: list[Decimal]) -> None:
+        self._ticks, self._odd = ticks, odd
+
+    def include(self, prices: Iterable[Decimal]) -> None:
+        """An odd price keeps its row when its orders go, so that rows do not jump."""
+        odd = {price for price in prices if price > 0 and not self._ticks.holds(price)}
+        if len(self._odd) >= MOST_ODD_PRICES:
+            self._odd.clear()
+        for price in odd:
+            if not self._is_odd(price):
+                insort(self._odd, price)
+
+    def at_or_below(self, price: Decimal) -> Decimal:
+        if price <= 0:
+            return self.above(Decimal(0))
+        rung = price if self._ticks.holds(price) or self._is_odd(price) else self.below(price)
+        return rung or self.above(price)
+
+    def above(self, price: Decimal) -> Decimal:
+        place = bisect_right(self._odd, price)
+        return min([self._ticks.above(price), *self._odd[place : place + 1]])
+
+    def below(self, price: Decimal) -> Decimal | None:
+        place = bisect_left(self._odd, price)
+        rung = max([self._ticks.below(price), *self._odd[max(place - 1, 0) : place]])
+        return rung if rung > 0 else None
+
+    def row_of(self, price: Decimal, side: Side = Side.BUY) -> Decimal:
+        """Between rows, a bid counts below and an ask above: neither looks better than it is."""
+        rung = self.at_or_below(price)
+        return self.above(rung) if side is Side.SELL and rung < price else rung
+
+    def nearest(self, price: Decimal) -> Decimal:
+        return min((self.row_of(price, side) for side in Side), key=lambda row: abs(row - price))
+
+    def move(self, price: Decimal, rows: int) -> Decimal:
+        for _row in range(abs(rows)):
+            price = self.above(price) if rows > 0 else self.below(price) or price
+        return price
+
+    def window(self, top: Decimal, rows: int) -> list[Decimal]:
+        """Highest first. At the lowest price there is, it grows upward instead."""
+        prices = [top]
+        while len(prices) < rows and (lower := self.below(prices[-1])):
+            prices.append(lower)
+        while len(prices) < rows:
+            prices.insert(0, self.above(prices[0]))
+        return prices
+
+    def _is_odd(self, price: Decimal) -> bool:
+        place = bisect_left(self._odd, price)
+        return self._odd[place : place + 1] == [price]
+
+
+class GroupedRungs(Rungs):
+    """Every so many ticks, at round prices."""
+
+    def __init__(self, ticks: TickTable, group: int) -> None:
+        super().__init__(ticks, [])
+        self._group = group
+
+    def include(self, prices: Iterable[Decimal]) -> None:
+        """An odd price counts in a neighbour's row."""
+
+    def at_or_below(self, price: Decimal) -> Decimal:
+        if price > 0 and self._is_round(price):
+            return price
+        return self.below(price) or self.above(max(price, Decimal(0)))
+
+    def above(self, price: Decimal) -> Decimal:
+        while not self._is_round(price := self._ticks.above(price)):
+            pass
+        return price
+
+    def below(self, price: Decimal) -> Decimal | None:
+        while (price := self._ticks.below(price)) > 0:
+            if self._is_round(price):
+                return price
+        return None
+
+    def _is_round(self, price: Decimal) -> bool:
+        step = self._ticks.step_at(price) * self._group
+        return price == (price / step).to_integral_value() * step

@@ -1,0 +1,51 @@
+"""Things to switch on and off, each taking effect at once."""
+
+from collections.abc import Callable, Mapping
+from typing import TYPE_CHECKING
+
+from tui.domain.text import _
+from tui.ui.dialogs.base import MOVES, Dialog
+from tui.ui.keymap import Press
+from tui.ui.spans import Line, key_hint, pad, under
+
+if TYPE_CHECKING:
+    from tui.ui.app import TahtaApp
+
+
+class Checklist(Dialog):
+    width = 44
+
+    def __init__(
+        self,
+        terminal: "TahtaApp",
+        title: str,
+        labels: Mapping[str, str],
+        off: list[str],
+        changed: Callable[[], None],
+    ) -> None:
+        """`off` holds keys of `labels`, and is changed in place."""
+        super().__init__(terminal, title)
+        self._labels, self._off, self._changed = labels, off, changed
+        self._cursor = 0
+
+    def body(self, width: int, height: int) -> list[Line]:
+        self.scrolled = max(min(self.scrolled, self._cursor), self._cursor - height + 1)
+        lines: list[Line] = []
+        for place, (key, label) in enumerate(self._labels.items()):
+            shown = ("[ ] " + label, "muted") if key in self._off else ("[x] " + label, "")
+            here = under(pad([("▸ ", "accent bold"), shown], width), "on_cursor")
+            lines.append(here if place == self._cursor else [("  ", ""), shown])
+        return lines
+
+    def hints(self) -> list[Line]:
+        return [key_hint(_("Space"), _("show or hide")), *super().hints()]
+
+    def press(self, press: Press) -> None:
+        if press.key in MOVES:
+            self._cursor = max(min(self._cursor + MOVES[press.key], len(self._labels) - 1), 0)
+        elif press.key == "space" and self._labels:
+            key = list(self._labels)[self._cursor]
+            self._off.remove(key) if key in self._off else self._off.append(key)
+            self._changed()
+        else:
+            super().press(press)

@@ -1,0 +1,1 @@
+"""Where each pane goes, in each workspace, on a screen of a given size."""

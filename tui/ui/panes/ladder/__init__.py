@@ -1,0 +1,1 @@
+"""The depth ladder, and trading from it."""

@@ -1,0 +1,130 @@
+"""The cells of a ladder's rows."""
+
+from collections import Counter
+from functools import partial
+
+from tui.api.market import LadderMark, LadderRow, LadderView, OwnOrder
+from tui.domain import formats
+from tui.domain.holds import Role
+from tui.domain.orders import Side
+from tui.domain.text import N_, _
+from tui.ui import cells
+from tui.ui.grid import Column
+from tui.ui.spans import Line, gap, join
+
+MINE, BIDS, ASKS = N_("Mine"), N_("Bids"), N_("Asks")
+_WORKING = {Side.BUY: N_("B {lots}"), Side.SELL: N_("S {lots}")}
+_HELD = {Role.STOP: N_("SL {lots}"), Role.TARGET: N_("TP {lots}")}
+_BUY_STOP = N_("B stop {lots}")
+_MARKS: dict[LadderMark, tuple[str, str]] = {
+    "cost": ("@", "warning bold"),
+    "vwap": ("~", "accent"),
+    "high": ("↥", "up"),
+    "low": ("↧", "down"),
+}
+
+
+def ladder_columns(view: LadderView, width: int) -> list[Column[LadderRow]]:
+    column = Column[LadderRow]
+    bids, asks = partial(_size_bar, view, Side.BUY), partial(_size_bar, view, Side.SELL)
+    columns = [
+        column(N_("Queue"), _queue, 3, optional=True),
+        column(MINE, _mine, 2, left=True, least=5),
+        column("±", lambda row: _change(row.bid_change), 6, least=6),
+        column("#", lambda row: _count(row.bid_orders), 7, least=2),
+        column(BIDS, lambda row: _size(row.bid), 1, least=7, grow=14, paint=bids),
+        column(N_("Price"), partial(_price, view)),
+        column(ASKS, lambda row: _size(row.ask), 1, True, 7, grow=14, paint=asks),
+        column("#", lambda row: _count(row.ask_orders), 7, left=True, least=2),
+        column("±", lambda row: _change(row.ask_change), 6, left=True, least=6),
+        column(N_("P&L"), _profit, 4, optional=True),
+        column(N_("Traded"), lambda row: [], 5, True, 6, grow=14, paint=partial(_traded, view)),
+    ]
+    if width > 100:
+        columns.append(column(N_("Bought"), lambda row: _size(row.bought, "up"), 9))
+        columns.append(column(N_("Sold"), lambda row: _size(row.sold, "down"), 9))
+    return columns
+
+
+def _price(view: LadderView, row: LadderRow) -> Line:
+    price, text = row.price, formats.price(row.price, view.quote.decimals)
+    marks = [_MARKS[mark] for mark in row.marks[:2]]
+    # The two cells before the price always have their room, so that it never shifts.
+    before: Line = [gap(2 - len(marks)), *marks]
+    if view.auction and price == view.auction.price:
+        return [*before, (f"={text} ", "ink bold on_warning")]
+    if price == (view.last_row or view.quote.last):
+        return [*before, (f"›{text}‹", "accent bold")]
+    limit = "↑" if price == view.limit_up else "↓" if price == view.limit_down else " "
+    best = price in (view.best_bid, view.best_ask)
+    look = "bold" if best else "" if row.bid or row.ask else "muted"
+    return [*before, (f" {text}", look), (limit, "warning")]
+
+
+def _size_bar(view: LadderView, side: Side, row: LadderRow, width: int) -> Line:
+    """The number, on a bar that grows away from the price."""
+    if not (size := row.bid if side is Side.BUY else row.ask):
+        return []
+    length = max(round(width * size / max(view.largest_size, size)), 1)
+    if side is Side.BUY:
+        text = formats.lots(size).rjust(width)
+        return [(text[:-length], "up"), (text[-length:], "up on_bid_bar")]
+    text = formats.lots(size).ljust(width)
+    return [(text[:length], "down on_ask_bar"), (text[length:], "down")]
+
+
+def _traded(view: LadderView, row: LadderRow, width: int) -> Line:
+    if not row.traded:
+        return []
+    bar = cells.bar(row.traded, view.largest_traded, max(width - 6, 0))
+    number = formats.compact(row.traded).rjust(5)
+    return [(number, "muted"), gap(1), (bar if width > 6 else "", "traded_bar")]
+
+
+def _size(lots: int | None, look: str = "") -> Line:
+    return [(formats.lots(lots), look)] if lots else []
+
+
+def _count(orders: int | None) -> Line:
+    return _size(orders, "muted")
+
+
+def _change(lots: int) -> Line:
+    if not lots:
+        return []
+    return [(("+" if lots > 0 else "-") + formats.compact(abs(lots)), "muted")]
+
+
+def _profit(row: LadderRow) -> Line:
+    if row.profit is None:
+        return []
+    decimals = 2 if abs(row.profit) < 100 else 0
+    return [(formats.number(row.profit, decimals, signed=True), cells.direction(row.profit))]
+
+
+def _queue(row: LadderRow) -> Line:
+    places = [order.ahead for order in row.mine if order.ahead is not None]
+    return [(formats.compact(min(places)), "accent")] if places else []
+
+
+def _mine(row: LadderRow) -> Line:
+    if not row.mine:
+        return []
+    sums: Counter[tuple[str, str, str]] = Counter()
+    for order in row.mine:
+        sums[_kind(order)] += order.lots
+    badges = (
+        [(_(words).format(lots=formats.lots(lots)) + sign, look)]
+        for (words, sign, look), lots in sums.items()
+    )
+    return join(badges, gap(1))
+
+
+def _kind(order: OwnOrder) -> tuple[str, str, str]:
+    """Its words, a sign for a state that is not plain, and its look."""
+    words = _HELD[order.role] if order.role else _WORKING[order.side]
+    words = _BUY_STOP if order.role is Role.STOP and order.side is Side.BUY else words
+    colour = "warning" if order.role is Role.STOP else cells.SIDE_LOOKS[order.side]
+    if order.troubled:
+        return words, "?", "ink bold on_error"
+    return (words, "", f"ink bold on_{colour}") if order.settled else (words, "…", colour)

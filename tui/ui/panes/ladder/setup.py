@@ -1,0 +1,65 @@
+"""A ladder's sizes, grouping and bracket: shown, and typed in."""
+
+import re
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+from msgspec.structs import replace
+
+from tui.domain import formats
+from tui.domain.reports import Severity
+from tui.domain.text import _
+from tui.domain.typed_numbers import read_lots
+from tui.domain.verdicts import RefusalError
+from tui.ui.dialogs.form import Field, Form
+from tui.ui.kept import MOST_SIZES, LadderSetup
+from tui.ui.spans import Line, gap, join
+
+if TYPE_CHECKING:
+    from tui.ui.app import TahtaApp
+
+GROUPS = (1, 2, 5, 10)
+
+
+def describe(setup: LadderSetup) -> Line:
+    size = _("{lots} lots").format(lots=formats.lots(setup.size))
+    bracket = _("TP {target} SL {stop}").format(target=setup.target_ticks, stop=setup.stop_ticks)
+    group = _("{ticks} ticks a row").format(ticks=setup.group)
+    parts: list[Line] = [[(size, "accent bold")]]
+    parts += [[(bracket, "warning")]] * setup.bracket + [[(group, "warning")]] * (setup.group > 1)
+    return join(parts, gap(1))
+
+
+def regrouped(setup: LadderSetup) -> LadderSetup:
+    return replace(setup, group=next((one for one in GROUPS if one > setup.group), 1))
+
+
+def edit(
+    terminal: "TahtaApp", symbol: str, setup: LadderSetup, keep: Callable[[LadderSetup], None]
+) -> None:
+    def ask(*texts: str) -> None:
+        labels = _("Sizes"), _("Take-profit, ticks"), _("Stop, ticks")
+        fields = [Field(*pair) for pair in zip(labels, texts, strict=True)]
+        text = _("Sizes are lots, between spaces. The first is the one chosen.")
+        title = _("{symbol} ladder").format(symbol=symbol)
+        terminal.dialogs.open(Form(terminal, title, fields, accept, text))
+
+    def accept(sizes: str, target: str, stop: str) -> None:
+        try:
+            lots = tuple(map(read_lots, filter(None, re.split(r"[,;]? +|;", sizes))))
+            if not 0 < len(lots) <= MOST_SIZES:
+                raise RefusalError(_("Give up to {count} sizes.").format(count=MOST_SIZES))
+            ticks = {"target_ticks": _ticks(target), "stop_ticks": _ticks(stop)}
+        except RefusalError as error:
+            terminal.say(str(error), Severity.WARNING)
+            ask(sizes, target, stop)
+        else:
+            keep(replace(setup, sizes=lots, chosen=0, **ticks))
+
+    ask(" ".join(map(str, setup.sizes)), str(setup.target_ticks), str(setup.stop_ticks))
+
+
+def _ticks(text: str) -> int:
+    if not (re.fullmatch(r"[0-9]{1,3}", text) and int(text)):
+        raise RefusalError(_("Ticks are a whole number, from 1 to 999."))
+    return int(text)

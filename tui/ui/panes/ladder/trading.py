@@ -1,0 +1,264 @@
+"""The ladder's orders. Armed, a key acts at once; otherwise it leads to a confirmation."""
+
+from collections.abc import Callable
+from decimal import Decimal
+from functools import partial
+from time import monotonic
+from typing import TYPE_CHECKING
+
+from msgspec.structs import replace
+from textual import events
+
+from tui.api import commands
+from tui.api.market import LadderRow, OwnOrder
+from tui.domain.orders import Side
+from tui.domain.reports import Severity
+from tui.domain.text import _
+from tui.domain.verdicts import RefusalError
+from tui.ui import cells
+from tui.ui.actions import Action
+from tui.ui.dialogs.message import Question
+from tui.ui.flows import orders as flows
+from tui.ui.kept import LadderSetup
+from tui.ui.keymap import Press
+from tui.ui.panes.ladder import setup as setups
+from tui.ui.panes.ladder.arming import HELD_DOWN_FOR_MOVES, Arming
+from tui.ui.panes.ladder.book import BookPane
+from tui.ui.panes.ladder.columns import ASKS, BIDS, MINE
+from tui.ui.panes.ladder.lines import Lines
+from tui.ui.spans import Line, gap, join
+
+if TYPE_CHECKING:
+    from tui.ui.app import TahtaApp
+
+# A click counts only where the same price and column have lain under the pointer for this long.
+STEADY = 0.3
+_LEFT_BUTTON, _RIGHT_BUTTON = 1, 3
+
+
+class LadderPane(BookPane):
+    def __init__(self, terminal: "TahtaApp", slot: str) -> None:
+        super().__init__(terminal, slot)
+        self.arming = Arming(terminal, self)
+        self._carried: tuple[str, Decimal] | None = None
+        """The order last moved and where to, which the view may not show yet."""
+        self._grabbed: tuple[LadderRow, str | None] | None = None
+        self._shape: tuple[object, ...] = ()
+        self.shaped_at = 0.0
+
+    @property
+    def in_use(self) -> bool:
+        return self.has_keys or self.arming.is_on
+
+    def flag(self) -> Line:
+        return cells.badge(_("ARMED"), "live") if self.arming.is_on else []
+
+    def corner(self) -> Line:
+        shown = self.in_use or self.slot != self.NAME or self.setup.group > 1
+        return join([setups.describe(self.setup) if shown else [], super().corner()], gap(1))
+
+    def body(self, width: int, height: int) -> list[Line]:
+        lines, rows = super().body(width, height), self.rows()
+        spans = [self.grid.spans.get(title) for title in (MINE, BIDS, ASKS)]
+        shape = (self.area, rows[0].price if rows else None, self.setup.group, *spans)
+        if shape != self._shape:
+            self._shape, self.shaped_at = shape, monotonic()
+        return lines
+
+    def take(self, press: Press, action: Action | None) -> bool:
+        self.arming.note_use()
+        return False
+
+    def step_back(self) -> bool:
+        """Esc also begins every arrow key that a slow link has broken up."""
+        was_on = self.arming.is_on
+        self.arming.disarm(None)
+        return was_on
+
+    def start_over(self) -> None:
+        super().start_over()
+        self._carried = self._grabbed = None
+        self.arming.disarm(_("the symbol or the account changed"))
+
+    def trade(self, side: Side) -> bool:
+        if self.arming.is_on:
+            self._order(lambda lines: lines.entry(side, self._cursor_price()))
+        return self.arming.is_on
+
+    def do_arm(self) -> None:
+        self.arming.toggle()
+
+    def do_join_bid(self) -> None:
+        self._order(lambda lines: lines.joining(Side.BUY))
+
+    def do_join_ask(self) -> None:
+        self._order(lambda lines: lines.joining(Side.SELL))
+
+    def do_stop(self) -> None:
+        self._order(lambda lines: lines.stop(self._cursor_price()))
+
+    def do_trail(self) -> None:
+        self._order(Lines.trailing)
+
+    def do_target(self) -> None:
+        self._order(lambda lines: lines.target(self._cursor_price()))
+
+    def do_move_up(self) -> None:
+        self._nudge(1)
+
+    def do_move_down(self) -> None:
+        self._nudge(-1)
+
+    def do_cancel_level(self) -> None:
+        orders = {order.id for order in self.current.mine} if self.current else set()
+        if not orders:
+            self.terminal.say(_("You have no order at this price."))
+            return
+        cancels = [commands.Cancel(one, self.terminal.account) for one in sorted(orders)]
+        self._cancel(_("Cancel your {symbol} orders at this price?"), *cancels)
+
+    def do_cancel_buys(self) -> None:
+        self._cancel(_("Cancel every buy order in {symbol}, stops too?"), self._sweep(Side.BUY))
+
+    def do_cancel_sells(self) -> None:
+        self._cancel(_("Cancel every sell order in {symbol}, stops too?"), self._sweep(Side.SELL))
+
+    def do_cancel_all(self) -> None:
+        self._cancel(_("Cancel every order in {symbol}, stops too?"), self._sweep(None))
+
+    def do_flatten(self) -> None:
+        terminal = self.terminal
+        if self.symbol and not self.arming.is_on:
+            flows.flatten(terminal, self.symbol, terminal.account)
+        elif self.symbol and self.arming.admits():
+            terminal.trading.at_once(commands.Flatten(self.symbol, terminal.account))
+
+    def do_next_size(self) -> None:
+        self._keep(replace(self.setup, chosen=(self.setup.chosen + 1) % len(self.setup.sizes)))
+
+    def do_previous_size(self) -> None:
+        self._keep(replace(self.setup, chosen=(self.setup.chosen - 1) % len(self.setup.sizes)))
+
+    def do_bracket(self) -> None:
+        self._keep(replace(self.setup, bracket=not self.setup.bracket))
+
+    def do_group(self) -> None:
+        self._keep(setups.regrouped(self.setup))
+        self.do_recentre()
+
+    def do_setup(self) -> None:
+        if self.symbol:
+            setups.edit(self.terminal, self.symbol, self.setup, self._keep)
+
+    def on_mouse_down(self, event: events.MouseDown) -> None:
+        row = self._row_at(event.y)
+        columns = (title for title, span in self.grid.spans.items() if event.x - 2 in span)
+        self._grabbed = (row, next(columns, None)) if row else None
+
+    def on_mouse_up(self, event: events.MouseUp) -> None:
+        grabbed, self._grabbed, row = self._grabbed, None, self._row_at(event.y)
+        terminal = self.terminal
+        if not (grabbed and row) or terminal.dialogs.top or terminal.command_line.is_open:
+            return
+        start, column = grabbed
+        act = terminal.keyboard.click(f"{self.slot} {event.button} {column}", event.time)
+        if not (act and self.arming.is_on):
+            return
+        self.arming.note_use()
+        if event.time - self.shaped_at < STEADY:
+            terminal.say(_("Ignored: the ladder had just moved."), Severity.WARNING)
+            return
+        self.cursor = row.price
+        if start.price != row.price:
+            if column == MINE and (order := _newest(start)) and self.arming.admits(0):
+                self._move(order.id, row.price)
+        elif event.button == _RIGHT_BUTTON:
+            self.do_cancel_level()
+        elif event.button == _LEFT_BUTTON and column in (BIDS, ASKS):
+            self.trade(Side.BUY if column == BIDS else Side.SELL)
+
+    def _row_at(self, y: int) -> LadderRow | None:
+        return self.rows()[y - 2] if 2 <= y < len(self.rows()) + 2 else None
+
+    def _cursor_price(self) -> Decimal:
+        if self.is_moving or (row := self.current) is None:
+            raise RefusalError(_("The cursor is on no price yet."))
+        return row.price
+
+    def _order(self, line_of: Callable[[Lines], str]) -> None:
+        terminal = self.terminal
+        if self.view is None or (self.arming.is_on and not self.arming.admits()):
+            return
+        try:
+            line = line_of(Lines(self.view, self.setup))
+        except RefusalError as error:
+            terminal.say(str(error), Severity.WARNING)
+            return
+        if self.arming.is_on:
+            terminal.trading.at_once(commands.Send(line, terminal.account))
+        else:
+            terminal.trading.preview(commands.PreviewOrder(line, terminal.account))
+
+    def _nudge(self, way: int) -> None:
+        """By a tick, or by a row when ticks are grouped. The cursor goes along."""
+        if self.view is None or self.is_moving or (row := self.current) is None:
+            return
+        own = _newest(row)
+        carried = self._carried[0] if self._carried and self._carried[1] == row.price else None
+        if carried and not self._is_open(carried):
+            carried = None
+        if not (order := carried or (own and own.id)):
+            self.terminal.say(_("You have no order at this price."))
+            return
+        if self.arming.is_on and not self.arming.admits(HELD_DOWN_FOR_MOVES):
+            return
+        prices = [one.price for one in self.rows()]
+        if not 0 <= (place := prices.index(row.price) - way) < len(prices):
+            self.terminal.say(_("That price is out of sight. Scroll first."), Severity.WARNING)
+            return
+        on_a_tick = next(
+            (one.away.get(way) for one in self.view.steps if one.price == row.price), None
+        )
+        self.cursor = price = on_a_tick if self.view.group == 1 and on_a_tick else prices[place]
+        self._move(order, price)
+
+    def _is_open(self, order: str) -> bool:
+        return any(own.id == order for row in self.rows() for own in row.mine)
+
+    def _move(self, order: str, price: Decimal) -> None:
+        assert self.view is not None
+        terminal, written = self.terminal, Lines(self.view, self.setup).written(price)
+        if self.arming.is_on:
+            self._carried = order, price
+            terminal.trading.at_once(commands.Move(order, written, terminal.account))
+        else:
+            terminal.trading.preview(commands.PreviewAmend(order, written, None, terminal.account))
+
+    def _sweep(self, side: Side | None) -> commands.CancelAll:
+        return commands.CancelAll(self.terminal.account, self.symbol, side)
+
+    def _cancel(self, question: str, *cancels: commands.Command) -> None:
+        terminal = self.terminal
+        if self.symbol is None:
+            return
+        send = partial(_send_each, terminal, cancels)
+        if self.arming.is_on or not terminal.typed:
+            send()
+        else:
+            text = question.format(symbol=self.symbol)
+            terminal.dialogs.open(Question(terminal, _("Cancel"), text, _("cancel them"), send))
+
+    def _keep(self, setup: LadderSetup) -> None:
+        if self.symbol:
+            self.terminal.kept.set_up(self.symbol, setup)
+            for ladder in self.terminal.panes.ladders:
+                ladder.rewatch()
+
+
+def _send_each(terminal: "TahtaApp", cancels: tuple[commands.Command, ...]) -> None:
+    for cancel in cancels:
+        terminal.send(cancel)
+
+
+def _newest(row: LadderRow) -> OwnOrder | None:
+    return row.mine[-1] if row.mine else None
