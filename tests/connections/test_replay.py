@@ -96,6 +96,6 @@ async def test_the_pace_is_the_captures_own_with_long_silences_cut(tmp_path, mon
 
     monkeypatch.setattr(Changes, "until", pass_time)
     await ReplayFeed("file", store, saved(tmp_path, CLEAN.encode()), 2).run()
-    assert waits == [(0.5, 0, None), (0.5, 1, None), (3, 1, None)]
+    assert waits == [(0.5, 0, None), (0.5, 1, None), (3 / 2, 1, None)]
     store.clock.seconds += 100
     assert f"{store.market.clock():%d %H:%M:%S}" == "24 12:00:00"

@@ -1,0 +1,251 @@
+"""An armed ladder, from the key to the simulator's broker."""
+
+import re
+from contextlib import asynccontextmanager
+from dataclasses import replace
+from decimal import Decimal as D
+from time import monotonic
+
+import pytest
+from textual import events
+
+from tests.rig import BROKERS, until
+from tests.ui.trader import Trader
+from tui.ui.app import TahtaApp
+from tui.ui.options import TerminalOptions
+from tui.ui.panes.ladder import arming, trading
+
+
+class Scalper(Trader):
+    """At a terminal that answers pings, and with a pause before each key."""
+
+    def __init__(self, app, rig):
+        super().__init__(app)
+        self.rig, self.answers = rig, True
+        self.ladder = app.panes.named["ladder"]
+        app.echo._write = self._answer
+
+    def _answer(self, question):
+        if self.answers:
+            column = int(re.search(r";(\d+)H", question)[1])
+            self.app.post_message(events.CursorPosition(column - 1, 1))
+
+    async def tap(self, *keys):
+        for key in keys:
+            self._pause()
+            await self.press(key)
+
+    def _pause(self):
+        keyboard = self.app.keyboard
+        keyboard.latest = replace(keyboard.latest, time=monotonic() - 2 * arming.HELD_DOWN)
+
+    async def arm(self):
+        self.app.echo.answered_for = None
+        await self.tap("f9")
+        await self.until(lambda: "ARMED" in self.screen and self.app.echo.answered_for)
+        await self.until(lambda: self.app.panes.focused.view.steps)
+
+    async def go_to(self, price):
+        for _step in range(40):
+            if f"{price}" in self.cursor_row:
+                return
+            await self.tap("up" if D(price) > self.app.panes.focused.cursor else "down")
+        raise AssertionError(self.screen)
+
+    async def drag(self, column, start, end=None, button=1):
+        self._pause()
+        self.ladder.shaped_at -= trading.STEADY
+        x = self.ladder.grid.spans[column][0] + 2
+        lines = self.pane("ladder").splitlines()
+        for kind, price in ((events.MouseDown, start), (events.MouseUp, end or start)):
+            y = next(y for y, line in enumerate(lines[2:], 2) if price in line)
+            self.ladder.post_message(kind(self.ladder, x, y, 0, 0, button, False, False, False))
+        await self.settle()
+
+    @property
+    def open_orders(self):
+        return sorted(
+            (order.terms.side.value, order.terms.quantity, str(order.terms.price))
+            for order in self.rig.account.orders.values()
+            if order.status == "working"
+        )
+
+    async def works(self, *orders):
+        await self.until(lambda: self.open_orders == sorted(orders))
+        await self.until(lambda: "…" not in self.pane("ladder"))
+
+
+@pytest.fixture
+def scalping(make_rig):
+    @asynccontextmanager
+    async def at_the_ladder(symbol="GARAN", broker="matriks", *, armed=True, **options):
+        rig = await make_rig(broker)
+        app = TahtaApp(rig.engine, TerminalOptions(symbol, **options))
+        async with app.run_test(size=(200, 55)):
+            scalper = Scalper(app, rig)
+            await scalper.sees(f"{rig.name} LIVE")
+            await scalper.press("l", "z")
+            await scalper.until(lambda: scalper.cursor_row and not scalper.ladder.is_moving)
+            if armed:
+                await scalper.arm()
+            yield scalper
+        assert app.crash is None
+
+    return at_the_ladder
+
+
+@pytest.mark.parametrize("broker", BROKERS)
+async def test_one_key_buys_moves_and_cancels_at_the_cursor(scalping, broker):
+    async with scalping(broker=broker) as scalper:
+        await scalper.go_to("66.00")
+        await scalper.tap("n", "+")
+        await scalper.works(("buy", 10, "66.00"))
+        await scalper.until(lambda: "B 10" in scalper.cursor_row)
+        await scalper.tap("K")
+        await scalper.works(("buy", 10, "66.05"))
+        await scalper.until(lambda: re.search(r"B 10 .*66\.05", scalper.cursor_row))
+        await scalper.tap("x")
+        await scalper.works()
+        assert len(scalper.rig.broker.account.orders) == 1
+
+
+async def test_joining_and_cancelling_a_side_or_all(scalping):
+    async with scalping("THYAO") as scalper:
+        bid, ask = ("buy", 1, "312.00"), ("sell", 1, "312.25")
+        for keys, left in [(",.", (bid, ask)), ("(", (ask,)), (",)", (bid,)), (".", (bid, ask))]:
+            await scalper.tap(*keys)
+            await scalper.works(*left)
+        await scalper.tap("X")
+        await scalper.works()
+
+
+async def test_unarmed_keys_lead_to_a_confirmation(scalping):
+    async with scalping(armed=False) as scalper:
+        await scalper.tap(",")
+        await scalper.sees("Confirm order")
+        assert not scalper.rig.account.orders
+
+
+async def test_a_key_held_down_sends_one_order(scalping):
+    async with scalping() as scalper:
+        await scalper.go_to("66.00")
+        scalper._pause()
+        start = monotonic()
+        for delay in (0, 0.5, 0.53, 0.56, 0.59):
+            scalper.hit("+", start + delay)
+        await scalper.settle()
+        await scalper.works(("buy", 1, "66.00"))
+        assert len(scalper.rig.account.orders) == 1
+
+
+async def test_keys_typed_into_a_stalled_link_do_nothing(scalping):
+    async with scalping() as scalper:
+        scalper.answers = False
+        await scalper.sees("the terminal is a second behind")
+        await scalper.tap(",", "+", "enter", "enter")
+        assert "ARMED" not in scalper.screen
+        assert not scalper.rig.account.orders
+
+
+async def test_it_disarms_on_another_symbol(scalping):
+    async with scalping() as scalper:
+        await scalper.enter_line("thyao")
+        await scalper.until(lambda: "THYAO" in scalper.pane("ladder"))
+        assert "ARMED" not in scalper.screen
+
+
+async def test_it_disarms_when_left_idle(scalping):
+    async with scalping() as scalper:
+        scalper.ladder.arming._used -= 121
+        await scalper.sees("it was left idle")
+        assert "ARMED" not in scalper.screen
+
+
+async def test_it_disarms_when_the_engine_is_lost(scalping):
+    async with scalping() as scalper:
+        await scalper.rig.kill()
+        await scalper.until(lambda: "ARMED" not in scalper.screen)
+        await scalper.tap("f9")
+        await scalper.sees("cannot be armed")
+
+
+async def test_a_stop_is_set_moved_and_fires_for_the_whole_position(scalping):
+    async with scalping("THYAO") as scalper:
+        await scalper.sees("LONG 500")
+        await scalper.go_to("311.00")
+        await scalper.tap("s")
+        await scalper.until(lambda: "SL 500 " in scalper.cursor_row)
+        await scalper.tap("K")
+        await scalper.until(lambda: re.search(r"SL 500 .*311\.25", scalper.cursor_row))
+        assert not scalper.rig.broker.account.orders
+        scalper.rig.trade_at("THYAO", "311.25")
+        await scalper.rig.holds("THYAO", 0)
+
+
+async def test_flatten_cancels_the_exits_and_closes_the_position(scalping):
+    async with scalping("THYAO") as scalper:
+        await scalper.sees("LONG 500")
+        await scalper.go_to("313.00")
+        await scalper.tap("y", "r")
+        await scalper.sees("TP 500", "SL 500")
+        await scalper.tap("!")
+        await scalper.rig.holds("THYAO", 0)
+        orders = scalper.rig.account.orders
+        statuses = ["cancelled", "cancelled", "filled"]
+        await until(lambda: sorted(order.status for order in orders.values()) == statuses)
+
+
+async def test_a_bracketed_entry_gets_its_legs_ten_and_five_ticks_away(scalping):
+    async with scalping() as scalper:
+        await scalper.tap("u")
+        await scalper.until(lambda: 10 in scalper.ladder.view.steps[0].away)
+        await scalper.go_to("66.20")
+        await scalper.tap("+")
+        await scalper.rig.holds("GARAN", 1)
+        legs = r"(?s)TP 1 [^\n]*66\.70.*SL 1 [^\n]*65\.95"
+        await scalper.until(lambda: re.search(legs, scalper.pane("ladder")))
+
+
+async def test_the_mouse_buys_drags_and_cancels(scalping):
+    async with scalping() as scalper:
+        await scalper.drag("Bids", "66.00")
+        await scalper.works(("buy", 1, "66.00"))
+        await scalper.sees("B 1 ")
+        await scalper.drag("Mine", "66.00", "65.90")
+        await scalper.works(("buy", 1, "65.90"))
+        await scalper.until(lambda: "B 1 " in scalper.cursor_row)
+        await scalper.drag("Bids", "65.90", button=3)
+        await scalper.works()
+
+
+async def test_a_pinned_ladder_keeps_its_own_symbol_and_size(scalping):
+    async with scalping(armed=False) as scalper:
+        await scalper.tap("z", "n", "L")
+        await scalper.enter_line("thyao")
+        await scalper.tap("5")
+        shown = [ladder for ladder in scalper.app.panes.ladders if ladder.area]
+        assert {(one.symbol, one.setup.size) for one in shown} == {("THYAO", 1), ("GARAN", 10)}
+        await scalper.sees("66.15", "312.25")
+
+
+async def test_grouped_rows_are_that_many_ticks_apart(scalping):
+    async with scalping(armed=False) as scalper:
+        await scalper.tap("*", "*")
+        await scalper.sees("5 ticks a row")
+        rows = scalper.ladder.rows
+        await scalper.until(lambda: rows() and rows()[0].price - rows()[1].price == D("0.25"))
+
+
+async def test_an_order_line_trades_on_paper_and_reaches_no_broker(make_rig):
+    rig = await make_rig("matriks", start=False)
+    rig.config["accounts"]["practice"] = {"kind": "paper"}
+    await rig.start(wait=False)
+    app = TahtaApp(rig.engine, TerminalOptions("GARAN", account="practice"))
+    async with app.run_test(size=(80, 24)):
+        trader = Trader(app)
+        await trader.sees("66.15", "practice PAPER")
+        await until(lambda: rig.store.accounts["practice"].loaded)
+        await trader.enter_line("buy 10 garan ask")
+        await trader.press_after_reading("enter")
+        await until(lambda: rig.store.accounts["practice"].position("GARAN") == 10)
+        assert not rig.broker.account.orders
