@@ -8,6 +8,7 @@ from time import monotonic
 
 import pytest
 from textual import events
+from textual.geometry import Offset
 
 from tests.rig import BROKERS, until
 from tests.ui.trader import Trader
@@ -59,7 +60,8 @@ class Scalper(Trader):
         lines = self.pane("ladder").splitlines()
         for kind, price in ((events.MouseDown, start), (events.MouseUp, end or start)):
             y = next(y for y, line in enumerate(lines[2:], 2) if price in line)
-            self.ladder.post_message(kind(self.ladder, x, y, 0, 0, button, False, False, False))
+            at = self.ladder.area.offset + Offset(x, y)
+            self.app.post_message(kind(None, *at, 0, 0, button, False, False, False))
         await self.settle()
 
     @property
@@ -78,13 +80,13 @@ class Scalper(Trader):
 @pytest.fixture
 def scalping(make_rig):
     @asynccontextmanager
-    async def at_the_ladder(symbol="GARAN", broker="matriks", *, armed=True, **options):
+    async def at_the_ladder(symbol="GARAN", broker="matriks", *, armed=True, small=False):
         rig = await make_rig(broker)
-        app = TahtaApp(rig.engine, TerminalOptions(symbol, **options))
-        async with app.run_test(size=(200, 55)):
+        app = TahtaApp(rig.engine, TerminalOptions(symbol))
+        async with app.run_test(size=(80, 24) if small else (200, 55)):
             scalper = Scalper(app, rig)
             await scalper.sees(f"{rig.name} LIVE")
-            await scalper.press("l", "z")
+            await scalper.press(*("l" if small else "lz"))
             await scalper.until(lambda: scalper.cursor_row and not scalper.ladder.is_moving)
             if armed:
                 await scalper.arm()
@@ -117,6 +119,16 @@ async def test_joining_and_cancelling_a_side_or_all(scalping):
             await scalper.works(*left)
         await scalper.tap("X")
         await scalper.works()
+
+
+async def test_an_armed_ladders_columns_stay_put_when_an_order_and_a_position_come(scalping):
+    async with scalping(small=True) as scalper:
+        heading = scalper.pane("ladder").splitlines()[1]
+        await scalper.tap(",")
+        await scalper.works(("buy", 1, "66.15"))
+        await scalper.tap("up", "+")
+        await scalper.sees("LONG 1", "B 1 ")
+        assert scalper.pane("ladder").splitlines()[1] == heading
 
 
 async def test_unarmed_keys_lead_to_a_confirmation(scalping):

@@ -13,10 +13,8 @@ from tui.domain.text import N_, _
 from tui.domain.typed_numbers import unambiguous
 from tui.ui import cells, quotes
 from tui.ui.dialogs.queue import QueueDialog
-from tui.ui.grid import Column
 from tui.ui.kept import LadderSetup
 from tui.ui.panes.base import Intent
-from tui.ui.panes.ladder.columns import ladder_columns
 from tui.ui.panes.ladder.notes import footer_height, footer_lines, totals_parts
 from tui.ui.panes.table import TablePane
 from tui.ui.spans import Line, width_of
@@ -109,9 +107,6 @@ class BookPane(TablePane[LadderView, LadderRow]):
 
     def identity(self, row: LadderRow) -> Decimal:
         return row.price
-
-    def columns(self) -> Sequence[Column[LadderRow]]:
-        return ladder_columns(self.view, self.area.width) if self.view else ()
 
     def heading(self) -> list[Line]:
         parts = [self.titled(self.symbol or _(self.TITLE))]

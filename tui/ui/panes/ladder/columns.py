@@ -24,11 +24,12 @@ _MARKS: dict[LadderMark, tuple[str, str]] = {
 }
 
 
-def ladder_columns(view: LadderView, width: int) -> list[Column[LadderRow]]:
+def ladder_columns(view: LadderView, width: int, *, armed: bool = False) -> list[Column[LadderRow]]:
+    """An armed ladder has room for orders and a position before they come, so nothing shifts."""
     column = Column[LadderRow]
     bids, asks = partial(_size_bar, view, Side.BUY), partial(_size_bar, view, Side.SELL)
     columns = [
-        column(N_("Queue"), _queue, 3, optional=True),
+        column(N_("Queue"), _queue, 3, optional=not armed),
         column(MINE, _mine, 2, left=True, least=5),
         column("±", lambda row: _change(row.bid_change), 6, least=6),
         column("#", lambda row: _count(row.bid_orders), 7, least=2),
@@ -37,7 +38,7 @@ def ladder_columns(view: LadderView, width: int) -> list[Column[LadderRow]]:
         column(ASKS, lambda row: _size(row.ask), 1, True, 7, grow=14, paint=asks),
         column("#", lambda row: _count(row.ask_orders), 7, left=True, least=2),
         column("±", lambda row: _change(row.ask_change), 6, left=True, least=6),
-        column(N_("P&L"), _profit, 4, optional=True),
+        column(N_("P&L"), _profit, 4, least=5, optional=not armed),
         column(N_("Traded"), lambda row: [], 5, True, 6, grow=14, paint=partial(_traded, view)),
     ]
     if width > 100:

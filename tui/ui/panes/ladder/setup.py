@@ -22,7 +22,7 @@ GROUPS = (1, 2, 5, 10)
 
 
 def describe(setup: LadderSetup) -> Line:
-    size = _("{lots} lots").format(lots=formats.lots(setup.size))
+    size = _("size {lots}").format(lots=formats.lots(setup.size))
     bracket = _("TP {target} SL {stop}").format(target=setup.target_ticks, stop=setup.stop_ticks)
     group = _("{ticks} ticks a row").format(ticks=setup.group)
     parts: list[Line] = [[(size, "accent bold")]]

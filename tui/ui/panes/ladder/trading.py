@@ -1,6 +1,6 @@
 """The ladder's orders. Armed, a key acts at once; otherwise it leads to a confirmation."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from decimal import Decimal
 from functools import partial
 from time import monotonic
@@ -19,12 +19,13 @@ from tui.ui import cells
 from tui.ui.actions import Action
 from tui.ui.dialogs.message import Question
 from tui.ui.flows import orders as flows
+from tui.ui.grid import Column
 from tui.ui.kept import LadderSetup
 from tui.ui.keymap import Press
 from tui.ui.panes.ladder import setup as setups
 from tui.ui.panes.ladder.arming import HELD_DOWN_FOR_MOVES, Arming
 from tui.ui.panes.ladder.book import BookPane
-from tui.ui.panes.ladder.columns import ASKS, BIDS, MINE
+from tui.ui.panes.ladder.columns import ASKS, BIDS, MINE, ladder_columns
 from tui.ui.panes.ladder.lines import Lines
 from tui.ui.spans import Line, gap, join
 
@@ -49,6 +50,10 @@ class LadderPane(BookPane):
     @property
     def in_use(self) -> bool:
         return self.has_keys or self.arming.is_on
+
+    def columns(self) -> Sequence[Column[LadderRow]]:
+        armed = self.arming.is_on
+        return ladder_columns(self.view, self.area.width, armed=armed) if self.view else ()
 
     def flag(self) -> Line:
         return cells.badge(_("ARMED"), "live") if self.arming.is_on else []
