@@ -263,6 +263,19 @@ async def test_a_stop_that_fails_raises_an_alarm_that_outlives_a_restart(desk):
     assert len(sales(desk)) == 1
 
 
+async def test_a_failed_stop_raises_no_alarm_for_a_position_opened_after_a_flatten(desk):
+    stop = await desk.place(STOP)
+    desk.broker.faults.add(Fault.REFUSE, on="place")
+    desk.trade_at("THYAO", "311")
+    await until(lambda: f"{stop.id}," in desk.alarms)
+    await desk.submit(commands.Flatten("THYAO", wait=True))
+    await desk.holds("THYAO", 0)
+    await desk.place("buy 10 THYAO 313")
+    await desk.holds("THYAO", 10)
+    await desk.restart()
+    assert "UNPROTECTED" not in desk.alarms
+
+
 async def test_a_stop_that_the_market_has_gapped_through_raises_the_alarm(make_rig):
     desk = await make_rig("matriks", desk={"unfilled": 0.05})
     await desk.place("sell 500 THYAO stop 311 311")

@@ -114,11 +114,15 @@ class Protecting(Machine):
     def _silent_failures(self):
         """Every stop is watching, done, ended on purpose, or named in an alarm."""
         alarms, flat = self.rig.alarms, not self.broker.account.held(FUTURE)
+        orders = self.rig.account.orders.values()
+        flattens = [one for one in orders if one.hold and one.hold.role == "flatten"]
+        flattened = [one.created for one in flattens if one.status == "filled"]
         return [
             order
-            for order in self.rig.account.orders.values()
+            for order in orders
             if order.hold
             and order.hold.role != "target"
+            and not (order.finished and any(order.created < time for time in flattened))
             and not (order.status == "held" and order.hold.armed and not order.hold.fired)
             and not (order.status == "filled" or order.cancel_wanted or (flat and order.finished))
             and f"UNPROTECTED on {self.rig.name}: {order.id}," not in alarms

@@ -12,6 +12,7 @@ from textual.geometry import Offset
 
 from tests.rig import BROKERS, until
 from tests.ui.trader import Trader
+from tui.domain.orders import Side
 from tui.ui.app import TahtaApp
 from tui.ui.options import TerminalOptions
 from tui.ui.panes.ladder import arming, trading
@@ -67,7 +68,7 @@ class Scalper(Trader):
     @property
     def open_orders(self):
         return sorted(
-            (order.terms.side.value, order.terms.quantity, str(order.terms.price))
+            (order.terms.side.value, order.terms.quantity, f"{order.terms.price:.2f}")
             for order in self.rig.account.orders.values()
             if order.status == "working"
         )
@@ -80,9 +81,9 @@ class Scalper(Trader):
 @pytest.fixture
 def scalping(make_rig):
     @asynccontextmanager
-    async def at_the_ladder(symbol="GARAN", broker="matriks", *, armed=True, small=False):
-        rig = await make_rig(broker)
-        app = TahtaApp(rig.engine, TerminalOptions(symbol))
+    async def at_the_ladder(symbol="GARAN", broker="matriks", *, armed=True, small=False, **setup):
+        rig = await make_rig(broker, **setup)
+        app = TahtaApp(rig.engine, TerminalOptions(symbol, account=broker))
         async with app.run_test(size=(80, 24) if small else (200, 55)):
             scalper = Scalper(app, rig)
             await scalper.sees(f"{rig.name} LIVE")
@@ -164,6 +165,46 @@ async def test_it_disarms_on_another_symbol(scalping):
         await scalper.enter_line("thyao")
         await scalper.until(lambda: "THYAO" in scalper.pane("ladder"))
         assert "ARMED" not in scalper.screen
+
+
+async def test_it_disarms_on_another_account(scalping):
+    async with scalping(both=True) as scalper:
+        await scalper.tap("f2")
+        await scalper.sees("algolab LIVE")
+        await scalper.until(lambda: "ARMED" not in scalper.screen)
+
+
+async def test_it_disarms_when_the_feed_is_lost(scalping):
+    async with scalping(stream={"first_retry": 30}) as scalper:
+        scalper.rig.sim.stream.drop()
+        await scalper.sees("ladder is disarmed")
+        assert "ARMED" not in scalper.screen
+
+
+async def test_a_warrants_ladder_shows_its_underlying_and_its_makers_leaving(scalping):
+    async with scalping("GAIAAV", armed=False) as scalper:
+        await scalper.until(lambda: "GARAN 66.15" in scalper.pane("ladder"))
+        assert "MAKER" not in scalper.screen
+        scalper.rig.sim.market.withdraw_maker("GAIAAV", Side.BUY)
+        await scalper.sees("MAKER'S BID GONE")
+
+
+async def test_a_fill_rings_the_bell(scalping):
+    async with scalping() as scalper:
+        rings = []
+        scalper.app.bell = lambda: rings.append(True)
+        await scalper.tap("up", "+")
+        await scalper.until(lambda: rings)
+
+
+async def test_the_ticket_sets_a_stop(scalping):
+    async with scalping(armed=False) as scalper:
+        await scalper.tap("z", "+", *"10", "tab", *"66", "tab", "right", "tab", *"67")
+        await scalper.sees("BUY 10 GARAN @ 67.25")
+        await scalper.tap("enter")
+        await scalper.press_after_reading("enter")
+        (stop,) = (await until(lambda: scalper.rig.account.orders)).values()
+        assert (stop.status, stop.hold.trigger, stop.terms.quantity) == ("held", 67, 10)
 
 
 async def test_it_disarms_when_left_idle(scalping):

@@ -68,5 +68,19 @@ class Alarms:
             return None
         if hold.is_exit and hold.covered and self._exposure.closable(order) == 0:
             return None
+        if hold.is_exit and self._was_flattened_since(order):
+            return None
         status = _(STATUS_NAMES[order.status])
         return " – ".join(filter(None, [status, order.reason])).rstrip("."), 0
+
+    def _was_flattened_since(self, order: Order) -> bool:
+        """Any position now is a new one, which this order was never meant to close."""
+        return any(
+            later.hold is not None
+            and later.hold.role is Role.FLATTEN
+            and later.status is Status.FILLED
+            and later.terms.symbol == order.terms.symbol
+            and later.filled >= later.hold.lots
+            and later.created > order.created
+            for later in self._ledger.orders.values()
+        )
