@@ -1,9 +1,5 @@
 """Every order and each change to it, on disk before the call returns."""
 
-import os
-import sqlite3
-from collections.abc import Iterator
-from contextlib import contextmanager
 from datetime import date, datetime, timedelta
 from pathlib import Path
 
@@ -11,8 +7,7 @@ import msgspec
 
 from tui.domain.orders import Order
 from tui.domain.text import _
-from tui.storage.errors import StorageError, too_new, unwritable
-from tui.system.files import make_private_folder, open_private
+from tui.storage.database import Database
 
 VERSION = 1
 _SCHEMA = f"""
@@ -34,34 +29,17 @@ DAYS_NEAR = 4
 _LAST_NUMBER = ("", "last_order_number")
 
 
-class Journal:
+class Journal(Database):
     def __init__(self, path: Path) -> None:
-        self.path = path
-        try:
-            make_private_folder(path.parent)
-            os.close(open_private(path, os.O_CREAT | os.O_RDWR))
-            self._db = sqlite3.connect(path, timeout=1)
-        except (OSError, sqlite3.Error) as error:
-            raise unwritable(path, error) from None
-        try:
-            self._prepare()
-        except StorageError:
-            self._db.close()
-            raise
+        unreadable = _(
+            "The journal {path} cannot be read ({error}). Restore it, or move it away and "
+            "check your orders at the broker."
+        )
+        super().__init__(path, VERSION, _SCHEMA, unreadable)
 
-    def _prepare(self) -> None:
-        with self._reading():
-            (version,) = self._db.execute("PRAGMA user_version").fetchone()
-            if version > VERSION:
-                raise too_new(self.path, version)
-            self._db.execute("PRAGMA journal_mode = WAL")
-            self._db.execute("PRAGMA synchronous = FULL")
-            if version == 0:
-                self._db.executescript(_SCHEMA)
+    def _prepare(self, version: int, schema: str) -> None:
+        super()._prepare(version, schema)
         self._last_number = int(self.flag(*_LAST_NUMBER) or 0)
-
-    def close(self) -> None:
-        self._db.close()
 
     def next_id(self) -> str:
         self._last_number += 1
@@ -143,22 +121,3 @@ class Journal:
     def _log(self, order_id: str, at: datetime, body: str | None) -> None:
         row = (at.isoformat(), order_id, body)
         self._db.execute("INSERT INTO changes (at, id, body) VALUES (?, ?, ?)", row)
-
-    @contextmanager
-    def _writing(self) -> Iterator[None]:
-        try:
-            with self._db:
-                yield
-        except sqlite3.Error as error:
-            raise unwritable(self.path, error) from None
-
-    @contextmanager
-    def _reading(self) -> Iterator[None]:
-        try:
-            yield
-        except (sqlite3.Error, msgspec.DecodeError) as error:
-            message = _(
-                "The journal {path} cannot be read ({error}). Restore it, or move it away and "
-                "check your orders at the broker."
-            )
-            raise StorageError(message.format(path=self.path, error=error)) from None

@@ -1,9 +1,6 @@
 """One paper account on disk. An order, its fills and the money they moved are written as one."""
 
-import os
-import sqlite3
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable
 from datetime import date, datetime
 from decimal import Decimal
 from pathlib import Path
@@ -13,8 +10,7 @@ from msgspec import Struct
 
 from tui.domain.orders import FINISHED, Side, Status, Terms
 from tui.domain.text import _
-from tui.storage.errors import StorageError, too_new, unwritable
-from tui.system.files import make_private_folder, open_private
+from tui.storage.database import Database
 
 VERSION = 1
 _SCHEMA = f"""
@@ -92,33 +88,10 @@ def paper_path(state: Path, name: str) -> Path:
     return state / "paper" / f"{name}.sqlite"
 
 
-class PaperFile:
+class PaperFile(Database):
     def __init__(self, path: Path) -> None:
-        self.path = path
-        try:
-            make_private_folder(path.parent)
-            os.close(open_private(path, os.O_CREAT | os.O_RDWR))
-            self._db = sqlite3.connect(path, timeout=1)
-        except (OSError, sqlite3.Error) as error:
-            raise unwritable(path, error) from None
-        try:
-            self._prepare()
-        except StorageError:
-            self._db.close()
-            raise
-
-    def _prepare(self) -> None:
-        with self._reading():
-            (version,) = self._db.execute("PRAGMA user_version").fetchone()
-            if version > VERSION:
-                raise too_new(self.path, version)
-            self._db.execute("PRAGMA journal_mode = WAL")
-            self._db.execute("PRAGMA synchronous = FULL")
-            if version == 0:
-                self._db.executescript(_SCHEMA)
-
-    def close(self) -> None:
-        self._db.close()
+        unreadable = _("{path} cannot be read ({error}). Restore it, or move it to start anew.")
+        super().__init__(path, VERSION, _SCHEMA, unreadable)
 
     def summary(self) -> Summary | None:
         with self._reading():
@@ -143,25 +116,14 @@ class PaperFile:
     ) -> None:
         """All of it or none, and on disk before the call returns."""
         encode, day = msgspec.json.encode, str(summary.day)
-        try:
-            with self._db:
-                self._db.execute("INSERT OR REPLACE INTO account VALUES (1, ?)", (encode(summary),))
-                self._db.executemany(
-                    "INSERT INTO orders VALUES (?, ?, ?, ?) ON CONFLICT (id) DO UPDATE "
-                    "SET open = excluded.open, day = excluded.day, body = excluded.body",
-                    [(order.id, bool(order.remaining), day, encode(order)) for order in orders],
-                )
-                self._db.executemany(
-                    "INSERT INTO entries (day, body) VALUES (?, ?)",
-                    [(str(entry.at.date()), encode(entry)) for entry in entries],
-                )
-        except sqlite3.Error as error:
-            raise unwritable(self.path, error) from None
-
-    @contextmanager
-    def _reading(self) -> Iterator[None]:
-        try:
-            yield
-        except (sqlite3.Error, msgspec.DecodeError) as error:
-            message = _("{path} cannot be read ({error}). Restore it, or move it to start anew.")
-            raise StorageError(message.format(path=self.path, error=error)) from None
+        with self._writing():
+            self._db.execute("INSERT OR REPLACE INTO account VALUES (1, ?)", (encode(summary),))
+            self._db.executemany(
+                "INSERT INTO orders VALUES (?, ?, ?, ?) ON CONFLICT (id) DO UPDATE "
+                "SET open = excluded.open, day = excluded.day, body = excluded.body",
+                [(order.id, bool(order.remaining), day, encode(order)) for order in orders],
+            )
+            self._db.executemany(
+                "INSERT INTO entries (day, body) VALUES (?, ?)",
+                [(str(entry.at.date()), encode(entry)) for entry in entries],
+            )
