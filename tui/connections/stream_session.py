@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from datetime import timedelta
 from typing import NoReturn
 
+from tui.connections.reading import read_within
 from tui.connections.stream_depth import DepthKeeper
 from tui.connections.stream_timing import StreamTiming
 from tui.domain import formats
@@ -85,14 +86,8 @@ class Session:
             self._send(self._requests.depth(self._store.market.wanted_books()))
 
     async def _read(self, reader: asyncio.StreamReader) -> bytes:
-        try:
-            async with asyncio.timeout(self._timing.tick):
-                data = await reader.read(CHUNK_BYTES)
-        except TimeoutError:
-            if error := reader.exception():
-                raise error from None
-            return b""
-        if data:
+        data = await read_within(reader, CHUNK_BYTES, self._timing.tick)
+        if data is not None:
             return data
         if self.logged_in:
             raise LinkLostError(_("The server closed the connection."))

@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from datetime import datetime
 from typing import NamedTuple, NoReturn, Protocol
 
+from tui.connections.reading import read_within
 from tui.connections.tip.catch_up import CatchUp
 from tui.connections.tip.timing import TipTiming
 from tui.domain.events import MarketEvent
@@ -123,14 +124,8 @@ class Session:
             self._writer.write(soup.LOGOUT)
 
     async def _read(self, reader: asyncio.StreamReader) -> bytes:
-        try:
-            async with asyncio.timeout(self._timing.tick):
-                data = await reader.read(CHUNK_BYTES)
-        except TimeoutError:
-            if error := reader.exception():
-                raise error from None
-            return b""
-        if not data:
+        data = await read_within(reader, CHUNK_BYTES, self._timing.tick)
+        if data is None:
             raise LinkLostError(_("the server closed the connection"))
         return data
 
