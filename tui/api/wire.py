@@ -8,9 +8,12 @@ from typing import Any
 import msgspec
 from msgspec import Raw, Struct
 
-from tui.api import accounts, commands, control, exchange, market, snapshot, studies
+from tui.api import accounts, commands, control, exchange, market, snapshot
 from tui.api.base import Topic, View
 from tui.api.commands import Command, Result
+from tui.api.studies import alerts, chart, dealers, greeks, scanner
+
+_STUDIES = (alerts, chart, dealers, greeks, scanner)
 
 
 class Hello(Struct, frozen=True):
@@ -50,7 +53,7 @@ class Answered(Struct, frozen=True, tag=True):
 def _any_of(base: type) -> Any:
     shapes = {
         shape
-        for module in (accounts, commands, control, exchange, market, snapshot, studies)
+        for module in (accounts, commands, control, exchange, market, snapshot, *_STUDIES)
         for shape in vars(module).values()
         if isinstance(shape, type) and issubclass(shape, base) and shape is not base
     }
