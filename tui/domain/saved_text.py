@@ -10,7 +10,6 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _FENCED = re.compile(r"(\s*)```\w*(\n.*\n)```\s*", re.DOTALL)
-_BRACKETS = re.compile(r"[][{}]")
 
 
 def read_saved(data: bytes) -> str:
@@ -25,16 +24,6 @@ def read_saved(data: bytes) -> str:
     text = re.sub(r"\r\r?\n|\r", "\n", text)
     fenced = _FENCED.fullmatch(text)
     return fenced[1] + fenced[2] if fenced else text
-
-
-def nests_deeper(text: str, most: int) -> bool:
-    """By its brackets, in a text whose strings and comments were taken out."""
-    depth = 0
-    for bracket in _BRACKETS.finditer(text):
-        depth += 1 if bracket[0] in "[{" else -1
-        if depth > most:
-            return True
-    return False
 
 
 def _wide_encoding(data: bytes) -> str | None:
