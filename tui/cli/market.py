@@ -179,7 +179,7 @@ def sim(
     """
     from tui.sim.serve import serve
     from tui.sim.simulator import SimOptions
-    from tui.system.terminal import on_ending_signals
+    from tui.system.process import on_ending_signals
 
     def ready(simulator: "Simulator") -> None:
         if config_out is None:
@@ -209,7 +209,7 @@ def sim(
             tip=True,
             day=day,
         )
-        with on_ending_signals(end):
+        with on_ending_signals(lambda _signal: end()):
             await serve(options, ready, stop)
 
     try:

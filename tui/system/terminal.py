@@ -1,12 +1,10 @@
-"""The terminal device: input that is not UTF-8, output that may stall, and ending signals."""
+"""The terminal device: input that is not UTF-8, and output that may stall."""
 
 import codecs
 import os
 import select
-import signal
 import threading
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 
 IS_POSIX = os.name == "posix"
 _TURKISH_FALLBACK = "tahta-cp1254"
@@ -60,16 +58,3 @@ class Output:
         self._gone = True
         with suppress(OSError):
             os.close(self._descriptor)
-
-
-@contextmanager
-def on_ending_signals(handle: Callable[[], None]) -> Iterator[None]:
-    """Call `handle` on a hang-up, an interrupt or a request to terminate."""
-    names = ("SIGHUP", "SIGTERM", "SIGINT")
-    numbers = [getattr(signal, name) for name in names if hasattr(signal, name)]
-    before = {number: signal.signal(number, lambda *_: handle()) for number in numbers}
-    try:
-        yield
-    finally:
-        for number, handler in before.items():
-            signal.signal(number, handler)

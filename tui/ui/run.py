@@ -8,7 +8,7 @@ from contextlib import suppress
 
 from tui.api.base import Api
 from tui.domain.text import _
-from tui.system.terminal import on_ending_signals
+from tui.system.process import on_ending_signals
 from tui.ui.app import TahtaApp
 from tui.ui.driver import hardened_driver
 from tui.ui.keymap import Keymap
@@ -52,5 +52,5 @@ async def _run(app: TahtaApp, ending: threading.Event) -> None:
         ending.set()
         loop.call_soon_threadsafe(app.exit)
 
-    with on_ending_signals(end):
+    with on_ending_signals(lambda _signal: end()):
         await app.run_async()

@@ -1,0 +1,38 @@
+"""Signals, and living on without a terminal."""
+
+import os
+import signal
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from enum import Enum
+
+
+class Signal(Enum):
+    HANG_UP = "SIGHUP"
+    INTERRUPT = "SIGINT"
+    TERMINATE = "SIGTERM"
+
+
+@contextmanager
+def on_ending_signals(handle: Callable[[Signal], object]) -> Iterator[None]:
+    known = {getattr(signal, one.value): one for one in Signal if hasattr(signal, one.value)}
+    before = {one: signal.signal(one, lambda number, _: handle(known[number])) for one in known}
+    try:
+        yield
+    finally:
+        for number, handler in before.items():
+            signal.signal(number, handler)
+
+
+def survive_hang_ups() -> None:
+    """For good: the kernel and the shell each send one, and the second may come at any time."""
+    if hasattr(signal, Signal.HANG_UP.value):
+        signal.signal(signal.SIGHUP, lambda *_: None)
+
+
+def let_go_of_terminal() -> None:
+    """Nothing written afterwards can fail or block, and the SSH session is free to end."""
+    nowhere = os.open(os.devnull, os.O_RDWR)
+    for standard in (0, 1, 2):
+        os.dup2(nowhere, standard)
+    os.close(nowhere)
