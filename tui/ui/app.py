@@ -11,6 +11,7 @@ from textual.app import App, ComposeResult
 from textual.driver import Driver
 from textual.geometry import Region
 from textual.reactive import reactive
+from textual.screen import Screen
 
 from tui.api.accounts import AccountRow, Overview, OverviewView, Preferences, PreferencesView
 from tui.api.base import Api, EngineLost, Topic, V
@@ -37,6 +38,7 @@ from tui.ui.keyboard import Keyboard
 from tui.ui.keymap import Keymap, Press
 from tui.ui.messages import Messages
 from tui.ui.options import TerminalOptions
+from tui.ui.painting.painter import Painter
 from tui.ui.subscription import Subscription
 from tui.ui.themes import DEFAULT_THEME, load_theme
 from tui.ui.workspace import Workspace
@@ -72,6 +74,7 @@ class TahtaApp(App[None], inherit_bindings=False):
         """The action under way came from a printable key, which a paste could have sent."""
         self.kept = Kept()
         self.echo = Echo(self.write)
+        self.painter = Painter(self, active=driver_class is not None)
         self.messages = Messages()
         self.keyboard = Keyboard(self)
         self.trading = Trading(self)
@@ -92,7 +95,8 @@ class TahtaApp(App[None], inherit_bindings=False):
 
     @property
     def canvases(self) -> list[Canvas]:
-        return [self.status, *self.panes.named.values(), self.alarms, self.bottom, self.dialogs]
+        """Later ones cover earlier ones."""
+        return [*self.panes.named.values(), self.status, self.alarms, self.bottom, self.dialogs]
 
     @property
     def engine_lost(self) -> bool:
@@ -130,10 +134,18 @@ class TahtaApp(App[None], inherit_bindings=False):
             await super().on_event(event)
             if isinstance(event, events.Resize):
                 self.arrange()
+                self.painter.forget()
 
     def write(self, text: str) -> None:
         if self._driver is not None:
             self._driver.write(text)
+
+    def write_frame(self, text: str) -> None:
+        """A terminal that can will show it all at once."""
+        self.write(f"\x1b[?2026h{text}\x1b[?2026l" if self._sync_available else text)
+
+    def _display(self, screen: Screen[Any], renderable: RenderableType | None) -> None:
+        super()._display(screen, None if self.painter.active else renderable)
 
     def _hear_echo(self, column: int) -> None:
         for ladder in self.panes.ladders:

@@ -1,4 +1,4 @@
-"""The line-API widget under everything on screen. It sends only the lines that changed."""
+"""The line-API widget under everything on screen."""
 
 import asyncio
 from typing import TYPE_CHECKING
@@ -8,7 +8,7 @@ from textual.geometry import Region
 from textual.strip import Strip
 from textual.widget import Widget
 
-from tui.ui.spans import Line
+from tui.ui.spans import Line, printable
 from tui.ui.themes import Theme
 
 if TYPE_CHECKING:
@@ -62,6 +62,12 @@ class Canvas(Widget):
             # The loop would swallow it, and leave old prices standing as if they were live.
             self.terminal.fail(error)
             return
+        if self.terminal.painter.active:
+            self.terminal.painter.request()
+        else:
+            self._refresh_changes(before)
+
+    def _refresh_changes(self, before: list[Line]) -> None:
         changed = [
             y
             for y in range(max(len(before), len(self.lines)))
@@ -73,6 +79,8 @@ class Canvas(Widget):
             self.refresh(*(Region(0, y, self.area.width, 1) for y in changed))
 
     def render_line(self, y: int) -> Strip:
+        if self.terminal.painter.active:
+            return Strip.blank(self.area.width)
         if y not in self._strips:
             line = self.lines[y] if y < len(self.lines) else []
             theme = self.terminal.look
@@ -87,9 +95,7 @@ def _segments(line: Line, theme: Theme) -> list[Segment]:
     for text, look in line:
         if not text:
             continue
-        if not text.isprintable():
-            text = "".join(filter(str.isprintable, text.replace("\xa0", " ")))
-        style = theme.style(look)
+        text, style = printable(text), theme.style(look)
         if segments and (last := segments[-1].style) is not None:
             same_ground = last.bgcolor == style.bgcolor and last.reverse == style.reverse
             if last == style or (same_ground and text.isspace()):

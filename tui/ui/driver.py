@@ -1,11 +1,18 @@
 """Textual's POSIX driver, made to survive a Turkish PuTTY and a dead link."""
 
+import re
 import threading
 from typing import Any
 
 from textual.driver import Driver
+from textual.events import CursorPosition
+from textual.message import Message
 
 from tui.system import terminal
+
+_QUESTION = re.compile(r";(\d+)H\x1b\[6n")
+_QUESTION_WITHIN = 32
+_LAST_ANSWER = 1.0
 
 
 def hardened_driver(ending: threading.Event) -> type[Driver] | None:
@@ -23,6 +30,33 @@ def hardened_driver(ending: threading.Event) -> type[Driver] | None:
             assert self._file is not None
             self._output = terminal.Output(self._file.fileno(), ending)
             self._file = self._output  # type: ignore[assignment]
+            self._answer = threading.Condition()
+            self._awaited: int | None = None
+            self._answered: int | None = None
+
+        def write(self, data: str) -> None:
+            if question := _QUESTION.search(data[-_QUESTION_WITHIN:]):
+                self._awaited = int(question[1])
+            super().write(data)
+
+        def process_message(self, message: Message) -> None:
+            if isinstance(message, CursorPosition):
+                with self._answer:
+                    self._answered = message.x + 1
+                    self._answer.notify()
+            super().process_message(message)
+
+        def disable_input(self) -> None:
+            """An answer that is still on its way would be typed at the shell's prompt."""
+            with self._answer:
+                if self._answered is not None and not ending.is_set():
+                    self._answer.wait_for(lambda: self._answered == self._awaited, _LAST_ANSWER)
+                self._answered = None
+            super().disable_input()
+
+        def stop_application_mode(self) -> None:
+            self.write("\x1b[0m")
+            super().stop_application_mode()
 
         def close(self) -> None:
             super().close()

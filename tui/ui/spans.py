@@ -14,6 +14,12 @@ def text_width(text: str) -> int:
     return len(text) if text.isascii() and text.isprintable() else cell_len(text)
 
 
+def printable(text: str) -> str:
+    if text.isprintable():
+        return text
+    return "".join(filter(str.isprintable, text.replace("\xa0", " ")))
+
+
 def width_of(line: Line) -> int:
     return sum([text_width(span[0]) for span in line])
 

@@ -1,0 +1,1 @@
+"""From the canvases' lines to the fewest bytes that show them on a terminal."""
