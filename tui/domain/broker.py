@@ -5,10 +5,11 @@ from contextlib import AbstractAsyncContextManager
 from datetime import datetime
 from decimal import Decimal
 from enum import IntEnum, StrEnum
-from typing import Protocol
+from typing import Protocol, runtime_checkable
 
 from msgspec import Struct
 
+from tui.domain.candles import Bar
 from tui.domain.instruments import BIST, VIOP
 from tui.domain.orders import Amendment, Order, Side, Status, Terms
 from tui.domain.reports import Enquiry, Margin, Table, Waiting
@@ -173,3 +174,11 @@ class Broker(Protocol):
 
     async def enquire(self, name: str, arguments: Mapping[str, str]) -> Table:
         """Takes its own turns, since some tables need several requests."""
+
+
+@runtime_checkable
+class Historian(Protocol):
+    """A broker that also gives past prices."""
+
+    async def candles(self, symbol: str, minutes: int) -> list[Bar]:
+        """Oldest first, asked for when nothing else is waiting. Raises `BrokerError`."""

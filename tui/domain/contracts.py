@@ -8,13 +8,15 @@ from decimal import Decimal
 
 from msgspec import Struct
 
-from tui.domain.instruments import Kind
+from tui.domain.instruments import Kind, Right
+from tui.domain.numbers import read_decimal
 from tui.domain.rules import FUTURE_MULTIPLIERS, SHARE_CONTRACT_MULTIPLIER
 
 # Read from the right: XU030 holds digits, and SISE ends in an option's style letter.
 _MONTH = r"(?P<month>0[1-9]|1[0-2])(?P<year>\d\d)"
+_TERMS = r"(?P<right>[CP])(?P<strike>[\d.]+)"
 _FUTURE = re.compile(rf"F_(?P<underlying>[A-Z0-9_]+){_MONTH}(?P<adjusted>N\d)?")
-_OPTION = re.compile(rf"O_(?P<underlying>[A-Z0-9_]+)[EA]{_MONTH}[CP][\d.]+(?P<adjusted>N\d)?")
+_OPTION = re.compile(rf"O_(?P<underlying>[A-Z0-9_]+)[EA]{_MONTH}{_TERMS}(?P<adjusted>N\d)?")
 
 
 class Contract(Struct, frozen=True):
@@ -24,6 +26,8 @@ class Contract(Struct, frozen=True):
     expiry: date
     """The month's last weekday; a holiday brings the real day forward."""
     adjusted: bool
+    right: Right | None = None
+    strike: Decimal | None = None
 
 
 def read_contract(code: str) -> Contract | None:
@@ -32,12 +36,15 @@ def read_contract(code: str) -> Contract | None:
         return None
     year, month = 2000 + int(match["year"]), int(match["month"])
     last_day = date(year, month, calendar.monthrange(year, month)[1])
+    terms = match.groupdict()
     return Contract(
         code=code,
         kind=Kind.FUTURE if code[0] == "F" else Kind.OPTION,
         underlying=match["underlying"],
         expiry=last_day - timedelta(days=max(last_day.weekday() - 4, 0)),
         adjusted=match["adjusted"] is not None,
+        right={"C": Right.CALL, "P": Right.PUT}.get(terms.get("right", "")),
+        strike=read_decimal(terms.get("strike", "")),
     )
 
 

@@ -1,6 +1,7 @@
 """Profit and loss of one position, net of commission."""
 
 from collections.abc import Sequence
+from datetime import datetime
 from decimal import Decimal
 
 from msgspec import Struct
@@ -13,6 +14,24 @@ class Fill(Struct, frozen=True):
 
     lots: int
     price: Decimal | None
+
+
+class TimedFill(Struct, frozen=True):
+    """Lots of an order, and the market's time when their filling was heard of."""
+
+    time: datetime
+    lots: int
+    price: Decimal
+
+
+def fill_between(before: Order, after: Order, time: datetime) -> TimedFill | None:
+    """Brokers report a running average, so the price is what that average has gained."""
+    lots, price = after.filled - before.filled, after.average_price or after.terms.price
+    if lots <= 0 or price is None:
+        return None
+    if after.average_price and before.average_price:
+        price = (price * after.filled - before.average_price * before.filled) / lots
+    return TimedFill(time, lots, price)
 
 
 def fill_today(order: Order) -> Fill:

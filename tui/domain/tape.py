@@ -4,11 +4,11 @@ from collections import deque
 from dataclasses import dataclass
 from datetime import datetime
 from decimal import Decimal
-from typing import TypeVar
 
 from msgspec import Struct
 from msgspec.structs import replace
 
+from tui.domain.candles import Candles, minute_of
 from tui.domain.events import Traded
 from tui.domain.orders import Side
 
@@ -22,7 +22,8 @@ LARGE_MULTIPLE = 5
 FEWEST_TO_JUDGE_SIZE = 10
 TRADES_IN_USUAL_SIZE = 100
 
-K = TypeVar("K")
+_NO_MONEY = Decimal(0)
+_SIGNS = {Side.BUY: 1, Side.SELL: -1, None: 0}
 
 
 class Trade(Struct, frozen=True, gc=False):
@@ -48,6 +49,16 @@ class Volume:
     bought: int = 0
     sold: int = 0
     traded: int = 0
+
+
+@dataclass(slots=True)
+class Dealings:
+    """One member's trades. The money is price times lots."""
+
+    bought: int = 0
+    sold: int = 0
+    paid: Decimal = _NO_MONEY
+    received: Decimal = _NO_MONEY
 
 
 class SeenIds:
@@ -108,20 +119,28 @@ class SeenIds:
 
 class Tape:
     __slots__ = (
-        "_usual_size", "at_price", "count", "gap", "members", "newest", "recent", "revisions",
+        "_usual_size", "at_price", "candles", "count", "day_began_at", "gap", "gaps", "members",
+        "newest", "recent", "revisions", "since",
     )  # fmt: skip
 
     def __init__(self) -> None:
         self.recent: deque[Trade] = deque(maxlen=RECENT_TRADES)
         self.at_price: dict[Decimal, Volume] = {}
-        self.members: dict[str, Volume] = {}
+        self.members: dict[str, Dealings] = {}
+        self.candles = Candles()
+        self.since: datetime | None = None
+        """The time of the day's first trade on it."""
         self.count = 0
         self.newest = 0
         """The latest trade's number. Numbers go on rising across days."""
+        self.day_began_at = 0
+        """The last number before today's."""
         self.revisions = 0
         """Rises when trades already on it change."""
         self.gap = False
         """Trades may have been missed since the latest one."""
+        self.gaps = 0
+        """How often that has happened since its first trade."""
         self._usual_size = 0.0
 
     def keep(self, trades: int) -> None:
@@ -132,7 +151,8 @@ class Tape:
         self.recent.clear()
         self.at_price.clear()
         self.members.clear()
-        self.count, self._usual_size = 0, 0.0
+        self.candles, self.since, self.day_began_at = Candles(), None, self.newest
+        self.count, self.gaps, self._usual_size = 0, 0, 0.0
         self.revisions += 1
 
     def add(self, trade: Traded, time: datetime | None, feed: str = "") -> None:
@@ -148,9 +168,15 @@ class Tape:
                 False, feed,
             )
         )  # fmt: skip
+        if self.since is None:
+            self.since = time
+        elif self.gap:
+            self.gaps += 1
         self.gap = False
-        _count(self.at_price, trade.price, trade.aggressor, quantity, MAX_PRICES)
-        self._count_members(trade.buyer, trade.seller, quantity)
+        self._count_price(trade.price, trade.aggressor, quantity)
+        self._count_members(trade.buyer, trade.seller, trade.price, quantity)
+        if time is not None and not trade.special:
+            self.candles.add(time, float(trade.price), quantity, _SIGNS[trade.aggressor])
         if trade.cancelled:
             self.cancel(self.recent[-1])
 
@@ -158,45 +184,71 @@ class Tape:
         """One of `recent`. It keeps its row and leaves every total."""
         if not trade.cancelled:
             self._revise(replace(trade, cancelled=True))
-            self._subtract(trade, trade.side)
+            self._subtract(trade, trade.side, trade.time, self._prices_in_minute_of(trade))
 
     def subtract_old(self, trade: Traded) -> None:
         """Cancels a trade that has left the ring."""
         volume = self.at_price.get(trade.price)
         if volume and volume.traded >= trade.quantity and self.count > 0:
-            self._subtract(trade, trade.aggressor)
+            time = trade.at if isinstance(trade.at, datetime) else self.recent[0].time
+            self._subtract(trade, trade.aggressor, time, [])
 
     def name_members(self, trade: Trade, buyer: str | None, seller: str | None) -> None:
         if not (trade.buyer or trade.seller or trade.cancelled):
             self._revise(replace(trade, buyer=buyer, seller=seller))
-            self._count_members(buyer, seller, trade.quantity)
+            self._count_members(buyer, seller, trade.price, trade.quantity)
 
     def _revise(self, trade: Trade) -> None:
         self.recent[trade.number - self.newest - 1] = trade
         self.revisions += 1
 
-    def _subtract(self, trade: Trade | Traded, side: Side | None) -> None:
+    def _subtract(
+        self, trade: Trade | Traded, side: Side | None, time: datetime | None, left: list[float]
+    ) -> None:
         self.count -= 1
-        _count(self.at_price, trade.price, side, -trade.quantity, MAX_PRICES)
-        self._count_members(trade.buyer, trade.seller, -trade.quantity)
+        self._count_price(trade.price, side, -trade.quantity)
+        self._count_members(trade.buyer, trade.seller, trade.price, -trade.quantity)
+        if time is not None and time.tzinfo and not trade.special:
+            self.candles.subtract(time, float(trade.price), trade.quantity, _SIGNS[side], left)
 
-    def _count_members(self, buyer: str | None, seller: str | None, quantity: int) -> None:
-        if buyer:
-            _count(self.members, buyer, Side.BUY, quantity, MAX_MEMBERS)
-        if seller:
-            _count(self.members, seller, Side.SELL, quantity, MAX_MEMBERS)
+    def _prices_in_minute_of(self, trade: Trade) -> list[float]:
+        """Those that stand; none if the minute began before the ring does."""
+        if trade.time is None:
+            return []
+        minute = minute_of(trade.time)
+        same = [one for one in self.recent if one.time and minute_of(one.time) == minute]
+        if same[0] is self.recent[0] and len(self.recent) >= RECENT_TRADES:
+            return []
+        return [float(one.price) for one in same if not (one.cancelled or one.special)]
 
+    def _count_price(self, price: Decimal, side: Side | None, quantity: int) -> None:
+        volume = self.at_price.get(price)
+        if volume is None:
+            if len(self.at_price) >= MAX_PRICES or quantity < 0:
+                return
+            volume = self.at_price[price] = Volume()
+        volume.traded += quantity
+        if side is Side.BUY:
+            volume.bought += quantity
+        elif side is Side.SELL:
+            volume.sold += quantity
+        if volume.traded <= 0:
+            del self.at_price[price]
 
-def _count(sums: dict[K, Volume], key: K, side: Side | None, quantity: int, most: int) -> None:
-    volume = sums.get(key)
-    if volume is None:
-        if len(sums) >= most or quantity < 0:
-            return
-        volume = sums[key] = Volume()
-    volume.traded += quantity
-    if side is Side.BUY:
-        volume.bought += quantity
-    elif side is Side.SELL:
-        volume.sold += quantity
-    if volume.traded <= 0:
-        del sums[key]
+    def _count_members(
+        self, buyer: str | None, seller: str | None, price: Decimal, quantity: int
+    ) -> None:
+        members, money = self.members, price * quantity
+        if buyer and (member := members.get(buyer) or self._admit(buyer, quantity)):
+            member.bought += quantity
+            member.paid += money
+        if seller and (member := members.get(seller) or self._admit(seller, quantity)):
+            member.sold += quantity
+            member.received += money
+        if quantity < 0:
+            self.members = {code: one for code, one in members.items() if one.bought + one.sold > 0}
+
+    def _admit(self, code: str, quantity: int) -> Dealings | None:
+        if quantity < 0 or len(self.members) >= MAX_MEMBERS:
+            return None
+        return self.members.setdefault(code, Dealings())

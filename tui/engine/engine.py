@@ -15,11 +15,13 @@ from tui.domain.orders import Status
 from tui.domain.reports import Alarm, Severity
 from tui.domain.text import _
 from tui.domain.verdicts import Cause, Refusal, RefusalError
+from tui.engine.alerts import AlertCommand
 from tui.engine.brokers import Brokers
 from tui.engine.feeds import Feeds
 from tui.engine.handlers import Handlers
 from tui.engine.keeping import Keeper
 from tui.engine.options import EngineOptions
+from tui.engine.studies import Studies
 from tui.engine.ticket import TicketProjection
 from tui.storage.errors import StorageError
 from tui.storage.journal import Journal
@@ -72,6 +74,8 @@ class Engine:
             stack.push_async_callback(brokers.close)
             stack.push_async_callback(self._tasks.close)
             self._handlers = Handlers(store, self.desk, feeds, brokers, keeper, self.journal)
+            self._studies = Studies(store, self.desk, self._tasks, options.state)
+            self._projections = _PROJECTIONS | self._studies.projections
             self._warn_of_orphans()
             if command:
                 self._tasks.start(notifier.run())
@@ -90,7 +94,7 @@ class Engine:
         projection: Projection[Any] = (
             TicketProjection(self.store, self.desk, topic)
             if isinstance(topic, Ticket)
-            else _PROJECTIONS[type(topic)](self.store, topic)
+            else self._projections[type(topic)](self.store, topic)
         )
         return self._watches.watch(projection)
 
@@ -125,6 +129,8 @@ class Engine:
 
     async def _carry_out(self, command: Command) -> Result:
         try:
+            if isinstance(command, AlertCommand):
+                return self._studies.alerts.carry_out(command)
             return await self._handlers.carry_out(command)
         except RefusalError as error:
             named = getattr(command, "account", None) or getattr(command, "name", None)
@@ -147,6 +153,7 @@ class Engine:
                 self.store.marks.add(SECOND)
             for desk in self.desk.accounts.values():
                 desk.tick()
+            self._studies.tick()
             self._watches.publish()
 
     def _crashed(self) -> None:

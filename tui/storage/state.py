@@ -7,6 +7,7 @@ from pathlib import Path
 
 from msgspec import Struct
 
+from tui.domain.alerts import SavedAlerts
 from tui.domain.watchlists import Watchlists
 from tui.storage.documents import Document
 from tui.storage.errors import StorageError
@@ -35,6 +36,10 @@ def watchlists(state: Path) -> Document[Watchlists]:
 
 def preferences(state: Path) -> Document[SavedPreferences]:
     return Document(state / "preferences.json", SavedPreferences, version=1)
+
+
+def alerts(state: Path) -> Document[SavedAlerts]:
+    return Document(state / "alerts.json", SavedAlerts, version=1)
 
 
 class KeptLogin:

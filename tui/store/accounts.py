@@ -6,6 +6,7 @@ from decimal import Decimal
 from tui.domain.broker import BrokerPrices, Capabilities, Funds, Holding
 from tui.domain.instruments import trading_market
 from tui.domain.orders import Order
+from tui.domain.positions import TimedFill
 from tui.domain.reports import Waiting
 from tui.store.marks import ACCOUNTS, Mark
 
@@ -25,6 +26,8 @@ class Account:
     """By the config's word."""
     passed_direction_check: bool = False
     orders: dict[str, Order] = field(default_factory=dict)
+    fills: dict[str, list[TimedFill]] = field(default_factory=dict)
+    """By order: those that happened while this engine was following it."""
     holdings: dict[str, Holding] = field(default_factory=dict)
     priced_at: dict[str, float] = field(default_factory=dict)
     opening_costs: dict[str, Decimal] = field(default_factory=dict)

@@ -34,6 +34,7 @@ from tui.store.catalogue import Catalogue
 from tui.store.directory import Directory
 from tui.store.feed_clock import in_istanbul
 from tui.store.instrument import Instrument
+from tui.store.large_trades import LargeTrades
 from tui.store.marks import DEFINITIONS, NEWS, STATES, Mark
 from tui.store.newsroom import Newsroom
 from tui.store.phases import Phases
@@ -55,6 +56,7 @@ class Intake:
         self._clock, self._marks, self._directory = clock, marks, directory
         self._phases, self._news, self._elect = phases, news, elect
         self.ticker = Ticker()
+        self.large_trades = LargeTrades()
         self._day: date | None = None
         self._now: datetime | None = None
         self._seconds = 0.0
@@ -180,6 +182,9 @@ class Intake:
         source.quote(event, stamp)
         if last is not None and source is instrument.shown and (price := source.number("last")):
             instrument.spark.add(self._seconds, float(price))
+            # An index or a currency has a level and no trades. A refresh may be yesterday's.
+            if self._now and not (event.refresh or instrument.has_depth or instrument.tape.count):
+                instrument.tape.candles.add(stamp or self._now, float(price))
 
     def _trade(self, instrument: Instrument, source: Source, event: Traded) -> None:
         stamp = event.at
@@ -206,6 +211,8 @@ class Intake:
             return
         if instrument.trades.record(source, event, moment):
             self.ticker.tell(event.key, event, moment)
+            if (newest := instrument.tape.recent[-1]).large:
+                self.large_trades.add(instrument, newest)
         if sets_last:
             instrument.spark.add(self._seconds, float(event.price))
             if moment is not None:

@@ -5,7 +5,8 @@ from collections.abc import Callable, Iterable, Mapping
 from datetime import datetime
 from decimal import Decimal
 
-from tui.domain.contracts import Contract, multiplier_of, read_contract
+from tui.domain import contracts
+from tui.domain.contracts import Contract, read_contract
 from tui.domain.events import MarketEvent
 from tui.domain.instruments import BIST, VIOP, Facts, Key, Kind, code_of, trading_market
 from tui.domain.numbers import places
@@ -56,7 +57,7 @@ class Market:
         self.orderings = Orderings()
         self.news = Newsroom()
         self._intake = Intake(clock, marks, self.directory, self._phases, self.news, self._elect)
-        self.ticker = self._intake.ticker
+        self.ticker, self.large_trades = self._intake.ticker, self._intake.large_trades
 
     def feed(self, name: str) -> Feed:
         if name not in self._feeds:
@@ -114,7 +115,7 @@ class Market:
             kind=instrument.kind,
             ticks=self.ticks(instrument),
             decimals=instrument.decimals,
-            multiplier=self._multiplier_of(instrument),
+            multiplier=self.multiplier_of(instrument),
             last=source.number("last"),
             bid=source.best(Side.BUY),
             ask=source.best(Side.SELL),
@@ -270,7 +271,7 @@ class Market:
             return None
         return self._ticks.get(contract.code) or self._ticks.get(contract.underlying)
 
-    def _multiplier_of(self, instrument: Instrument) -> Decimal | None:
+    def multiplier_of(self, instrument: Instrument) -> Decimal | None:
         if instrument.key[0] != VIOP:
             return Decimal(1) if instrument.kind in _BANDS else None
         size = instrument.standing("contract_size")
@@ -282,7 +283,9 @@ class Market:
     def _multiplier(self, contract: Contract) -> Decimal | None:
         known = self.directory.find(contract.underlying)
         on_a_share = known.kind is Kind.SHARE if known else looks_like_a_share(contract.underlying)
-        return multiplier_of(contract, on_a_share=on_a_share, configured=self._multipliers)
+        return contracts.multiplier_of(
+            contract, on_a_share=on_a_share, configured=self._multipliers
+        )
 
 
 def _likely_key(symbol: str) -> Key:

@@ -13,6 +13,7 @@ from tui.domain import formats
 from tui.domain.broker import OrderReport
 from tui.domain.instruments import trading_market
 from tui.domain.orders import MAY_FOLLOW, RESTING, STATUS_NAMES, Duration, Order, Status
+from tui.domain.positions import fill_between
 from tui.domain.reports import Alarm, Severity
 from tui.domain.text import _
 from tui.storage.errors import StorageError
@@ -92,6 +93,7 @@ class Ledger:
         """At midnight, and when a wrong clock jumps either way. The lists undo what was untrue."""
         before, self.today = self.today, self.store.clock.now().date()
         self._other_days = None
+        self.account.fills.clear()
         for order in list(self.orders.values()):
             if order.created.date() >= self.today:
                 self.add(replace(order, filled_before_today=0, value_before_today=Decimal(0)))
@@ -203,9 +205,17 @@ class Ledger:
             log.info("%s %s: %s, %d", order.id, order.terms.describe(), order.status, order.filled)
         if before is not None:
             self._announce(before, order, (told or before).filled)
+            self._time_fill(told or before, order)
         self._warn_if_unknown(order)
         self._publish()
         return order
+
+    def _time_fill(self, before: Order, order: Order) -> None:
+        """What the first list after a start tells of happened at a time that is not known."""
+        if order.filled > before.filled and market_of(order) in self.account.orders_read:
+            now = self.store.market.clock() or self.store.clock.now()
+            if fill := fill_between(before, order, now):
+                self.account.fills.setdefault(order.id, []).append(fill)
 
     def _publish(self) -> None:
         self.store.accounts.changed()

@@ -1,4 +1,4 @@
-"""Shapes of the studies. The engine serves none of them yet.
+"""Shapes of the studies.
 
 Symbols, `stale`, `note` and the window of `rows` and `first` are as in `tui.api.exchange`. None is
 not known, never zero. A `note` is a sentence in the user's language, to show as it is; here it may

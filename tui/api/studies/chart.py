@@ -51,6 +51,8 @@ class ChartView(View, frozen=True):
     fills: tuple[ChartFill, ...] = ()
     """The user's fills of today that lie in sight, oldest first."""
     previous_close: Decimal | None = None
+    since: datetime | None = None
+    """From when the latest day's VWAP and running delta count."""
     loading: bool = False
     """The broker's history is on its way; the tape's candles show meanwhile."""
     note: str | None = None

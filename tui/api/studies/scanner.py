@@ -34,7 +34,6 @@ class ScannerView(View, frozen=True):
     total: int = 0
     first: int = 0
     stale: str | None = None
-    note: str | None = None
 
 
 class Scanner(Topic[ScannerView], frozen=True):

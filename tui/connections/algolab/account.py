@@ -21,6 +21,7 @@ from tui.domain.broker import (
     Outcome,
     Priority,
 )
+from tui.domain.candles import Bar
 from tui.domain.instruments import VIOP
 from tui.domain.json_rows import Unreadable, rows_of
 from tui.domain.orders import Amendment, Dealing, Duration, Order, OrderType
@@ -28,6 +29,7 @@ from tui.domain.reports import Table, Waiting
 from tui.domain.text import _
 from tui.domain.verdicts import Offer, Refusal
 from tui.protocols.algolab import orders, replies, requests
+from tui.protocols.algolab.candles import read_candles
 from tui.protocols.algolab.replies import Reply
 from tui.protocols.algolab.requests import Request
 from tui.system.config import AlgoLabConfig
@@ -127,6 +129,10 @@ class AlgoLabAccount:
 
     async def enquire(self, name: str, arguments: Mapping[str, str]) -> Table:
         return await enquiries.answer(self._ask, self.sub_account, name, arguments)
+
+    async def candles(self, symbol: str, minutes: int) -> list[Bar]:
+        async with self.turn(Priority.BACKGROUND, _("Candles")):
+            return await self.read(requests.candles(symbol, str(minutes)), read_candles)
 
     async def _ask(self, request: Request, label: str, read: Callable[[object], T]) -> T:
         async with self.turn(Priority.ASKED, label):

@@ -45,7 +45,7 @@ class TapeProjection(MarketProjection[TapeView]):
         self._view = TapeView(
             symbol,
             instrument.decimals,
-            rows=tuple(map(_row, passing[skip:])),
+            rows=tuple(map(trade_row, passing[skip:])),
             newest=tape.newest,
             skipped=skip,
             newer=above + skip,
@@ -54,7 +54,7 @@ class TapeProjection(MarketProjection[TapeView]):
         return self._view
 
 
-def _row(trade: Trade) -> TradeRow:
+def trade_row(trade: Trade) -> TradeRow:
     return TradeRow(
         trade.number, trade.time, trade.price, trade.quantity, trade.side, trade.buyer,
         trade.seller, trade.large, trade.special, trade.after_gap, trade.cancelled, trade.replayed,

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from datetime import date
+from functools import partial
 from operator import attrgetter
 from typing import Any
 
@@ -10,7 +11,9 @@ from tui.domain.contracts import read_contract
 from tui.domain.instruments import WarrantTerms
 from tui.store.directory import Family
 from tui.store.instrument import Instrument
+from tui.store.market import Market
 from tui.store.store import Store
+from tui.store.studies.options import decay, gearing, spread
 from tui.store.views.quotes import MarketProjection, printed
 
 MOST_ROWS = 10_000
@@ -29,7 +32,7 @@ class WarrantsProjection(MarketProjection[WarrantsView]):
         ordered: list[Instrument] = ordering.rows(
             family,
             lambda: self._members(family),
-            _sort_value(topic.sort),
+            _sort_value(self.market, topic.sort),
             descending=topic.descending,
             settled=self.market.settled,
         )
@@ -85,11 +88,18 @@ class WarrantsProjection(MarketProjection[WarrantsView]):
             bid=source.number("market_maker_bid"),
             ask=source.number("market_maker_ask"),
             greeks=warrant.greeks,
+            gearing=gearing(self.market, current),
+            spread=spread(current),
+            decay=decay(current),
             phase=self.market.state_of(current).phase,
         )
 
 
-def _sort_value(sort: WarrantSort) -> Callable[[Instrument], Any]:
+def _sort_value(market: Market, sort: WarrantSort) -> Callable[[Instrument], Any]:
+    if sort == "gearing":
+        return partial(gearing, market)
+    if sort in ("spread", "decay"):
+        return spread if sort == "spread" else decay
     if sort == "symbol":
         return attrgetter("code")
     if sort in ("bid", "ask"):

@@ -1,0 +1,58 @@
+"""Earlier candles for the charts in sight, from the first broker that gives them."""
+
+from collections.abc import Hashable
+
+from tui.domain.broker import BrokerError, Historian
+from tui.domain.candles import gathered
+from tui.domain.text import _
+from tui.store.store import Store
+from tui.store.studies.chart import NO_HISTORY
+from tui.store.studies.series import History
+from tui.system.tasks import Tasks
+from tui.trading.desk import Desk
+
+KEPT = 100
+ASK_AGAIN_SECONDS = 60
+
+
+class BrokerHistories:
+    """One request at a time, so that running down a watchlist leaves no queue behind."""
+
+    def __init__(self, store: Store, desk: Desk, tasks: Tasks) -> None:
+        self._store, self._desk, self._tasks = store, desk, tasks
+        self._kept: dict[tuple[str, int], tuple[Hashable, float, History]] = {}
+        self._busy = False
+
+    def get(self, symbol: str, minutes: int) -> tuple[History, bool]:
+        edition, fetched, history = self._kept.get((symbol, minutes), (None, 0.0, NO_HISTORY))
+        instrument, market = self._store.market.find(symbol), self._store.market
+        is_live = instrument is not None and not market.stale(instrument)
+        latest = (self._store.clock.now().date(), instrument.tape.gaps if instrument else None)
+        is_old = self._store.clock.monotonic() - fetched >= ASK_AGAIN_SECONDS
+        is_due = edition != latest or (is_old and bool(history.problem or not is_live))
+        historian = self._historian() if is_due else None
+        if historian and not self._busy:
+            self._busy = True
+            self._tasks.start(self._fetch(historian, symbol, minutes, latest))
+        return history, historian is not None
+
+    def _historian(self) -> Historian | None:
+        for desk in self._desk.accounts.values():
+            if isinstance(desk.broker, Historian) and desk.broker.unavailable() is None:
+                return desk.broker
+        return None
+
+    async def _fetch(self, broker: Historian, symbol: str, minutes: int, edition: Hashable) -> None:
+        try:
+            bars = await broker.candles(symbol, minutes)
+            instrument = self._store.market.find(symbol)
+            on_tape = instrument.tape.candles.since() if instrument else []
+            history = History(gathered(bars, minutes), gathered(on_tape, minutes))
+        except BrokerError as error:
+            history = History(problem=_("No earlier candles: {error}").format(error=error))
+        finally:
+            self._busy = False
+        self._kept.pop((symbol, minutes), None)
+        self._kept[symbol, minutes] = edition, self._store.clock.monotonic(), history
+        if len(self._kept) > KEPT:
+            del self._kept[next(iter(self._kept))]

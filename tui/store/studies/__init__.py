@@ -1,0 +1,1 @@
+"""What is worked out from the market: charts, members, warrants, rankings and alerts."""
