@@ -205,7 +205,7 @@ async def test_a_capture_without_basic_data_goes_by_ids_and_drops_a_cut_last_lin
     assert (picture["trade_count"], picture["details"]["book_partial"]) == (2, True)
 
 
-@pytest.mark.parametrize("endpoints", ['["nowhere"]', '["a:0"]', '["a:70000"]', "[]", '"a:1"'])
+@pytest.mark.parametrize("endpoints", ['["nowhere"]', '["a:0"]', '["a:70000"]', "[]", "39101"])
 def test_a_bad_address_in_the_config_is_named(endpoints):
     with pytest.raises(ConfigError, match=r"feeds\.bist\.endpoints"):
         parse_config(f'[feeds.bist]\nkind = "tip"\nusername = "a"\nendpoints = {endpoints}')

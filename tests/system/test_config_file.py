@@ -8,6 +8,22 @@ from tui.system.logs import start_logging
 from tui.system.secrets import Secret, SecretError
 
 ALGOLAB = '[accounts.deniz]\nkind = "algolab"\nusername = "şule"\nurl = "https://example.com/api"\n'
+OTHER = ALGOLAB.replace("deniz", "other")
+MATRIKS = '[accounts.iq]\nkind = "matriks"\n'
+CLEAN = """\
+language = "tr"
+[feeds.bist]
+kind = "tip"
+endpoints = ["a.example.com:1", "b.example.com:2"]  # the exchange's
+username = "myuser"
+password_env = "BIST"
+[feeds.ideal]
+kind = "stream"
+host = "example.com"
+port = 9000
+username = "myuser"
+password = " “a”\u00a0b "
+"""
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1254"])
@@ -30,7 +46,7 @@ def test_a_config_reads_the_same_however_it_was_saved(tmp_path, encoding):
             ALGOLAB + "tradng = true",
             "accounts.deniz.tradng is not a setting. Did you mean trading?",
         ),
-        (ALGOLAB + 'trading = "false"', "accounts.deniz.trading has the wrong kind of value"),
+        (ALGOLAB + 'trading = "false"', "accounts.deniz.trading must be true or false"),
         (ALGOLAB + 'password = "hunter22"\npassword_env = "X"', "both password and password_env"),
         (ALGOLAB.replace("https", "http"), "http is for loopback alone"),
         (ALGOLAB.replace("algolab", "algolb"), "Did you mean algolab?"),
@@ -43,8 +59,36 @@ def test_a_config_reads_the_same_however_it_was_saved(tmp_path, encoding):
         ("[risk]\nmax_order_value = 250.000", "could be read two ways"),
         ("[risk]\nmax_daily_loss = -5", "must be a positive number"),
         ("[contracts.X]\nmultiplier = 0", "must be a positive number"),
-        ("password = hunter22", "not valid TOML"),
-        ("a = " + "[" * 5000, "not valid TOML"),
+        ("\npassword = hunter22", "line 2, with password, is not valid TOML. Put text in quotes."),
+        ("hunter22==", "line 1 is not valid TOML"),
+        ('password = "hunter22\n', "line 1, with password, is not valid TOML. Close its quotes"),
+        ("trading = True", "with trading, is not valid TOML. Write true or false."),
+        ("commission = 0,02", "like 250_000 or 0.02"),
+        ("cash = 1.000.000 TL", "like 250_000 or 0.02"),
+        ("password = 012345", "begin with 0 in quotes"),
+        ('theme: "day"', 'as key = "text"'),
+        ('theme = "day"\ntheme = "night"', "line 2, with theme, is not valid TOML. It is given tw"),
+        (ALGOLAB + r'ca_file = "C:\Users\ca.pem"', "in single quotes"),
+        (ALGOLAB + r'ca_file = "C:\temp\new.pem"', "ca_file has a control character"),
+        (ALGOLAB + 'password_env = "hunter22!"', "the name of an environment variable"),
+        (ALGOLAB + 'theme = "day"', "Move it above the first section"),
+        (ALGOLAB + "max_daily_loss = 5", "Move it under [risk]"),
+        (ALGOLAB + "[risk]\ntrading = true", "Move it under [accounts.NAME]"),
+        ("[risk]\nMAX-DAILY-LOSS = 5", "Did you mean max_daily_loss?"),
+        (MATRIKS + 'host = "127.0.0.1:18890"', "accounts.iq.host is a name or address alone"),
+        (MATRIKS + "port = 70000", "accounts.iq.port must be a whole number from 1 to 65535"),
+        ('language = "de"', 'language must be "en" / "tr"'),
+        ("[contracts.eurtry]\n[contracts.EURTRY]", "contracts.EURTRY is given twice"),
+        (ALGOLAB + OTHER + "sub_account = 100", "may be the same account. Give each: sub_account"),
+        (ALGOLAB + OTHER.replace("/api", ":443/api/"), "are the same account"),
+        (
+            MATRIKS + MATRIKS.replace("iq", "two") + 'host = "localhost"\naccount_id = "1"',
+            "may be the same account. Give each: broker_id, account_id",
+        ),
+        ("a = " + "[" * 5000, "nested too deeply"),
+        ("a." * 4000 + "a = 1", "nested too deeply"),
+        ("a = " + "9" * 5000, "too large"),
+        ("#" * 10_001, "line 1 has over 10000 characters"),
         ("#" * 1_000_001, "over 1 MB"),
     ],
     ids=lambda text: text[-30:],
@@ -56,6 +100,39 @@ def test_an_error_names_the_file_the_key_and_the_fix(tmp_path, text, advice):
     assert advice in str(caught.value)
     assert "c.toml" in str(caught.value)
     assert "hunter22" not in str(caught.value)
+
+
+@pytest.mark.parametrize(
+    ("clean", "saved"),
+    [
+        ('"myuser"', "“myuser”"),
+        ('"myuser"', "‘myuser’"),
+        (" = ", "\u00a0=\u00a0"),
+        (CLEAN, f"```toml\n{CLEAN}```\n"),
+        (CLEAN, CLEAN + "\x1a"),
+        ("[feeds.ideal]", "\ufeff[feeds.ideal]"),
+        ('"tr"', '"Türkçe"'),
+        ('"tr"', '"tr_TR"'),
+        ('"tip"', '"TİP"'),
+        ('"BIST"', '"$BIST"'),
+        ('"BIST"', '"%BIST%"'),
+        ('"example.com"', '"example.com "'),
+        ("9000", '"9000"'),
+        ('["a.example.com:1", "b.example.com:2"]', '"a.example.com:1, b.example.com:2"'),
+    ],
+    ids=lambda text: text[:12],
+)
+def test_a_config_that_was_pasted_or_typed_reads_like_a_clean_one(tmp_path, clean, saved):
+    assert clean in CLEAN
+    (tmp_path / "c.toml").write_text(CLEAN.replace(clean, saved), encoding="utf-8")
+    config = load_config(tmp_path / "c.toml")
+    assert config == parse_config(CLEAN)
+    assert config.feeds["ideal"].password == " “a”\u00a0b "
+
+
+def test_two_sub_accounts_of_one_login_are_two_accounts():
+    config = parse_config(f"{ALGOLAB}sub_account = 100\n{OTHER}sub_account = 101")
+    assert [account.sub_account for account in config.accounts.values()] == ["100", "101"]
 
 
 def test_an_action_id_needs_no_quotes():

@@ -2,27 +2,41 @@
 
 import hashlib
 import re
-import tomllib
 from collections.abc import Iterable, Mapping
 from decimal import Decimal
 from difflib import get_close_matches
 from pathlib import Path
 from typing import Any, TypeVar
-from urllib.parse import urlsplit
 
 import msgspec
-from msgspec import structs
+from msgspec import inspect, structs
 
 from tui.domain.numbers import bounded
+from tui.domain.saved_text import read_saved
 from tui.domain.text import _, clean, fold
 from tui.system import config as model
-from tui.system.config import AlgoLabConfig, Config, ContractConfig, MatriksConfig, Risk, Section
-from tui.system.files import decode_text
-from tui.system.hosts import is_loopback
+from tui.system.config import Config, ContractConfig, Risk, Section
+from tui.system.config_rules import problems
+from tui.system.saved_toml import TomlError, read_toml
 
 LARGEST_CONFIG = 1_000_000
 _NAME = re.compile(r"[\w.-]{1,32}")
 _TEXTS_TYPED_AS_NUMBERS = {"broker_id", "account_id", "sub_account", "username", "password"}
+_LISTS = {"endpoints", "analytics_endpoints", "markets"}
+_LANGUAGES = {"EN": "en", "ENGLISH": "en", "TR": "tr", "TURKISH": "tr", "TURKCE": "tr"}
+_VARIABLE = re.compile(r"(?:\$env:|\$\{?|%)?([A-Za-z_]\w*)[}%]?", re.ASCII)
+_CONTROL = re.compile(r"[\x00-\x1f\x7f]")
+_PLACES: dict[str, tuple[type[Section], ...]] = {
+    "": (Config,),
+    "[risk]": (Risk,),
+    "[feeds.NAME]": tuple(model.FEED_KINDS.values()),
+    "[accounts.NAME]": tuple(model.ACCOUNT_KINDS.values()),
+    "[contracts.CODE]": (ContractConfig,),
+}
+_SETTINGS = {
+    place: {key for shape in shapes for key in shape.__struct_fields__}
+    for place, shapes in _PLACES.items()
+}
 
 S = TypeVar("S", bound=Section)
 
@@ -41,33 +55,26 @@ def load_config(path: Path) -> Config:
     try:
         if len(data) > LARGEST_CONFIG:
             raise ConfigError(_("it is over 1 MB, so it is not a config. Check the path."))
-        return parse_config(decode_text(data))
+        return parse_config(read_saved(data))
     except ConfigError as error:
         raise ConfigError(f"{path}: {error}") from None
 
 
 def parse_config(text: str) -> Config:
     try:
-        raw = tomllib.loads(text, parse_float=Decimal)
-    except (ValueError, ArithmeticError, RecursionError) as error:
-        message = _(
-            "it is not valid TOML: {error}. Text goes in straight quotes, numbers have a dot, and "
-            "true and false are in lower case."
-        )
-        raise ConfigError(message.format(error=clean(str(error))[:200])) from None
+        raw = read_toml(text, {"kind"}.union(*_SETTINGS.values()))
+    except TomlError as error:
+        raise ConfigError(str(error)) from None
     tables = {key: _table(raw.pop(key, {}), key) for key in ("feeds", "accounts", "contracts")}
     raw["keys"] = _action_keys(_table(raw.get("keys", {}), "keys"))
     config = structs.replace(
         _section(Config, raw, ""),
         feeds=_by_kind(tables["feeds"], model.FEED_KINDS, "feeds"),
         accounts=_by_kind(tables["accounts"], model.ACCOUNT_KINDS, "accounts"),
-        contracts={
-            fold(name): _section(ContractConfig, table, f"contracts.{name}")
-            for name, table in tables["contracts"].items()
-        },
+        contracts=_contracts(tables["contracts"]),
     )
-    _check_feeds(config)
-    _check_accounts(config)
+    for problem in problems(config):
+        raise ConfigError(problem)
     return config
 
 
@@ -81,7 +88,7 @@ def fingerprint(config: Config) -> str:
 
 def nearest(word: str, choices: Iterable[str]) -> str:
     choices = list(choices)
-    if close := get_close_matches(word.lower(), choices, n=1):
+    if close := get_close_matches(fold(word[:100]).lower(), choices, n=1):
         return _("Did you mean {word}?").format(word=close[0])
     return _("The choices are: {words}.").format(words=", ".join(choices))
 
@@ -102,6 +109,15 @@ def _action_keys(table: dict[str, Any]) -> dict[str, Any]:
     return flat
 
 
+def _contracts(tables: dict[str, Any]) -> dict[str, ContractConfig]:
+    contracts = {}
+    for name, table in tables.items():
+        if fold(name) in contracts:
+            raise ConfigError(_("contracts.{name} is given twice.").format(name=clean(name)))
+        contracts[fold(name)] = _section(ContractConfig, table, f"contracts.{name}")
+    return contracts
+
+
 def _by_kind(tables: dict[str, Any], kinds: Mapping[str, type[S]], group: str) -> dict[str, S]:
     sections = {}
     for name, table in tables.items():
@@ -112,7 +128,8 @@ def _by_kind(tables: dict[str, Any], kinds: Mapping[str, type[S]], group: str) -
         if not isinstance(table, dict):
             message = _("{key} is outside a named section. Head it like [{group}.myname].")
             raise ConfigError(message.format(key=where, group=group))
-        kind = str(table.pop("kind", "")).lower()
+        given = table.pop("kind", "")
+        kind = fold(given).strip().lower() if isinstance(given, str) else ""
         if kind not in kinds:
             message = _("{key}.kind is missing, or is not a kind that this version has. {fix}")
             raise ConfigError(message.format(key=where, fix=nearest(kind, kinds)))
@@ -123,9 +140,9 @@ def _by_kind(tables: dict[str, Any], kinds: Mapping[str, type[S]], group: str) -
 def _section(shape: type[S], value: object, where: str) -> S:
     table, prefix = _table(value, where), f"{clean(where)}." if where else ""
     fields = {field.name: field for field in structs.fields(shape)}
-    for key in table.keys() - fields.keys():
-        message = _("{key} is not a setting. {fix}")
-        raise ConfigError(message.format(key=prefix + clean(key), fix=nearest(key, fields)))
+    for key in table:
+        if key not in fields:
+            raise _unknown(shape, prefix, clean(key))
     for key, field in fields.items():
         if field.required and key not in table:
             raise ConfigError(_("{key} is missing. Add it.").format(key=prefix + key))
@@ -134,6 +151,19 @@ def _section(shape: type[S], value: object, where: str) -> S:
             message = _("{key} has both {one} and {other}. Keep one.")
             raise ConfigError(message.format(key=where, one=given[0], other=given[1]))
     return shape(**{key: _value(fields[key].type, table[key], prefix, key) for key in table})
+
+
+def _unknown(shape: type[Section], prefix: str, key: str) -> ConfigError:
+    places = [place for place, keys in _SETTINGS.items() if key in keys]
+    if not places or any(shape in _PLACES[place] for place in places):
+        message = _("{key} is not a setting. {fix}")
+        fix = nearest(key, shape.__struct_fields__)
+        return ConfigError(message.format(key=prefix + key, fix=fix))
+    if places == [""]:
+        message = _("{key} is in the wrong place. Move it above the first section.")
+    else:
+        message = _("{key} is in the wrong place. Move it under {places}.")
+    return ConfigError(message.format(key=prefix + key, places=" / ".join(filter(None, places))))
 
 
 def _value(kind: Any, value: object, prefix: str, key: str) -> object:
@@ -149,56 +179,52 @@ def _value(kind: Any, value: object, prefix: str, key: str) -> object:
             message = _("{key} could be read two ways. Write thousands like 250_000.")
             raise ConfigError(message.format(key=prefix + key))
         return number
-    if key in _TEXTS_TYPED_AS_NUMBERS and type(value) is int:
-        value = str(value)
+    value = _as_meant(value, prefix, key)
     try:
         return msgspec.convert(value, kind, strict=key != "port")
-    except msgspec.ValidationError as error:
-        message = _("{key} has the wrong kind of value: {error}. See docs/configuration.md.")
-        raise ConfigError(message.format(key=prefix + key, error=clean(str(error)))) from None
+    except msgspec.ValidationError:
+        message = _("{key} must be {kind}.")
+        raise ConfigError(
+            message.format(key=prefix + key, kind=_describe(inspect.type_info(kind)))
+        ) from None
 
 
-def _check_feeds(config: Config) -> None:
-    for name, feed in config.feeds.items():
-        if not isinstance(feed, model.TipConfig):
-            continue
-        for key in ("endpoints", "analytics_endpoints"):
-            if not all(map(model.read_endpoint, getattr(feed, key))):
-                message = _('feeds.{name}.{key} must list addresses such as "example.com:39101".')
-                raise ConfigError(message.format(name=name, key=key))
+def _as_meant(value: object, prefix: str, key: str) -> object:
+    if key in _TEXTS_TYPED_AS_NUMBERS and type(value) is int and abs(value) < 10**30:
+        return str(value)
+    if not isinstance(value, str):
+        return value
+    if _CONTROL.search(value.strip() if key.endswith("_command") else value):
+        message = _("{key} has a control character. Put text with a backslash in single quotes.")
+        raise ConfigError(message.format(key=prefix + key))
+    if key.endswith("_env"):
+        if variable := _VARIABLE.fullmatch(value.strip()):
+            return variable[1]
+        message = _("{key} takes the name of an environment variable, not the secret itself.")
+        raise ConfigError(message.format(key=prefix + key))
+    if key in _LISTS:
+        return value.replace(",", " ").split()
+    if key == "language":
+        return _LANGUAGES.get(re.split("[-_]", fold(value).strip())[0], value)
+    return value if key == "password" else value.strip()
 
 
-def _check_accounts(config: Config) -> None:
-    seen: dict[tuple[object, ...], str] = {}
-    for name, account in config.accounts.items():
-        if name in config.feeds:
-            raise ConfigError(_("a feed and an account are both named {name}.").format(name=name))
-        if account.commission >= 10:
-            message = _("accounts.{name}.commission is a percentage, such as 0.02.")
-            raise ConfigError(message.format(name=name))
-        if isinstance(account, model.PaperConfig):
-            continue
-        if isinstance(account, AlgoLabConfig):
-            _check_url(account.url, name)
-        identity = (
-            (account.host, account.port, account.broker_id, account.account_id)
-            if isinstance(account, MatriksConfig)
-            else (account.url, account.username, account.sub_account)
-        )
-        if seen.setdefault(identity, name) != name:
-            message = _("accounts.{one} and accounts.{other} are the same account. Keep one.")
-            raise ConfigError(message.format(one=seen[identity], other=name))
-
-
-def _check_url(url: str, name: str) -> None:
-    try:
-        parts = urlsplit(url)
-        host, _port = parts.hostname, parts.port
-    except ValueError:
-        host = None
-    if not host or parts.scheme not in ("http", "https") or parts.username or " " in url:
-        message = _("accounts.{name}.url must be an address such as https://example.com/api.")
-        raise ConfigError(message.format(name=name))
-    if parts.scheme == "http" and not is_loopback(host):
-        message = _("accounts.{name}.url must start with https: http is for loopback alone.")
-        raise ConfigError(message.format(name=name))
+def _describe(kind: inspect.Type) -> str:
+    match kind:
+        case inspect.UnionType():
+            return _describe(kind.types[0])
+        case inspect.BoolType():
+            return _("true or false, without quotes")
+        case inspect.IntType(le=None):
+            return _("a whole number, without quotes")
+        case inspect.IntType():
+            return _("a whole number from {least} to {most}").format(least=kind.ge, most=kind.le)
+        case inspect.LiteralType():
+            return " / ".join(f'"{value}"' for value in kind.values)
+        case inspect.VarTupleType(max_length=None):
+            return _('a list such as ["one", "two"]')
+        case inspect.VarTupleType():
+            return _('a list such as ["one", "two"], of up to {most}').format(most=kind.max_length)
+        case inspect.DictType():
+            return _('a section of lines such as app.buy = "f9"')
+    return _("text in quotes")
