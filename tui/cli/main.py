@@ -13,20 +13,24 @@ from tui.cli import (
     accounts,
     market,
     orders,
+    setup,
     terminal,
     watchlists,
 )
 from tui.cli.failure import Exit, Failure
+from tui.cli.help import Commands
 from tui.cli.setting import Setting
 from tui.domain.text import _
 
 app = typer.Typer(
-    help="A keyboard-driven trading terminal for Borsa İstanbul. Try: tahta demo",
+    cls=Commands,
+    help="A keyboard-driven trading terminal for Borsa İstanbul. With no command it opens the "
+    "terminal.\n\nExample: tahta demo",
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for group in (terminal, market, orders, accounts):
+for group in (terminal, setup, market, orders, accounts):
     for command in group.COMMANDS:
         app.command(command.__name__.replace("_", "-"))(command)
 app.add_typer(watchlists.app, name="watch")
@@ -36,8 +40,12 @@ app.add_typer(watchlists.app, name="watch")
 def start(
     context: typer.Context,
     config: Annotated[Path | None, typer.Option(metavar="FILE", help="Another config.")] = None,
-    symbol: Annotated[str | None, typer.Option(help="Open the terminal on it.")] = None,
-    account: Annotated[str | None, typer.Option(help="Open the terminal on it.")] = None,
+    symbol: Annotated[
+        str | None, typer.Option(metavar="CODE", help="Start on this symbol.")
+    ] = None,
+    account: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Start on this account.")
+    ] = None,
     version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
 ) -> None:
     if version:

@@ -19,6 +19,7 @@ from tui.cli.setting import Setting
 from tui.domain.reports import Prompt
 from tui.domain.text import _, fold
 from tui.domain.verdicts import Refusal
+from tui.system.config import Config
 
 R = TypeVar("R")
 _YES = ("Y", "YES", "E", "EVET")
@@ -147,7 +148,13 @@ class Shell:
 def shell_for(context: typer.Context, *, needs_config: bool = True) -> Iterator[Shell]:
     setting: Setting = context.obj
     config = setting.config(required=needs_config)
-    with setting.engine(config, any_config=not needs_config) as api:
+    with attached(setting, config, any_config=not needs_config) as shell:
+        yield shell
+
+
+@contextmanager
+def attached(setting: Setting, config: Config, *, any_config: bool = False) -> Iterator[Shell]:
+    with setting.engine(config, any_config=any_config) as api:
         # Piped input is the answer to the command's own question, not a password.
         shell = Shell(api, ask_user if sys.stdin and sys.stdin.isatty() else lambda _prompt: None)
         # A question that is open already is being put to someone else.

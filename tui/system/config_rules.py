@@ -35,8 +35,8 @@ def problems(config: Config) -> Iterator[str]:
             yield _("accounts.{name}.commission is a percentage, such as 0.02.").format(name=name)
         yield from _addresses(f"accounts.{name}", account)
     for one, other in combinations(config.accounts, 2):
-        if message := _overlap(config.accounts[one], config.accounts[other]):
-            yield message.format(one=one, other=other)
+        if overlap := _overlap(config.accounts[one], config.accounts[other]):
+            yield overlap.format(one=one, other=other)
 
 
 def _addresses(key: str, section: object) -> Iterator[str]:

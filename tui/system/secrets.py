@@ -30,6 +30,10 @@ def redact(text: str) -> str:
     return text
 
 
+async def _decline() -> None:
+    return None
+
+
 class Secret:
     """Given in the config as a value, a variable or a command; otherwise asked for, once."""
 
@@ -52,6 +56,12 @@ class Secret:
         if self._read is None:
             self._read = remember(self._given or await self._fetch(ask))
         return self._read
+
+    async def configured(self) -> str | None:
+        """None for one that would be asked for."""
+        if self._env or self._command:
+            return remember(await self._fetch(_decline))
+        return self._given
 
     async def _fetch(self, ask: Ask) -> str:
         if self._env:

@@ -69,7 +69,7 @@ class Http:
             async with asyncio.timeout(self._seconds):
                 status, data = await self._exchange(request, token)
         except (httpx.ConnectError, httpx.ConnectTimeout, httpx.ProxyError) as error:
-            raise Unreachable(self._explain(error)) from None
+            raise Unreachable(_explain(self.url, error)) from None
         except (httpx.HTTPError, TimeoutError, OSError):
             message = _("AlgoLab gave no answer to {endpoint}.")
             raise NoAnswer(message.format(endpoint=request.endpoint)) from None
@@ -100,9 +100,24 @@ class Http:
                     return response.status_code, b""
             return response.status_code, bytes(data)
 
-    def _explain(self, error: Exception) -> str:
-        if "CERTIFICATE_VERIFY_FAILED" in str(error):
-            message = _("The certificate of {url} is not trusted. Check the url, or set ca_file.")
-        else:
-            message = _("Cannot connect to {url} ({error}). Check the url and the network.")
-        return message.format(url=self.url, error=clean(str(error)) or _("timed out"))
+
+async def reach(url: str, tls: ssl.SSLContext, seconds: float) -> None:
+    """Any answer will do. The request carries no key, so it costs no turn."""
+    local = is_loopback(urlsplit(url).hostname or "")
+    try:
+        async with (
+            asyncio.timeout(seconds),
+            httpx.AsyncClient(verify=tls, trust_env=not local, timeout=seconds) as client,
+            client.stream("HEAD", url),
+        ):
+            pass
+    except (httpx.HTTPError, httpx.InvalidURL, OSError) as error:
+        raise Unreachable(_explain(url, error)) from None
+
+
+def _explain(url: str, error: Exception) -> str:
+    if "CERTIFICATE_VERIFY_FAILED" in str(error):
+        message = _("The certificate of {url} is not trusted. Check the url, or set ca_file.")
+    else:
+        message = _("Cannot connect to {url} ({error}). Check the url and the network.")
+    return message.format(url=url, error=clean(str(error)) or _("timed out"))

@@ -7,6 +7,7 @@ from collections.abc import Callable, Coroutine
 from dataclasses import dataclass
 from typing import Any, Protocol
 
+from tui.connections.algolab.credentials import secret_of, signer_for
 from tui.connections.algolab.http import Http, TooFast, Unauthorised, Unreachable, tls_context
 from tui.connections.algolab.pacer import Pacer
 from tui.domain.broker import BrokerError, BrokerRefused, Priority
@@ -17,11 +18,10 @@ from tui.domain.verdicts import Cause, Refusal, RefusalError, Remedy
 from tui.protocols.algolab import requests
 from tui.protocols.algolab.replies import Reply, token_in
 from tui.protocols.algolab.requests import Request
-from tui.protocols.algolab.signing import Signer
 from tui.store.links import LinkWriter
 from tui.store.store import Store
 from tui.system.config import AlgoLabConfig
-from tui.system.secrets import Secret, SecretError, redact, remember
+from tui.system.secrets import SecretError, redact, remember
 from tui.system.tasks import Changes, Tasks
 
 log = logging.getLogger(__name__)
@@ -58,8 +58,8 @@ class Session:
     ) -> None:
         self.name, self.timing, self.changes = name, timing, Changes()
         self._config, self._store, self._memory, self._tasks = config, store, memory, tasks
-        self._api_key = _secret(name, config, "api_key")
-        self._password = _secret(name, config, "password")
+        self._api_key = secret_of(name, config, "api_key")
+        self._password = secret_of(name, config, "password")
         self.http: Http | None = None
         self.token: str | None = None
         self.links: list[LinkWriter] = []
@@ -202,11 +202,7 @@ class Session:
 
     async def _make_http(self) -> Http:
         key = await self._api_key.reveal(lambda: self._ask(_("AlgoLab API key"), secret=True))
-        try:
-            signer = Signer(key, self._config.url)
-        except ValueError:
-            message = _("{key} is not an AlgoLab key. Give it whole: API- and its Base64 part.")
-            raise SecretError(message.format(key=self._api_key.key)) from None
+        signer = signer_for(key, self._api_key.key, self._config.url)
         tls = tls_context(self._config.url, self._config.ca_file)
         return Http(self._config.url, signer, tls, self.timing.reply)
 
@@ -249,8 +245,3 @@ class Session:
                 await self.check_login(Priority.ASKED)
             except BrokerError as error:
                 log.warning("%s: the login was not refreshed: %s", self.name, error)
-
-
-def _secret(name: str, config: AlgoLabConfig, key: str) -> Secret:
-    sources = (getattr(config, key + suffix) for suffix in ("", "_env", "_command"))
-    return Secret(f"accounts.{name}.{key}", *sources)

@@ -1,0 +1,50 @@
+"""What a check found, and how it is shown."""
+
+import shutil
+import textwrap
+from dataclasses import dataclass
+from enum import StrEnum
+
+from tui.domain.text import N_, _
+from tui.system.secrets import redact
+
+
+class Grade(StrEnum):
+    OK = "ok"
+    WARNING = "warning"
+    PROBLEM = "problem"
+
+
+_WORDS = {Grade.OK: N_("ok"), Grade.WARNING: N_("warning"), Grade.PROBLEM: N_("PROBLEM")}
+_SUBJECT_WIDTH = 10
+_WIDEST = 110
+
+
+@dataclass(frozen=True)
+class Finding:
+    grade: Grade
+    subject: str
+    text: str
+
+    @property
+    def detail(self) -> str:
+        return redact(" ".join(self.text.split()))
+
+    def lines(self) -> str:
+        widest = max(len(_(word)) for word in _WORDS.values())
+        head = f"{_(_WORDS[self.grade]):{widest}}  {self.subject:{_SUBJECT_WIDTH}}  "
+        columns = shutil.get_terminal_size((0, 0)).columns
+        if not columns:
+            return head + self.detail
+        return textwrap.fill(
+            self.detail,
+            min(max(columns - 1, 40), _WIDEST),
+            initial_indent=head,
+            subsequent_indent=" " * (widest + _SUBJECT_WIDTH + 4),
+            break_long_words=False,
+            break_on_hyphens=False,
+        )
+
+
+def any_problem(findings: list[Finding]) -> bool:
+    return any(finding.grade is Grade.PROBLEM for finding in findings)
