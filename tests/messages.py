@@ -11,15 +11,16 @@ from tui.system.files import decode_text
 from tui.system.translations import CATALOGUES
 
 KEYWORDS = {"_": None, "N_": None, "ngettext": (1, 2)}
+KEYWORDS |= dict.fromkeys(("NP_", "pgettext"), ((1, "c"), 2))
 
 
 def messages_in(source: Path) -> Catalog:
     template = Catalog()
     found = extract_from_dir(source, keywords=KEYWORDS, directory_filter=lambda _folder: True)
-    for _file, _line, message, _comments, _context in found:
+    for _file, _line, message, _comments, context in found:
         if isinstance(message, tuple) and (alone := template.get(message[0])):
             alone.id, alone.string = message, ("", "")
-        template.add(message)
+        template.add(message, context=context)
     for message in template:
         # Babel takes "5% below" for a printf field.
         message.flags.discard("python-format")

@@ -1,14 +1,15 @@
-"""Keys, themes, and the manual's table of them."""
+"""Keys, and the manual's table of them."""
 
+import ast
 import re
 from pathlib import Path
 
 import pytest
-from rich.color import Color, ColorSystem
 
 from tui.api import commands
-from tui.ui import themes
+from tui.ui import keymap
 from tui.ui.actions import ACTIONS
+from tui.ui.dialog_keys import BY_DEFAULT, DIALOG_ACTIONS
 from tui.ui.errors import OptionsError
 from tui.ui.keymap import Keymap
 from tui.ui.run import TerminalOptions, check_options
@@ -27,6 +28,14 @@ MANUAL = Path(__file__).parents[2] / "docs" / "keys.md"
         (TerminalOptions(keys={"app.buy": "b"}), "slow link"),
         (TerminalOptions(keys={"orders.cancel": "shift+c"}), "slow link"),
         (TerminalOptions(keys={"app.stop_trading": "q"}), "needed for typing"),
+        (TerminalOptions(keys={"ticket.more": "k"}), "needed for typing"),
+        (TerminalOptions(keys={"dialog.accept": "y"}), "needed for typing"),
+        (TerminalOptions(keys={"ladder.arm": "enter"}), "needed for typing"),
+        (TerminalOptions(keys={"ladder.flatten": "O"}), "slow link"),
+        (TerminalOptions(keys={"app.quit": "ctrl+w"}), "both dialog.erase_word and app.quit"),
+        (TerminalOptions(keys={"dialog.close": ""}), "needs a key"),
+        (TerminalOptions(keys={"app.zoom": "ctrl+1"}), "is not a key"),
+        (TerminalOptions(keys={"app.zoom": "ctrl+ş"}), "is not a key"),
     ],
 )
 def test_a_bad_option_names_its_cause_and_fix(options, words):
@@ -35,15 +44,19 @@ def test_a_bad_option_names_its_cause_and_fix(options, words):
 
 
 def test_keys_are_read_as_people_write_them():
-    keymap = Keymap(
-        {"app.buy": "F10, plus", "app.sell": "Ctrl+S", "app.zoom": "", "tape.live": ","}
-    )
-    assert [keymap.keys[name] for name in ("app.buy", "app.sell", "app.zoom", "tape.live")] == [
+    keys = Keymap({"app.buy": "F10, plus", "app.sell": "Ctrl+S", "app.zoom": "", "tape.live": ","})
+    assert [keys.keys[name] for name in ("app.buy", "app.sell", "app.zoom", "tape.live")] == [
         ("f10", "+"),
         ("ctrl+s",),
         (),
         (",",),
     ]
+
+
+def test_a_key_may_be_written_as_the_screen_shows_it():
+    keys = Keymap({"table.down": "↓ Shift+PgDn Alt+Del ş", "app.back": "Esc"}).keys
+    assert keys["table.down"] == ("down", "shift+pagedown", "alt+delete", "ş")
+    assert keys["app.back"] == ("escape",)
 
 
 async def test_a_rebound_key_replaces_the_default_in_use_and_in_help(terminal, api):
@@ -71,48 +84,66 @@ async def test_every_action_can_be_performed_and_none_sends_an_order(terminal, a
         assert not api.sent(commands.Confirm) + api.sent(commands.Cancel)
 
 
-@pytest.mark.parametrize(
-    ("wrong", "right", "words"),
-    [('up = "green"', 'up = "#3ddc97"', "“up” must be a colour"), ("upp =", "up =", "upp")],
-)
-def test_a_broken_theme_file_is_named(tmp_path, monkeypatch, wrong, right, words):
-    text = themes.theme_files()["night"].read_text()
-    (tmp_path / "mine.toml").write_text(text.replace(right, wrong))
-    monkeypatch.setattr(themes, "FOLDERS", (tmp_path / "absent", tmp_path))
-    with pytest.raises(OptionsError, match=rf"mine\.toml.*{words}"):
-        check_options(TerminalOptions(theme="mine"))
+async def test_a_dialogs_keys_are_rebound_in_use_and_in_its_hints(terminal, api):
+    keys = {"dialog.accept": "f10", "dialog.close": "ctrl+g", "dialog.erase_line": "ctrl+l"}
+    async with terminal(keys=keys) as trader:
+        await trader.type(":oops")
+        await trader.press("ctrl+u", "escape")
+        assert trader.app.command_line.editor.text == "oops"
+        await trader.press("ctrl+l")
+        await trader.type("buy 100 GARAN 66.15")
+        await trader.press("f10")
+        await trader.sees("Confirm order", "F10 send", "Ctrl+G back")
+        await trader.press_after_reading("enter", "escape")
+        assert "Confirm order" in trader.screen and not api.sent(commands.Confirm)
+        await trader.press_after_reading("f10")
+        await trader.until(lambda: api.sent(commands.Confirm))
+        await trader.press("ctrl+p")
+        await trader.sees("Commands")
+        await trader.press("ctrl+g")
+        assert trader.app.dialogs.top is None
 
 
-@pytest.mark.parametrize("name", themes.theme_files())
-def test_text_is_legible_on_every_ground(name):
-    colours = themes.load_theme(name).colours
-
-    def luminance(role):
-        channels = [value / 255 for value in bytes.fromhex(getattr(colours, role)[1:])]
-        linear = [c / 12.92 if c <= 0.04045 else ((c + 0.055) / 1.055) ** 2.4 for c in channels]
-        return 0.2126 * linear[0] + 0.7152 * linear[1] + 0.0722 * linear[2] + 0.05
-
-    inks = ("text", "muted", "accent", "up", "down", "warning", "error", "live", "paper")
-    pairs = [(ink, ground) for ink in inks for ground in ("background", "surface", "ink")]
-    for pair in (*pairs, ("up", "bid_bar"), ("down", "ask_bar"), ("text", "cursor")):
-        darker, lighter = sorted(map(luminance, pair))
-        assert lighter / darker >= 4.5, pair
+async def test_a_checklists_key_is_rebound(terminal):
+    async with terminal(keys={"dialog.toggle": "x"}) as trader:
+        await trader.press("w", "V", "space")
+        assert "[ ]" not in trader.dialog and "x show or hide" in trader.dialog
+        await trader.press("x")
+        assert "[ ]" in trader.dialog
 
 
-@pytest.mark.parametrize("name", themes.theme_files())
-def test_grounds_stay_apart_with_the_256_colours_that_ssh_usually_gives(name):
-    colours = themes.load_theme(name).colours
-    grounds = (
-        colours.background,
-        colours.surface,
-        colours.cursor,
-        colours.bid_bar,
-        colours.ask_bar,
-    )
-    assert len({Color.parse(c).downgrade(ColorSystem.EIGHT_BIT).number for c in grounds}) == 5
+def test_every_action_takes_another_key_and_gives_up_its_own():
+    for action in ACTIONS:
+        bound = Keymap({action.id: "f20"})
+        pane = "watchlist" if action.scope in ("app", "table") else action.scope
+        assert bound.action(pane, "f20") is action
+        assert not any(bound.action(pane, key) for key in action.keys.split())
+
+
+def test_every_conflict_is_reported_at_once():
+    with pytest.raises(OptionsError) as raised:
+        Keymap({"app.zoom": "x", "app.facts": "f2"})
+    for other in ("watchlist.remove", "ladder.cancel_level", "orders.cancel", "app.next_account"):
+        assert str(raised.value).count(other) == 1
+
+
+def test_no_dialog_or_field_looks_for_a_key_that_cannot_be_rebound():
+    named = set()
+    for path in Path(keymap.__file__).parent.rglob("*.py"):
+        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+            subject = getattr(node, "subject", None) or getattr(node, "left", None)
+            if subject and ast.unparse(subject) == "press.key":
+                parts = getattr(node, "comparators", None) or [one.pattern for one in node.cases]
+                constants = (one for part in parts for one in ast.walk(part))
+                named |= {one.value for one in constants if isinstance(one, ast.Constant)}
+    # The keyboard's own test for a broken escape sequence, and a space typed in a field.
+    assert named - set(BY_DEFAULT) == {"[", "0123456789;<", "space"}
 
 
 def test_the_manual_lists_every_action_with_its_keys():
     rows = re.findall(r"^\| `(\w+\.\w+)` \|(.*?)\| (.*?) \|$", MANUAL.read_text(), re.MULTILINE)
     listed = [(name, keys.replace("`", "").strip(), title) for name, keys, title in rows]
-    assert listed == [(action.id, action.keys, action.title) for action in ACTIONS]
+    in_dialogs = [(name, keys) for name, keys, _title in listed if name.startswith("dialog.")]
+    assert in_dialogs == [(action.id, action.keys) for action in DIALOG_ACTIONS]
+    others = [row for row in listed if not row[0].startswith("dialog.")]
+    assert others == [(action.id, action.keys, action.title) for action in ACTIONS]

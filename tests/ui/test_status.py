@@ -162,7 +162,7 @@ async def test_quitting_asks_while_an_order_is_unsettled(terminal, api):
         assert trader.app.return_code == 0
 
 
-@pytest.mark.parametrize(("theme", "remembered"), [(None, ["night"]), ("day", [])])
+@pytest.mark.parametrize(("theme", "remembered"), [(None, ["high-contrast"]), ("day", [])])
 async def test_the_theme_is_remembered_unless_the_config_sets_it(terminal, api, theme, remembered):
     api.preferences = PreferencesView({"theme": "night" if theme else "day"})
     async with terminal(theme=theme) as trader:

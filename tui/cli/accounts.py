@@ -13,7 +13,7 @@ from tui.cli.failure import Exit, Failure
 from tui.cli.setting import AccountOption, CsvOption, JsonOption
 from tui.cli.shell import Shell, ask_user, say, shell_for
 from tui.domain.reports import Column, LinkState, Table
-from tui.domain.text import _
+from tui.domain.text import _, pgettext
 from tui.domain.verdicts import Cause, Refusal
 
 FEED_SECONDS = 5
@@ -166,7 +166,7 @@ def ask(
         else:
             columns = (
                 Column("account", _("Account")),
-                Column("ask", _("Ask")),
+                Column("ask", pgettext("enquiry", "Ask")),
                 Column("gives", _("Gives")),
             )
             listed = tuple(

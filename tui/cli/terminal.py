@@ -18,7 +18,7 @@ from tui.cli.failure import Exit, Failure
 from tui.cli.market import END_OF_CONFIG, replaying, symbol_of
 from tui.cli.setting import Setting, running
 from tui.cli.shell import Shell, is_yes, read_line, say
-from tui.domain.text import _
+from tui.domain.text import N_, _
 from tui.system.config import Config, PaperConfig
 from tui.system.config_file import parse_config
 from tui.system.logs import start_logging
@@ -31,21 +31,28 @@ DEMO_CODE = "123456"
 # The real five seconds between requests would make the first minute a wait.
 DEMO_INTERVAL = "0.3"
 DEMO_LISTS = {
-    "Main": (
+    N_("Main"): (
         "GARAN THYAO ASELS AKBNK ISCTR YKBNK EREGL TUPRS KCHOL SAHOL BIMAS SISE SASA FROTO TCELL "
         "PGSUS XU030 USDTRY"
     ),
-    "Markets": "XU100 XU030 XBANK GLDTR USDTRY EURTRY",
+    N_("Markets"): "XU100 XU030 XBANK GLDTR USDTRY EURTRY",
 }
 SymbolOption = Annotated[str | None, typer.Option("--symbol", help="Start on this symbol.")]
 
 
-def _options(config: Config, symbol: str | None, account: str | None = None) -> "TerminalOptions":
+def _options(
+    config: Config, symbol: str | None, setting: Setting | None = None
+) -> "TerminalOptions":
     from tui.ui.errors import OptionsError
     from tui.ui.run import TerminalOptions, check_options
 
     options = TerminalOptions(
-        symbol and symbol_of(symbol), config.theme, config.keys, account, config.ladder_idle_seconds
+        symbol and symbol_of(symbol),
+        config.theme,
+        config.keys,
+        setting.account if setting else None,
+        config.ladder_idle_seconds,
+        theme_folder=setting.paths.config.parent / "themes" if setting else None,
     )
     try:
         check_options(options)
@@ -80,7 +87,7 @@ def open_terminal(setting: Setting) -> None:
             return
     config = setting.config()
     _require_account(config, setting.account)
-    options = _options(config, setting.symbol, setting.account)
+    options = _options(config, setting.symbol, setting)
     with setting.engine(config, can_take_over=True) as api:
         _show(api, options)
         return
@@ -115,7 +122,7 @@ def prepare_demo(api: Api, config: Config) -> None:
     shell.answers_for = lambda _prompt: True
     shell.do(commands.Connect(), Done)
     for name, symbols in DEMO_LISTS.items():
-        shell.do(commands.AddSymbols(tuple(symbols.split()), name), Done)
+        shell.do(commands.AddSymbols(tuple(symbols.split()), _(name)), Done)
     for name in config.accounts:
         shell.do(commands.Login(name), Done)
 
@@ -167,7 +174,7 @@ def replay(
     _require_account(config, setting.account)
     with replaying(capture, speed, config) as (api, symbols):
         first = symbol or setting.symbol or next(iter(symbols), None)
-        options = _options(config, first, setting.account)
+        options = _options(config, first, setting)
         start_logging(setting.paths.logs)
         for found in symbols:
             Shell(api).submit(commands.AddSymbols((found,)))

@@ -1,11 +1,22 @@
-"""Numbers as a trader reads them. What is unknown is a dash, never 0."""
+"""Numbers as a trader reads them, in the language in use. What is unknown is a dash, never 0."""
 
+from datetime import date
 from decimal import ROUND_HALF_UP, Context, Decimal
 
 from tui.domain.numbers import places
+from tui.domain.text import _, is_turkish
 
 DASH = "–"
 _WIDE = Context(prec=80, rounding=ROUND_HALF_UP)
+_SWAPPED = str.maketrans(",.", ".,")
+_UNITS = ("", "k", "M", "B", "T")
+# In Turkish, B is a thousand (bin).
+_TURKISH_UNITS = ("", "k", "M", "Mr", "Tn")
+
+
+def localised(english: str) -> str:
+    """A number written as 1,234.5, with the language's own marks."""
+    return english.translate(_SWAPPED) if is_turkish() else english
 
 
 def rounded(value: Decimal, decimals: int) -> Decimal:
@@ -18,7 +29,7 @@ def number(value: Decimal | None, decimals: int = 2, *, signed: bool = False) ->
     if value is None:
         return DASH
     value = rounded(value, decimals)
-    return f"{value:+,f}" if signed and value else f"{value:,f}"
+    return localised(f"{value:+,f}" if signed and value else f"{value:,f}")
 
 
 def price(value: Decimal | None, decimals: int = 2) -> str:
@@ -32,11 +43,16 @@ def plain(value: Decimal, decimals: int = 2) -> str:
 
 
 def lots(value: int | None) -> str:
-    return DASH if value is None else f"{value:,}"
+    return DASH if value is None else localised(f"{value:,}")
 
 
-def percent(value: Decimal | None, decimals: int = 2, *, signed: bool = False) -> str:
-    return DASH if value is None else f"{number(value, decimals, signed=signed)}%"
+def percent(value: Decimal | int | None, decimals: int = 2, *, signed: bool = False) -> str:
+    if value is None:
+        return DASH
+    text = number(Decimal(value), decimals, signed=signed)
+    if not is_turkish():
+        return f"{text}%"
+    return f"{text[0]}%{text[1:]}" if text[0] in "+-" else f"%{text}"
 
 
 def compact(value: int | Decimal | None) -> str:
@@ -44,14 +60,23 @@ def compact(value: int | Decimal | None) -> str:
     if value is None:
         return DASH
     size = Decimal(value)
-    for unit in ("", "k", "M", "B", "T"):
-        if abs(size) < Decimal("999.5") or unit == "T":
+    for unit in (units := _TURKISH_UNITS if is_turkish() else _UNITS):
+        if abs(size) < Decimal("999.5") or unit == units[-1]:
             break
         size /= 1000
-    return number(size, 1 if unit and abs(size) < Decimal("99.95") else 0) + unit
+    has_room = abs(size) < (Decimal("99.95") if len(unit) == 1 else Decimal("9.95"))
+    return number(size, 1 if unit and has_room else 0) + unit
 
 
 def duration(seconds: float) -> str:
     if seconds < 90:
-        return f"{seconds:.0f}s"
-    return f"{seconds / 60:.0f}m" if seconds < 5400 else f"{seconds / 3600:.0f}h"
+        return _("{seconds}s").format(seconds=round(seconds))
+    if seconds < 5400:
+        return _("{minutes}m").format(minutes=round(seconds / 60))
+    return _("{hours}h").format(hours=round(seconds / 3600))
+
+
+def day(value: date | None) -> str:
+    if value is None:
+        return DASH
+    return f"{value:%d.%m.%Y}" if is_turkish() else f"{value:%Y-%m-%d}"

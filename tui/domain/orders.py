@@ -8,7 +8,7 @@ from msgspec import Struct
 
 from tui.domain import formats
 from tui.domain.holds import Hold
-from tui.domain.text import N_, _
+from tui.domain.text import N_, NP_, _
 
 
 class Side(StrEnum):
@@ -133,7 +133,7 @@ STATUS_NAMES = {
     _S.FILLED: N_("filled"),
     _S.CANCELLED: N_("cancelled"),
     _S.EXPIRED: N_("expired"),
-    _S.REFUSED: N_("refused"),
+    _S.REFUSED: NP_("order", "refused"),
     _S.REJECTED: N_("rejected"),
 }
 
@@ -155,7 +155,7 @@ class Terms(Struct, frozen=True):
         """In words, all that sets it apart from a plain day order."""
         words = []
         if self.until is not None:
-            words.append(_("until {date}").format(date=self.until.isoformat()))
+            words.append(_("until {date}").format(date=formats.day(self.until)))
         elif self.duration is not Duration.DAY:
             words.append(_(DURATION_NAMES[self.duration]))
         if self.evening:

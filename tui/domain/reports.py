@@ -7,7 +7,7 @@ from typing import Literal
 
 from msgspec import Struct
 
-from tui.domain.text import N_, _
+from tui.domain.text import N_, NP_, _
 
 
 class Column(Struct, frozen=True):
@@ -112,10 +112,10 @@ LINK_STATE_NAMES = {
     LinkState.CONNECTING: N_("connecting"),
     LinkState.LOGIN_NEEDED: N_("login needed"),
     LinkState.CATCHING_UP: N_("catching up"),
-    LinkState.UP: N_("up"),
+    LinkState.UP: NP_("connection", "up"),
     LinkState.LAGGING: N_("lagging"),
     LinkState.SILENT: N_("silent"),
-    LinkState.DOWN: N_("down"),
+    LinkState.DOWN: NP_("connection", "down"),
     LinkState.FAILED: N_("failed"),
     LinkState.ENDED: N_("ended"),
 }

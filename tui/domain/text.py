@@ -5,6 +5,8 @@ import re
 import unicodedata
 
 _translations: gettext.NullTranslations = gettext.NullTranslations()
+_turkish = False
+CONTEXT_END = "\x04"
 
 _LINE_BREAKS = re.compile(r"[\t\n\r\u2028\u2029]+")
 # Control characters, direction overrides and lone surrogates all corrupt a terminal's screen.
@@ -14,13 +16,17 @@ _UNPRINTABLE = re.compile(
 MAX_OUTSIDE_TEXT = 500
 
 
-def use_translations(translations: gettext.NullTranslations) -> None:
-    global _translations
-    _translations = translations
+def use_translations(translations: gettext.NullTranslations, language: str) -> None:
+    global _translations, _turkish
+    _translations, _turkish = translations, language == "tr"
+
+
+def is_turkish() -> bool:
+    return _turkish
 
 
 def _(message: str) -> str:
-    return _translations.gettext(message)
+    return _translations.gettext(message).rpartition(CONTEXT_END)[2]
 
 
 def ngettext(singular: str, plural: str, count: int) -> str:
@@ -30,6 +36,28 @@ def ngettext(singular: str, plural: str, count: int) -> str:
 def N_(message: str) -> str:
     """Mark a constant for translation; `_` translates it where it is shown."""
     return message
+
+
+def NP_(context: str, message: str) -> str:
+    """The same for a word with two meanings, which another language has two words for."""
+    return context + CONTEXT_END + message
+
+
+def pgettext(context: str, message: str) -> str:
+    return _(NP_(context, message))
+
+
+def lower(words: str) -> str:
+    """Of translated words, never of a code: in Turkish, I is ı and İ is i."""
+    return (words.replace("I", "ı").replace("İ", "i") if _turkish else words).lower()
+
+
+def upper(words: str) -> str:
+    return (words.replace("i", "İ") if _turkish else words).upper()
+
+
+def capitalised(words: str) -> str:
+    return upper(words[:1]) + words[1:]
 
 
 def clean(text: str) -> str:

@@ -43,7 +43,7 @@ def read_lots(text: str) -> int:
 
 def unambiguous(price: Decimal, decimals: int = 2) -> str:
     """A spelling with one reading: `1.2500` for `1.250`."""
-    text = formats.plain(price, decimals)
+    text = formats.localised(formats.plain(price, decimals))
     return text if len(readings(text)) <= 1 else f"{text}0"
 
 
@@ -61,7 +61,7 @@ def choose_reading(text: str, limit_down: Decimal | None, limit_up: Decimal | No
         "{text} could be {small} or {large}, and the day's limits do not settle it. "
         "Type {clear} or {large}."
     )
-    short, clear = formats.plain(small), unambiguous(small)
+    short, clear = formats.localised(formats.plain(small)), unambiguous(small)
     raise RefusalError(
         message.format(text=text, small=short, large=formats.plain(large, 0), clear=clear)
     )

@@ -15,7 +15,7 @@ from tui.domain.rules import (
     scheduled_phase,
 )
 from tui.domain.states import STATES, STATUS_PHASES
-from tui.domain.text import _
+from tui.domain.text import _, capitalised
 from tui.store.instrument import Instrument
 from tui.store.source import Source
 
@@ -35,7 +35,7 @@ def told_by(source: Source, instrument: Instrument, *, healthy: bool) -> State |
     """A reset, or a code of unknown meaning, is a state without a phase."""
     code, status = source.state(instrument.key), str(source.figures.get("status"))
     if status in STATUS_PHASES:
-        return State(STATUS_PHASES[status], healthy, code, _(status).capitalize())
+        return State(STATUS_PHASES[status], healthy, code, capitalised(_(status)))
     if code in STATES:
         phase, title = STATES[code]
         return State(phase, healthy, code, _(title))

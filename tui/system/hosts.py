@@ -3,6 +3,8 @@
 import ipaddress
 import os
 
+from tui.domain.text import _
+
 
 def is_loopback(host: str) -> bool:
     try:
@@ -14,7 +16,7 @@ def is_loopback(host: str) -> bool:
 def describe(error: BaseException) -> str:
     """A network error in the system's few words."""
     if isinstance(error, TimeoutError):
-        return "timed out"
+        return _("timed out")
     if isinstance(error, ConnectionError) and error.errno:
         return os.strerror(error.errno)
     return str(error) or type(error).__name__

@@ -8,6 +8,8 @@ import stat
 from collections.abc import Awaitable, Callable
 from pathlib import Path
 
+from tui.domain.text import _
+
 LONGEST_MESSAGE = 32_000_000
 _LONGEST_ADDRESS = 100
 AVAILABLE = hasattr(socket, "AF_UNIX")
@@ -27,7 +29,8 @@ def address_for(state: Path) -> Path:
 def _check_folder(folder: Path) -> None:
     found = folder.lstat()
     if not stat.S_ISDIR(found.st_mode) or found.st_uid != os.getuid() or found.st_mode & 0o077:
-        raise PermissionError(f"{folder} must be a folder that only you can open (chmod 700)")
+        message = _("{path} must be a folder that only you can open (chmod 700)")
+        raise PermissionError(message.format(path=folder))
 
 
 async def listen(

@@ -13,7 +13,7 @@ from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
-from tui.domain.text import use_translations
+from tui.domain.text import CONTEXT_END, use_translations
 from tui.system.files import decode_text
 
 CATALOGUES = Path(__file__).parent.parent / "locale"
@@ -45,7 +45,7 @@ def _translated(text: str) -> Iterator[tuple[str, list[str]]]:
     """Each message with its forms, less those that are unfinished or marked as a guess."""
     entries: list[list[str]] = []
     guessed: set[int] = set()
-    parts = [""]
+    parts, context = [""], ""
     for line in map(str.strip, text.split("\n")):
         if line.startswith('"'):
             parts[-1] += line[1:-1]
@@ -53,8 +53,11 @@ def _translated(text: str) -> Iterator[tuple[str, list[str]]]:
             (parts := entries[-1]).append(line.partition('"')[2][:-1])
         elif line.startswith("msgid_plural"):
             parts = [""]
+        elif line.startswith("msgctxt"):
+            context = line.partition('"')[2][:-1] + CONTEXT_END
         elif line.startswith("msgid"):
-            entries.append(parts := [line.partition('"')[2][:-1]])
+            entries.append(parts := [context + line.partition('"')[2][:-1]])
+            context = ""
         elif line.startswith("#,") and "fuzzy" in line:
             guessed.add(len(entries))
         elif line.startswith("#~"):
@@ -98,5 +101,5 @@ def locale_language() -> str:
 def use_language(language: str | None) -> str:
     """None follows the locale. Gives the language that is now in use."""
     language = language or locale_language()
-    use_translations(_translations(language))
+    use_translations(_translations(language), language)
     return language

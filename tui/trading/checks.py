@@ -18,7 +18,7 @@ from tui.domain.orders import (
     Terms,
 )
 from tui.domain.rules import PHASE_NAMES, SHARE_TICKS, Phase
-from tui.domain.text import _
+from tui.domain.text import _, lower
 from tui.domain.verdicts import Offer, Refusal, Remedy
 from tui.store.valuation import EXPIRY_WARNING_DAYS, fills_today, looks_like_a_share
 from tui.trading.case import Case, Verdict, sellable
@@ -203,7 +203,7 @@ def market_is_open(case: Case) -> Verdict:
     if not case.facts.phase_reported or phase not in (Phase.CLOSED, Phase.SUSPENDED):
         return None
     message = _("The exchange reports {symbol} as {state}. Wait for it to open.")
-    problem = message.format(symbol=case.terms.symbol, state=_(PHASE_NAMES[phase]).lower())
+    problem = message.format(symbol=case.terms.symbol, state=lower(_(PHASE_NAMES[phase])))
     # Some brokers keep such an order for the next session.
     return _unless_forced(case, problem)
 

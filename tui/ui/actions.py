@@ -6,7 +6,7 @@ and any other in the pane of that name, whose method `do_<name>` carries it out.
 
 from dataclasses import dataclass
 
-from tui.domain.text import N_
+from tui.domain.text import N_, NP_
 
 
 @dataclass(frozen=True)
@@ -34,6 +34,7 @@ class Action:
 
 
 _A = Action
+_ARM = NP_("ladder", "arm")
 ACTIONS = (
     _A("app.buy", "+ =", N_("Buy: by the ticket, or at once when armed"), N_("buy"), trades=True),
     _A("app.sell", "-", N_("Sell: by the ticket, or at once when armed"), N_("sell"), trades=True),
@@ -102,7 +103,7 @@ ACTIONS = (
     _A("watchlist.new_list", "", N_("New list")),
     _A("watchlist.rename_list", "", N_("Rename the list")),
     _A("watchlist.delete_list", "", N_("Delete the list")),
-    _A("ladder.arm", "f9 ctrl+k", N_("Arm or disarm"), N_("arm"), trades=True, never_typed=True),
+    _A("ladder.arm", "f9 ctrl+k", N_("Arm or disarm"), _ARM, trades=True, never_typed=True),
     _A("ladder.recentre", "space", N_("Centre on the market"), N_("centre")),
     _A("ladder.join_bid", ",", N_("Join the bid"), N_("join bid"), trades=True),
     _A("ladder.join_ask", ".", N_("Join the ask"), N_("join ask"), trades=True),
@@ -135,7 +136,7 @@ ACTIONS = (
     _A("ticket.preview", "enter", N_("Review the order"), N_("review"), trades=True),
     _A("ticket.next_field", "down", N_("Next field"), N_("field")),
     _A("ticket.previous_field", "up", N_("Previous field")),
-    _A("ticket.more", "right", N_("Next choice, a tick up or more lots"), N_("more")),
+    _A("ticket.more", "right", N_("Next choice, a tick up or more lots"), NP_("ticket", "more")),
     _A("ticket.less", "left", N_("Previous choice, a tick down or fewer lots"), N_("less")),
     _A("positions.choose", "enter", N_("Choose the symbol"), N_("choose")),
     _A("positions.flatten", "!", N_("Cancel all and close the position"), N_("flatten"), True),

@@ -66,7 +66,7 @@ class TahtaApp(App[None], inherit_bindings=False):
         self.api = api
         self.options = options
         self.keymap = Keymap(options.keys)
-        self.look = load_theme(options.theme or DEFAULT_THEME)
+        self.look = load_theme(options.theme or DEFAULT_THEME, options.theme_folder)
         self.symbol = fold(options.symbol) if options.symbol else None
         self.account = options.account
         self.crash: BaseException | None = None
@@ -201,7 +201,7 @@ class TahtaApp(App[None], inherit_bindings=False):
         self.arrange()
 
     def use_theme(self, name: str) -> None:
-        self.look = load_theme(name)
+        self.look = load_theme(name, self.options.theme_folder)
         for canvas in self.canvases:
             canvas.forget_drawing()
 
@@ -279,8 +279,10 @@ class TahtaApp(App[None], inherit_bindings=False):
             self.arrange()
         self._saver = Saver(self.kept)
         if self.options.theme is None and (theme := view.values.get("theme")):
-            with suppress(OptionsError):
+            try:
                 self.use_theme(theme)
+            except OptionsError as error:
+                self.say(str(error), Severity.WARNING)
         if self.symbol is None:
             self.spawn(self._restore_symbol(view.values.get("symbol")))
 

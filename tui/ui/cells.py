@@ -16,6 +16,7 @@ SEVERITY_LOOKS = {
     Severity.WARNING: "warning",
     Severity.ERROR: "error",
 }
+SEVERITY_SIGNS = {Severity.INFORMATION: "●", Severity.WARNING: "!", Severity.ERROR: "×"}
 _HEIGHTS = "▁▂▃▄▅▆"
 # Or a price that bounces by one tick would look like a wild day.
 _LEAST_SPAN = 0.004
@@ -34,7 +35,8 @@ def change(percent: Decimal | None, unit: str = "%") -> Line:
     if percent is None:
         return [(formats.DASH, "muted")]
     arrow = "" if not percent else "▲" if percent > 0 else "▼"
-    return [(f"{arrow}{formats.number(abs(percent))}{unit}", direction(percent))]
+    size = formats.percent(abs(percent)) if unit == "%" else formats.number(abs(percent)) + unit
+    return [(arrow + size, direction(percent))]
 
 
 def profit(value: Decimal | None) -> Line:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from decimal import Decimal
 
+from tui.domain import formats
 from tui.ui.spans import Line, gap
 
 Readings = Sequence[float | None]
@@ -66,7 +67,7 @@ def shares(left: Decimal | int | None, right: Decimal | int | None, width: int) 
     if left is None or right is None or left + right <= 0:
         return tug(left, right, width)
     percent = round(100 * left / (left + right))
-    start, end = f"{percent}%".ljust(4), f"{100 - percent}%".rjust(4)
+    start, end = formats.percent(percent, 0).ljust(4), formats.percent(100 - percent, 0).rjust(4)
     return [(start, "up"), *(tug(left, right, width - 8) or [gap(1)]), (end, "down")]
 
 

@@ -51,7 +51,7 @@ class Keyboard:
         self._note(press)
         since_last, self.last_press = press.time - self.last_press, press.time
         action = terminal.keymap.action(terminal.panes.focused.NAME, press.key)
-        is_piece = self._is_piece(press)
+        is_piece, usual = self._is_piece(press), terminal.keymap.as_usual(press)
         if action is not None and action.while_typing:
             terminal.perform(action)
         elif is_piece:
@@ -63,13 +63,13 @@ class Keyboard:
                 dialog.close()
                 terminal.perform(action)
             else:
-                terminal.dialogs.press(press, since_last)
+                terminal.dialogs.press(usual, since_last)
         elif terminal.command_line.is_open:
-            if not terminal.command_line.press(press) and action and action.scope == "app":
+            if not terminal.command_line.press(usual) and action and action.scope == "app":
                 terminal.perform(action)
         elif press.key == "ctrl+c" and action is None:
             terminal.say(_("Press {key} to quit.").format(key=terminal.keymap.label("app.quit")))
-        elif not terminal.panes.focused.take(press, action) and action is not None:
+        elif not terminal.panes.focused.take(usual, action) and action is not None:
             terminal.perform(action, typed=press.text is not None)
         terminal.redraw()
 

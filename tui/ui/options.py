@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from pathlib import Path
 
 
 @dataclass(frozen=True)
@@ -11,3 +12,5 @@ class TerminalOptions:
     keys: Mapping[str, str] = field(default_factory=dict)
     account: str | None = None
     ladder_idle_seconds: float = 120
+    theme_folder: Path | None = None
+    """Where the user's own themes lie."""

@@ -6,7 +6,7 @@ from tui.api.market import QuoteRow
 from tui.domain import formats
 from tui.domain.instruments import Kind
 from tui.domain.rules import PHASE_NAMES, Phase
-from tui.domain.text import N_, _
+from tui.domain.text import N_, NP_, _
 from tui.ui import cells
 from tui.ui.grid import Column, R
 from tui.ui.spans import Line, gap, join, text_width, width_of
@@ -19,7 +19,7 @@ _SHORT_NAMES = {
     Phase.CLOSING_AUCTION: N_("closing"),
     Phase.CLOSING_PRICE: N_("at close"),
     Phase.EVENING: N_("evening"),
-    Phase.SUSPENDED: N_("halted"),
+    Phase.SUSPENDED: NP_("symbol", "halted"),
     Phase.BREAK: N_("break"),
     Phase.CIRCUIT_BREAKER: N_("breaker"),
 }

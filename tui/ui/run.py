@@ -24,7 +24,7 @@ log.addHandler(logging.NullHandler())
 
 def check_options(options: TerminalOptions) -> None:
     """Raises `OptionsError` for a theme or a key binding that cannot be used."""
-    load_theme(options.theme or DEFAULT_THEME)
+    load_theme(options.theme or DEFAULT_THEME, options.theme_folder)
     Keymap(options.keys)
 
 

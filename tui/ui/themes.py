@@ -1,22 +1,30 @@
-"""Theme files, and the styles that their colours make."""
+"""Theme files, Tahta's and the user's, and the styles that their colours make."""
 
 import re
 import tomllib
+from collections.abc import Iterable
 from pathlib import Path
+from typing import Any
 
 import msgspec
 from rich.style import Style
 
-from tui.domain.text import _
+from tui.domain.saved_text import read_saved
+from tui.domain.text import _, clean, fold
 from tui.ui.errors import OptionsError, suggestion
 
 DEFAULT_THEME = "night"
+FORMAT = 1
+LARGEST_THEME = 100_000
 _PACKAGE = Path(__file__).resolve().parent.parent
-FOLDERS = (_PACKAGE / "themes", _PACKAGE.parent / "themes")
+_FOLDERS = (_PACKAGE / "themes", _PACKAGE.parent / "themes")
 """In a wheel, then in a checkout."""
+_OTHER_NAMES = {"dark": "night", "light": "day", "color-blind": "colour-blind"}
+_SETTINGS = ("format", "base", "colours")
+_COLOUR = re.compile(r"#(?:[0-9a-f]{3}){1,2}")
 
 
-class Colours(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
+class Colours(msgspec.Struct, frozen=True):
     background: str
     surface: str
     cursor: str
@@ -36,15 +44,13 @@ class Colours(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
     paper: str
 
 
-class ThemeFile(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
-    dark: bool
-    colours: Colours
+ROLES = Colours.__struct_fields__
 
 
 class Theme:
-    def __init__(self, name: str, file: ThemeFile) -> None:
+    def __init__(self, name: str, colours: Colours) -> None:
         self.name = name
-        self.colours = file.colours
+        self.colours = colours
         self._styles: dict[str, Style] = {}
 
     def style(self, look: str) -> Style:
@@ -66,25 +72,101 @@ class Theme:
         return self._styles[look]
 
 
-def theme_files() -> dict[str, Path]:
-    folder = next((folder for folder in FOLDERS if folder.is_dir()), FOLDERS[0])
-    return {path.stem: path for path in sorted(folder.glob("*.toml"))}
+class _Fault(Exception):
+    pass
 
 
-def load_theme(name: str) -> Theme:
-    files = theme_files()
-    if name not in files:
+def theme_files(own_folder: Path | None = None) -> dict[str, Path]:
+    """One of the user's takes the place of Tahta's of that name."""
+    shipped = next((folder for folder in _FOLDERS if folder.is_dir()), _FOLDERS[0])
+    return _files_in(shipped) | (_files_in(own_folder) if own_folder else {})
+
+
+def load_theme(name: str, own_folder: Path | None = None) -> Theme:
+    files = theme_files(own_folder)
+    if (found := _match(name, files)) is None:
         message = _("There is no theme “{name}”.{nearest} Set theme to one of: {names}.")
+        nearest = suggestion(name, files)
         raise OptionsError(
-            message.format(name=name, nearest=suggestion(name, files), names=", ".join(files))
+            message.format(name=clean(name), nearest=nearest, names=", ".join(files))
         )
-    broken = _("The theme file {path} cannot be used: {cause}. Mend it, or pick another theme.")
     try:
-        file = msgspec.convert(tomllib.loads(files[name].read_text("utf-8")), ThemeFile)
-    except (OSError, ValueError, msgspec.ValidationError) as error:
-        raise OptionsError(broken.format(path=files[name], cause=error)) from None
-    for role, colour in msgspec.structs.asdict(file.colours).items():
-        if not re.fullmatch("#[0-9a-fA-F]{6}", colour):
-            cause = _("“{role}” must be a colour such as #1a2b3c").format(role=role)
-            raise OptionsError(broken.format(path=files[name], cause=cause))
-    return Theme(name, file)
+        return Theme(found, Colours(**_colours(_read(files[found]))))
+    except _Fault as fault:
+        raise OptionsError(f"{clean(str(files[found]))}: {fault}") from None
+
+
+def _files_in(folder: Path) -> dict[str, Path]:
+    """Notepad adds `.txt` to a name, and Explorer hides it."""
+    try:
+        paths = sorted(folder.iterdir(), reverse=True)
+    except OSError:
+        return {}
+    named = ((re.fullmatch(r"(?i)([^.].*)\.toml(\.txt)?", path.name), path) for path in paths)
+    return dict(sorted({clean(name[1]): path for name, path in named if name}.items()))
+
+
+def _match(name: str, names: Iterable[str]) -> str | None:
+    def loosely(text: str) -> str:
+        return re.sub(r"[-_ ]|\.TOML$", "", fold(text))
+
+    meanings = {loosely(other): usual for other, usual in _OTHER_NAMES.items()}
+    return (meanings | {loosely(one): one for one in names}).get(loosely(name))
+
+
+def _read(path: Path) -> dict[str, Any]:
+    try:
+        with path.open("rb") as file:
+            data = file.read(LARGEST_THEME + 1)
+    except OSError as error:
+        message = _("it cannot be read ({error}). Check its permissions.")
+        raise _Fault(message.format(error=error.strerror)) from None
+    if len(data) > LARGEST_THEME:
+        raise _Fault(_("it is over 100 kB, so it is not a theme."))
+    try:
+        return tomllib.loads(read_saved(data))
+    except (ValueError, RecursionError) as error:
+        message = _('it is not valid TOML: {error}. A colour goes in straight quotes: "#1a2b3c".')
+        raise _Fault(message.format(error=clean(str(error))[:200])) from None
+
+
+def _colours(file: dict[str, Any]) -> dict[str, str]:
+    if (version := file.get("format", FORMAT)) != FORMAT:
+        message = _("it has format {version}, and this Tahta reads format 1. Upgrade to use it.")
+        raise _Fault(message.format(version=clean(repr(version))))
+    given = file.get("colours", {})
+    for key in file:
+        if key in ROLES or not isinstance(given, dict):
+            raise _Fault(_("{key} must stand under the heading [colours].").format(key=clean(key)))
+    _require_known(file, _SETTINGS, "")
+    _require_known(given, ROLES, "colours.")
+    colours = _of_base(str(file["base"])) if "base" in file else {}
+    colours |= {role: _colour(role, value) for role, value in given.items()}
+    if missing := [role for role in ROLES if role not in colours]:
+        message = _('[colours] lacks {keys}. Add them, or put base = "night" on the first line.')
+        raise _Fault(message.format(keys=", ".join(missing)))
+    return colours
+
+
+def _require_known(keys: Iterable[str], known: tuple[str, ...], prefix: str) -> None:
+    for key in keys:
+        if prefix and key in _SETTINGS:
+            raise _Fault(_("{key} must stand above the heading [colours].").format(key=key))
+        if key not in known:
+            message = _("{key} is not a key of a theme.{nearest}")
+            raise _Fault(message.format(key=prefix + clean(key), nearest=suggestion(key, known)))
+
+
+def _of_base(name: str) -> dict[str, str]:
+    shipped = theme_files()
+    if (found := _match(name, shipped)) is None:
+        message = _("base must be one of Tahta's own themes, and “{name}” is not.{nearest}")
+        raise _Fault(message.format(name=clean(name), nearest=suggestion(name, shipped)))
+    return _colours(_read(shipped[found]))
+
+
+def _colour(role: str, value: object) -> str:
+    if not (isinstance(value, str) and _COLOUR.fullmatch(colour := value.strip().lower())):
+        message = _('colours.{key} must be a colour such as "#1a2b3c", and is “{value}”.')
+        raise _Fault(message.format(key=role, value=clean(str(value))[:40]))
+    return colour if len(colour) == 7 else "#" + "".join(digit * 2 for digit in colour[1:])

@@ -50,13 +50,13 @@ class AlarmBar(Canvas):
             keys = [f"{keymap.label('app.dismiss')} {_('dismiss')}"] * (alarm is dismissible)
             allowed = _MOST_ROWS // len(shown)
             hidden = len(alarms) - len(shown) if alarm is shown[-1] else 0
-            if hidden or len(_wrap(alarm.text, keys, width)) > allowed:
+            if hidden or len(_wrap(alarm.text, keys, width, "!")) > allowed:
                 more = _("+{count} more").format(count=hidden) if hidden else _("read")
                 keys.append(f"{keymap.label('app.messages')} {more}")
-            rows += _band(alarm.text, keys, width, allowed, cells.SEVERITY_LOOKS[alarm.severity])
+            rows += _band(alarm.text, keys, width, allowed, alarm.severity)
         if prompt := self.terminal.prompts.unopened:
             keys = [f"{keymap.label('app.answer')} {_('answer')}"]
-            rows += _band(f"{prompt.title}: {prompt.text}", keys, width, 1, "accent")
+            rows += _band(f"{prompt.title}: {prompt.text}", keys, width, 1, Severity.INFORMATION)
         if not self.terminal.engine_lost:
             rows += catch_up_rows(self.terminal.overview.links, width)
         return rows
@@ -68,12 +68,13 @@ class AlarmBar(Canvas):
         return rows
 
 
-def _wrap(text: str, keys: list[str], width: int) -> list[Line]:
-    return wrap(text, width - text_width("  ".join(keys)) - 3, "bold", " ! ")
+def _wrap(text: str, keys: list[str], width: int, sign: str) -> list[Line]:
+    return wrap(text, width - text_width("  ".join(keys)) - 3, "bold", f" {sign} ")
 
 
-def _band(text: str, keys: list[str], width: int, most_rows: int, colour: str) -> list[Line]:
-    lines = _wrap(text, keys, width) or [[]]
+def _band(text: str, keys: list[str], width: int, most_rows: int, severity: Severity) -> list[Line]:
+    lines = _wrap(text, keys, width, cells.SEVERITY_SIGNS[severity]) or [[]]
+    colour = cells.SEVERITY_LOOKS[severity]
     if len(lines) > most_rows:
         lines = [*lines[: most_rows - 1], crop([*lines[most_rows - 1], ("…", "bold")], width)]
     hint: Line = [("  ".join(keys) + " ", "")]

@@ -21,7 +21,9 @@ def catch_up_rows(links: tuple[Link, ...], width: int) -> list[Line]:
 def _row(name: str, progress: Progress, width: int) -> Line:
     title = [*cells.badge(_("CATCHING UP"), "warning"), (f" {name} ", "bold")]
     time = f"{progress.reached.astimezone(ISTANBUL):%H:%M:%S}" if progress.reached else None
-    percent = formats.DASH if progress.fraction is None else f"{int(progress.fraction * 100)}%"
+    percent = formats.percent(
+        None if progress.fraction is None else int(progress.fraction * 100), 0
+    )
     facts: list[Line] = [
         [(percent.rjust(4), "bold")],
         cells.labelled(_("reached"), time or formats.DASH),

@@ -38,12 +38,13 @@ class Checklist(Dialog):
         return lines
 
     def hints(self) -> list[Line]:
-        return [key_hint(_("Space"), _("show or hide")), *super().hints()]
+        key = self.terminal.keymap.label("dialog.toggle")
+        return [key_hint(key, _("show or hide")), *super().hints()]
 
     def press(self, press: Press) -> None:
         if press.key in MOVES:
             self._cursor = max(min(self._cursor + MOVES[press.key], len(self._labels) - 1), 0)
-        elif press.key == "space" and self._labels:
+        elif self.terminal.keymap.does(press, "dialog.toggle") and self._labels:
             key = list(self._labels)[self._cursor]
             self._off.remove(key) if key in self._off else self._off.append(key)
             self._changed()

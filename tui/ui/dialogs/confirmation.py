@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 from tui.domain import formats
 from tui.domain.orders import DURATION_NAMES, SIDE_NAMES, TYPE_NAMES, Duration, Terms
-from tui.domain.text import _
+from tui.domain.text import _, pgettext
 from tui.domain.verdicts import Preview
 from tui.ui import cells
 from tui.ui.dialogs.base import Dialog
@@ -52,7 +52,7 @@ class Confirmation(Dialog):
             facts.append((_("With"), wrap(leg.describe(preview.decimals), width - 14, "warning")))
         facts += [
             (_("Conditions"), wrap(conditions, width - 14, "bold" if terms.conditions() else "")),
-            (_("Value"), [[(cells.money(preview.value), "bold")]]),
+            (pgettext("order", "Value"), [[(cells.money(preview.value), "bold")]]),
             (_("Commission"), [[(cells.money(preview.commission), "")]]),
         ]
         room = max(text_width(label) for label, _lines in facts) + 2

@@ -14,7 +14,6 @@ if TYPE_CHECKING:
     from tui.ui.app import TahtaApp
 
 Remedy = tuple[str, Callable[[], None]]
-REMEDY_KEY = "r"
 
 
 class Message(Dialog):
@@ -38,11 +37,12 @@ class Message(Dialog):
         lines = [line for text, look in self.paragraphs for line in wrap(text, width, look) or [[]]]
         if self._remedy is None:
             return lines
-        offer = _("Press {key} to {remedy}.").format(key=REMEDY_KEY, remedy=self._remedy[0])
+        key = self.terminal.keymap.label("dialog.remedy")
+        offer = _("Press {key} to {remedy}.").format(key=key, remedy=self._remedy[0])
         return [*lines, [], *wrap(offer, width, "accent bold")]
 
     def press(self, press: Press) -> None:
-        if self._remedy and press.key.lower() == REMEDY_KEY:
+        if self._remedy and self.terminal.keymap.does(press, "dialog.remedy"):
             self.close()
             self._remedy[1]()
         else:

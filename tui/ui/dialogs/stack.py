@@ -55,7 +55,7 @@ class DialogStack(Canvas):
                 return
             if dialog.confirms and press.key == "enter" and since_last < REPEAT_SECONDS:
                 return
-        if press.key in ("escape", "ctrl+c"):
+        if press.key == "escape":
             self.close(dialog)
         else:
             dialog.press(press)
@@ -79,7 +79,10 @@ class DialogStack(Canvas):
         height = len(body) + 2
         more: Line = [(f"↓{dialog.below}", "warning bold")] if dialog.below else []
         top: tuple[Line, Line] = [(dialog.title, f"{dialog.tone} bold")], []
-        bottom = leading(dialog.hints(), label_room(width, more)), more
+        bottom = (
+            leading(map(self.terminal.keymap.relabelled, dialog.hints()), label_room(width, more)),
+            more,
+        )
         self.place(Region((screen.width - width) // 2, 1 + (free - height) // 2, width, height))
         if dialog.shown_at is None:
             dialog.shown_at = monotonic()

@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING
 
 from tui.api.exchange import Headline, Story, StoryView
+from tui.domain import formats
 from tui.domain.rules import ISTANBUL
 from tui.domain.text import _
 from tui.ui.dialogs.base import Dialog
@@ -28,7 +29,8 @@ class StoryDialog(Dialog):
 
     def body(self, width: int, height: int) -> list[Line]:
         item = self._headline
-        time = f"{item.time.astimezone(ISTANBUL):%Y-%m-%d %H:%M:%S}" if item.time else None
+        at = item.time and item.time.astimezone(ISTANBUL)
+        time = f"{formats.day(at)} {at:%H:%M:%S}" if at else None
         about: list[Line] = [[(word, "muted")] for word in (time, item.source) if word]
         about += [
             [(f"‹{symbol}›", "accent bold") if place == self._symbol else (f" {symbol} ", "")]

@@ -1,5 +1,8 @@
 """A broker's answer, as a table that scrolls both ways. Long text wraps, and is never cut."""
 
+import re
+from contextlib import suppress
+from datetime import date
 from functools import partial
 from itertools import zip_longest
 from typing import TYPE_CHECKING
@@ -18,6 +21,7 @@ if TYPE_CHECKING:
 
 Row = tuple[str, ...]
 _NARROWEST_TEXT = 32
+_DAY = re.compile(r"[12]\d{3}-\d\d-\d\d( |$)")
 
 
 class TableDialog(Dialog):
@@ -95,6 +99,9 @@ def written(value: str | int | None, numeric: bool) -> str:
         return formats.DASH
     if isinstance(value, int):
         return formats.lots(value) if numeric else str(value)
+    if _DAY.match(value):
+        with suppress(ValueError):
+            return formats.day(date.fromisoformat(value[:10])) + value[10:]
     # A code such as 0012 is not a quantity.
     padded = value.startswith("0") and value[1:2].isdigit()
     if numeric and "," not in value and not padded and (number := read_decimal(value)) is not None:

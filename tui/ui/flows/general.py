@@ -73,30 +73,33 @@ def _show_facts(terminal: "TahtaApp") -> None:
 
 
 def _show_messages(terminal: "TahtaApp") -> None:
+    signs = cells.SEVERITY_SIGNS
     paragraphs = [
-        (f"! {alarm.text}", f"{cells.SEVERITY_LOOKS[alarm.severity]} bold")
+        (f"{signs[alarm.severity]} {alarm.text}", f"{cells.SEVERITY_LOOKS[alarm.severity]} bold")
         for alarm in terminal.alarms.alarms
     ]
     paragraphs += [("", "")] * bool(paragraphs and terminal.messages.history)
     for message in reversed(terminal.messages.history):
         time = f"{message.clock.astimezone(ISTANBUL):%H:%M:%S}  " if message.clock else ""
         plain = message.severity is Severity.INFORMATION
-        paragraphs.append(
-            (time + message.text, "" if plain else cells.SEVERITY_LOOKS[message.severity])
-        )
+        look = "" if plain else cells.SEVERITY_LOOKS[message.severity]
+        paragraphs.append((f"{time}{signs[message.severity]} {message.text}", look))
     dialog = Message(terminal, _("Messages"), paragraphs or [(_("Nothing yet."), "muted")])
     dialog.guarded, dialog.width = False, 100
     terminal.dialogs.open(dialog)
 
 
 def _next_theme(terminal: "TahtaApp") -> None:
-    names = list(theme_files())
+    names = list(theme_files(terminal.options.theme_folder))
     place = names.index(terminal.look.name) + 1 if terminal.look.name in names else 0
-    try:
-        terminal.use_theme(names[place % len(names)] if names else terminal.look.name)
-    except OptionsError as error:
-        terminal.say(str(error), Severity.ERROR)
-        return
+    for name in names[place:] + names[:place]:
+        try:
+            terminal.use_theme(name)
+        except OptionsError as error:
+            terminal.say(str(error), Severity.ERROR)
+        else:
+            terminal.say_in_passing(_("Theme: {name}").format(name=name))
+            break
     if terminal.options.theme is None:
         terminal.remember(SetPreference("theme", terminal.look.name))
 

@@ -93,7 +93,8 @@ def totals_parts(totals: Totals, decimals: int) -> list[Line]:
     shares: Line = [("│", "muted")]
     if bids is not None and asks is not None and bids + asks:
         share = round(100 * bids / (bids + asks))
-        shares = [(f"{share}%", "up"), ("│", "muted"), (f"{100 - share}%", "down")]
+        buying, selling = formats.percent(share, 0), formats.percent(100 - share, 0)
+        shares = [(buying, "up"), ("│", "muted"), (selling, "down")]
     averages = [cells.labelled(_("avg bid"), bid), shares, cells.labelled(_("ask"), ask)]
     lots = f"{formats.compact(bids)}│{formats.compact(asks)}"
     return [join(averages, gap(1)), cells.labelled(_("lots"), lots)]
