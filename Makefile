@@ -4,7 +4,7 @@ PYTHONS ?= python3.11 python3.12 python3.13
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c .ci/constraints.txt
 
-.PHONY: demo test lint screenshots soak messages check-install clean
+.PHONY: demo test lint screenshots soak fuzz messages check-install clean
 
 demo: .venv/.runtime
 	@$(BIN)/tahta demo
@@ -24,6 +24,10 @@ screenshots: .venv/.development
 soak: .venv/.development
 	$(BIN)/python -m tests.soak
 
+fuzz: .venv/.development
+	$(INSTALL) atheris
+	$(BIN)/python -m tests.fuzz $(FUZZ)
+
 messages: .venv/.development
 	$(BIN)/python -m tests.messages
 
@@ -31,7 +35,7 @@ check-install: .venv/.development
 	$(BIN)/python -m tests.check_install $(PYTHONS)
 
 clean:
-	rm -rf .venv .mypy_cache .ruff_cache .pytest_cache .hypothesis .import_linter_cache
+	rm -rf .venv .mypy_cache .ruff_cache .pytest_cache .hypothesis .fuzz .import_linter_cache
 
 .venv/.created:
 	@test -n "$(PYTHON)" || { echo "Tahta needs Python 3.11 or later. Name yours: make PYTHON=/path/to/python"; exit 1; }

@@ -1,10 +1,13 @@
 """Numbers as they arrive from outside, bounded so that no input can hang a calculation."""
 
 import re
-from decimal import Decimal
+from decimal import Context, Decimal
 
 _PLAIN = re.compile(r"[+-]?(?:\d{1,18}(?:[.,]\d{0,30})?|[.,]\d{1,30})", re.ASCII)
-LARGEST = Decimal(10) ** 18
+_MOST_PLACES = 30
+_FINEST = Decimal(1).scaleb(-_MOST_PLACES)
+_EXACT = Context(prec=50)
+_LEAST_PRICE = Decimal("1e-12")
 
 
 def read_decimal(text: str) -> Decimal | None:
@@ -20,13 +23,16 @@ def bounded(value: object) -> Decimal | None:
     if isinstance(value, bool) or not isinstance(value, int | Decimal):
         return None
     number = Decimal(value)
-    return number if number.is_finite() and -40 < number.adjusted() < 18 else None
+    if not number.is_finite() or not -40 < number.adjusted() < 18:
+        return None
+    has_too_many = int(number.as_tuple().exponent) < -_MOST_PLACES
+    return number.quantize(_FINEST, context=_EXACT) if has_too_many else number
 
 
 def positive(value: object) -> Decimal | None:
     """A price: vendors send 0 for one that does not exist."""
     number = bounded(value)
-    return number if number is not None and number > 0 else None
+    return number if number is not None and number >= _LEAST_PRICE else None
 
 
 def whole(value: object) -> int | None:

@@ -4,6 +4,7 @@ from tui.domain.broker import OrderReport
 from tui.domain.events import FeedTime, Figure, Level, LevelChanged, MarketEvent, Quoted, Traded
 from tui.domain.instruments import BIST, INDEX, VIOP, Key, trading_market
 from tui.domain.json_rows import Row, Unreadable, read_json
+from tui.domain.numbers import positive
 from tui.domain.orders import Side, Status
 from tui.domain.rules import BOOK_LEVELS
 from tui.domain.text import fold
@@ -62,7 +63,7 @@ def _trade(row: Row) -> list[MarketEvent]:
     given = {"last": price, "high": row.price("High"), "low": row.price("Low")}
     figures |= {name: value for name, value in given.items() if value is not None}
     if price is not None and (change := row.number("Change")) is not None:
-        figures |= {"change": change, "previous_close": price - change}
+        figures |= {"change": change, "previous_close": positive(price - change)}
         figures["change_percent"] = row.number("ChangePercentage")
     events: list[MarketEvent] = [FeedTime(at)] if at else []
     if price is not None and (quantity := row.lots("TradeQuantity")):

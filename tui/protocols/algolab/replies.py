@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from tui.domain.broker import BrokerPrices, Fate, Holding, Outcome
 from tui.domain.json_rows import Row, Unreadable, read_json, rows_of
+from tui.domain.numbers import positive
 from tui.domain.orders import Side
 from tui.domain.reports import Margin
 from tui.domain.text import clean, fold
@@ -117,9 +118,9 @@ def viop_holdings(content: object) -> list[Holding]:
             Holding(
                 fold(contract),
                 quantity,
-                cost,
-                last=last,
-                previous_close=settled,
+                positive(cost),
+                last=positive(last),
+                previous_close=positive(settled),
                 profit=profit,
                 multiplier=multiplier,
             )

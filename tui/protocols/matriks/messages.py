@@ -7,6 +7,7 @@ from decimal import Decimal
 from tui.domain.broker import Holding, OrderReport
 from tui.domain.instruments import VIOP, trading_market
 from tui.domain.json_rows import Row, Unreadable, read_json
+from tui.domain.numbers import positive
 from tui.domain.orders import Dealing, Duration, Side, Status, Terms
 from tui.domain.text import fold
 from tui.protocols.matriks.requests import DEALINGS, DURATIONS, EXCHANGES, AccountId, Ask
@@ -196,7 +197,7 @@ def _holding(row: Row) -> Holding:
     if not symbol or net is None:
         raise Unreadable("a position without its symbol or quantity")
     last, change = row.price("LastPx"), row.number("DayChange1")
-    previous = last - change if last and change is not None else None
+    previous = positive(last - change) if last and change is not None else None
     viop = trading_market(symbol) == VIOP
     available = row.number("QtyAvailable")
     return Holding(

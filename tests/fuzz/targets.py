@@ -1,0 +1,301 @@
+"""Each parser, with what is checked of it. A check takes any bytes, and raises only for a fault."""
+
+import gzip
+import zlib
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+
+from tests.fuzz import bench
+from tests.fuzz.sanity import assert_sane, assert_showable
+from tests.protocols.tip.test_messages import FIGURES
+from tests.store.market_rig import THURSDAY
+from tui.connections.matriks import enquiries
+from tui.connections.reels.capture import play_capture
+from tui.connections.reels.recording import RecordedClock, play_recording
+from tui.connections.reels.survey import first_symbols, heading_of
+from tui.domain import order_line
+from tui.domain.broker import Holding, OrderReport
+from tui.domain.json_rows import Unreadable
+from tui.domain.list_files.reader import read_lists
+from tui.domain.verdicts import RefusalError
+from tui.domain.watchlists import read_symbol
+from tui.protocols.algolab import orders, replies, tables
+from tui.protocols.algolab.candles import read_candles
+from tui.protocols.algolab.pushes import read_push
+from tui.protocols.matriks import messages
+from tui.protocols.matriks.framing import Framer
+from tui.protocols.recording import format as recording
+from tui.protocols.stream.decoder import Decoder as StreamDecoder
+from tui.protocols.tip import soup
+from tui.protocols.tip.decoder import Decoder as TipDecoder
+from tui.system.config import Risk
+from tui.system.config_file import ConfigError, fingerprint, load_config
+from tui.system.unpacking import UnreadableError, unpacked
+from tui.trading.examiner import Examiner
+from tui.trading.held.planning import Planner
+
+SEEDS = Path(__file__).with_name("seeds")
+FILE = Path(bench.SCRATCH.name) / "input"
+
+
+@dataclass(frozen=True)
+class Target:
+    check: Callable[[bytes], object]
+    """Gives something true when the input was understood."""
+    seeds: list[bytes]
+
+
+@cache
+def lines_of(name):
+    """The feeds' and the brokers' are the simulator's messages, one a line."""
+    return (SEEDS / f"{name}.txt").read_bytes().splitlines()
+
+
+def _into_the_store(store, events):
+    assert_sane(events)
+    store.market.apply("feed", events)
+    keys = dict.fromkeys(event.key for event in events if isinstance(_key(event), tuple))
+    if events:
+        bench.look_at_market(store, [":".join(key) for key in list(keys)[:2]] or ["GARAN"])
+    return events
+
+
+def _key(event):
+    return getattr(event, "key", None)
+
+
+def _market_day():
+    store = bench.new_store()
+    store.market.apply("feed", _usual_events())
+    return store
+
+
+@cache
+def _usual_events():
+    return StreamDecoder().feed(b"|".join(lines_of("stream")) + b"|")
+
+
+def stream(data):
+    data = data.replace(b"\n", b"|")
+    whole, halves = StreamDecoder(), StreamDecoder()
+    events = whole.feed(data) + whole.finish()
+    cut = zlib.crc32(data) % (len(data) + 1)
+    assert events == halves.feed(data[:cut]) + halves.feed(data[cut:]) + halves.finish()
+    return events and _into_the_store(_market_day(), events)
+
+
+def tip(data):
+    store, decoder = bench.new_store(), TipDecoder()
+    store.market.apply("feed", decoder.read(lines_of("tip")))
+    decoder.replaying = len(data) % 2 == 1
+    events = decoder.read(data.split(b"\n"))
+    decoder.replaying = False
+    _into_the_store(store, events + decoder.read(()))
+    return not decoder.bad
+
+
+def soup_frames(data):
+    whole, halves, cut = soup.Framer(), soup.Framer(), zlib.crc32(data) % (len(data) + 1)
+    frames = whole.feed(data)
+    assert frames == halves.feed(data[:cut]) + halves.feed(data[cut:])
+    for kind, payload in frames:
+        with suppress(soup.NotSoupError):
+            assert kind != soup.ACCEPTED or soup.read_accepted(payload).sequence > 0
+    return frames
+
+
+def _each(read, parts):
+    for part in parts:
+        try:
+            parsed = read(part)
+        except Unreadable as error:
+            assert_showable(str(error))
+        else:
+            assert_sane(parsed)
+            yield parsed
+
+
+def algolab_pushes(data):
+    pushes = list(_each(read_push, data.split(b"\n")))
+    if events := [event for push in pushes if isinstance(push, list) for event in push]:
+        _into_the_store(bench.new_store(), events)
+    if reports := [push for push in pushes if isinstance(push, OrderReport)]:
+        with bench.desk() as (reconciler, _holdings):
+            for report in reports:
+                reconciler.pushed(report)
+    return pushes
+
+
+_LAYOUTS = (tables.SYMBOL, tables.CANDLES, tables.SHARE_HISTORY, tables.VIOP_HISTORY)
+_READERS = (
+    replies.margin,
+    replies.prices,
+    read_candles,
+    lambda content: tables.statement("", content),
+    lambda content: tables.balance_rows("", tables.RISK + tables.COLLATERAL, content),
+    lambda content: tables.table("", sum(_LAYOUTS, tables.SUB_ACCOUNTS), content),
+)
+_LISTS = {
+    "BIST": (orders.share_orders, replies.share_holdings),
+    "VIOP": (orders.viop_orders, replies.viop_holdings),
+}
+
+
+def algolab_replies(data):
+    found = []
+    for line in data.split(b"\n"):
+        with suppress(Unreadable):
+            found.append(replies.read_reply(line))
+    if not found:
+        return None
+    with bench.desk() as (reconciler, holdings):
+        for reply in found:
+            assert_sane([replies.placing(reply), replies.changing(reply)])
+            list(_each(lambda one: replies.token_in(one, "hash"), [reply]))
+            list(_each(lambda read, content=reply.content: read(content), _READERS))
+            for market, (read_orders, read_holdings) in _LISTS.items():
+                for reports in filter(None, _each(read_orders, [reply.content])):
+                    reconciler.listed(market, reports, 10**9)
+                for held in filter(None, _each(read_holdings, [reply.content])):
+                    holdings.listed(market, held, 10**9)
+    return found
+
+
+def matriks(data):
+    frames = Framer().feed(data.replace(b"\n", b"\x0b") + b"\x0b")
+    if not (found := list(_each(messages.read_message, frames))):
+        return None
+    with bench.desk() as (reconciler, holdings):
+        for message in found:
+            match message:
+                case messages.OrderChanged():
+                    reconciler.pushed(message.report)
+                case messages.PositionChanged():
+                    holdings.pushed(message.holding)
+                case messages.Answer():
+                    reconciler.listed("BIST", list(message.orders), 10**9)
+                    holdings.listed("BIST", list(message.holdings), 10**9)
+                    assert_sane(enquiries.funds("VIOP", message.items))
+                    assert_sane(enquiries.balances({"BIST": message.items}))
+    return found
+
+
+@cache
+def _examiner():
+    store = _market_day()
+    account = bench.new_account(store)
+    account.direction_checked = store.accounts.lasting = True
+    account.holdings["GARAN"] = Holding("GARAN", 1000)
+    return Examiner(store, account, Risk(), Planner(store, account, 5))
+
+
+def order(data):
+    line, examiner = data.decode(errors="replace"), _examiner()
+    order_line.completions(line, lambda _prefix: ["GARAN"], ["limit", "day"])
+    assert_showable(order_line.symbol_in(line))
+    try:
+        parsed = order_line.parse(line)
+        assert_sane(parsed)
+        assert parsed.size.amount > 0
+        plan = examiner.planner.plan(parsed)
+        assert_sane(plan.terms)
+        assert plan.terms.quantity > 0
+        assert plan.terms.price is None or plan.terms.price > 0
+        assert_showable(examiner.examine_plan(plan, force=False, repeats_since=THURSDAY))
+    except RefusalError as error:
+        assert_showable(str(error))
+        return None
+    return plan
+
+
+def watchlist(data):
+    try:
+        found = read_lists(data)
+    except RefusalError as error:
+        assert_showable(str(error))
+        return None
+    assert tuple(map(read_symbol, found.symbols)) == found.symbols
+    assert_showable([list(found.lists), [one.describe() for one in found.skipped]])
+    return found.symbols
+
+
+def config(data):
+    FILE.write_bytes(data)
+    try:
+        return fingerprint(load_config(FILE))
+    except ConfigError as error:
+        assert_showable(str(error))
+        return None
+
+
+def replay(data):
+    """A recording or a capture, packed or not."""
+    FILE.write_bytes(data)
+    store = bench.new_store()
+    try:
+        with unpacked(FILE) as source:
+            symbols, heading = first_symbols(source), heading_of(source)
+            names = [f"feed{number}" for number in range(len(heading.feeds) if heading else 1)]
+            links = [store.links.add(name, is_feed=True) for name in names]
+            if heading:
+                gaps = play_recording(source, store, links, RecordedClock(store.clock))
+            else:
+                gaps = play_capture(source, store.market, links[0])
+            assert all(0 <= gap < 1e12 for gap in gaps)
+    except (UnreadableError, recording.DamagedError) as error:
+        assert_showable(str(error))
+        return None
+    bench.look_at_market(store, symbols[:1])
+    return symbols
+
+
+def _files():
+    packets, tips = b"|".join(lines_of("stream")) + b"|", lines_of("tip")
+    feeds = {"ideal": "stream", "bist": "tip", "deniz.data": "algolab"}
+    kind, at = recording.Kind, int(THURSDAY.timestamp()) * recording.MICROSECONDS
+    entries = [
+        *((feed, kind.LINK, [b"up"]) for feed in range(3)),
+        (0, kind.DATA, [packets[:900]]),
+        (1, kind.BEGIN, []),
+        (1, kind.HISTORY, [line for line in tips if b"i1000;" in line][:9]),
+        (1, kind.PRESENT, []),
+        (1, kind.ANALYTICS, [line for line in tips if line.startswith(b"DA")][:1]),
+        (2, kind.DATA, lines_of("algolab-pushes")[:1]),
+        (2, kind.OUTDATED, [b"GARAN"]),
+        (0, kind.LOST, []),
+    ]
+    recorded = recording.write_heading(recording.Heading("0", THURSDAY, feeds)) + b"".join(
+        recording.write_entry(recording.Entry(at + number, *entry))
+        for number, entry in enumerate(entries)
+    )
+    lines = b"\r\n".join(line for line in tips if b"i1000;" in line)
+    return [
+        recorded,
+        gzip.compress(recorded, mtime=0),
+        packets,
+        lines,
+        lines.decode().encode("utf-16"),
+    ]
+
+
+def _paragraphs(name):
+    return (SEEDS / f"{name}.txt").read_bytes().split(b"\n---\n")
+
+
+_TIP_CASES = [case.replace("1846", "1000").replace("|", "\n").encode() for case in FIGURES]
+_SOUP = b"\x00\x1fA   SESSION" + b"1".rjust(20) + b"\x00\x01H\x00\x06Su;i1;\x00\x01Z"
+TARGETS = {
+    "stream": Target(stream, lines_of("stream")),
+    "tip": Target(tip, lines_of("tip") + _TIP_CASES),
+    "soup": Target(soup_frames, [_SOUP]),
+    "algolab-replies": Target(algolab_replies, lines_of("algolab-replies")),
+    "algolab-pushes": Target(algolab_pushes, lines_of("algolab-pushes")),
+    "matriks": Target(matriks, lines_of("matriks")),
+    "order-line": Target(order, lines_of("order-line")),
+    "watchlist": Target(watchlist, _paragraphs("watchlist")),
+    "config": Target(config, _paragraphs("config")),
+    "replay": Target(replay, _files()),
+}
