@@ -94,7 +94,7 @@ async def test_a_different_config_or_version_is_reported(rig, monkeypatch):
 
 async def test_a_terminal_takes_over_when_its_engine_leaves(rig):
     host = await Attachment(rig.options()).__aenter__()
-    async with Attachment(rig.options(), can_take_over=True) as terminal:
+    async with Attachment(replace(rig.options(), role="terminal")) as terminal:
         await terminal.submit(commands.Connect())
         order = (await buy(terminal, "buy 10 GARAN 65")).order
         views = terminal.watch(accounts.Preferences())

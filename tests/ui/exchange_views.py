@@ -5,7 +5,7 @@ from decimal import Decimal as D
 from math import sin
 
 from tests.ui import views
-from tui.api import exchange
+from tui.api import control, exchange
 from tui.api.exchange import GroupRow, Headline, Series, Tally
 from tui.domain.analytics import ANALYTICS_TITLES
 from tui.domain.instruments import Kind
@@ -64,6 +64,10 @@ def view(topic, quotes, stale):
         getattr(topic, "first", 0), getattr(topic, "first", 0) + getattr(topic, "rows", 0)
     )
     match topic:
+        case control.EngineState():
+            return control.EngineView()
+        case control.Replay():
+            return control.ReplayView()
         case exchange.OrderFlow():
             quote = next((q for q in quotes if q.symbol == topic.symbol), quotes[0])
             return order_flow(quote, stale)
@@ -100,6 +104,10 @@ def view(topic, quotes, stale):
 def empty(topic, quote):
     note = "This needs a TIP feed."
     match topic:
+        case control.EngineState():
+            return control.EngineView()
+        case control.Replay():
+            return control.ReplayView()
         case exchange.OrderFlow():
             return exchange.OrderFlowView(quote, note=note)
         case exchange.Indices():

@@ -6,7 +6,7 @@ import sys
 from tests.ui.fake import FakeApi
 from tui.api.commands import Command, Refresh, Result
 from tui.ui import keyboard
-from tui.ui.run import TerminalOptions, run_terminal
+from tui.ui.run import Ending, TerminalOptions, run_terminal
 
 
 class BreakableApi(FakeApi):
@@ -21,4 +21,4 @@ if __name__ == "__main__":
     # A busy test machine is not a stalled link.
     keyboard.LONGEST_GAP = 60.0
     logging.basicConfig(filename=sys.argv[1])
-    sys.exit(run_terminal(BreakableApi(), TerminalOptions()))
+    sys.exit(run_terminal(BreakableApi(), TerminalOptions()) is Ending.CRASHED)

@@ -24,6 +24,10 @@ class EngineLost(ConnectionError):
     """The engine stopped. A command in flight may or may not have been carried out."""
 
 
+class EngineEnded(EngineLost):
+    """It ended on purpose, and no other will take its place."""
+
+
 class Api(Protocol):
     def watch(self, topic: Topic[V]) -> AsyncGenerator[V, None]:
         """The present view at once, then each change. A newer view replaces an unread one."""

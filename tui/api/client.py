@@ -12,7 +12,7 @@ from tui.api import wire
 from tui.api.base import EngineLost, Topic, V
 from tui.api.commands import Command, Result
 from tui.api.mailbox import Mailbox
-from tui.api.wire import Answered, Submit, Unwatch, Watch
+from tui.api.wire import Answered, Beat, Shown, Submit, Unwatch, Watch
 
 
 class Client:
@@ -24,6 +24,7 @@ class Client:
 
     async def run(self) -> None:
         """Returns when the engine is gone."""
+        beating = asyncio.create_task(self._beat())
         try:
             with suppress(OSError, DecodeError, ValueError):
                 while line := await self._reader.readline():
@@ -32,8 +33,13 @@ class Client:
                         if (answer := self._answers.get(message.number)) and not answer.done():
                             answer.set_result(message.result)
                     elif mailbox := self._mailboxes.get(message.number):
-                        mailbox.put(wire.VIEWS.decode(message.view))
+                        mailbox.put(
+                            wire.VIEWS.decode(message.view)
+                            if isinstance(message, Shown)
+                            else EngineLost()
+                        )
         finally:
+            beating.cancel()
             self._writer.close()
             for mailbox in self._mailboxes.values():
                 mailbox.put(EngineLost())
@@ -41,7 +47,13 @@ class Client:
                 if not answer.done():
                     answer.set_exception(EngineLost())
 
-    def _send(self, message: Watch | Unwatch | Submit) -> None:
+    async def _beat(self) -> None:
+        with suppress(EngineLost):
+            while True:
+                await asyncio.sleep(wire.BEAT_EVERY)
+                self._send(Beat())
+
+    def _send(self, message: wire.ToEngine) -> None:
         if self._writer.is_closing():
             raise EngineLost
         wire.send(self._writer, message)

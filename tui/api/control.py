@@ -25,6 +25,8 @@ class EngineView(View, frozen=True):
     held: int = 0
     in_flight: int = 0
     """Orders that are queued, being sent or unknown."""
+    needed: bool = False
+    """By a client or an order, so that it would linger."""
     recording: str | None = None
     """The file being written. A failure ends the recording and raises an alarm."""
     recorded_bytes: int = 0
@@ -69,8 +71,6 @@ class ReplayView(View, frozen=True):
     """1 is the file's own pace; None is as fast as possible."""
     time: datetime | None = None
     """The market's time, to the second; None until the file has told one."""
-    began: datetime | None = None
-    """The first time that the file told."""
     fraction: float = 0.0
     """How much of the file has been played, from 0 to 1, in hundredths."""
     jumping: bool = False
@@ -119,3 +119,6 @@ class JumpReplay(Command, frozen=True):
     to: str
     """As typed: 10:15, 10:15:30, 2026-12-24 10:15, +30s, -5m, +1h, start or end."""
     force: bool = False
+
+
+ReplayCommand = PauseReplay | StepReplay | SetReplaySpeed | JumpReplay

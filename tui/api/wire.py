@@ -14,6 +14,7 @@ from tui.api.commands import Command, Result
 from tui.api.studies import alerts, chart, dealers, greeks, scanner
 
 _STUDIES = (alerts, chart, dealers, greeks, scanner)
+BEAT_EVERY = 1.0
 
 
 class Hello(Struct, frozen=True):
@@ -24,6 +25,11 @@ class Hello(Struct, frozen=True):
     """A fingerprint; None from a client that does not depend on the config."""
     process: int = 0
     can_take_over: bool = False
+    is_service: bool = False
+
+
+class Beat(Struct, frozen=True, tag=True):
+    """Tells a client that waits for its user from one that is frozen."""
 
 
 class Watch(Struct, frozen=True, tag=True):
@@ -45,6 +51,12 @@ class Shown(Struct, frozen=True, tag=True):
     view: Raw
 
 
+class Dropped(Struct, frozen=True, tag=True):
+    """The watch has failed, so its last view must not pass for the present."""
+
+    number: int
+
+
 class Answered(Struct, frozen=True, tag=True):
     number: int
     result: Result
@@ -61,10 +73,10 @@ def _any_of(base: type) -> Any:
 
 
 HELLOS = msgspec.json.Decoder(Hello)
-TO_ENGINE: msgspec.json.Decoder[Watch | Unwatch | Submit] = msgspec.json.Decoder(
-    Watch | Unwatch | Submit
-)
-TO_CLIENT: msgspec.json.Decoder[Shown | Answered] = msgspec.json.Decoder(Shown | Answered)
+ToEngine = Watch | Unwatch | Submit | Beat
+ToClient = Shown | Dropped | Answered
+TO_ENGINE: msgspec.json.Decoder[ToEngine] = msgspec.json.Decoder(ToEngine)
+TO_CLIENT: msgspec.json.Decoder[ToClient] = msgspec.json.Decoder(ToClient)
 TOPICS: msgspec.json.Decoder[Topic[Any]] = msgspec.json.Decoder(_any_of(Topic))
 VIEWS: msgspec.json.Decoder[View] = msgspec.json.Decoder(_any_of(View))
 COMMANDS: msgspec.json.Decoder[Command] = msgspec.json.Decoder(_any_of(Command))

@@ -34,7 +34,10 @@ def login(
         name = name or account or context.obj.account or (names[0] if len(names) == 1 else None)
         if name is None:
             raise Failure(_("Name the account: {names}.").format(names=", ".join(names) or "–"))
-        shell.ask, shell.answers_for = ask_user, lambda prompt: not prompt.yes_or_no
+        # A service may have a feed's password waiting too, which must not be given an SMS code.
+        feeds = {link.name for link in shell.view(Overview()).links if link.is_feed} - {name}
+        shell.ask = ask_user
+        shell.answers_for = lambda prompt: not prompt.yes_or_no and prompt.account not in feeds
         shell.do(commands.Login(name), Done)
         say(_("{name} is logged in.").format(name=name))
 

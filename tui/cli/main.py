@@ -13,13 +13,15 @@ from tui.cli import (
     accounts,
     market,
     orders,
+    recording,
+    service,
     setup,
     terminal,
     watchlists,
 )
 from tui.cli.failure import Exit, Failure
 from tui.cli.help import Commands
-from tui.cli.setting import Setting
+from tui.cli.setting import RecordOption, Setting
 from tui.domain.text import _
 
 app = typer.Typer(
@@ -30,7 +32,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for group in (terminal, setup, market, orders, accounts):
+for group in (terminal, setup, service, recording, market, orders, accounts):
     for command in group.COMMANDS:
         app.command(command.__name__.replace("_", "-"))(command)
 app.add_typer(watchlists.app, name="watch")
@@ -46,12 +48,15 @@ def start(
     account: Annotated[
         str | None, typer.Option(metavar="NAME", help="Start on this account.")
     ] = None,
+    record: RecordOption = None,
     version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
 ) -> None:
     if version:
         print(f"tahta {__version__}")
         raise typer.Exit
-    context.obj = Setting(config, account, symbol)
+    context.obj = Setting(config, account, symbol, record)
+    if record and context.invoked_subcommand not in (None, "demo", "serve"):
+        raise Failure(_("--record goes with the terminal, demo or serve. See: tahta record --help"))
     if context.invoked_subcommand is None:
         terminal.open_terminal(context.obj)
 

@@ -15,6 +15,7 @@ from tui.api import commands
 from tui.api.accounts import Overview, OverviewView
 from tui.api.base import Api
 from tui.api.commands import Done
+from tui.api.control import Replay
 from tui.api.snapshot import Snapshot, SnapshotView
 from tui.cli import output
 from tui.cli.failure import Exit, Failure
@@ -48,9 +49,9 @@ def replaying(
     path: Path, speed: float | None, config: Config
 ) -> Iterator[tuple[Api, tuple[str, ...]]]:
     """An engine of its own on a capture, and the capture's first symbols."""
-    from tui.engine.engine import Engine
     from tui.engine.feeds import CaptureError, check_capture
     from tui.engine.options import EngineOptions
+    from tui.engine.replayer import Replayer
 
     try:
         symbols = check_capture(path)
@@ -58,7 +59,7 @@ def replaying(
         raise Failure(str(error)) from None
     with TemporaryDirectory(prefix="tahta-") as state:
         options = EngineOptions(config, Path(state), "replay", path, speed)
-        with running(lambda: Engine(options)) as api:
+        with running(lambda: Replayer(options)) as api:
             yield api, symbols
 
 
@@ -66,7 +67,7 @@ def snapshot(
     context: typer.Context,
     symbols: Annotated[list[str], typer.Argument(metavar="SYMBOL...")],
     capture: Annotated[
-        Path | None, typer.Option("--from", metavar="FILE", help="At the end of a capture.")
+        Path | None, typer.Option("--from", metavar="FILE", help="At the end of a file.")
     ] = None,
     wait: Annotated[float, typer.Option(min=0, metavar="SECONDS", help="Listen this long.")] = 0,
     as_json: JsonOption = False,
@@ -95,12 +96,10 @@ def snapshot(
 
 def _at_the_end(shell: Shell, topic: Snapshot) -> SnapshotView:
     shell.do(commands.Connect(), Done)
-    ended = (LinkState.ENDED, LinkState.FAILED)
-    (link,) = shell.view_when(Overview(), lambda view: view.links[0].state in ended).links
-    if link.state is LinkState.FAILED:
-        raise Failure(link.detail or "")
-    if link.bad_packets:
-        say(_("Unreadable packets were skipped: {count}.").format(count=link.bad_packets))
+    if problem := shell.view_when(Replay(), lambda view: view.ended).problem:
+        raise Failure(problem)
+    if skipped := sum(link.bad_packets for link in shell.view(Overview()).links):
+        say(_("Unreadable packets were skipped: {count}.").format(count=skipped))
     return shell.view(topic)
 
 

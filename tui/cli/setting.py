@@ -1,13 +1,15 @@
 """What every command starts from: the paths, the config and a way to the engine."""
 
 from collections.abc import Callable, Iterator
-from contextlib import AbstractAsyncContextManager, ExitStack, contextmanager
+from contextlib import AbstractAsyncContextManager, ExitStack, contextmanager, suppress
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from tui.api.base import Api
+from tui.api.control import Role
 from tui.cli.failure import Exit, Failure
 from tui.domain.text import _
 from tui.storage.errors import StorageError
@@ -21,13 +23,22 @@ AccountOption = Annotated[
     str | None, typer.Option("--account", metavar="NAME", help="Optional when there is one.")
 ]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print JSON.")]
+RecordOption = Annotated[
+    Path | None, typer.Option("--record", metavar="FILE", help="Record the feeds to a new file.")
+]
 CsvOption = Annotated[bool, typer.Option("--csv", help="Print CSV.")]
 
 
 class Setting:
-    def __init__(self, config: Path | None, account: str | None, symbol: str | None) -> None:
+    def __init__(
+        self,
+        config: Path | None,
+        account: str | None,
+        symbol: str | None,
+        record: Path | None = None,
+    ) -> None:
         self.paths, self._named = Paths.find(config), config is not None
-        self.account, self.symbol = account, symbol
+        self.account, self.symbol, self.record = account, symbol, record
         use_language(None)
 
     @property
@@ -52,23 +63,37 @@ class Setting:
 
     @contextmanager
     def engine(
-        self, config: Config, *, can_take_over: bool = False, any_config: bool = False
+        self, config: Config, role: Role = "command", *, any_config: bool = False
     ) -> Iterator[Api]:
         """The one engine of the state directory, here or in another process."""
         from tui.engine.attachment import Attachment
         from tui.engine.options import EngineOptions
 
         start_logging(self.paths.logs)
-        options = EngineOptions(config, self.paths.state)
-        with running(
-            lambda: Attachment(options, can_take_over=can_take_over, any_config=any_config)
-        ) as api:
+        options = EngineOptions(config, self.paths.state, role=role)
+        with running(lambda: Attachment(options, any_config=any_config)) as api:
+            yield api
+
+    @contextmanager
+    def running_engine(self) -> Iterator[Api | None]:
+        """Starts none, and works whatever has become of the config."""
+        from tui.engine.attachment import Attachment, NoEngine
+        from tui.engine.options import EngineOptions
+
+        with suppress(Failure):
+            self.config(required=False)
+        options = EngineOptions(Config(), self.paths.state)
+        with ExitStack() as stack:
+            api = None
+            with suppress(NoEngine):
+                visit = partial(Attachment, options, any_config=True, only_visit=True)
+                api = stack.enter_context(running(visit))
             yield api
 
 
 @contextmanager
 def running(open_api: Callable[[], AbstractAsyncContextManager[Api]]) -> Iterator[Api]:
-    from tui.engine.attachment import Unattached
+    from tui.engine.attachment import Occupied, Unattached
     from tui.engine.background import Background
 
     with ExitStack() as stack:
@@ -78,4 +103,6 @@ def running(open_api: Callable[[], AbstractAsyncContextManager[Api]]) -> Iterato
             raise Failure(str(error)) from None
         except Unattached as error:
             raise Failure(str(error), Exit.NO_CONNECTION) from None
+        except Occupied as error:
+            raise Failure(str(error), Exit.REFUSED) from None
         yield api

@@ -30,9 +30,13 @@ def say(text: str) -> None:
         print(text, file=sys.stderr, flush=True)
 
 
+def is_interactive() -> bool:
+    return bool(sys.stdin and sys.stdin.isatty())
+
+
 def read_line(question: str, *, secret: bool = False) -> str | None:
     """None at the end of input."""
-    if secret and sys.stdin and sys.stdin.isatty():
+    if secret and is_interactive():
         try:
             return getpass.getpass(question, sys.stderr)
         except EOFError:
@@ -156,7 +160,7 @@ def shell_for(context: typer.Context, *, needs_config: bool = True) -> Iterator[
 def attached(setting: Setting, config: Config, *, any_config: bool = False) -> Iterator[Shell]:
     with setting.engine(config, any_config=any_config) as api:
         # Piped input is the answer to the command's own question, not a password.
-        shell = Shell(api, ask_user if sys.stdin and sys.stdin.isatty() else lambda _prompt: None)
+        shell = Shell(api, ask_user if is_interactive() else lambda _prompt: None)
         # A question that is open already is being put to someone else.
         others = {prompt.id for prompt in shell.view(Overview()).prompts}
         shell.answers_for = lambda prompt: prompt.secret and prompt.id not in others

@@ -1,5 +1,6 @@
 """The commands that open the screen."""
 
+import math
 import subprocess
 import sys
 from collections.abc import Iterator
@@ -14,14 +15,17 @@ from msgspec.structs import replace
 from tui.api import commands
 from tui.api.base import Api
 from tui.api.commands import Done
+from tui.api.control import FASTEST, SLOWEST
+from tui.cli.attending import linger, start_recording
 from tui.cli.failure import Exit, Failure
 from tui.cli.market import END_OF_CONFIG, replaying, symbol_of
-from tui.cli.setting import Setting, running
-from tui.cli.shell import Shell, is_yes, read_line, say
+from tui.cli.setting import RecordOption, Setting, running
+from tui.cli.shell import Shell, is_interactive, is_yes, read_line, say
 from tui.domain.text import N_, _
 from tui.system.config import Config, PaperConfig
 from tui.system.config_file import parse_config
 from tui.system.logs import start_logging
+from tui.system.process import let_go_of_terminal, survive_hang_ups
 
 if TYPE_CHECKING:
     from tui.ui.options import TerminalOptions
@@ -58,17 +62,22 @@ def _options(
         check_options(options)
     except OptionsError as error:
         raise Failure(str(error)) from None
-    if not (sys.stdin and sys.stdin.isatty() and sys.stdout.isatty()):
+    if not (is_interactive() and sys.stdout.isatty()):
         raise Failure(_("The screen needs a terminal. For scripts, see: tahta --help"))
     return options
 
 
-def _show(api: Api, options: "TerminalOptions") -> None:
-    from tui.ui.run import run_terminal
+def _show(api: Api, options: "TerminalOptions", *, lingers: bool = False) -> None:
+    from tui.ui.run import Ending, run_terminal
 
     Shell(api).do(commands.Connect(may_log_in=True), Done)
-    if status := run_terminal(api, options):
-        raise typer.Exit(status)
+    ending = run_terminal(api, options)
+    if ending is Ending.HUNG_UP:
+        let_go_of_terminal()
+    if lingers and ending is not Ending.QUIT:
+        linger(api)
+    if ending is Ending.CRASHED:
+        raise typer.Exit(1)
 
 
 def _require_account(config: Config, name: str | None) -> None:
@@ -78,34 +87,36 @@ def _require_account(config: Config, name: str | None) -> None:
 
 
 def open_terminal(setting: Setting) -> None:
-    if not setting.has_config and sys.stdin and sys.stdin.isatty():
+    if not setting.has_config and is_interactive():
         message = _("There is no config at {path}; docs/configuration.md shows how to write one.")
         say(message.format(path=setting.paths.config))
         answer = read_line(_("Open the demo, on a simulated market, instead? [Y/n] "))
         if answer is not None and (not answer.strip() or is_yes(answer)):
-            _demo(setting.symbol, seed=1)
+            _demo(setting.symbol, 1, setting.record)
             return
     config = setting.config()
     _require_account(config, setting.account)
     options = _options(config, setting.symbol, setting)
-    with setting.engine(config, can_take_over=True) as api:
-        _show(api, options)
-        return
+    survive_hang_ups()
+    with setting.engine(config, "terminal") as api:
+        start_recording(api, setting.record)
+        _show(api, options, lingers=True)
 
 
 def demo(
     context: typer.Context,
     symbol: SymbolOption = None,
     seed: Annotated[int, typer.Option(help="The same seed gives the same market.")] = 1,
+    record: RecordOption = None,
 ) -> None:
     """Open the terminal on a simulated market. It touches no config or state of yours.
 
     Example: tahta demo
     """
-    _demo(symbol or context.obj.symbol, seed)
+    _demo(symbol or context.obj.symbol, seed, record or context.obj.record)
 
 
-def _demo(symbol: str | None, seed: int) -> None:
+def _demo(symbol: str | None, seed: int, record: Path | None) -> None:
     from tui.engine.engine import Engine
     from tui.engine.options import EngineOptions
 
@@ -113,6 +124,7 @@ def _demo(symbol: str | None, seed: int) -> None:
     with TemporaryDirectory(prefix="tahta-demo-") as folder, _simulator(seed) as config:
         start_logging(Path(folder))
         with running(lambda: Engine(EngineOptions(config, Path(folder), "demo"))) as api:
+            start_recording(api, record)
             prepare_demo(api, config)
             _show(api, options)
 
@@ -162,13 +174,17 @@ def for_replay(config: Config) -> Config:
 def replay(
     context: typer.Context,
     capture: Annotated[Path, typer.Argument(metavar="FILE")],
-    speed: Annotated[float, typer.Option(min=0.01, help="1 is the capture's own pace.")] = 1,
+    speed: Annotated[
+        float, typer.Option(min=SLOWEST, max=FASTEST, help="1 is the file's own pace.")
+    ] = 1,
     symbol: SymbolOption = None,
 ) -> None:
-    """Watch a Stream Server or TIP capture in the terminal, and trade it on paper.
+    """Watch a recording, or a Stream Server or TIP capture, in the terminal, and trade it on paper.
 
-    Example: tahta replay garan.stream --speed 4
+    Example: tahta replay today.rec --speed 4
     """
+    if math.isnan(speed):
+        raise typer.BadParameter(_("Give a number."), param_hint="--speed")
     setting: Setting = context.obj
     config = for_replay(setting.config(required=False))
     _require_account(config, setting.account)

@@ -1,7 +1,7 @@
 """Plays a recording or a capture into the store: pause, step, speed and jumps forward."""
 
 import asyncio
-from collections.abc import Iterator
+from collections.abc import Awaitable, Callable, Iterator
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from pathlib import Path
@@ -9,7 +9,7 @@ from pathlib import Path
 from tui.connections.reels.capture import play_capture
 from tui.connections.reels.recording import RecordedClock, play_recording
 from tui.connections.reels.survey import first_symbols, heading_of
-from tui.domain.moments import read_moment
+from tui.domain.moments import END, read_moment
 from tui.domain.reports import LinkState
 from tui.domain.text import _, clean
 from tui.protocols.recording.format import DamagedError
@@ -41,6 +41,7 @@ class _Goal:
     moment: datetime | None
     """None while the file has told no time to read the text by."""
     must_move: bool = False
+    out_of_reach: bool = False
 
 
 class ReplayFeed:
@@ -58,12 +59,12 @@ class ReplayFeed:
         self.names = _feeds_in(path) or [name]
         self._links = [store.links.add(name, is_feed=True) for name in self.names]
         self.paused = self.ended = False
-        self.began: datetime | None = None
+        self.between_packets: Callable[[], Awaitable[None]] | None = None
         self.problem: str | None = None
         self._source: Unpacked | None = None
         self._goal: _Goal | None = None
         self._changes, self._changed = Changes(), False
-        self._due = 0.0
+        self._due = self._ended_at = 0.0
 
     @property
     def time(self) -> datetime | None:
@@ -72,7 +73,7 @@ class ReplayFeed:
 
     @property
     def fraction(self) -> float:
-        return self._source.fraction if self._source else float(self.ended)
+        return self._source.fraction if self._source else self._ended_at
 
     @property
     def jumping(self) -> bool:
@@ -92,28 +93,35 @@ class ReplayFeed:
         self._goal = None if self.ended else _Goal(text, self.time and moment, must_move)
         self._change()
 
-    async def arrival(self) -> None:
-        goal = self._goal
-        await self._changes.until(lambda: goal is None or self._goal is not goal)
+    async def arrival(self) -> bool:
+        """False if the file ends first."""
+        if (goal := self._goal) is None:
+            return not self.ended
+        await self._changes.until(lambda: self._goal is not goal)
+        return not goal.out_of_reach
 
     async def run(self) -> None:
         """Returns at the end of the file."""
         try:
             with unpacked(self.path) as self._source:
-                await self._play(self._source)
+                try:
+                    await self._play(self._source)
+                finally:
+                    self._ended_at, self._source = self.fraction, None
+            self._ended_at = 1.0
         except UnreadableError as error:
             self.problem = str(error)
         finally:
-            self._source = None
             self._end()
 
     async def _play(self, source: Unpacked) -> None:
         self._due = self._store.clock.monotonic()
         try:
             for gap in self._reel(source):
-                self.began = self.began or self.time
-                await self._wait_for(gap)
                 await asyncio.sleep(0)
+                if self.between_packets:
+                    await self.between_packets()
+                await self._wait_for(gap)
         except DamagedError:
             raise damaged(source.name) from None
 
@@ -165,6 +173,8 @@ class ReplayFeed:
                 link.set(LinkState.FAILED, self.problem)
             elif link.link.state in _WAS_FLOWING or len(self._links) == 1:
                 link.set(LinkState.ENDED, _("The recording has ended."))
+        if (goal := self._goal) and goal.moment and goal.moment != END and self.time:
+            goal.out_of_reach = goal.moment > self.time
         self.ended, self._goal = True, None
         self._change()
 

@@ -46,10 +46,11 @@ class StreamFeed:
         self._backoff = Backoff(timing.first_retry, timing.longest_retry)
         self._retry = asyncio.Event()
         self._session: Session | None = None
-        self.tap = Tap()
+        self.tap = Tap("stream")
         self.tap.on_open = self._restate
         self._secrets: tuple[str, ...] = ()
         self._sieve = Sieve((), midway=False)
+        self._in_a_packet = False
         store.market.feed(name).complete = True
         store.market.on_wanted(self._request_books)
 
@@ -73,10 +74,11 @@ class StreamFeed:
 
     def _restate(self) -> None:
         if self._session is not None:
-            self._sieve = Sieve(self._secrets, midway=True)
+            self._sieve = Sieve(self._secrets, midway=self._in_a_packet)
             self._session.ask_for_all_again()
 
     def _record(self, data: bytes) -> None:
+        self._in_a_packet = not data.endswith(b"|")
         if self.tap.sink and (packets := self._sieve.feed(data)):
             self.tap.write(Kind.DATA, [packets])
 

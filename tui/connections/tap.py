@@ -2,13 +2,14 @@
 
 from collections.abc import Callable, Sequence
 
-from tui.protocols.recording.format import Kind
+from tui.protocols.recording.format import FeedKind, Kind
 
 Sink = Callable[[Kind, Sequence[bytes]], None]
 
 
 class Tap:
-    def __init__(self) -> None:
+    def __init__(self, kind: FeedKind) -> None:
+        self.kind: FeedKind = kind
         self.sink: Sink | None = None
         self.on_open: Callable[[], None] = lambda: None
         """For a feed that is running already: restate what a replay could not do without."""

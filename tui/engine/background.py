@@ -82,7 +82,7 @@ class Background:
         except Exception as error:
             if not isinstance(error, EngineLost):
                 log.exception("A view could not be built")
-            mailbox.put(EngineLost())
+            mailbox.put(error if isinstance(error, EngineLost) else EngineLost())
 
     async def submit(self, command: Command) -> Result:
         return await asyncio.wrap_future(self._schedule(self._api.submit(command)))

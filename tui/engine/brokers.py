@@ -7,6 +7,7 @@ from tui.connections.algolab.account import AlgoLabAccount
 from tui.connections.algolab.push_socket import PushSocket
 from tui.connections.matriks import session as matriks
 from tui.connections.matriks.gateway import Gateway
+from tui.connections.tap import Tap
 from tui.domain.broker import Broker
 from tui.engine.options import EngineOptions
 from tui.storage.journal import Journal
@@ -33,6 +34,7 @@ class Brokers:
         self._gateways: dict[tuple[str, int], Gateway] = {}
         self._papers: list[PaperAccount] = []
         self.with_market_data: list[str] = []
+        self.taps: dict[str, Tap] = {}
         for name, config in options.config.accounts.items():
             if isinstance(config, PaperConfig):
                 self._seat(name, self._paper(name, config), config)
@@ -68,7 +70,7 @@ class Brokers:
         session.worker = socket.run
         session.links.append(self._store.links.add(name, is_feed=False))
         if config.market_data:
-            socket.serve_as_feed()
+            self.taps[socket.serve_as_feed()] = socket.tap
             self.with_market_data.append(name)
         return AlgoLabAccount(config, session, socket)
 

@@ -2,7 +2,7 @@
 
 import asyncio
 import logging
-from collections.abc import AsyncGenerator
+from collections.abc import AsyncGenerator, Collection
 from contextlib import AsyncExitStack
 from typing import Any, Self
 
@@ -11,16 +11,21 @@ from msgspec.structs import replace
 from tui.api.accounts import Ticket
 from tui.api.base import EngineLost, Topic, V
 from tui.api.commands import Command, Confirm, Flatten, Move, Result, Send
+from tui.api.control import EngineState, Replay
+from tui.connections.replay import RecordedClock
 from tui.domain.orders import Status
 from tui.domain.reports import Alarm, Severity
 from tui.domain.text import _
 from tui.domain.verdicts import Cause, Refusal, RefusalError
+from tui.engine import controls
 from tui.engine.alerts import AlertCommand
 from tui.engine.brokers import Brokers
 from tui.engine.feeds import Feeds
 from tui.engine.handlers import Handlers
 from tui.engine.keeping import Keeper
+from tui.engine.life import Life
 from tui.engine.options import EngineOptions
+from tui.engine.recorder import Recorder
 from tui.engine.studies import Studies
 from tui.engine.ticket import TicketProjection
 from tui.storage.errors import StorageError
@@ -48,17 +53,21 @@ class Engine:
 
     def __init__(self, options: EngineOptions) -> None:
         self._options, contracts = options, options.config.contracts
+        self._recorded_clock = RecordedClock(options.clock) if options.replay else None
         self.store = Store(
             options.clock,
             options.mode,
             {name: entry.multiplier for name, entry in contracts.items() if entry.multiplier},
             {name: entry.tick for name, entry in contracts.items() if entry.tick},
+            self._recorded_clock,
         )
+        self.life = Life(self.store, options.role, options.desk)
         self.store.accounts.stop_limit_ticks = options.config.stop_limit_ticks
         self._tasks = Tasks(self._crashed)
         self.desk = Desk(self.store, self._tasks, options.desk)
         self._watches = Watches(self.store.marks)
         self._results: dict[str, asyncio.Task[Result]] = {}
+        self._notifier: Notifier | None = None
         self._running = False
 
     async def __aenter__(self) -> Self:
@@ -67,18 +76,21 @@ class Engine:
             self.journal = Journal(journal_path(options.state))
             stack.callback(self.journal.close)
             if command := options.config.notify_command:
-                notifier = Notifier(command, self._notifier_failed)
-                store.notices.on_urgent = notifier.tell
-            keeper, feeds = Keeper(store, options.state), Feeds(options, store, self._tasks)
+                self._notifier = Notifier(command, self._notifier_failed)
+                store.notices.on_urgent = self._notifier.tell
+            keeper = Keeper(store, options.state)
+            self.feeds = feeds = Feeds(options, store, self._tasks, self._recorded_clock)
             brokers = Brokers(options, store, self.desk, self.journal, self._tasks)
             stack.push_async_callback(brokers.close)
             stack.push_async_callback(self._tasks.close)
+            self._recorder = Recorder(store, feeds.taps | brokers.taps, self._tasks)
+            stack.push_async_callback(self._recorder.finish)
             self._handlers = Handlers(store, self.desk, feeds, brokers, keeper, self.journal)
             self._studies = Studies(store, self.desk, self._tasks, options.state)
             self._projections = _PROJECTIONS | self._studies.projections
             self._warn_of_orphans()
-            if command:
-                self._tasks.start(notifier.run())
+            if self._notifier:
+                self._tasks.start(self._notifier.run())
             self._tasks.start(self._draw_frames())
             self._stack, self._running = stack.pop_all(), True
         return self
@@ -91,12 +103,17 @@ class Engine:
     def watch(self, topic: Topic[V]) -> AsyncGenerator[V, None]:
         if not self._running:
             raise EngineLost
-        projection: Projection[Any] = (
-            TicketProjection(self.store, self.desk, topic)
-            if isinstance(topic, Ticket)
-            else self._projections[type(topic)](self.store, topic)
-        )
-        return self._watches.watch(projection)
+        return self._watches.watch(self._projection(topic))
+
+    def _projection(self, topic: Topic[Any]) -> Projection[Any]:
+        match topic:
+            case Ticket():
+                return TicketProjection(self.store, self.desk, topic)
+            case EngineState():
+                return controls.EngineProjection(self.life, self._recorder)
+            case Replay():
+                return controls.ReplayProjection(self.feeds.replay)
+        return self._projections[type(topic)](self.store, topic)
 
     async def submit(self, command: Command) -> Result:
         if not self._running:
@@ -111,12 +128,18 @@ class Engine:
             raise EngineLost
         return task.result()
 
+    def follow_clients(self, processes: Collection[int]) -> None:
+        self.life.count_clients(processes)
+        self._recorder.follow_clients(processes)
+
     async def drain(self) -> None:
         """Before stopping: let what the user has asked for leave, for a bounded time."""
         clock = self.store.clock
         deadline = clock.monotonic() + self._options.desk.queue + self._options.desk.answer
         while clock.monotonic() < deadline and self._has_work_to_send():
             await asyncio.sleep(0.02)
+        if self._notifier:
+            await self._notifier.drain()
 
     def _has_work_to_send(self) -> bool:
         return any(
@@ -131,7 +154,8 @@ class Engine:
         try:
             if isinstance(command, AlertCommand):
                 return self._studies.alerts.carry_out(command)
-            return await self._handlers.carry_out(command)
+            done = await controls.carry_out(command, self.life, self._recorder)
+            return done or await self._handlers.carry_out(command)
         except RefusalError as error:
             named = getattr(command, "account", None) or getattr(command, "name", None)
             only = next(iter(self.desk.accounts)) if len(self.desk.accounts) == 1 else None
@@ -154,6 +178,8 @@ class Engine:
             for desk in self.desk.accounts.values():
                 desk.tick()
             self._studies.tick()
+            self._recorder.tick()
+            self.life.tick()
             self._watches.publish()
 
     def _crashed(self) -> None:

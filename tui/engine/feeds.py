@@ -2,7 +2,7 @@
 
 import asyncio
 
-from tui.connections.replay import CaptureError, ReplayFeed, check_capture
+from tui.connections.replay import CaptureError, RecordedClock, ReplayFeed, check_capture
 from tui.connections.stream import StreamFeed
 from tui.connections.tip.feed import TipFeed
 from tui.domain.text import _, clean
@@ -18,17 +18,21 @@ __all__ = ["CaptureError", "Feeds", "check_capture"]
 
 
 class Feeds:
-    def __init__(self, options: EngineOptions, store: Store, tasks: Tasks) -> None:
+    def __init__(
+        self, options: EngineOptions, store: Store, tasks: Tasks, clock: RecordedClock | None
+    ) -> None:
         self._store, self._tasks = store, tasks
         self._started = False
-        self._feeds: dict[str, StreamFeed | TipFeed | ReplayFeed] = {
+        self._feeds: dict[str, StreamFeed | TipFeed] = {
             name: _tip_feed(name, config, store)
             if isinstance(config, TipConfig)
             else _stream_feed(name, config, store, options)
             for name, config in options.config.feeds.items()
         }
+        self.taps = {name: feed.tap for name, feed in self._feeds.items()}
+        self.replay: ReplayFeed | None = None
         if options.replay is not None:
-            self._feeds["replay"] = ReplayFeed("replay", store, options.replay, options.speed)
+            self.replay = ReplayFeed("replay", store, options.replay, options.speed, clock)
 
     def __contains__(self, name: str) -> bool:
         return name in self._feeds
@@ -39,12 +43,15 @@ class Feeds:
             for name, feed in self._feeds.items():
                 self._store.links.feed_starting(name)
                 self._tasks.start(feed.run())
+            if self.replay:
+                for name in self.replay.names:
+                    self._store.links.feed_starting(name)
+                self._tasks.start(self.replay.run())
 
     async def retry(self, name: str) -> None:
         self.start()
-        if isinstance(feed := self._feeds[name], StreamFeed | TipFeed):
-            feed.retry()
-            await asyncio.sleep(0.05)
+        self._feeds[name].retry()
+        await asyncio.sleep(0.05)
 
 
 def _stream_feed(

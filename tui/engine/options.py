@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from tui.api.accounts import Mode
+from tui.api.control import Role
 from tui.connections.algolab.session import AlgoLabTiming
 from tui.connections.matriks.session import MatriksTiming
 from tui.connections.stream_timing import StreamTiming
@@ -20,6 +21,7 @@ class EngineOptions:
     replay: Path | None = None
     speed: float | None = None
     """Of the replay; None is as fast as possible."""
+    role: Role = "command"
     clock: Clock = field(default_factory=Clock)
     desk: DeskTiming = field(default_factory=DeskTiming)
     stream: StreamTiming = field(default_factory=StreamTiming)

@@ -20,14 +20,20 @@ class Store:
         mode: Mode = "normal",
         multipliers: Mapping[str, Decimal] | None = None,
         ticks: Mapping[str, Decimal] | None = None,
+        market_clock: Clock | None = None,
     ) -> None:
-        """`multipliers` and `ticks` come from the config, by contract code or underlying."""
+        """`multipliers` and `ticks` come from the config, by contract code or underlying.
+
+        A replay gives a `market_clock`, which stands still while it is paused.
+        """
         self.clock = clock
         self.mode: Mode = mode
         self.marks: set[Mark] = set()
         self.links = Links(self.marks)
         self.notices = Notices(self.marks)
-        self.market = Market(clock, self.marks, self.links, multipliers or {}, ticks or {})
+        self.market = Market(
+            market_clock or clock, self.marks, self.links, multipliers or {}, ticks or {}
+        )
         self.accounts = Accounts(self.marks)
         self.watchlists = Watchlists()
         self.preferences: dict[str, str] = {}

@@ -29,6 +29,7 @@ class Notifier:
     def tell(self, text: str) -> None:
         if self._texts.full():
             self._texts.get_nowait()
+            self._texts.task_done()
         # The prefix also keeps any text from being taken for an option.
         self._texts.put_nowait(f"Tahta: {redact(text)}")
 
@@ -37,6 +38,12 @@ class Notifier:
             if problem := await self._run_with(await self._texts.get()):
                 message = _("notify_command failed ({problem}). Try it in a shell.")
                 self._on_failure(message.format(problem=problem))
+            self._texts.task_done()
+
+    async def drain(self) -> None:
+        """The last thing that an engine has to tell is often the fill that let it end."""
+        with suppress(TimeoutError):
+            await asyncio.wait_for(self._texts.join(), LONGEST_RUN)
 
     async def _run_with(self, text: str) -> str | None:
         nothing = asyncio.subprocess.DEVNULL

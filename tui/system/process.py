@@ -2,6 +2,7 @@
 
 import os
 import signal
+import stat
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from enum import Enum
@@ -30,9 +31,11 @@ def survive_hang_ups() -> None:
         signal.signal(signal.SIGHUP, lambda *_: None)
 
 
-def let_go_of_terminal() -> None:
-    """Nothing written afterwards can fail or block, and the SSH session is free to end."""
+def let_go_of_terminal(*, and_pipes: bool = False) -> None:
+    """Nothing written to it afterwards can fail or block, and the SSH session is free to end."""
     nowhere = os.open(os.devnull, os.O_RDWR)
     for standard in (0, 1, 2):
-        os.dup2(nowhere, standard)
+        # One that has hung up is no longer a tty, but still a device.
+        if and_pipes or stat.S_ISCHR(os.fstat(standard).st_mode):
+            os.dup2(nowhere, standard)
     os.close(nowhere)

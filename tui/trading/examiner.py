@@ -66,7 +66,11 @@ class Examiner:
 
     def require_lasting(self) -> None:
         if not self._store.accounts.lasting:
-            raise RefusalError(_("A held order lives in a running Tahta. Open the terminal first."))
+            message = _(
+                "A held order lives in a running Tahta. Open the terminal first, or run: "
+                "tahta serve --detach"
+            )
+            raise RefusalError(message)
 
     def require_direction_checked(self) -> None:
         account = self._account

@@ -23,6 +23,8 @@ class Action:
     """It acts at once and must work in a text field, so its key cannot be printable."""
     never_typed: bool = False
     """A paste must not be able to do it, so its key cannot be printable."""
+    in_replay: bool = False
+    """It is shown only there, in the replay's own line."""
 
     @property
     def scope(self) -> str:
@@ -78,6 +80,11 @@ ACTIONS = (
     _A("app.next_pane", "tab", N_("Next field or pane")),
     _A("app.previous_pane", "shift+tab", N_("Previous field or pane")),
     _A("app.back", "escape", N_("Disarm, or leave the ticket, zoom or market")),
+    _A("app.replay_pause", "ctrl+r", N_("Replay: pause or play"), N_("pause"), in_replay=True),
+    _A("app.replay_step", "ctrl+n", N_("Replay: one second on"), N_("step"), in_replay=True),
+    _A("app.replay_jump", "ctrl+o", N_("Replay: jump to a time"), N_("jump"), in_replay=True),
+    _A("app.replay_faster", "ctrl+f", N_("Replay: faster"), N_("faster"), in_replay=True),
+    _A("app.replay_slower", "ctrl+d", N_("Replay: slower"), N_("slower"), in_replay=True),
     _A("app.theme", "ctrl+t", N_("Next theme")),
     _A("app.palette", "ctrl+p", N_("Command palette"), N_("palette")),
     _A("app.help", "? f1", N_("Keys of this pane")),

@@ -30,8 +30,10 @@ from tui.ui.dialogs.stack import DialogStack
 from tui.ui.echo import Echo
 from tui.ui.errors import OptionsError
 from tui.ui.flows.accounts import Accounts
+from tui.ui.flows.engine import EngineWatch
 from tui.ui.flows.general import app_handlers
 from tui.ui.flows.prompts import Prompts
+from tui.ui.flows.replay import Replaying
 from tui.ui.flows.trading import Trading
 from tui.ui.kept import KEY, Kept, Saver, read_kept
 from tui.ui.keyboard import Keyboard
@@ -80,6 +82,8 @@ class TahtaApp(App[None], inherit_bindings=False):
         self.trading = Trading(self)
         self.accounts = Accounts(self)
         self.prompts = Prompts(self)
+        self.engine = EngineWatch(self)
+        self.replaying = Replaying(self)
         self.command_line = CommandLine(self)
         self.panes = Workspace(self)
         self.status = StatusBar(self)
@@ -112,6 +116,8 @@ class TahtaApp(App[None], inherit_bindings=False):
     def on_mount(self) -> None:
         self._overview.follow(Overview())
         self._preferences.follow(Preferences())
+        self.engine.start()
+        self.replaying.start()
         self.arrange()
         self.call_after_refresh(self.keyboard.start)
 

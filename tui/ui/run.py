@@ -2,24 +2,36 @@
 
 import asyncio
 import logging
+import os
 import sys
 import threading
 from contextlib import suppress
+from enum import Enum, auto
 
 from tui.api.base import Api
 from tui.domain.text import _
-from tui.system.process import on_ending_signals
+from tui.system.process import Signal, on_ending_signals
 from tui.ui.app import TahtaApp
 from tui.ui.driver import hardened_driver
 from tui.ui.keymap import Keymap
 from tui.ui.options import TerminalOptions
 from tui.ui.themes import DEFAULT_THEME, load_theme
 
-__all__ = ["TerminalOptions", "check_options", "run_terminal"]
+__all__ = ["Ending", "TerminalOptions", "check_options", "run_terminal"]
 
 log = logging.getLogger(__name__)
 # Without a handler, logging would print the traceback over the user's shell.
 log.addHandler(logging.NullHandler())
+_LOOK_EVERY = 0.5
+
+
+class Ending(Enum):
+    QUIT = auto()
+    """By the user's word, or by a request to terminate."""
+    LEFT = auto()
+    """The user asked for the engine to carry on."""
+    HUNG_UP = auto()
+    CRASHED = auto()
 
 
 def check_options(options: TerminalOptions) -> None:
@@ -28,29 +40,45 @@ def check_options(options: TerminalOptions) -> None:
     Keymap(options.keys)
 
 
-def run_terminal(api: Api, options: TerminalOptions) -> int:
-    """Blocks until the user quits or a signal ends it, and gives the exit status."""
+def run_terminal(api: Api, options: TerminalOptions) -> Ending:
+    """Blocks until the screen has closed."""
     ending = threading.Event()
+    signals: list[Signal] = []
     app = TahtaApp(api, options, driver_class=hardened_driver(ending))
     try:
-        asyncio.run(_run(app, ending))
+        asyncio.run(_run(app, ending, signals))
     except Exception as error:
         app.crash = app.crash or error
-    if app.crash is None or ending.is_set():
-        return 0
+    if set(signals) - {Signal.HANG_UP}:
+        return Ending.QUIT
+    if signals or (app.crash and not os.isatty(0)):
+        return Ending.HUNG_UP
+    if app.crash is None:
+        return Ending.LEFT if app.engine.left_running else Ending.QUIT
     log.error("The screen crashed", exc_info=app.crash)
     message = _("Tahta's screen crashed ({error}); see the log. Check orders with: tahta orders")
     with suppress(OSError):
         print(message.format(error=type(app.crash).__name__), file=sys.stderr)
-    return 1
+    return Ending.CRASHED
 
 
-async def _run(app: TahtaApp, ending: threading.Event) -> None:
+async def _run(app: TahtaApp, ending: threading.Event, signals: list[Signal]) -> None:
     loop = asyncio.get_running_loop()
 
-    def end() -> None:
+    def end(signal: Signal) -> None:
+        signals.append(signal)
         ending.set()
         loop.call_soon_threadsafe(app.exit)
 
-    with on_ending_signals(lambda _signal: end()):
-        await app.run_async()
+    async def notice_hang_up() -> None:
+        """No signal tells of one under su or nohup, or once the shell has disowned the job."""
+        while os.isatty(0):
+            await asyncio.sleep(_LOOK_EVERY)
+        end(Signal.HANG_UP)
+
+    with on_ending_signals(end):
+        noticing = asyncio.create_task(notice_hang_up())
+        try:
+            await app.run_async()
+        finally:
+            noticing.cancel()

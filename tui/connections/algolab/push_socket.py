@@ -11,6 +11,7 @@ from websockets.exceptions import InvalidStatus, WebSocketException
 from tui.connections.algolab.http import Http
 from tui.connections.algolab.session import Session
 from tui.connections.backoff import Backoff
+from tui.connections.tap import Tap
 from tui.domain.broker import BrokerError, Listener, OrderReport, Priority
 from tui.domain.events import FeedTime, MarketEvent
 from tui.domain.json_rows import Unreadable
@@ -18,6 +19,7 @@ from tui.domain.reports import LinkState
 from tui.domain.text import _
 from tui.protocols.algolab import requests
 from tui.protocols.algolab.pushes import read_push
+from tui.protocols.recording.format import Kind
 from tui.store.links import LinkWriter
 from tui.store.store import Store
 from tui.system.hosts import describe
@@ -41,11 +43,15 @@ class PushSocket:
         self._feed: LinkWriter | None = None
         self._books_changed = asyncio.Event()
         self._newest: datetime | None = None
+        self.tap = Tap("algolab")
+        """Market data alone: order events are the account's business."""
 
-    def serve_as_feed(self) -> None:
+    def serve_as_feed(self) -> str:
+        """Gives the feed's name."""
         if self._feed is None:
             self._feed = self._store.links.add(f"{self._session.name}.data", is_feed=True)
             self._store.market.on_wanted(self._books_changed.set)
+        return self._feed.link.name
 
     async def run(self) -> None:
         session, backoff = self._session, Backoff(self._session.timing.reconnect)
@@ -58,6 +64,7 @@ class PushSocket:
             problem = await self._connect(session.http, token)
             if self._feed:
                 self._feed.set(LinkState.DOWN, problem)
+                self.tap.write(Kind.LOST)
                 self._store.market.feed_lost(self._feed.link.name)
             if session.token != token:
                 continue
@@ -133,6 +140,7 @@ class PushSocket:
 
     def _outdate(self, feed: str, codes: set[str]) -> None:
         """A book that is no longer sent must not pass for a current one."""
+        self.tap.write(Kind.OUTDATED, [code.encode() for code in codes])
         for instrument in filter(None, map(self._store.market.find, codes)):
             if source := instrument.sources.get(feed):
                 source.book.outdate()
@@ -150,6 +158,8 @@ class PushSocket:
                     listener.order_reported(push)
             elif self._feed and push:
                 self._note_delay(self._feed, push[0])
+                raw = message.encode() if isinstance(message, str) else message
+                self.tap.write(Kind.DATA, [raw])
                 self._store.market.apply(self._feed.link.name, push)
 
     def _note_delay(self, feed: LinkWriter, event: MarketEvent) -> None:

@@ -99,7 +99,8 @@ class Session:
         return Refusal(self.links[0].link.detail or self._advice(), Cause.CONNECTION, Remedy.LOGIN)
 
     async def ready(self) -> None:
-        if self._opening and not self._may_log_in:
+        # A service's question may wait for hours, and no order must wait with it.
+        if self._opening and not (self._may_log_in or self._store.accounts.lasting):
             await asyncio.wait([self._opening])
         await self.changes.until(lambda: self.links[0].link.state is not LinkState.CONNECTING)
         if refusal := self.unavailable():

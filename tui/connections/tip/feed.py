@@ -38,7 +38,7 @@ class TipFeed:
         self._link = store.links.add(name, is_feed=True)
         # One decoder, because the analytics use the market's ids.
         decoder = Decoder()
-        self.tap = Tap()
+        self.tap = Tap("tip")
         self._market = MarketReceiver(store, self._link, decoder, timing, self.tap)
         self._analytics = AnalyticsReceiver(store, self._link, decoder, timing, self.tap)
         self._market_channel = Channel(self._market, endpoints, store.clock, timing)

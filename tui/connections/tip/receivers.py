@@ -17,8 +17,8 @@ from tui.protocols.tip.decoder import Decoder
 from tui.store.links import LinkWriter
 from tui.store.store import Store
 
-# Definitions, yesterday's summaries and states, which are sent once and needed all day.
-_STANDING = (b"BD", b"EOBd", b"s;", b"m;", b"Is;")
+# Definitions, yesterday's summaries, limits and states, which are sent once and needed all day.
+_STANDING = (b"BD", b"EOBd", b"s;", b"m;", b"r;", b"Is;")
 MOST_STANDING_BYTES = 16_000_000
 
 
@@ -32,7 +32,7 @@ class _Receiver:
         tap: Tap | None = None,
     ) -> None:
         self._store, self._link, self._decoder, self._timing = store, link, decoder, timing
-        self._name, self._tap = link.link.name, tap or Tap()
+        self._name, self._tap = link.link.name, tap or Tap("tip")
         self._decoded: Sequence[bytes] = ()
 
     def decode(self, messages: Sequence[bytes]) -> list[MarketEvent]:
@@ -96,6 +96,9 @@ class MarketReceiver(_Receiver):
             for messages in self._standing:
                 self._tap.write(Kind.HISTORY, messages)
             self._tap.write(Kind.LOST)
+            for listing_id, listing in self._decoder.context.listings.items():
+                if books := listing.books.restated(listing_id):
+                    self._tap.write(Kind.HISTORY, books)
             if not self._feed.replaying:
                 self._tap.write(Kind.PRESENT)
 
@@ -106,10 +109,10 @@ class MarketReceiver(_Receiver):
             self.has_ids.set()
 
     def in_the_present(self) -> None:
-        if self._feed.replaying:
-            self._tap.write(Kind.PRESENT)
         self._decoder.replaying = False
-        self._apply(self._decoder.read(()), replaying=False)
+        if (events := self._decoder.read(())) or self._feed.replaying:
+            self._tap.write(Kind.PRESENT)
+        self._apply(events, replaying=False)
         self._feed.clock.forget_lag()
         self.has_ids.set()
 

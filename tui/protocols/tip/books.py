@@ -172,6 +172,23 @@ class Books:
         whole = book.whole and not book.doubted
         return BookReplaced(key, book.bids.copy(), book.asks.copy(), unpriced, whole)
 
+    def restated(self, listing_id: str) -> list[bytes]:
+        """Messages that would build these books from nothing."""
+        messages = []
+        for kind, book in self._books.items():
+            fields = [kind, f"i{listing_id}", *(["Of"] if book.whole and not book.doubted else [])]
+            slots: dict[Slot, tuple[object, ...]] = {
+                slot: (None, one.quantity, one.orders) for slot, one in book.unpriced.items()
+            }
+            for sign, side in ((1, book.bids), (-1, book.asks)):
+                for row, level in side.items():
+                    slots[sign * (row + 1)] = level.price, level.quantity, level.orders
+            for slot, parts in slots.items():
+                tagged = zip("bgh" if slot > 0 else "ajk", parts, strict=True)
+                fields += (f"{tag}{abs(slot)}:{part}" for tag, part in tagged if part is not None)
+            messages.append(";".join([*fields, ""]).encode())
+        return messages
+
     def _book(self, kind: str) -> _Book:
         if kind not in self._books:
             self._books[kind] = _Book(whole=self.known_from_start or kind in self._flushed)

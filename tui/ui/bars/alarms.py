@@ -1,4 +1,4 @@
-"""The loud bar: alarms, questions that wait for an answer, and a feed that is catching up."""
+"""The loud bar: alarms, questions that wait for an answer, a feed that is catching up, a replay."""
 
 from typing import TYPE_CHECKING
 
@@ -7,6 +7,7 @@ from tui.domain.reports import Alarm, Severity
 from tui.domain.text import _
 from tui.ui import cells
 from tui.ui.bars.catch_up import catch_up_rows
+from tui.ui.bars.replay import replay_rows
 from tui.ui.canvas import Canvas
 from tui.ui.spans import Line, crop, spread, text_width, under, wrap
 
@@ -59,7 +60,7 @@ class AlarmBar(Canvas):
             rows += _band(f"{prompt.title}: {prompt.text}", keys, width, 1, Severity.INFORMATION)
         if not self.terminal.engine_lost:
             rows += catch_up_rows(self.terminal.overview.links, width)
-        return rows
+        return rows + replay_rows(self.terminal.replaying.view, keymap, width)
 
     def draw(self) -> list[Line]:
         rows = self.rows(self.terminal.size.width)

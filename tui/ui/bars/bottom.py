@@ -71,7 +71,7 @@ class BottomBar(Canvas):
     def _hints(self, width: int) -> Line:
         terminal = self.terminal
         pane = terminal.panes.focused.NAME
-        hinted = [action for action in ACTIONS if action.hint]
+        hinted = [action for action in ACTIONS if action.hint and not action.in_replay]
         own = [action for action in hinted if action.scope == pane]
         general = [action for action in hinted if action.scope == "app"]
         if pane == "ticket":

@@ -70,10 +70,11 @@ def _fit(facts: list[Fact], width: int) -> tuple[Line, list[Fact]]:
 
 def _top_facts(terminal: "TahtaApp", width: int) -> list[Fact]:
     view = terminal.overview
-    modes = {"demo": _("SIMULATED"), "replay": _("REPLAY (view only)")}
+    modes = {"demo": _("SIMULATED"), "replay": _("REPLAY")}
     badges = [_account(terminal)]
     badges += [cells.badge(modes[view.mode], "warning")] if view.mode in modes else []
     badges += [cells.badge(_("TRADING STOPPED"), "error")] if view.stopped else []
+    badges += [[(_("REC"), "error bold")]] if terminal.engine.view.recording else []
     badges += [ladder.flag() for ladder in terminal.panes.ladders if ladder.arming.is_on][:1]
     clock = f"{view.clock.astimezone(ISTANBUL):%H:%M:%S}" if view.clock else formats.DASH
     phase = cells.text(_(PHASE_NAMES[view.phase]) if view.phase else None, "muted")

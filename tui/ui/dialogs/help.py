@@ -47,7 +47,8 @@ class Help(Dialog):
 
     def _section(self, title: str, scope: str) -> list[Line]:
         lines: list[Line] = [[(title, "bold")]]
-        for action in ACTIONS:
+        is_replay = self.terminal.overview.mode == "replay"
+        for action in (one for one in ACTIONS if is_replay or not one.in_replay):
             if action.scope == scope and (keys := self.terminal.keymap.labels(action.id)):
                 lines.append([(f"{keys:>10}  ", "accent bold"), (_(action.title), "")])
         return lines

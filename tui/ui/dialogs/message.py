@@ -53,9 +53,16 @@ class Question(Message):
     confirms = True
 
     def __init__(
-        self, terminal: "TahtaApp", title: str, text: str, verb: str, agree: Callable[[], None]
+        self,
+        terminal: "TahtaApp",
+        title: str,
+        text: str,
+        verb: str,
+        agree: Callable[[], None],
+        remedy: Remedy | None = None,
     ) -> None:
-        super().__init__(terminal, title, [(line, "") for line in text.split("\n")], "warning")
+        lines = [(line, "") for line in text.split("\n")]
+        super().__init__(terminal, title, lines, "warning", remedy)
         self._verb = verb
         self._agree = agree
 

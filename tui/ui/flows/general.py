@@ -8,7 +8,7 @@ from tui.api.commands import SetPreference
 from tui.domain.orders import Side
 from tui.domain.reports import Severity
 from tui.domain.rules import ISTANBUL
-from tui.domain.text import _, ngettext
+from tui.domain.text import _
 from tui.ui import cells
 from tui.ui.actions import ACTIONS
 from tui.ui.dialogs.connections import Connections
@@ -16,7 +16,7 @@ from tui.ui.dialogs.facts import FactSheetDialog
 from tui.ui.dialogs.find import Find
 from tui.ui.dialogs.help import Help
 from tui.ui.dialogs.menu import Item, Menu
-from tui.ui.dialogs.message import Message, Question
+from tui.ui.dialogs.message import Message
 from tui.ui.errors import OptionsError
 from tui.ui.layouts.slots import PANES
 from tui.ui.themes import theme_files
@@ -53,7 +53,12 @@ def app_handlers(terminal: "TahtaApp") -> dict[str, Callable[[], None]]:
         "theme": partial(_next_theme, terminal),
         "palette": partial(_show_palette, terminal),
         "help": lambda: dialogs.open(Help(terminal)),
-        "quit": partial(_quit, terminal),
+        "quit": terminal.engine.quit,
+        "replay_pause": terminal.replaying.pause,
+        "replay_step": terminal.replaying.step,
+        "replay_jump": terminal.replaying.jump,
+        "replay_faster": partial(terminal.replaying.change_speed, faster=True),
+        "replay_slower": partial(terminal.replaying.change_speed, faster=False),
     }
 
 
@@ -114,6 +119,8 @@ def _show_palette(terminal: "TahtaApp") -> None:
         title = _(action.title)
         if action.scope == "table" or action.id == "app.palette":
             continue
+        if action.in_replay and terminal.overview.mode != "replay":
+            continue
         if action.scope != "app":
             needs_row = action.name in on_a_row or action.scope == "ticket" or action.trades
             if action.scope != focused and needs_row and action.id != "orders.cancel_all":
@@ -122,16 +129,3 @@ def _show_palette(terminal: "TahtaApp") -> None:
         perform = partial(terminal.perform, action, typed=True)
         items.append(Item(title, perform, terminal.keymap.label(action.id)))
     terminal.dialogs.open(Menu(terminal, _("Commands"), items))
-
-
-def _quit(terminal: "TahtaApp") -> None:
-    count, title = terminal.overview.unsettled, _("Quit")
-    if not count or terminal.engine_lost:
-        terminal.exit()
-    elif terminal.dialogs.top is None or terminal.dialogs.top.title != title:
-        text = ngettext(
-            "{count} order is still queued, being sent or unknown. Quit all the same?",
-            "{count} orders are still queued, being sent or unknown. Quit all the same?",
-            count,
-        ).format(count=count)
-        terminal.dialogs.open(Question(terminal, title, text, _("quit"), terminal.exit))

@@ -1,0 +1,128 @@
+"""Writes what every feed receives to one file, with the time of its arrival."""
+
+import asyncio
+import logging
+from collections.abc import Callable, Collection, Mapping, Sequence
+from functools import partial
+from itertools import count
+from pathlib import Path
+
+from tui import __version__
+from tui.api.control import StartRecording
+from tui.connections.tap import Tap
+from tui.domain.reports import Alarm, Severity
+from tui.domain.text import _
+from tui.domain.verdicts import Cause, RefusalError
+from tui.engine.life import ENGINE
+from tui.protocols.recording.format import (
+    MICROSECONDS,
+    Entry,
+    Heading,
+    Kind,
+    write_entry,
+    write_heading,
+)
+from tui.storage.errors import StorageError
+from tui.storage.spool import Spool
+from tui.store.store import Store
+from tui.system.tasks import Tasks
+
+log = logging.getLogger(__name__)
+_ALARM = "recording"
+
+
+class Recorder:
+    def __init__(self, store: Store, taps: Mapping[str, Tap], tasks: Tasks) -> None:
+        self._store, self._tasks = store, tasks
+        self._taps = {name: taps[name] for name in store.links.feeds if name in taps}
+        self.spool: Spool | None = None
+        self._owner: int | None = None
+        self._clients: Collection[int] = ()
+        self._states: dict[str, list[bytes]] = {}
+        self._releases: list[Callable[[], None]] = []
+
+    def start(self, command: StartRecording) -> Path:
+        """Raises `RefusalError` and `StorageError`."""
+        if self.spool:
+            message = _("{path} is being recorded already. End that recording first.")
+            raise RefusalError(message.format(path=self.spool.path))
+        if not self._taps:
+            message = _("The config has no feed to record. Add one under [feeds.NAME].")
+            raise RefusalError(message, Cause.INPUT)
+        path = _next_free(Path(command.path)) if command.continued else Path(command.path)
+        feeds = {name: tap.kind for name, tap in self._taps.items()}
+        self.spool = Spool(
+            path, write_heading(Heading(__version__, self._store.clock.now(), feeds))
+        )
+        log.info("Recording to %s", path)
+        self._owner = command.process if command.process in self._clients else None
+        self._states = {}
+        self._store.notices.clear(_ALARM)
+        self._store.marks.add(ENGINE)
+        for place, tap in enumerate(self._taps.values()):
+            tap.sink = partial(self._write, place)
+            tap.on_open()
+        # Only TIP sends whole books unasked.
+        lists = self._store.watchlists
+        self._releases = list(map(self._store.market.want_book, lists.symbols(lists.chosen)))
+        return path
+
+    async def stop(self) -> None:
+        """Raises `StorageError` if the file is not whole."""
+        if spool := self._let_go():
+            await asyncio.to_thread(spool.close)
+            if spool.problem:
+                raise StorageError(spool.problem)
+
+    def follow_clients(self, processes: Collection[int]) -> None:
+        self._clients = processes
+        if self._owner is not None and self._owner not in processes:
+            self._owner = None
+            self._tasks.start(self.finish())
+
+    def tick(self) -> None:
+        if self.spool and self.spool.problem:
+            self._tasks.start(self.finish())
+        elif self.spool:
+            self._note_links()
+
+    async def finish(self) -> None:
+        """Like `stop`, with nobody waiting to be told."""
+        try:
+            await self.stop()
+        except StorageError as error:
+            text = _("The recording has ended early. {error}").format(error=error)
+            log.error("%s", text)
+            self._store.notices.sound(Alarm(_ALARM, text, Severity.WARNING, urgent=True))
+
+    def _let_go(self) -> Spool | None:
+        spool, self.spool, self._owner = self.spool, None, None
+        for tap in self._taps.values():
+            tap.sink = None
+        while self._releases:
+            self._releases.pop()()
+        self._store.marks.add(ENGINE)
+        return spool
+
+    def _write(self, feed: int, kind: Kind, parts: Sequence[bytes]) -> None:
+        # Which feeds are up decides whose trades count, so that comes before the data.
+        self._note_links()
+        self._add(feed, kind, parts)
+
+    def _note_links(self) -> None:
+        for place, name in enumerate(self._taps):
+            link = self._store.links.feeds[name]
+            states = [state.encode() for state in (link.state, link.analytics) if state]
+            if states != self._states.get(name):
+                self._states[name] = states
+                self._add(place, Kind.LINK, states)
+
+    def _add(self, feed: int, kind: Kind, parts: Sequence[bytes]) -> None:
+        if self.spool:
+            at = round(self._store.clock.now().timestamp() * MICROSECONDS)
+            self.spool.add(write_entry(Entry(at, feed, kind, parts)))
+
+
+def _next_free(path: Path) -> Path:
+    names = (path.with_stem(f"{path.stem}.{number}") for number in count(2))
+    return next(name for name in names if not name.exists())

@@ -1,0 +1,51 @@
+"""The line that shows where a replay has got to, and its keys."""
+
+from tui.api.control import ReplayView
+from tui.domain import formats
+from tui.domain.rules import ISTANBUL
+from tui.domain.text import _
+from tui.ui import charts
+from tui.ui.actions import ACTIONS
+from tui.ui.keymap import Keymap
+from tui.ui.spans import Line, crop, gap, key_hint, leading, pad, under, width_of
+
+_SHORTEST_BAR = 6
+_WIDE, _LONGEST_NAME = 130, 30
+
+
+def replay_rows(view: ReplayView, keymap: Keymap, width: int) -> list[Line]:
+    if view.file is None:
+        return []
+    speed = _("max") if view.speed is None else formats.localised(f"{view.speed:g}") + "×"
+    left: Line = [gap(1), *_state(view), (f" {speed:>5} ", "bold")]
+    if width >= _WIDE:
+        moment = f"{view.time.astimezone(ISTANBUL):%Y-%m-%d %H:%M:%S}" if view.time else ""
+        left += [*crop([(view.file, "muted")], _LONGEST_NAME), (f" {moment:19} ", "")]
+    percent: Line = [(f" {formats.percent(round(view.fraction * 100), 0):>4} ", "bold")]
+    room = width - width_of(left + percent) - 1
+    keys = leading(_hints(view, keymap, short=width < _WIDE), room - _SHORTEST_BAR)
+    bar = charts.progress(view.fraction, max(room - width_of(keys), 0))
+    return [under(pad([*left, *bar, *percent, *keys], width), "on_surface")]
+
+
+def _state(view: ReplayView) -> Line:
+    """Always as wide, so that the rest of the line keeps still."""
+    states = (
+        (view.problem, _("damaged"), "error"),
+        (view.ended, _("ended"), "muted"),
+        (view.jumping, _("jumping"), "accent"),
+        (view.paused, _("paused"), "warning"),
+        (True, _("playing"), "up"),
+    )
+    word, look = next((word, look) for holds, word, look in states if holds)
+    return [(word.ljust(max(len(word) for _holds, word, _look in states)), f"{look} bold")]
+
+
+def _hints(view: ReplayView, keymap: Keymap, *, short: bool) -> list[Line]:
+    hints = []
+    for action in ACTIONS:
+        if action.in_replay:
+            key, word = keymap.label(action.id), _(action.hint or "")
+            word = _("play") if view.paused and action.name == "replay_pause" else word
+            hints.append(key_hint(key.replace("Ctrl+", "^") if short else key, word))
+    return hints
