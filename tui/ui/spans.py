@@ -2,8 +2,11 @@
 
 import textwrap
 from collections.abc import Iterable
+from itertools import chain, repeat
 
 from rich.cells import cell_len, set_cell_size
+from rich.console import Console
+from rich.text import Text
 
 Span = tuple[str, str]
 """Text and its look, in the words of `Theme.style`."""
@@ -81,6 +84,11 @@ def flow(parts: Iterable[Line], width: int, separator: Span = ("  ", "")) -> lis
 
 
 def wrap(text: str, width: int, look: str = "", bullet: str = "") -> list[Line]:
+    if text_width(text) > len(text):
+        # `textwrap` counts a wide character as one cell, and the line's end would be cut off.
+        folded = Text(text).wrap(Console(), max(width - len(bullet), 2), overflow="fold")
+        indents = chain([bullet], repeat(" " * len(bullet)))
+        return [[(next(indents) + line.plain.rstrip(), look)] for line in folded]
     lines = textwrap.wrap(
         text,
         max(width, len(bullet) + 1),
