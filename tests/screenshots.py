@@ -9,6 +9,7 @@ from tests.ui.picture import save_picture
 from tests.ui.trader import Trader
 from tui.api import commands
 from tui.api.base import Api
+from tui.api.studies.alerts import AddAlert
 from tui.cli.terminal import prepare_demo
 from tui.domain.rules import ISTANBUL
 from tui.domain.verdicts import Preview
@@ -20,6 +21,7 @@ from tui.sim.simulator import SimOptions, Simulator
 from tui.system.clock import ShiftedClock
 from tui.system.config_file import parse_config
 from tui.ui.app import TahtaApp
+from tui.ui.kept import Kept
 from tui.ui.options import TerminalOptions
 
 FOLDER = Path(__file__).parent.parent / "screenshots"
@@ -28,6 +30,8 @@ STEP = timedelta(seconds=2)
 EARLY_ORDERS = (
     ("algolab", "buy 1500 GARAN ask+1"),
     ("algolab", "buy 400 ASELS ask+1"),
+    ("algolab", "buy 20000 GAIAAV ask+1"),
+    ("algolab", "buy 15000 GAGAAV ask+1"),
 )
 LATE_ORDERS = (
     ("matriks", "sell 100 THYAO ask+6"),
@@ -40,7 +44,10 @@ SHOTS = (
     ("small", (80, 24), "night", (*":buy 100 garan bid-1",)),
     ("day", (132, 38), "day", ("l",)),
     ("market", (236, 62), "night", ("T",)),
+    ("studies", (176, 48), "night", ("3", "6")),
+    ("warrants", (176, 48), "night", ("2", "down", "0", *["right"] * 6, "down", *["right"] * 5)),
 )
+ALERTS = ("GARAN > 68", "THYAO < -3%", "ASELS volume > 50m")
 NEWS = (
     ("ASELS", "Yeni iş ilişkisi"),
     ("THYAO", "Kasım ayı trafik sonuçları"),
@@ -74,11 +81,16 @@ async def shoot(
     app = TahtaApp(api, TerminalOptions("GARAN", theme))
     async with app.run_test(size=size) as pilot:
         trader = Trader(app)
+        await trader.sees("GARAN", "P&L")
+        await trader.until(lambda: app._saver)
+        app.kept = Kept()
+        app.panes.restore()
+        app.arrange()
         await trader.sees("B 500", "working")
         for key in keys:
             await trader.press(key)
             await pilot.pause(0.1)
-        await pilot.pause(0.5)
+        await pilot.pause(1.5)
         save_picture(app, FOLDER / f"{name}.png")
 
 
@@ -99,6 +111,8 @@ async def main() -> None:
                     simulator.tip.publish_news(f"{symbol}: {headline}", headline, [symbol])
                     await let_time_pass(clock, simulator, flow, 4)
                 await place(api, LATE_ORDERS)
+                for line in ALERTS:
+                    await api.submit(AddAlert(line))
                 for shot in SHOTS:
                     await shoot(api, *shot)
 

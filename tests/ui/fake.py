@@ -7,7 +7,7 @@ from typing import Any
 
 from msgspec.structs import replace
 
-from tests.ui import exchange_views, views
+from tests.ui import exchange_views, study_views, views
 from tui.api import accounts, commands, exchange, market
 from tui.api.base import EngineLost, Topic, View
 from tui.domain.numbers import read_decimal
@@ -134,6 +134,8 @@ class FakeApi:
                     (views.warrant(0).terms.expiry,),
                     self.stale,
                 )
+        if view := study_views.view(topic, quotes):
+            return view
         if not self.has_exchange_feed:
             return exchange_views.empty(topic, quotes[0])
         return exchange_views.view(topic, quotes, self.stale)

@@ -22,12 +22,16 @@ _STROKES = {
 }
 _HEAVY_STROKES = {
     "━": _STROKES["─"],
-    "┃": _STROKES["│"],
     "┏": f"M{_DOWN}V{_Y}L{_RIGHT}",
     "┓": f"M{_DOWN}V{_Y}L{_LEFT}",
     "┗": f"M{_UP}V{_Y}L{_RIGHT}",
     "┛": f"M{_UP}V{_Y}L{_LEFT}",
 }
+_HALF_STROKES = {
+    # The weights of the strokes up, down and to the left.
+    "╵": (1, 0, 0), "╷": (0, 1, 0), "╹": (3, 0, 0), "╻": (0, 3, 0), "╿": (3, 1, 0), "╽": (1, 3, 0),
+    "┃": (3, 3, 0), "╴": (0, 0, 1),
+}  # fmt: skip
 _RISING, _WIDENING = "▁▂▃▄▅▆▇█", "▏▎▍▌▋▊▉"
 
 
@@ -36,8 +40,16 @@ def _box(x: float, y: float, width: float, height: float, colour: str) -> str:
 
 
 def _glyph(sign: str, x: int, y: int, colour: str, bold: bool) -> str:
+    if sign in _HALF_STROKES:
+        return "".join(
+            f'<path transform="translate({x} {y})" d="M{_X} {_Y}L{end}" stroke="{colour}" '
+            f'stroke-width="{weight}"/>'
+            for end, weight in zip((_UP, _DOWN, _LEFT), _HALF_STROKES[sign], strict=True)
+        )
+    if sign == "▀":
+        return _box(x, y, WIDTH, round(_Y), colour)
     if path := _STROKES.get(sign) or _HEAVY_STROKES.get(sign):
-        pen = f'stroke="{colour}" stroke-width="{1 if sign in _STROKES else 2}" fill="none"'
+        pen = f'stroke="{colour}" stroke-width="{1 if sign in _STROKES else 3}" fill="none"'
         return f'<path transform="translate({x} {y})" d="{path}" {pen}/>'
     if sign in _RISING:
         height = round(HEIGHT * (_RISING.index(sign) + 1) / 8)

@@ -11,7 +11,7 @@ from tui.api.market import Auction, Ladder, Tape, Unpriced
 from tui.domain.reports import Link, LinkState, Progress
 from tui.domain.rules import Phase
 from tui.ui import charts
-from tui.ui.layouts.slots import MARKET_PANES, PANES
+from tui.ui.layouts.slots import MARKET_PANES, TRADE_PANES
 
 
 def words(text):
@@ -108,7 +108,7 @@ async def test_news_chooses_its_symbol_and_narrows_to_it(terminal, api):
 async def test_a_huge_screen_shows_every_pane_and_the_empty_ones_name_their_feed(terminal, api):
     api.has_exchange_feed, api.overview = False, replace(api.overview, links=())
     async with terminal((250, 70)) as trader:
-        assert all(map(trader.pane, PANES))
+        assert all(map(trader.pane, TRADE_PANES))
         for name in ("flow", *MARKET_PANES):
             assert "TIP" in trader.pane(name), name
 

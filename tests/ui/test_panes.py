@@ -154,7 +154,13 @@ async def test_stale_prices_say_so_in_every_pane(terminal, api):
     api.stale = "feed silent"
     async with terminal((250, 70)) as trader:
         await trader.until(lambda: "STALE" in trader.pane("ticket"))
-        assert [name for name in PANES if "STALE" not in trader.pane(name)] == ["orders"]
+        unmarked = []
+        for name in PANES:
+            trader.app.panes.focus(name)
+            await trader.settle()
+            unmarked += [name] * ("STALE" not in trader.pane(name))
+        # An alert's row says so itself, since each may be on another feed.
+        assert unmarked == ["orders", "alerts"]
 
 
 async def test_a_hidden_pane_watches_nothing(terminal, api):

@@ -10,11 +10,11 @@ from tui.ui.options import TerminalOptions
 
 
 @asynccontextmanager
-async def terminal_on(rig):
+async def terminal_on(rig, *first_sight):
     app = TahtaApp(rig.engine, TerminalOptions("GARAN"))
     async with app.run_test(size=(80, 24)):
         trader = Trader(app)
-        await trader.sees("66.15", f"{rig.name} LIVE")
+        await trader.sees(*first_sight or ["66.15"], f"{rig.name} LIVE")
         yield trader
     assert app.crash is None
 

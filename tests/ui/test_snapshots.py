@@ -54,6 +54,15 @@ def test_exchange_pane(looks_right, keys):
     assert looks_right(*keys.split())
 
 
+@pytest.mark.parametrize(
+    "keys",
+    ["3", "z 6 left left", "z 7", "2 0", "4 E", "9"],
+    ids=["scanner-chart", "chart", "dealers", "calculator", "exposure", "alerts"],
+)
+def test_study(looks_right, keys):
+    assert looks_right(*keys.split())
+
+
 def test_an_auction_while_catching_up(looks_right, api):
     progress = Progress(1_240_000, views.NOW, 0.42)
     link = Link("bist", True, LinkState.CATCHING_UP, progress=progress, analytics=LinkState.UP)

@@ -11,6 +11,7 @@ import typer
 from tui import __version__
 from tui.cli import (
     accounts,
+    alerts,
     market,
     orders,
     recording,
@@ -36,6 +37,7 @@ for group in (terminal, setup, service, recording, market, orders, accounts):
     for command in group.COMMANDS:
         app.command(command.__name__.replace("_", "-"))(command)
 app.add_typer(watchlists.app, name="watch")
+app.add_typer(alerts.app, name="alert")
 
 
 @app.callback(invoke_without_command=True)

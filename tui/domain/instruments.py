@@ -7,6 +7,7 @@ from enum import StrEnum
 from msgspec import Struct
 
 from tui.domain.rules import Phase
+from tui.domain.text import N_
 from tui.domain.ticks import TickTable
 
 BIST, INDEX, VIOP = "BIST", "INDEX", "VIOP"
@@ -34,6 +35,9 @@ TRADABLE = DERIVATIVES | {Kind.SHARE, Kind.FUND, Kind.WARRANT}
 class Right(StrEnum):
     CALL = "call"
     PUT = "put"
+
+
+RIGHT_NAMES = {Right.CALL: N_("Call"), Right.PUT: N_("Put")}
 
 
 def trading_market(code: str) -> str:

@@ -72,6 +72,13 @@ ACTIONS = (
     _A("app.members", "", N_("Go to the members of an index or group")),
     _A("app.breadth", "G", N_("Go to the breadth, gainers and losers")),
     _A("app.news", "h", N_("Go to the news headlines")),
+    _A("app.chart", "6", N_("Go to the chart")),
+    _A("app.dealers", "7", N_("Go to who is buying, by member")),
+    _A("app.scanner", "8", N_("Go to the scanner")),
+    _A("app.alerts", "9", N_("Go to the alerts")),
+    _A("app.calculator", "0", N_("Go to the what-if calculator")),
+    _A("app.exposure", "E", N_("Go to the portfolio's greeks")),
+    _A("app.alert", "U", N_("Set an alert on the symbol")),
     _A("app.show_trade", "1", N_("Workspace: trade")),
     _A("app.show_warrants", "2", N_("Workspace: warrants")),
     _A("app.show_market", "3", N_("Workspace: market")),
@@ -166,10 +173,41 @@ ACTIONS = (
     _A("news.choose", "enter", N_("Read the item"), N_("read")),
     _A("news.symbol", "v", N_("Choose the item's symbol"), N_("choose")),
     _A("news.scope", "space", N_("The chosen symbol's news, or all"), N_("this symbol/all")),
+    _A("chart.earlier", "left", N_("Read the candle before"), N_("read")),
+    _A("chart.later", "right", N_("Read the candle after")),
+    _A("chart.longer", "up k", N_("Longer candles"), N_("longer")),
+    _A("chart.shorter", "down j", N_("Shorter candles"), N_("shorter")),
+    _A("chart.period", "v", N_("Choose the candles' period")),
+    _A("chart.page_back", "pageup", N_("Scroll back")),
+    _A("chart.page_forward", "pagedown", N_("Scroll forward")),
+    _A("chart.latest", "space end", N_("Back to the latest candle")),
+    _A("chart.underlying", "u", N_("The underlying's price, or its own"), N_("underlying")),
+    _A("dealers.all", "space", N_("Every member, or the top five too"), N_("all/top five")),
+    _A("dealers.sort", "s", N_("Sort by…"), N_("sort")),
+    _A("dealers.reverse", "r", N_("Reverse the sort")),
+    _A("scanner.choose", "enter", N_("Choose the symbol"), N_("choose")),
+    _A("scanner.next_scan", "space", N_("Next ranking"), N_("next ranking")),
+    _A("scanner.scans", "s", N_("Choose the ranking")),
+    _A("scanner.kinds", "v", N_("Shares, warrants, VIOP or all"), N_("market")),
+    _A("scanner.threshold", "u", N_("How near a limit, or how large a trade"), N_("threshold")),
+    _A("alerts.add", "n insert", N_("Set an alert"), N_("add")),
+    _A("alerts.remove", "x delete", N_("Remove the alert"), N_("remove")),
+    _A("alerts.rearm", "r", N_("Arm the alert again"), N_("arm again")),
+    _A("alerts.clear", "X", N_("Remove those that have fired")),
+    _A("alerts.choose", "enter", N_("Choose the symbol")),
+    _A("calculator.more", "right", N_("Raise the input"), N_("raise")),
+    _A("calculator.less", "left", N_("Lower the input"), N_("lower")),
+    _A("calculator.next_field", "down j", N_("Next field"), N_("field")),
+    _A("calculator.previous_field", "up k", N_("Previous field")),
+    _A("calculator.edit", "enter", N_("Type the input"), N_("type")),
+    _A("calculator.reset", "space", N_("Follow the market again"), N_("reset")),
+    _A("exposure.choose", "enter", N_("Choose the symbol"), N_("choose")),
+    _A("exposure.scope", "space", N_("All accounts, or the active one"), N_("accounts")),
 )
 BY_ID = {action.id: action for action in ACTIONS}
 
 
 def scopes_of(pane: str) -> tuple[str, ...]:
     """Those whose keys work while the pane has the focus."""
-    return (pane, "app") if pane == "ticket" else (pane, "table", "app")
+    has_rows = pane not in ("ticket", "chart", "calculator")
+    return (pane, "table", "app") if has_rows else (pane, "app")

@@ -44,6 +44,8 @@ class Kept(Struct):
     """By symbol."""
     hidden_columns: dict[str, list[str]] = field(default_factory=dict)
     chart_minutes: int = 1
+    chart_underlying: bool = False
+    scan: str = "gainers"
 
     def set_up(self, symbol: str, setup: LadderSetup) -> None:
         self.ladders.pop(symbol, None)

@@ -8,9 +8,14 @@ from tui.domain.reports import Severity
 from tui.domain.text import N_, _
 from tui.ui.kept import Arrangement
 from tui.ui.layouts import ladders, tiled, trade
-from tui.ui.layouts.slots import MARKET_PANES, PANES, PINS, Place
+from tui.ui.layouts.slots import MARKET_PANES, PANES, PINS, TRADE_PANES, Place
+from tui.ui.panes.alerts import AlertsPane
 from tui.ui.panes.base import Pane
 from tui.ui.panes.breadth import BreadthPane
+from tui.ui.panes.calculator.pane import CalculatorPane
+from tui.ui.panes.chart.pane import ChartPane
+from tui.ui.panes.dealers import DealersPane
+from tui.ui.panes.exposure import ExposurePane
 from tui.ui.panes.flow import FlowPane
 from tui.ui.panes.ladder.trading import LadderPane
 from tui.ui.panes.market import MarketPane
@@ -18,6 +23,7 @@ from tui.ui.panes.members import MembersPane
 from tui.ui.panes.news import NewsPane
 from tui.ui.panes.orders import OrdersPane
 from tui.ui.panes.positions import PositionsPane
+from tui.ui.panes.scanner import ScannerPane
 from tui.ui.panes.tape import TapePane
 from tui.ui.panes.ticket import TicketPane
 from tui.ui.panes.warrants import WarrantsPane
@@ -47,13 +53,15 @@ class Workspace:
         self.ticket = TicketPane(terminal)
         self.members = MembersPane(terminal)
         self.orders = OrdersPane(terminal)
+        self.calculator = CalculatorPane(terminal)
+        self.alerts = AlertsPane(terminal)
         self.ladders = [LadderPane(terminal, slot) for slot in ("ladder", *PINS)]
         kinds: tuple[type[Pane[Any]], ...] = (
             WatchlistPane, TapePane, WarrantsPane, PositionsPane, FlowPane, MarketPane, BreadthPane,
-            NewsPane,
+            NewsPane, ChartPane, DealersPane, ScannerPane, ExposurePane,
         )  # fmt: skip
         panes: list[Pane[Any]] = [self.ticket, self.members, self.orders, *self.ladders]
-        panes += [kind(terminal) for kind in kinds]
+        panes += [self.calculator, self.alerts, *(kind(terminal) for kind in kinds)]
         self.named = {pane.slot: pane for pane in panes}
         self.restore()
 
@@ -129,7 +137,7 @@ class Workspace:
     def step(self, places: int) -> None:
         if self.focused.step_field(places):
             return
-        names = PANES if self.name == "trade" else _FIRST_IN_SIGHT[self.name]
+        names = TRADE_PANES if self.name == "trade" else _FIRST_IN_SIGHT[self.name]
         names = tuple(name for name in names if name not in PINS or name in self.pins)
         place = names.index(self.focused.slot) if self.focused.slot in names else -places
         self.focus(names[(place + places) % len(names)])
@@ -140,7 +148,7 @@ class Workspace:
 
     def back(self) -> None:
         slot, is_trade = self.focused.slot, self.name == "trade"
-        is_guest = not is_trade and slot not in _FIRST_IN_SIGHT[self.name]
+        is_guest = slot not in (TRADE_PANES if is_trade else _FIRST_IN_SIGHT[self.name])
         if self.focused.step_back():
             return
         if slot == "ticket" or (is_guest and not self.zoomed):

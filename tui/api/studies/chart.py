@@ -73,3 +73,5 @@ class Chart(Topic[ChartView], frozen=True):
     """Candles to scroll back from the newest."""
     account: str | None = None
     """Whose fills; None is every account's."""
+    underlying: bool = False
+    """For a warrant or a contract, chart what it is on."""

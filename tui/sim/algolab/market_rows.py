@@ -1,16 +1,21 @@
 """Prices as AlgoLab words them."""
 
-from datetime import datetime, timedelta
+from collections.abc import Iterator
+from datetime import datetime
 from decimal import Decimal
+from itertools import count, islice
 from math import exp, sqrt
 from random import Random
 
+from tui.domain.candles import DAY, Bar, gathered, minute_of, start_of
 from tui.sim.algolab.order_rows import Row
 from tui.sim.market.instruments import Instrument, Venue
 from tui.sim.market.listing import Listing, Quote, Slot, Trade
 
 CANDLE_PERIODS = (1, 2, 5, 10, 15, 30, 60, 120, 240, 480, 1440)
 _CANDLES = 250
+_SESSION = range(10 * 60, 18 * 60)
+_PRICES = ("open", "high", "low", "close")
 _ZERO = Decimal("0.0")
 
 
@@ -28,31 +33,38 @@ def symbol_info(listing: Listing) -> Row:
 
 
 def candles(listing: Listing, minutes: int, now: datetime, seed: int) -> list[Row]:
-    """An invented past that ends at the last price, oldest first."""
+    """Today's trades after an invented past that leads up to them, oldest first."""
     instrument = listing.instrument
-    random = Random(f"{seed} {instrument.code} {minutes}")
-    step = 0.0006 * sqrt(minutes)
-    start = now.replace(second=0, microsecond=0)
-    start -= timedelta(minutes=(start.hour * 60 + start.minute) % minutes)
-    close, bars = listing.last, []
-    for age in range(_CANDLES):
-        opening = instrument.nearest(float(close) * exp(random.gauss(0, step)))
-        high = instrument.nearest(float(max(opening, close)) * (1 + random.random() * step / 2))
-        low = instrument.nearest(float(min(opening, close)) * (1 - random.random() * step / 2))
-        lots = round(random.lognormvariate(9, 0.6) * minutes)
-        bars.append(
-            {
-                "date": (start - timedelta(minutes=age * minutes)).isoformat(),
-                "open": opening,
-                "high": high,
-                "low": low,
-                "close": close,
-                "volume": lots,
-                "amount": close * lots,
-            }
-        )
+    today = [*gathered(listing.candles.since(), minutes).values()][-_CANDLES:]
+    usual = sum(bar.volume for bar in today) / len(today) if today else 8000.0 * minutes
+    past = _invented(listing, minutes, now, Random(f"{seed} {instrument.code} {minutes}"), usual)
+    return [
+        {
+            "date": start_of(bar.minute).isoformat(),
+            **{name: instrument.nearest(getattr(bar, name)) for name in _PRICES},
+            "volume": round(bar.volume),
+            "amount": Decimal(f"{bar.value:.2f}"),
+        }
+        for bar in [*[*islice(past, _CANDLES - len(today))][::-1], *today]
+    ]
+
+
+def _invented(
+    listing: Listing, minutes: int, now: datetime, random: Random, lots: float
+) -> Iterator[Bar]:
+    """Backwards through the sessions of earlier weekdays."""
+    step = 0.0006 * sqrt(min(minutes, len(_SESSION)))
+    close = next((bar.open for bar in listing.candles.since()), float(listing.last))
+    starts = sorted({minute - minute % minutes for minute in _SESSION}, reverse=True)
+    midnights = count(minute_of(now) // DAY * DAY - DAY, -DAY)
+    weekdays = (midnight for midnight in midnights if start_of(midnight).weekday() < 5)
+    for minute in (midnight + start for midnight in weekdays for start in starts):
+        opening = close * exp(random.gauss(0, step))
+        high = max(opening, close) * (1 + random.random() * step / 2)
+        low = min(opening, close) * (1 - random.random() * step / 2)
+        volume = round(lots * random.lognormvariate(0, 0.4))
+        yield Bar(minute, opening, high, low, close, volume, volume * (opening + close) / 2)
         close = opening
-    return bars[::-1]
 
 
 def tick(

@@ -6,6 +6,7 @@ from decimal import Decimal
 from itertools import zip_longest
 from typing import NamedTuple
 
+from tui.domain.candles import Candles
 from tui.domain.option_maths import Valuation
 from tui.domain.rules import BOOK_LEVELS, daily_limits
 from tui.sim.market.auction import Equilibrium, equilibrium
@@ -109,6 +110,7 @@ class Listing:
         self.volume = 0
         self.turnover = Decimal(0)
         self.trade_count = 0
+        self.candles = Candles()
         self._undoable: deque[_BeforeTrade] = deque(maxlen=_UNDOABLE_TRADES)
 
     @property
@@ -157,6 +159,7 @@ class Listing:
         self.last_quantity = trade.quantity
         self.volume += trade.quantity
         self.turnover += trade.price * trade.quantity * self.instrument.multiplier
+        self.candles.add(trade.time, float(trade.price), trade.quantity)
         self._trades.append(trade)
 
     def undo_last_trade(self) -> Trade:
@@ -166,6 +169,7 @@ class Listing:
         trade, self.last, self.last_quantity, extremes = self._undoable.pop()
         self.open, self.high, self.low = extremes
         self.trade_count -= 1
+        self.candles.subtract(trade.time, float(trade.price), trade.quantity, 0)
         self.volume -= trade.quantity
         self.turnover -= trade.price * trade.quantity * self.instrument.multiplier
         return trade

@@ -13,6 +13,7 @@ from tui.store.accounts import Account
 from tui.store.instrument import Instrument
 from tui.store.marks import ACCOUNTS
 from tui.store.store import Store
+from tui.store.studies.options import underlying_of
 from tui.store.studies.series import History, Series
 from tui.store.views.quotes import MOST_ROWS, MarketProjection, printed, quote_row
 
@@ -34,9 +35,11 @@ class ChartProjection(MarketProjection[ChartView]):
         self._series: tuple[object, Series] | None = None
 
     def build(self) -> ChartView:
-        topic, instrument = self._topic, self.market.find(self._topic.symbol)
+        topic, wanted = self._topic, printed(self._topic.symbol)
+        wanted = underlying_of(self.market, wanted) if topic.underlying else wanted
+        instrument = self.market.find(wanted)
         self.show(instrument)
-        symbol = instrument.code if instrument else printed(topic.symbol)
+        symbol = instrument.code if instrument else wanted
         history, loading = self._histories.get(symbol, self._period)
         candles = self._candles(instrument, history)
         count = min(max(topic.count, 1), MOST_ROWS)
@@ -44,7 +47,7 @@ class ChartProjection(MarketProjection[ChartView]):
         in_sight = candles[max(len(candles) - back - count, 0) : len(candles) - back]
         gapped = instrument is not None and instrument.tape.gaps > 0
         return ChartView(
-            quote_row(self.store, topic.symbol),
+            quote_row(self.store, wanted),
             self._period,
             tuple(in_sight),
             total=len(candles),

@@ -13,7 +13,6 @@ from tui.api.studies.greeks import (
     PortfolioGreeksView,
     UnderlyingGreeks,
 )
-from tui.domain.contracts import read_contract
 from tui.domain.instruments import Kind
 from tui.domain.text import _
 from tui.store.accounts import Account
@@ -27,6 +26,7 @@ from tui.store.studies.options import (
     model_of,
     spot_of,
     terms_of,
+    underlying_of,
 )
 from tui.store.valuation import priced
 from tui.store.views.quotes import MarketProjection
@@ -52,18 +52,13 @@ class PortfolioGreeksProjection(MarketProjection[PortfolioGreeksView]):
         for account in accounts:
             for symbol, holding in sorted(account.holdings.items()):
                 if holding.quantity:
-                    legs[self._underlying(symbol)].append(self._leg(account, symbol))
+                    legs[underlying_of(self.market, symbol)].append(self._leg(account, symbol))
         rows = tuple(self._row(name, legs[name]) for name in sorted(legs))
         lacking = [symbol for row in rows for symbol in row.unknown]
         lacking += [account.name for account in accounts if not account.loaded]
         note = _("The total leaves out {names}.").format(names=", ".join(lacking))
         total = replace(_sum(row.greeks for row in rows), delta=None, gamma=None)
         return PortfolioGreeksView(rows, total, not lacking, note if lacking else None)
-
-    def _underlying(self, symbol: str) -> str:
-        instrument = self.market.find(symbol)
-        terms = (instrument and instrument.warrant) or read_contract(symbol)
-        return (terms and terms.underlying) or symbol
 
     def _row(self, name: str, legs: list[GreekLeg]) -> UnderlyingGreeks:
         underlying = self.market.find(name)
@@ -82,7 +77,7 @@ class PortfolioGreeksProjection(MarketProjection[PortfolioGreeksView]):
         facts, quantity = priced(self.store, account, symbol)[0], account.holdings[symbol].quantity
         kind = facts.kind or (Kind.SHARE if looks_like_a_share(symbol) else None)
         leg = GreekLeg(symbol, account.name, kind, quantity, GreekTotals())
-        instrument, name = self.market.find(symbol), self._underlying(symbol)
+        instrument, name = self.market.find(symbol), underlying_of(self.market, symbol)
         underlying, terms = self.market.find(name), terms_of(instrument) if instrument else None
         spot = spot_of(underlying) if underlying and is_priced_in_lira(underlying) else None
         ratio = terms.multiplier if terms else Decimal(1)

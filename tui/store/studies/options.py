@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from decimal import Decimal
 
+from tui.domain.contracts import read_contract
 from tui.domain.instruments import BIST, INDEX, Kind, Right, WarrantTerms
 from tui.domain.option_maths import Valuation, black_scholes, implied_volatility
 from tui.domain.orders import Side
@@ -46,6 +47,13 @@ class Model:
             rate=self.rate,
             multiplier=self.multiplier,
         )
+
+
+def underlying_of(market: Market, symbol: str) -> str:
+    """Anything that is not on something else is its own."""
+    instrument = market.find(symbol)
+    terms = (instrument and instrument.warrant) or read_contract(symbol.rpartition(":")[2])
+    return (terms and terms.underlying) or symbol
 
 
 def terms_of(instrument: Instrument) -> WarrantTerms | None:

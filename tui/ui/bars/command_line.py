@@ -1,4 +1,4 @@
-"""The `:` line: a symbol, an order, or `account NAME`."""
+"""The `:` line: a symbol, an order, `account NAME` or `alert CONDITION`."""
 
 from typing import TYPE_CHECKING
 
@@ -14,6 +14,8 @@ from tui.ui.subscription import Subscription
 
 if TYPE_CHECKING:
     from tui.ui.app import TahtaApp
+
+_ALERT_WORDS = ("ALERT", "ALARM", "UYARI")
 
 
 class CommandLine:
@@ -76,6 +78,8 @@ class CommandLine:
         if not self.editor.text.strip():
             examples = _("A symbol, an order such as “buy 100 GARAN ask”, or “account NAME”")
             return wrap(examples, width, "muted")
+        if self._after(*_ALERT_WORDS) is not None:
+            return wrap(_("Such as GARAN > 70, GARAN < -3% or GARAN volume > 5m."), width, "muted")
         lines: list[Line] = []
         if view and view.draft:
             lines += flow(cells.draft_parts(view.draft), width, gap(1))
@@ -109,9 +113,12 @@ class CommandLine:
         self._set(lines[self._recalled])
 
     def _account_name(self) -> str | None:
-        """What follows the word `account`, if the line starts with it."""
-        word, _space, name = self.editor.text.strip().partition(" ")
-        return name.strip() if fold(word) in ("ACCOUNT", "HESAP") else None
+        return self._after("ACCOUNT", "HESAP")
+
+    def _after(self, *words: str) -> str | None:
+        """The rest of the line, if it starts with one of the words."""
+        word, _space, rest = self.editor.text.strip().partition(" ")
+        return rest.strip() if fold(word) in words else None
 
     def _account_lines(self) -> tuple[str, ...]:
         if (start := self._account_name()) is None:
@@ -152,6 +159,9 @@ class CommandLine:
         if (name := self._account_name()) is not None:
             self.close()
             terminal.accounts.switch_to(name)
+        elif (condition := self._after(*_ALERT_WORDS)) is not None:
+            self.close()
+            terminal.panes.alerts.add(condition) if condition else terminal.panes.alerts.do_add()
         elif len(text.split()) > 1:
             terminal.trading.preview_line(text, self.close)
         else:

@@ -41,6 +41,7 @@ def app_handlers(terminal: "TahtaApp") -> dict[str, Callable[[], None]]:
         "stop_trading": terminal.trading.stop,
         "resume_trading": terminal.trading.resume,
         "facts": partial(_show_facts, terminal),
+        "alert": partial(_ask_for_alert, terminal),
         "account_menu": terminal.accounts.menu,
         "answer": terminal.prompts.answer,
         "refresh": terminal.accounts.refresh,
@@ -75,6 +76,13 @@ def _show_facts(terminal: "TahtaApp") -> None:
         terminal.dialogs.open(FactSheetDialog(terminal, symbol))
     else:
         terminal.say(pane.no_symbol())
+
+
+def _ask_for_alert(terminal: "TahtaApp") -> None:
+    """On what the cursor is on: a row's symbol, and in a ladder its price too."""
+    intent = terminal.panes.focused.intent(Side.BUY)
+    price = intent.price if intent.price and intent.price[0].isdigit() else ""
+    terminal.panes.alerts.ask(f"{intent.symbol} {price}" if intent.symbol else "")
 
 
 def _show_messages(terminal: "TahtaApp") -> None:
@@ -112,7 +120,7 @@ def _next_theme(terminal: "TahtaApp") -> None:
 def _show_palette(terminal: "TahtaApp") -> None:
     """An action on a row is offered only in its own pane, where that row can be seen."""
     focused, items = terminal.panes.focused.NAME, []
-    on_a_row = ("choose", "remove", "move_up", "move_down", "details", "symbol")
+    on_a_row = ("choose", "remove", "move_up", "move_down", "details", "symbol", "rearm")
     for action in sorted(
         ACTIONS, key=lambda action: (action.scope != "app", action.scope != focused)
     ):

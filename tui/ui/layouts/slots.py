@@ -7,7 +7,9 @@ from textual.geometry import Region
 
 TRADING_PANES = ("watchlist", "ladder", "tape", "warrants", "ticket", "positions", "orders")
 MARKET_PANES = ("market", "members", "breadth", "news")
-PANES = (*TRADING_PANES, "flow", *MARKET_PANES)
+TRADE_PANES = (*TRADING_PANES, "flow", *MARKET_PANES)
+"""Those at home in the trading workspace."""
+PANES = (*TRADE_PANES, "chart", "dealers", "scanner", "alerts", "calculator", "exposure")
 PINS = tuple(f"pin{number}" for number in range(1, 6))
 
 Slots = list[tuple[Region, tuple[str, ...]]]

@@ -43,28 +43,42 @@ def _cut(length: int, shares: list[int]) -> list[tuple[int, int]]:
 
 
 WARRANTS = Tiling(
-    "ladder",
-    small=((46, {"warrants": 1}), (54, {"ladder tape positions orders": 1})),
-    medium=(
+    "calculator",
+    small=(
         (42, {"warrants": 1}),
-        (38, {"ladder": 55, "tape": 45}),
-        (20, {"positions": 50, "orders": 50}),
+        (58, {"calculator ladder chart exposure tape positions orders": 1}),
+    ),
+    medium=(
+        (36, {"warrants": 1}),
+        (42, {"ladder": 40, "calculator chart tape": 60}),
+        (22, {"exposure positions": 52, "orders": 48}),
     ),
     large=(
-        (38, {"warrants": 1}),
-        (42, {"watchlist": 38, "ladder": 34, "tape": 28}),
-        (20, {"positions": 50, "orders": 50}),
+        (36, {"warrants": 1}),
+        (44, {"ladder": 28, "calculator": 39, "chart tape watchlist": 33}),
+        (20, {"positions": 31, "exposure": 36, "orders": 33}),
     ),
 )
-_MARKET_ROWS: tuple[Row, ...] = (
-    (52, {"market": 50, "members": 50}),
-    (48, {"breadth": 50, "news": 50}),
-)
 MARKET = Tiling(
-    "news",
-    small=((46, {"market members": 1}), (54, {"breadth news": 1})),
-    medium=_MARKET_ROWS,
-    large=_MARKET_ROWS,
+    "chart",
+    small=((40, {"scanner market members": 1}), (60, {"chart dealers alerts breadth news": 1})),
+    medium=(
+        (58, {"scanner": 40, "chart": 60}),
+        (42, {"market members breadth": 40, "dealers alerts news": 60}),
+    ),
+    large=(
+        (62, {"scanner": 32, "chart": 68}),
+        (38, {"market members breadth": 32, "dealers": 38, "alerts news": 30}),
+    ),
 )
-_ACCOUNT_ROWS: tuple[Row, ...] = ((45, {"positions": 1}), (55, {"orders": 1}))
-ACCOUNT = Tiling("orders", small=_ACCOUNT_ROWS, medium=_ACCOUNT_ROWS, large=_ACCOUNT_ROWS)
+_ACCOUNT_ROWS: tuple[Row, ...] = (
+    (32, {"positions": 1}),
+    (28, {"exposure": 1}),
+    (40, {"orders": 1}),
+)
+ACCOUNT = Tiling(
+    "orders",
+    small=((45, {"positions exposure": 1}), (55, {"orders": 1})),
+    medium=_ACCOUNT_ROWS,
+    large=_ACCOUNT_ROWS,
+)

@@ -9,7 +9,7 @@ from msgspec.structs import replace
 
 from tui.api.market import WarrantRow, Warrants, WarrantSort, WarrantsView
 from tui.domain import formats
-from tui.domain.instruments import Right
+from tui.domain.instruments import RIGHT_NAMES, Right
 from tui.domain.orders import Side
 from tui.domain.text import N_, _
 from tui.ui import cells, quotes
@@ -31,6 +31,9 @@ _SORTS: dict[WarrantSort, str] = {
     "bid": N_("Bid"),
     "ask": N_("Ask"),
     "implied_volatility": N_("Implied volatility"),
+    "gearing": N_("Effective gearing"),
+    "spread": N_("Spread"),
+    "decay": N_("Daily decay"),
     "delta": N_("Delta"),
     "gamma": N_("Gamma"),
     "theta": N_("Theta"),
@@ -38,7 +41,6 @@ _SORTS: dict[WarrantSort, str] = {
     "rho": N_("Rho"),
     "break_even": N_("Break-even"),
 }
-_RIGHTS = {Right.CALL: (N_("Call"), "up"), Right.PUT: (N_("Put"), "down")}
 
 
 class WarrantsPane(TablePane[WarrantsView, WarrantRow]):
@@ -72,20 +74,23 @@ class WarrantsPane(TablePane[WarrantsView, WarrantRow]):
             ),
             column(N_("C/P"), _right, 1, left=True),
             column(N_("Strike"), lambda w: cells.text(formats.price(w.terms.strike)), 1),
-            column(N_("Expiry"), lambda w: _word(w.terms.expiry), 12, left=True),
+            column(N_("Expiry"), lambda w: _word(w.terms.expiry), 14, left=True),
             column(N_("Days"), lambda w: cells.text(formats.lots(w.days)), 2),
-            column(N_("Issuer"), lambda w: _word(w.terms.issuer), 11, True, 6, words=True),
-            column(N_("Ratio"), lambda w: _word(formats.price(w.terms.multiplier, 0)), 13),
-            column(N_("Last"), lambda w: cells.text(formats.price(w.last, w.decimals)), 14),
+            column(N_("Issuer"), lambda w: _word(w.terms.issuer), 8, True, 6, words=True),
+            column(N_("Ratio"), lambda w: _word(formats.price(w.terms.multiplier, 0)), 15),
+            column(N_("Last"), lambda w: cells.text(formats.price(w.last, w.decimals)), 16),
             column(N_("Bid"), lambda w: cells.text(formats.price(w.bid, w.decimals), "up"), 3),
             column(N_("Ask"), lambda w: cells.text(formats.price(w.ask, w.decimals), "down"), 3),
             column(N_("IV"), _volatility, 4),
+            column(N_("Gearing"), lambda w: [(formats.number(w.gearing, 1), "")], 5),
+            column(N_("Spread"), lambda w: [(formats.percent(w.spread, 1), "")], 6),
+            column(N_("Decay"), lambda w: [(formats.percent(w.decay, 1), "")], 7),
             column(N_("Delta"), _greek("delta", 3), 5),
-            column(N_("Gamma"), _greek("gamma", 4), 8),
-            column(N_("Theta"), _greek("theta", 5), 6),
-            column(N_("Vega"), _greek("vega", 5), 9),
-            column(N_("Rho"), _greek("rho", 5), 10),
-            column(N_("B/even"), _greek("break_even", 2), 7),
+            column(N_("Gamma"), _greek("gamma", 4), 11),
+            column(N_("Theta"), _greek("theta", 5), 9),
+            column(N_("Vega"), _greek("vega", 5), 12),
+            column(N_("Rho"), _greek("rho", 5), 13),
+            column(N_("B/even"), _greek("break_even", 2), 10),
             column(
                 N_("Style"), lambda w: cells.text(w.terms.style, "muted"), 21, True, optional=True
             ),
@@ -100,7 +105,7 @@ class WarrantsPane(TablePane[WarrantsView, WarrantRow]):
 
     def summary(self) -> list[Line]:
         asked = self._asked
-        filters = [asked.right and _(_RIGHTS[asked.right][0]), asked.issuer, asked.expiry]
+        filters = [asked.right and _(RIGHT_NAMES[asked.right]), asked.issuer, asked.expiry]
         sort = f"{_(_SORTS[asked.sort])} {'↓' if asked.descending else '↑'}"
         return [*([(str(chosen), "warning")] for chosen in filters if chosen), [(sort, "muted")]]
 
@@ -142,6 +147,20 @@ class WarrantsPane(TablePane[WarrantsView, WarrantRow]):
             self.view = None
             self.grid.reset()
             self._ask(symbol=symbol, issuer=None, expiry=None)
+
+    def view_changed(self) -> None:
+        super().view_changed()
+        self._lead_calculator()
+
+    def move(self, places: int) -> None:
+        super().move(places)
+        self._lead_calculator()
+
+    def _lead_calculator(self) -> None:
+        """Unless a warrant or an option has been chosen elsewhere."""
+        is_on_underlying = self.view and self.view.underlying == self.terminal.symbol
+        if (self.has_keys or is_on_underlying) and (row := self.current):
+            self.terminal.panes.calculator.show(row.symbol)
 
     def scroll_beyond(self, rows: int) -> None:
         assert self.view is not None
@@ -203,8 +222,7 @@ def _word(value: object) -> Line:
 def _right(row: WarrantRow) -> Line:
     if row.terms.right is None:
         return _word(None)
-    name, look = _RIGHTS[row.terms.right]
-    return [(_(name), look)]
+    return [(_(RIGHT_NAMES[row.terms.right]), "up" if row.terms.right is Right.CALL else "down")]
 
 
 def _volatility(row: WarrantRow) -> Line:

@@ -1,0 +1,130 @@
+"""Alerts persist, fire once on live prices, and are told as fills are."""
+
+import pytest
+
+from tests.store.market_rig import GARAN, Rig, quote, trade
+from tui.api.studies.alerts import AddAlert, RearmAlerts, RemoveAlerts
+from tui.domain.reports import LinkState
+from tui.domain.verdicts import RefusalError
+from tui.engine.alerts import AlertKeeper
+from tui.storage.errors import StorageError
+
+
+class Running(Rig):
+    def __init__(self, folder, last="66"):
+        super().__init__()
+        self.store.accounts.lasting = True
+        self.told = []
+        self.store.notices.on_urgent = self.told.append
+        self.keeper = AlertKeeper(self.store, folder)
+        self.hears(GARAN, quote(f"3={last};19=66;22=1000"))
+
+    def add(self, line):
+        return self.keeper.carry_out(AddAlert(line))
+
+    def hears(self, *packets):
+        self.send(*packets)
+        self.keeper.sentry.look_around()
+        self.keeper.announce()
+        told, self.told[:] = list(self.told), []
+        return told
+
+
+@pytest.fixture
+def engine(tmp_path):
+    return Running(tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("line", "short", "enough", "told"),
+    [
+        ("GARAN > 70", "3=70", "3=70.05", "GARAN > 70.00, at 70.05"),
+        ("garan 65,5 altı", "3=65.5", "3=65", "GARAN < 65.50, at 65.00"),
+        ("GARAN 67", "3=66.95", "3=67", "GARAN >= 67.00, at 67.00"),
+        ("GARAN < -3%", "3=64.05", "3=64", "GARAN change < -3.00%, at -3.03%"),
+        ("garan hacim > 1.500", "22=1500", "22=1501", "GARAN volume > 1,500 lots, at 1,501"),
+    ],
+)
+def test_an_alert_fires_once(engine, line, short, enough, told):
+    engine.add(line)
+    assert engine.hears(quote(short)) == []
+    assert engine.hears(quote(enough)) == [f"Alert: {told}"]
+    assert engine.hears(quote(short), quote(enough)) == []
+
+
+def test_a_price_touched_between_two_frames_fires_it_and_a_special_trade_does_not(engine):
+    engine.add("GARAN > 70")
+    assert engine.hears(trade(1, "72", more="105=O")) == []
+    assert engine.hears(trade(2, "71"), trade(3, "66")) == ["Alert: GARAN > 70.00, at 71.00"]
+
+
+def test_a_restart_keeps_the_armed_and_does_not_fire_the_fired_again(engine, tmp_path):
+    engine.add("GARAN > 67")
+    engine.add("GARAN > 70")
+    assert len(engine.hears(quote("3=68"))) == 1
+    again = Running(tmp_path, last="68")
+    assert [alert.state for alert in again.keeper.sentry.saved.alerts] == ["fired", "armed"]
+    assert again.hears(quote("3=71")) == ["Alert: GARAN > 70.00, at 71.00"]
+
+
+def test_one_that_holds_when_armed_waits_to_happen_anew(engine):
+    assert "holds now" in engine.add("GARAN > 60").message
+    assert engine.hears(quote("3=67")) == []
+    assert len(engine.hears(quote("3=60"), quote("3=61"))) == 1
+    assert engine.keeper.carry_out(RearmAlerts((1,))).alerts[0].state == "waiting"
+
+
+def test_neither_a_stale_price_nor_a_passing_command_uses_an_alert_up(engine):
+    engine.add("GARAN > 70")
+    engine.link.set(LinkState.CATCHING_UP)
+    assert engine.hears(quote("3=71")) == []
+    engine.link.set(LinkState.UP)
+    engine.store.accounts.lasting = False
+    assert engine.hears(quote("3=71.5")) == []
+    engine.store.accounts.lasting = True
+    assert engine.hears() == ["Alert: GARAN > 70.00, at 71.50"]
+
+
+def test_an_alert_on_an_index_that_appears_later(engine):
+    assert "No feed knows" in engine.add("XU100 > 10.500,5").message
+    assert len(engine.hears(quote("3=10501", "XU100", prefix="IMKBX"))) == 1
+
+
+def test_a_number_is_never_used_twice_and_an_unknown_one_removes_nothing(engine):
+    engine.add("GARAN > 70")
+    with pytest.raises(RefusalError, match="no alert 7"):
+        engine.keeper.carry_out(RemoveAlerts((1, 7)))
+    assert engine.add("garan 70 üstü").alerts[0].number == 1
+    engine.keeper.carry_out(RemoveAlerts((1,)))
+    assert engine.hears(quote("3=71")) == []
+    assert engine.add("GARAN > 72").alerts[0].number == 2
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "",
+        "GARAN",
+        "GARAN >",
+        "GARAN > 1 2",
+        "GARAN > NaN",
+        "GARAN > 0",
+        "GARAN 66",
+        "GARAN vol < 5",
+    ],
+)
+def test_a_line_that_is_no_alert_is_refused(engine, line):
+    with pytest.raises(RefusalError):
+        engine.add(line)
+
+
+@pytest.mark.parametrize("text", ["{broken", '{"version": 2}'])
+def test_a_file_that_cannot_be_read_is_never_written_over(tmp_path, text):
+    (path := tmp_path / "alerts.json").write_text(text)
+    engine = Running(tmp_path)
+    assert "alerts.json" in engine.store.notices.alarms["alerts"].text
+    with pytest.raises(StorageError):
+        engine.add("GARAN > 70")
+    assert path.read_text() == text
+    path.unlink()
+    assert engine.add("GARAN > 70").alerts and not engine.store.notices.alarms

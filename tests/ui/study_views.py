@@ -1,0 +1,98 @@
+"""Fixed views of the studies."""
+
+from datetime import timedelta
+from decimal import Decimal as D
+from math import sin
+
+from tests.ui import views
+from tui.api.market import QuoteRow
+from tui.api.studies import alerts, chart, dealers, greeks, scanner
+from tui.domain.alerts import Alert, Condition, Measure
+from tui.domain.instruments import Kind
+from tui.domain.members import MEMBERS
+from tui.domain.orders import Side
+
+
+def view(topic, quotes):
+    match topic:
+        case chart.Chart():
+            return _chart(topic, quotes[0])
+        case dealers.MemberTotals():
+            return _dealers(quotes[0])
+        case greeks.WhatIf():
+            return _what_if(topic, quotes[0])
+        case greeks.PortfolioGreeks():
+            return _portfolio(quotes[0].stale)
+        case scanner.Scanner():
+            rows = (scanner.ScanRow(one.symbol, one, D(9_000_000)) for one in quotes[: topic.rows])
+            return scanner.ScannerView(topic.scan, tuple(rows), len(quotes), 0, quotes[0].stale)
+        case alerts.Alerts():
+            return _alerts()
+    return None
+
+
+def _chart(topic, quote):
+    def price(place):
+        return round(66 + sin(place / 5) * 0.6 + sin(place * 1.7) * 0.15, 2)
+
+    opened = views.NOW.replace(hour=10, minute=0, second=0)
+    candles = [
+        chart.Candle(
+            opened + timedelta(minutes=n), both[0], max(both) + 0.1, min(both) - 0.05, both[1],
+            1000 + n % 7 * 900, 66 + n / 400, 300, round(9000 * sin(n / 5)),
+        )
+        for n in range(min(topic.count, 60))
+        for both in [(price(n), price(n + 1))]
+    ]  # fmt: skip
+    fill = chart.ChartFill(len(candles) // 2, opened, Side.BUY, 500, D("66.15"), "deniz")
+    return chart.ChartView(quote, 1, tuple(candles), len(candles), 0, (fill,), since=opened)
+
+
+def _dealers(quote):
+    nets = (90_000, 45_000, 15_000, -30_000, -120_000)
+    rows = tuple(
+        dealers.MemberTotal(
+            code, name, net, 150_000 + net, 150_000, D("66.104"), D("66.09"), D("66.127"),
+            D(abs(net)) / 1500, D(20),
+        )
+        for (code, name), net in zip(MEMBERS.items(), nets, strict=False)
+    )  # fmt: skip
+    buyers = dealers.MemberSide(rows[:3], 150_000, D(100))
+    sellers = dealers.MemberSide(rows[:2:-1], -150_000, D(100))
+    return dealers.MemberTotalsView(quote, buyers, sellers, rows, 5, 0, views.NOW, 750_000, D(96))
+
+
+def _what_if(topic, quote):
+    now = greeks.Scenario(66.15, 34, 0.389, 0.215, 0.0, 0.351, 0.0578, -0.0033, 0.0075, 0.002, 10.8)
+    grid = tuple(
+        greeks.WhatIfRow(move, 66.15 * (1 + move / 100), (0.215 + move / 60, 0.18 + move / 60, 0.0))
+        for move in (10, 5, 2, 0, -2, -5, -10)
+    )
+    return greeks.WhatIfView(
+        QuoteRow(topic.symbol), views.warrant(0).terms, quote, D("0.215"), now, now, "price",
+        D("70.15"), (0, 7, 34), grid, quote.stale,
+    )  # fmt: skip
+
+
+def _portfolio(stale):
+    totals = greeks.GreekTotals(D(351), D(23_219), D("57.8"), D(-33), D(75))
+    legs = (
+        greeks.GreekLeg("GAIABV", "deniz", Kind.WARRANT, 10_000, totals, modelled=True),
+        greeks.GreekLeg(
+            "GAIACV", "deniz", Kind.WARRANT, 500, greeks.GreekTotals(), unknown="None."
+        ),
+    )
+    row = greeks.UnderlyingGreeks("GARAN", views.BID, 2, totals, legs, ("GAIACV",), stale)
+    return greeks.PortfolioGreeksView((row,), totals, False, "The total leaves out GAIACV.")
+
+
+def _alerts():
+    above = Condition("GARAN", Measure.PRICE, ">", D(70))
+    falls = Condition("THYAO", Measure.CHANGE, "<", D(-3))
+    armed, fired = Alert(1, above), Alert(2, falls, False, views.NOW, D("-3.04"))
+    return alerts.AlertsView(
+        (
+            alerts.AlertRow(armed, above.describe(), 2, views.BID),
+            alerts.AlertRow(fired, falls.describe(), 2, D("-0.4")),
+        )
+    )

@@ -1,0 +1,1 @@
+"""The what-if calculator: its pane, and its two tables."""

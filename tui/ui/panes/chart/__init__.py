@@ -1,0 +1,1 @@
+"""The chart: its pane, and how it is drawn."""
