@@ -1,27 +1,16 @@
 import asyncio
-import json
+import logging
 import os
 import sys
-from dataclasses import dataclass
 from pathlib import Path
 
 import pytest
 
+from tests.cli.here import Here, Ran
 from tests.rig import toml
 from tui.system.clock import Clock
 
 TAHTA = str(Path(sys.executable).with_name("tahta"))
-
-
-@dataclass
-class Ran:
-    status: int
-    out: str
-    err: str
-
-    @property
-    def json(self):
-        return json.loads(self.out)
 
 
 class Home:
@@ -65,3 +54,10 @@ def configure(home, make_rig):
         return rig
 
     return configure
+
+
+@pytest.fixture
+def here(tmp_path, monkeypatch, capsys):
+    yield Here(tmp_path, monkeypatch, capsys)
+    for handler in logging.getLogger().handlers:
+        handler.close()

@@ -17,7 +17,7 @@ from tui.api.base import Api
 from tui.api.commands import Done
 from tui.api.control import Replay
 from tui.api.snapshot import Snapshot, SnapshotView
-from tui.cli import output
+from tui.cli import completion, output
 from tui.cli.failure import Exit, Failure
 from tui.cli.setting import CsvOption, JsonOption, running
 from tui.cli.shell import Shell, say, shell_for
@@ -65,7 +65,9 @@ def replaying(
 
 def snapshot(
     context: typer.Context,
-    symbols: Annotated[list[str], typer.Argument(metavar="SYMBOL...")],
+    symbols: Annotated[
+        list[str], typer.Argument(metavar="SYMBOL...", autocompletion=completion.symbols)
+    ],
     capture: Annotated[
         Path | None, typer.Option("--from", metavar="FILE", help="At the end of a file.")
     ] = None,

@@ -23,7 +23,8 @@ from tui.domain.verdicts import Refusal, RefusalError
 from tui.storage.errors import StorageError
 from tui.system.clock import Clock
 from tui.system.config import Config
-from tui.system.process import Signal, survive_hang_ups
+from tui.system.posix import survive_hang_ups
+from tui.system.process import Signal
 
 _PROGRESS_EVERY = 5.0
 

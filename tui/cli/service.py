@@ -20,7 +20,8 @@ from tui.domain import formats
 from tui.domain.reports import LINK_STATE_NAMES
 from tui.domain.text import N_, _
 from tui.system import local_socket
-from tui.system.process import let_go_of_terminal, survive_hang_ups
+from tui.system.posix import survive_hang_ups
+from tui.system.process import let_go_of_terminal
 
 LONGEST_STOP = 60
 _READY = b"ready"

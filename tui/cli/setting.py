@@ -10,6 +10,7 @@ import typer
 
 from tui.api.base import Api
 from tui.api.control import Role
+from tui.cli import completion
 from tui.cli.failure import Exit, Failure
 from tui.domain.text import _
 from tui.storage.errors import StorageError
@@ -20,7 +21,13 @@ from tui.system.paths import Paths
 from tui.system.translations import use_language
 
 AccountOption = Annotated[
-    str | None, typer.Option("--account", metavar="NAME", help="Optional when there is one.")
+    str | None,
+    typer.Option(
+        "--account",
+        metavar="NAME",
+        help="Optional when there is one.",
+        autocompletion=completion.account_names,
+    ),
 ]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 RecordOption = Annotated[
@@ -45,15 +52,20 @@ class Setting:
     def has_config(self) -> bool:
         return self._named or self.paths.config.exists()
 
+    def absence(self) -> str:
+        path = self.paths.config
+        text = _("There is no config at {path}.").format(path=path)
+        # Notepad adds .txt, and Windows hides it.
+        if (misnamed := path.with_name(f"{path.name}.txt")).exists():
+            text += " " + _("If {name} is meant, rename it.").format(name=misnamed.name)
+        return text
+
     def config(self, *, required: bool = True) -> Config:
         if not self.has_config:
             if not required:
                 return Config()
-            message = _(
-                "There is no config at {path}. Write one (see docs/configuration.md), name one "
-                "with --config, or try: tahta demo"
-            )
-            raise Failure(message.format(path=self.paths.config))
+            message = _("{absence} Write one with tahta init, or try: tahta demo")
+            raise Failure(message.format(absence=self.absence()))
         try:
             config = load_config(self.paths.config)
         except ConfigError as error:

@@ -20,6 +20,7 @@ from tui.domain.reports import Prompt
 from tui.domain.text import _, fold
 from tui.domain.verdicts import Refusal
 from tui.system.config import Config
+from tui.system.posix import restore_echo_at_exit
 
 R = TypeVar("R")
 _YES = ("Y", "YES", "E", "EVET")
@@ -37,6 +38,7 @@ def is_interactive() -> bool:
 def read_line(question: str, *, secret: bool = False) -> str | None:
     """None at the end of input."""
     if secret and is_interactive():
+        restore_echo_at_exit()
         try:
             return getpass.getpass(question, sys.stderr)
         except EOFError:

@@ -16,16 +16,18 @@ from tui.api import commands
 from tui.api.base import Api
 from tui.api.commands import Done
 from tui.api.control import FASTEST, SLOWEST
+from tui.cli import completion
 from tui.cli.attending import linger, start_recording
 from tui.cli.failure import Exit, Failure
 from tui.cli.market import END_OF_CONFIG, replaying, symbol_of
 from tui.cli.setting import RecordOption, Setting, running
-from tui.cli.shell import Shell, is_interactive, is_yes, read_line, say
+from tui.cli.shell import Shell, is_interactive
 from tui.domain.text import N_, _
 from tui.system.config import Config, PaperConfig
 from tui.system.config_file import parse_config
 from tui.system.logs import start_logging
-from tui.system.process import let_go_of_terminal, survive_hang_ups
+from tui.system.posix import survive_hang_ups
+from tui.system.process import let_go_of_terminal
 
 if TYPE_CHECKING:
     from tui.ui.options import TerminalOptions
@@ -41,10 +43,15 @@ DEMO_LISTS = {
     ),
     N_("Markets"): "XU100 XU030 XBANK GLDTR USDTRY EURTRY",
 }
-SymbolOption = Annotated[str | None, typer.Option("--symbol", help="Start on this symbol.")]
+SymbolOption = Annotated[
+    str | None,
+    typer.Option(
+        "--symbol", metavar="CODE", help="Start on this symbol.", autocompletion=completion.symbols
+    ),
+]
 
 
-def _options(
+def screen_options(
     config: Config, symbol: str | None, setting: Setting | None = None
 ) -> "TerminalOptions":
     from tui.ui.errors import OptionsError
@@ -62,6 +69,13 @@ def _options(
         check_options(options)
     except OptionsError as error:
         raise Failure(str(error)) from None
+    return options
+
+
+def _options(
+    config: Config, symbol: str | None, setting: Setting | None = None
+) -> "TerminalOptions":
+    options = screen_options(config, symbol, setting)
     if not (is_interactive() and sys.stdout.isatty()):
         raise Failure(_("The screen needs a terminal. For scripts, see: tahta --help"))
     return options
@@ -86,14 +100,24 @@ def _require_account(config: Config, name: str | None) -> None:
         raise Failure(message.format(name=name, names=", ".join(config.accounts)))
 
 
+def _welcome(setting: Setting) -> None:
+    from tui.cli.setup import questions
+    from tui.cli.setup.interview import write_first_config
+
+    ways = (
+        _("Open the demo, on a simulated market (tahta demo)"),
+        _("Set up my own feeds and accounts (tahta init)"),
+    )
+    if questions.choice(setting.absence(), ways):
+        write_first_config(setting)
+    else:
+        _demo(setting.symbol, 1, setting.record)
+
+
 def open_terminal(setting: Setting) -> None:
     if not setting.has_config and is_interactive():
-        message = _("There is no config at {path}; docs/configuration.md shows how to write one.")
-        say(message.format(path=setting.paths.config))
-        answer = read_line(_("Open the demo, on a simulated market, instead? [Y/n] "))
-        if answer is not None and (not answer.strip() or is_yes(answer)):
-            _demo(setting.symbol, 1, setting.record)
-            return
+        _welcome(setting)
+        return
     config = setting.config()
     _require_account(config, setting.account)
     options = _options(config, setting.symbol, setting)

@@ -10,7 +10,7 @@ from tui.api import commands
 from tui.api.accounts import Overview
 from tui.api.commands import Done
 from tui.api.market import Watchlist
-from tui.cli import output
+from tui.cli import completion, output
 from tui.cli.failure import Failure
 from tui.cli.setting import CsvOption, JsonOption
 from tui.cli.shell import Shell, say, shell_for
@@ -26,9 +26,14 @@ MOST_NAMED = 200
 app = typer.Typer(help="Watchlists. Example: tahta watch add GARAN THYAO", no_args_is_help=True)
 
 NameOption = Annotated[
-    str | None, typer.Option("--name", help="The list; else the one last shown.")
+    str | None,
+    typer.Option(
+        "--name", help="The list; else the one last shown.", autocompletion=completion.list_names
+    ),
 ]
-Symbols = Annotated[list[str], typer.Argument(metavar="SYMBOL...")]
+Symbols = Annotated[
+    list[str], typer.Argument(metavar="SYMBOL...", autocompletion=completion.symbols)
+]
 
 
 def _split(symbols: list[str]) -> tuple[str, ...]:

@@ -28,11 +28,6 @@ def make_private_folder(folder: Path) -> None:
     folder.mkdir(mode=0o700, parents=True, exist_ok=True)
 
 
-def is_readable_by_others(path: Path) -> bool:
-    """Windows keeps permissions elsewhere, and a user's own folder is private there."""
-    return os.name == "posix" and bool(path.stat().st_mode & 0o044)
-
-
 def open_private(path: str | Path, flags: int) -> int:
     return os.open(path, flags, 0o600)
 

@@ -3,18 +3,15 @@
 import asyncio
 import hashlib
 import os
-import socket
 import stat
-from collections.abc import Awaitable, Callable
 from pathlib import Path
 
 from tui.domain.text import _
+from tui.system import posix
 
 LONGEST_MESSAGE = 32_000_000
 _LONGEST_ADDRESS = 100
-AVAILABLE = hasattr(socket, "AF_UNIX")
-
-Streams = tuple[asyncio.StreamReader, asyncio.StreamWriter]
+AVAILABLE = posix.IS_POSIX
 
 
 def address_for(state: Path) -> Path:
@@ -22,29 +19,27 @@ def address_for(state: Path) -> Path:
     if len(os.fsencode(address)) > _LONGEST_ADDRESS:
         # Not TMPDIR: two shells of one user must agree on the place.
         name = hashlib.sha256(os.fsencode(address)).hexdigest()[:24]
-        return Path("/tmp") / f"tahta-{os.getuid()}" / name
+        return Path("/tmp") / f"tahta-{posix.user_id()}" / name
     return address
 
 
 def _check_folder(folder: Path) -> None:
     found = folder.lstat()
-    if not stat.S_ISDIR(found.st_mode) or found.st_uid != os.getuid() or found.st_mode & 0o077:
+    if not stat.S_ISDIR(found.st_mode) or found.st_uid != posix.user_id() or found.st_mode & 0o077:
         message = _("{path} must be a folder that only you can open (chmod 700)")
         raise PermissionError(message.format(path=folder))
 
 
-async def listen(
-    address: Path, serve: Callable[[asyncio.StreamReader, asyncio.StreamWriter], Awaitable[None]]
-) -> asyncio.Server:
+async def listen(address: Path, serve: posix.Serve) -> asyncio.Server:
     """The caller holds the engine's lock, so a socket already there is a dead engine's."""
     address.parent.mkdir(mode=0o700, exist_ok=True)
     _check_folder(address.parent)
     address.unlink(missing_ok=True)
-    server = await asyncio.start_unix_server(serve, address, limit=LONGEST_MESSAGE)
+    server = await posix.listen_on_path(address, serve, LONGEST_MESSAGE)
     address.chmod(0o600)
     return server
 
 
-async def connect(address: Path) -> Streams:
+async def connect(address: Path) -> posix.Streams:
     _check_folder(address.parent)
-    return await asyncio.open_unix_connection(address, limit=LONGEST_MESSAGE)
+    return await posix.connect_to_path(address, LONGEST_MESSAGE)

@@ -8,21 +8,27 @@ from contextlib import suppress
 
 from tui.domain.text import _
 from tui.system.config_file import ConfigError
+from tui.system.posix import IS_POSIX
 from tui.system.secrets import redact
 
 MOST_WAITING = 50
 LONGEST_RUN = 10
 
 
+def command_words(command: str | Sequence[str]) -> list[str]:
+    try:
+        # On Windows a backslash is part of a path.
+        words = shlex.split(command, posix=IS_POSIX) if isinstance(command, str) else list(command)
+    except ValueError:
+        words = []
+    if not words:
+        raise ConfigError(_("notify_command is empty, or has a quote that is not closed."))
+    return [os.path.expanduser(words[0].strip('"')), *words[1:]]
+
+
 class Notifier:
     def __init__(self, command: str | Sequence[str], on_failure: Callable[[str], None]) -> None:
-        try:
-            words = shlex.split(command) if isinstance(command, str) else list(command)
-        except ValueError:
-            words = []
-        if not words:
-            raise ConfigError(_("notify_command is empty, or has a quote that is not closed."))
-        self._words = [os.path.expanduser(words[0]), *words[1:]]
+        self._words = command_words(command)
         self._on_failure = on_failure
         self._texts: asyncio.Queue[str] = asyncio.Queue(MOST_WAITING)
 

@@ -25,12 +25,6 @@ def on_ending_signals(handle: Callable[[Signal], object]) -> Iterator[None]:
             signal.signal(number, handler)
 
 
-def survive_hang_ups() -> None:
-    """For good: the kernel and the shell each send one, and the second may come at any time."""
-    if hasattr(signal, Signal.HANG_UP.value):
-        signal.signal(signal.SIGHUP, lambda *_: None)
-
-
 def let_go_of_terminal(*, and_pipes: bool = False) -> None:
     """Nothing written to it afterwards can fail or block, and the SSH session is free to end."""
     nowhere = os.open(os.devnull, os.O_RDWR)

@@ -6,6 +6,7 @@ import shlex
 from collections.abc import Awaitable, Callable
 
 from tui.domain.text import _
+from tui.system.posix import IS_POSIX
 
 COMMAND_SECONDS = 60
 _SHORTEST_TO_HIDE = 4
@@ -80,7 +81,7 @@ class Secret:
     async def _run(self, command: str) -> str:
         pipe, nothing = asyncio.subprocess.PIPE, asyncio.subprocess.DEVNULL
         try:
-            shlex.split(command)
+            shlex.split(command, posix=IS_POSIX)
             # The user wrote this line in their own config, pipes and all.
             process = await asyncio.create_subprocess_shell(
                 command, stdin=nothing, stdout=pipe, stderr=nothing

@@ -13,6 +13,7 @@ from tui.cli.setup import machine
 from tui.cli.setup.connections import check_alarms, check_connections
 from tui.cli.setup.findings import Finding, Grade, any_problem
 from tui.cli.shell import attached
+from tui.cli.terminal import screen_options
 from tui.domain.reports import Column, Table
 from tui.system.config import Config
 
@@ -64,4 +65,9 @@ def _read(setting: Setting) -> tuple[Config | None, list[Finding]]:
 
 
 def _check_config(setting: Setting, config: Config) -> Iterator[Finding]:
+    try:
+        screen_options(config, None, setting)
+    except Failure as failure:
+        yield Finding(Grade.PROBLEM, "config", str(failure))
     yield from machine.check_privacy(config, setting.paths.config)
+    yield from machine.check_notifier(config)

@@ -1,5 +1,6 @@
 """`tahta init`: the questions in order, a test of each connection, and the file."""
 
+import shlex
 from pathlib import Path
 
 from tui.api import commands
@@ -18,6 +19,7 @@ from tui.engine.checkup import logs_in_by_sms
 from tui.system.config import Config, MatriksConfig
 from tui.system.config_file import ConfigError, parse_config
 from tui.system.files import write_private
+from tui.system.paths import Paths
 from tui.system.translations import LANGUAGES, locale_language, use_language
 
 MOST_MONEY = 10**12
@@ -179,3 +181,6 @@ def _save(path: Path, text: str) -> None:
         raise Failure(message.format(path=path, error=error.strerror)) from None
     say("")
     say(_("Wrote {path}").format(path=path))
+    command = "tahta" if path == Paths.find().config else f"tahta --config {shlex.quote(str(path))}"
+    say(_("Open the terminal with: {command}").format(command=command))
+    say(_("For Tab completion, run: tahta --install-completion"))

@@ -14,7 +14,10 @@ from tui.cli.setup.findings import Finding, Grade
 from tui.domain.text import _
 from tui.system import config as model
 from tui.system.config import AlgoLabConfig, Config, MatriksConfig, PaperConfig
-from tui.system.files import is_readable_by_others, make_private_folder
+from tui.system.config_file import ConfigError
+from tui.system.files import make_private_folder
+from tui.system.notifier import command_words
+from tui.system.posix import IS_POSIX, is_readable_by_others
 
 SMALLEST_SCREEN = 80, 24
 LITTLE_SPACE = 500_000_000
@@ -26,6 +29,19 @@ def check_privacy(config: Config, path: Path) -> Iterator[Finding]:
     if has_secret and is_readable_by_others(path):
         message = _("It holds a secret, and other users can read it. Run: chmod 600 {path}")
         yield Finding(Grade.WARNING, "config", message.format(path=path))
+
+
+def check_notifier(config: Config) -> Iterator[Finding]:
+    if not config.notify_command:
+        return
+    try:
+        program = command_words(config.notify_command)[0]
+    except ConfigError as error:
+        yield Finding(Grade.PROBLEM, "config", str(error))
+        return
+    if not shutil.which(program):
+        message = _("notify_command's program is not found. Install it, or give its whole path.")
+        yield Finding(Grade.PROBLEM, "config", message)
 
 
 def has_prices(config: Config) -> bool:
@@ -96,6 +112,6 @@ def check_terminal() -> Iterator[Finding]:
 
 def _speaks_utf8() -> bool:
     # Under the C locale Python turns to UTF-8 by itself, and tmux does not.
-    if sys.flags.utf8_mode and "PYTHONUTF8" not in os.environ and sys.platform != "win32":
+    if sys.flags.utf8_mode and "PYTHONUTF8" not in os.environ and IS_POSIX:
         return "utf" in (os.environ.get("LC_ALL") or os.environ.get("LANG", "")).lower()
     return "utf" in (sys.stdout.encoding or "").lower()

@@ -10,6 +10,7 @@ from tui.domain.text import N_, _
 from tui.system.config import MatriksConfig
 
 Answers = dict[str, Value]
+ALGOLAB_INTERVAL = Decimal("5.0")
 
 
 @dataclass(frozen=True)
@@ -78,7 +79,7 @@ def _algolab(before: Answers) -> Answers:
         | _secret(_("Where does the API key come from?"), "api_key")
         | _login(before)
         | _text(_("Sub-account, if not the active one"), before, "sub_account", "")
-        | {"request_interval": Decimal("5.0")}
+        | {"request_interval": ALGOLAB_INTERVAL}
     )
 
 

@@ -1,0 +1,63 @@
+"""Every call that Windows lacks. `mypy --platform win32` finds none outside this file."""
+
+# mypy: disable-error-code="attr-defined, no-any-return"
+
+import asyncio
+import atexit
+import os
+import signal
+import sys
+from collections.abc import Awaitable, Callable
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+
+IS_POSIX = os.name == "posix"
+
+Streams = tuple[asyncio.StreamReader, asyncio.StreamWriter]
+Serve = Callable[[asyncio.StreamReader, asyncio.StreamWriter], Awaitable[None]]
+
+
+def user_id() -> int:
+    return os.getuid()
+
+
+async def listen_on_path(address: Path, serve: Serve, limit: int) -> asyncio.Server:
+    return await asyncio.start_unix_server(serve, address, limit=limit)
+
+
+async def connect_to_path(address: Path, limit: int) -> Streams:
+    return await asyncio.open_unix_connection(address, limit=limit)
+
+
+def reopen_without_blocking(terminal: int) -> int:
+    """Opened anew, because the shell shares the flags of the inherited descriptor."""
+    return os.open(os.ttyname(terminal), os.O_WRONLY | os.O_NONBLOCK | os.O_NOCTTY)
+
+
+def survive_hang_ups() -> None:
+    """For good: the kernel and the shell each send one, and the second may come at any time."""
+    if IS_POSIX:
+        signal.signal(signal.SIGHUP, lambda *_: None)
+
+
+@cache
+def restore_echo_at_exit() -> None:
+    """A thread that is left waiting for a password would leave the shell's typing unseen."""
+    if not IS_POSIX:
+        return
+    import termios
+
+    def restore() -> None:
+        with suppress(termios.error, ValueError):
+            settings = termios.tcgetattr(sys.stdin)
+            if not settings[3] & termios.ECHO:
+                settings[3] |= termios.ECHO
+                termios.tcsetattr(sys.stdin, termios.TCSAFLUSH, settings)
+
+    atexit.register(restore)
+
+
+def is_readable_by_others(path: Path) -> bool:
+    """Windows keeps permissions elsewhere, and a user's own folder is private there."""
+    return IS_POSIX and bool(path.stat().st_mode & 0o044)
