@@ -49,7 +49,7 @@ def to_type():
         found += re.findall(r"^(?: {4})(?:\.venv/bin/)?(tahta\b.*)", text, re.MULTILINE)
         for block in re.findall(r"```(?:sh|bash|console)\n(.*?)```", text, re.DOTALL):
             found += re.findall(r"^(?:\$ )?(tahta\b.*)", block, re.MULTILINE)
-    return sorted({re.split(r" +[#>|] ", line)[0].strip() for line in found})
+    return sorted({re.match(r'(?:"[^"]*"|[^#>|])*', line)[0].strip() for line in found})
 
 
 def resolved(words):
