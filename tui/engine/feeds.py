@@ -24,7 +24,7 @@ class Feeds:
         self._store, self._tasks = store, tasks
         self._started = False
         self._feeds: dict[str, StreamFeed | TipFeed] = {
-            name: _tip_feed(name, config, store)
+            name: _tip_feed(name, config, store, options)
             if isinstance(config, TipConfig)
             else _stream_feed(name, config, store, options)
             for name, config in options.config.feeds.items()
@@ -75,7 +75,7 @@ def _stream_feed(
     )
 
 
-def _tip_feed(name: str, config: TipConfig, store: Store) -> TipFeed:
+def _tip_feed(name: str, config: TipConfig, store: Store, options: EngineOptions) -> TipFeed:
     sources = config.password, config.password_env, config.password_command
     return TipFeed(
         name,
@@ -84,4 +84,5 @@ def _tip_feed(name: str, config: TipConfig, store: Store) -> TipFeed:
         analytics_endpoints=list(filter(None, map(read_endpoint, config.analytics_endpoints))),
         username=config.username,
         password=Secret(f"feeds.{name}.password", *sources),
+        timing=options.tip,
     )

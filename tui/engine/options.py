@@ -8,6 +8,7 @@ from tui.api.control import Role
 from tui.connections.algolab.session import AlgoLabTiming
 from tui.connections.matriks.session import MatriksTiming
 from tui.connections.stream_timing import StreamTiming
+from tui.connections.tip.timing import TipTiming
 from tui.system.clock import Clock
 from tui.system.config import Config
 from tui.trading.timing import DeskTiming
@@ -25,5 +26,6 @@ class EngineOptions:
     clock: Clock = field(default_factory=Clock)
     desk: DeskTiming = field(default_factory=DeskTiming)
     stream: StreamTiming = field(default_factory=StreamTiming)
+    tip: TipTiming = field(default_factory=TipTiming)
     algolab: AlgoLabTiming = field(default_factory=AlgoLabTiming)
     matriks: MatriksTiming = field(default_factory=MatriksTiming)

@@ -82,6 +82,7 @@ class PushSocket:
 
     async def _connect(self, http: Http, token: str) -> str:
         """Until it ends; gives the reason."""
+        timing = self._session.timing
         try:
             async with _Direct(
                 f"ws{http.url.removeprefix('http')}/ws",
@@ -89,6 +90,9 @@ class PushSocket:
                 ssl=http.tls if http.url.startswith("https") else None,
                 proxy=None if http.local else True,
                 max_size=LONGEST_MESSAGE,
+                open_timeout=timing.reply,
+                ping_interval=timing.ping,
+                ping_timeout=timing.ping,
                 close_timeout=0.2,
             ) as socket:
                 await self._converse(socket, token)

@@ -34,6 +34,8 @@ class AlgoLabTiming:
     refresh_login: float = 600.0
     heartbeat: float = 120.0
     reconnect: float = 1.0
+    ping: float = 5.0
+    """Between pings, and for each one's answer: a dead socket is given up within twice this."""
 
 
 class Memory(Protocol):
