@@ -1,32 +1,78 @@
-"""`make soak`: the long bad-day campaign."""
+"""`make soak`: shows that each check can fail, then runs the long bad-day campaign."""
 
 import argparse
 import asyncio
 import shutil
+import sys
 import tempfile
 import time
+import traceback
 from pathlib import Path
 
-from tests.soak.campaign import Campaign
+from tests.soak.campaign import CONNECTIONS, NETWORK_FAULTS, Campaign
+from tests.soak.plants import PLANTS
 from tests.soak.pulse import BEAT
 
-parser = argparse.ArgumentParser(description=__doc__)
-parser.add_argument("--seed", type=int, default=1)
-parser.add_argument("--orders", type=int, default=10_000)
-parser.add_argument("--faults", type=int, default=1_000)
-asked = parser.parse_args()
-home, began = Path(tempfile.mkdtemp(prefix="tahta-soak-")), time.monotonic()
-print(f"Seed {asked.seed}. After a failure, the journal and the log stay in {home}", flush=True)
-campaign = Campaign(home, asked.seed)
-try:
-    asyncio.run(campaign.run(asked.orders, asked.faults))
-finally:
-    print(f"{time.monotonic() - began:.0f} s, {campaign.faults.total():,} faults")
+ROUNDS_TO_CATCH = 30
+
+
+def is_caught(name, seed):
+    plant = PLANTS[name]
+    rounds = 1 if "Traceback" in plant.complaint else ROUNDS_TO_CATCH
+    with tempfile.TemporaryDirectory(prefix="tahta-soak-") as home:
+        campaign, complaint = Campaign(Path(home), seed, name, patience=10), "none"
+        try:
+            asyncio.run(campaign.run(0, rounds, [plant.fault]))
+        except Exception as error:
+            failures = getattr(error, "exceptions", [error])
+            complaint = "".join(
+                line for one in failures for line in traceback.format_exception_only(one)
+            )
+    caught = plant.complaint in complaint
+    print(f"{'caught' if caught else 'MISSED'}: {name}", "" if caught else complaint, flush=True)
+    return caught
+
+
+def report(campaign, seconds):
+    print(f"{seconds:.0f} s, {campaign.faults.total():,} faults")
     for name, count in sorted(campaign.faults.items()) + sorted(campaign.counts.items()):
         print(f"{count:8,}  {name}")
     reached = sum(len(trader.broker.account.orders) for trader in campaign.traders)
     oldest = campaign.pulse.oldest_shown_live
     print(f"{reached:8,}  orders that reached a broker")
     print(f"{oldest:8,}  trades ({oldest * BEAT:.1f} s) behind: the oldest price shown as live")
-shutil.rmtree(home)
-print("No order lost or doubled, and no crash.")
+    print(" " * 16, *(f"{kind:>9}" for kind in NETWORK_FAULTS))
+    for name in CONNECTIONS:
+        print(f"{name:16}", *(f"{campaign.struck[kind, name]:9}" for kind in NETWORK_FAULTS))
+
+
+def soak(seed, orders, faults):
+    home, began = Path(tempfile.mkdtemp(prefix="tahta-soak-")), time.monotonic()
+    print(f"Seed {seed}. After a failure, the journal and the log stay in {home}", flush=True)
+    campaign = Campaign(home, seed)
+    try:
+        asyncio.run(campaign.run(orders, faults))
+    finally:
+        report(campaign, time.monotonic() - began)
+    shutil.rmtree(home)
+    if missed := campaign.missed():
+        sys.exit(f"Nothing went wrong, but it was too short for these to meet: {missed}")
+    print("No order lost or doubled, no stale price shown as live, and no crash.")
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--seed", type=int, default=1)
+    parser.add_argument("--orders", type=int, default=10_500)
+    parser.add_argument("--faults", type=int, default=1_050)
+    parser.add_argument("--only", choices=["plants", "campaign"])
+    asked = parser.parse_args()
+    plants = () if asked.only == "campaign" else PLANTS
+    if missed := [name for name in plants if not is_caught(name, asked.seed)]:
+        sys.exit(f"These planted faults went unnoticed: {', '.join(missed)}")
+    if asked.only != "plants":
+        soak(asked.seed, asked.orders, asked.faults)
+
+
+if __name__ == "__main__":
+    main()

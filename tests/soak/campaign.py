@@ -2,10 +2,11 @@
 
 import asyncio
 import random
+import re
 from collections import Counter
 from contextlib import AsyncExitStack, asynccontextmanager
 from datetime import datetime, time, timedelta
-from itertools import cycle
+from itertools import cycle, product
 
 from tests.soak.engine_process import EngineProcess, SharedClock
 from tests.soak.proxy import Proxy
@@ -21,12 +22,16 @@ FIRST_MORNING = datetime(2027, 1, 4, 11, 0, tzinfo=ISTANBUL)
 PATIENCE = 40
 NETWORK_FAULTS = ("drop", "stall", "half_open", "split", "glue", "garbage")
 FAULTS = (*NETWORK_FAULTS, "broker_fault", "clock_jump", "full_disk", "kill", "midnight")
+CONNECTIONS = ("stream", "tip", "tip analytics", "algolab HTTP", "algolab socket", "matriks")
+FEEDS = {"stream": "stream", "tip": "tip", "algolab": "algolab.data"}
 CLOCK_JUMPS = (3, -3, 600, -600, 3 * 3600, -3 * 3600, 24 * 3600, -24 * 3600)
 
 
 class Campaign:
-    def __init__(self, home, seed):
-        self._home, self._chance = home, random.Random(seed)
+    def __init__(self, home, seed, plant=None, patience=PATIENCE):
+        self._home, self._chance, self._patience = home, random.Random(seed), patience
+        self.struck = Counter()
+        """The rounds in which each network fault met each connection."""
         self.counts, self.faults, self.story = Counter(), Counter(), []
         self._clock = SharedClock(home / "true.clock")
         self._engine_clock = SharedClock(home / "engine.clock")
@@ -34,7 +39,8 @@ class Campaign:
         options = SimOptions(
             seed=seed, flow=False, tip=True, warrants=0, algolab_interval=0, clock=self._clock
         )
-        self._sim, self._screen, self._engine = Simulator(options), Screen(), EngineProcess(home)
+        self._sim, self._screen = Simulator(options), Screen()
+        self._engine = EngineProcess(home, plant)
         self.traders = [
             Trader(
                 name,
@@ -48,36 +54,39 @@ class Campaign:
         ]
         self.pulse = Pulse(self._sim.market)
 
-    async def run(self, orders, faults):
+    async def run(self, orders, faults, kinds=FAULTS):
         """Every kind of fault strikes once before any strikes twice."""
         async with AsyncExitStack() as stack:
             await self._open(stack)
             async with asyncio.TaskGroup() as group:
                 watching = group.create_task(self._watch_prices())
                 await self._recover()
-                for first in cycle(self._chance.sample(FAULTS, len(FAULTS))):
-                    if self.counts["orders taken"] >= orders and self.faults.total() >= faults:
+                for first in cycle(self._chance.sample(kinds, len(kinds))):
+                    enough = self.counts["orders taken"] >= orders and self.faults.total() >= faults
+                    if enough and set(kinds) <= set(self.faults):
                         break
                     await self._round(first)
                 watching.cancel()
         log = "".join(path.read_text() for path in (self._home / "logs").iterdir())
-        assert "Traceback" not in log, log[log.find("Traceback") :][:4000]
+        assert "Traceback" not in log, f"the log has a {log[log.find('Traceback') :][:4000]}"
 
     async def _open(self, stack):
         sim = await stack.enter_async_context(self._sim)
         sim.tip.begin()
         ports = {
             "stream": [sim.stream.port],
-            "tip": [*sim.tip.ports, sim.tip.analytics_port],
+            "tip": sim.tip.ports,
+            "tip analytics": [sim.tip.analytics_port],
             "algolab": [int(sim.algolab.url.rsplit(":", 1)[1].partition("/")[0])],
             "matriks": [sim.matriks.port],
         }
-        config, self._proxies = sim.config_text(), {name: [] for name in ports}
+        config = sim.config_text().replace("request_in", "market_data = true\nrequest_in")
+        self._proxies = {name: [] for name in ports}
         for name, port in [(one, port) for one in ports for port in ports[one]]:
-            proxy = await Proxy(port, random.Random(self._chance.random())).start()
+            proxy = await Proxy(name, port, random.Random(self._chance.random())).start()
             stack.push_async_callback(proxy.close)
             self._proxies[name].append(proxy)
-            config = config.replace(str(port), str(proxy.port))
+            config = re.sub(rf"(?<=[: ]){port}\b", str(proxy.port), config)
         (self._home / "config.toml").write_text(config)
         stack.push_async_callback(self._engine.close)
         stack.push_async_callback(self._screen.close)
@@ -105,6 +114,13 @@ class Campaign:
             await asyncio.sleep(self._chance.choice([0, 0, 0.05, 0.4]))
         await trading
         await self._recover()
+        met = set().union(*(proxy.struck for proxy in self._every_proxy()))
+        self.struck.update(met)
+        for proxy in self._every_proxy():
+            proxy.struck.clear()
+
+    def _every_proxy(self):
+        return [proxy for proxies in self._proxies.values() for proxy in proxies]
 
     async def _trade(self, trader, steps):
         for _step in range(steps):
@@ -113,7 +129,7 @@ class Campaign:
 
     @asynccontextmanager
     async def _network(self, kind):
-        names = self._chance.sample(list(self._proxies), self._chance.choice([1, 2, 4]))
+        names = self._chance.sample(list(self._proxies), self._chance.choice([1, 2, 3, 5]))
         if self.faults[kind] == 1:
             names = list(self._proxies)
         self.story.append(names)
@@ -121,8 +137,19 @@ class Campaign:
         for proxy in proxies:
             getattr(proxy, kind)()
         yield
+        if kind == "stall" and (self.faults[kind] == 1 or self._chance.random() < 0.3):
+            await self._until(lambda: self._shown_live(names))
+            self.counts["stalls held until they showed"] += 1
         for proxy in proxies:
             proxy.heal()
+
+    def _shown_live(self, stalled):
+        feeds = [feed for name, feed in FEEDS.items() if name in stalled]
+        up = [link.name for link in self._screen.overview.links if link.state == LinkState.UP]
+        found = {feed: "stalled, and shown as up" for feed in feeds if feed in up}
+        if len(feeds) == len(FEEDS) and self.pulse.beat_shown_live(self._screen.quote):
+            found["a price"] = "shown as live with every feed stalled"
+        return found
 
     @asynccontextmanager
     async def _broker_fault(self):
@@ -185,9 +212,8 @@ class Campaign:
 
     async def _recover(self, mend=False):
         if mend:
-            for proxies in self._proxies.values():
-                for proxy in proxies:
-                    proxy.heal()
+            for proxy in self._every_proxy():
+                proxy.heal()
             for trader in self.traders:
                 trader.broker.faults.clear()
                 trader.broker.release_reports()
@@ -201,6 +227,8 @@ class Campaign:
             found |= {row.name: "not read" for row in screen.overview.accounts if not row.loaded}
             if (self.pulse.beat_shown_live(screen.quote) or 0) < since:
                 found["no live price"] = screen.quote
+            for proxy in self._every_proxy():
+                found |= {f"{name} is half-open": "unnoticed" for name in proxy.unnoticed}
             for trader in self.traders:
                 found |= trader.differences()
             return found
@@ -209,6 +237,10 @@ class Campaign:
         for trader in self.traders:
             trader.check_nothing_is_doubled()
 
+    def missed(self):
+        """The network faults that never met a connection."""
+        return [pair for pair in product(NETWORK_FAULTS, CONNECTIONS) if not self.struck[pair]]
+
     async def _until(self, troubles):
         clock = self._clock.monotonic
         began = patient_until = clock()
@@ -216,7 +248,7 @@ class Campaign:
         while found := troubles():
             assert self._engine.running, "the engine crashed"
             assert "fault" not in self._screen.alarms, "the engine met a fault of its own"
-            assert clock() - began < PATIENCE, f"after {self.story[-8:]}: {found}"
+            assert clock() - began < self._patience, f"after {self.story[-8:]}: {found}"
             if clock() > patient_until:
                 patient_until = clock() + 0.2
                 for trader in self.traders:

@@ -8,6 +8,7 @@ import sys
 from datetime import timedelta
 from pathlib import Path
 
+from tests.soak.plants import PLANTS
 from tui import __version__
 from tui.api import wire
 from tui.api.client import Client
@@ -31,7 +32,7 @@ TIMINGS = {
         **RETRIES, settle=0.03, probe=0.2, silent=SILENT, give_up=0.6, already_connected=0.1
     ),
     "tip": TipTiming(**RETRIES, silent=SILENT, dead=0.6, settle=0.05, pace=0.5, day_over=0.2),
-    "algolab": AlgoLabTiming(reply=0.8, reconnect=0.02),
+    "algolab": AlgoLabTiming(reply=0.8, reconnect=0.02, ping=0.4),
     "matriks": MatriksTiming(
         handshake_pause=0.005, ready=0.6, reply=0.6, keep_alive=0.2, reconnect=0.02
     ),
@@ -55,14 +56,15 @@ class SharedClock(Clock):
 
 
 class EngineProcess:
-    def __init__(self, home):
-        self._home, self._process, self._standby = home, None, None
+    def __init__(self, home, plant):
+        self._home, self._plant = home, plant or ""
+        self._process = self._standby = None
 
     async def _spawn(self):
         pipe = asyncio.subprocess.PIPE
         root = Path(__file__).parents[2]
         return await asyncio.create_subprocess_exec(
-            sys.executable, "-m", __name__, self._home, stdin=pipe, cwd=root
+            sys.executable, "-m", __name__, self._home, self._plant, stdin=pipe, cwd=root
         )
 
     async def start(self):
@@ -104,16 +106,9 @@ class EngineProcess:
                 await process.wait()
 
 
-async def _serve(home):
-    import functools
-
-    import tui.connections.algolab.push_socket as ps
-    import tui.connections.tip.feed as tf
-
-    tf.TipFeed.__init__.__kwdefaults__["timing"] = TIMINGS.pop("tip")
-    ps._Direct = functools.partial(
-        ps._Direct, ping_interval=0.3, ping_timeout=0.6, open_timeout=0.8
-    )
+async def _serve(home, plant):
+    if plant:
+        PLANTS[plant].sow(TIMINGS)
     start_logging(home / "logs")
     config = parse_config((home / "config.toml").read_text())
     clock = SharedClock(home / "engine.clock")
@@ -123,4 +118,4 @@ async def _serve(home):
 
 
 if __name__ == "__main__" and sys.stdin.readline():
-    asyncio.run(_serve(Path(sys.argv[1])))
+    asyncio.run(_serve(Path(sys.argv[1]), sys.argv[2]))

@@ -7,8 +7,8 @@ from contextlib import suppress
 class Wire:
     """One connection through the proxy."""
 
-    def __init__(self, to_client, to_server):
-        self.to_client, self.to_server = to_client, to_server
+    def __init__(self, name, to_client, to_server):
+        self.name, self.to_client, self.to_server = name, to_client, to_server
         self.half_open = False
 
     def drop(self):
@@ -17,8 +17,10 @@ class Wire:
 
 
 class Proxy:
-    def __init__(self, port, chance):
-        self._upstream, self._chance = port, chance
+    def __init__(self, name, port, chance):
+        self._name, self._upstream, self._chance = name, port, chance
+        self.struck = set()
+        """Each fault that has met an open connection or its bytes, with the connection's name."""
         self._wires, self._tasks = [], set()
         self._flowing = asyncio.Event()
         self.heal()
@@ -34,6 +36,11 @@ class Proxy:
             task.cancel()
         await asyncio.gather(*self._tasks, return_exceptions=True)
 
+    @property
+    def unnoticed(self):
+        """The half-open connections that the client still holds."""
+        return [wire.name for wire in self._wires if wire.half_open]
+
     def heal(self):
         """A half-open connection stays so: only the client can get out of that."""
         self._manner = None
@@ -42,7 +49,7 @@ class Proxy:
     def drop(self):
         self._manner = "drop"
         for wire in self._wires:
-            wire.drop()
+            self._drop(wire)
 
     def stall(self):
         self._flowing.clear()
@@ -64,12 +71,18 @@ class Proxy:
         for wire in self._wires:
             self._babble(wire)
 
+    def _drop(self, wire):
+        self.struck.add(("drop", wire.name))
+        wire.drop()
+
     def _cut_off(self, wire):
+        self.struck.add(("half_open", wire.name))
         wire.half_open = True
         wire.to_server.transport.abort()
 
     def _babble(self, wire):
         if not (wire.half_open or wire.to_client.is_closing()):
+            self.struck.add(("garbage", wire.name))
             wire.to_client.write(self._chance.randbytes(self._chance.choice([1, 9, 300])))
 
     def _accept(self, reader, writer):
@@ -79,7 +92,7 @@ class Proxy:
 
     async def _carry(self, from_client, to_client):
         from_server, to_server = await asyncio.open_connection("127.0.0.1", self._upstream)
-        self._wires.append(wire := Wire(to_client, to_server))
+        self._wires.append(wire := Wire(self._name, to_client, to_server))
         try:
             await asyncio.gather(
                 self._pump(wire, from_client, to_server), self._pump(wire, from_server, to_client)
@@ -91,9 +104,14 @@ class Proxy:
     async def _pump(self, wire, reader, writer):
         with suppress(OSError):
             while data := await reader.read(2**20):
+                if wire.name == "algolab":
+                    wire.name += " socket" if data.startswith(b"GET") else " HTTP"
+                if not self._flowing.is_set():
+                    self.struck.add(("stall", wire.name))
                 await self._flowing.wait()
                 await self._pass_on(wire, data, writer)
                 if self._manner == "glue":
+                    self.struck.add(("glue", wire.name))
                     await asyncio.sleep(0.03)
         await self._flowing.wait()
         if not wire.half_open:
@@ -103,7 +121,7 @@ class Proxy:
         # A struck request has reached the server, so that its reply is what gets lost.
         if writer is wire.to_client and self._chance.random() < 0.4:
             if self._manner == "drop":
-                wire.drop()
+                self._drop(wire)
             elif self._manner == "half_open":
                 self._cut_off(wire)
             elif self._manner == "garbage":
@@ -111,6 +129,7 @@ class Proxy:
         while data and not (wire.half_open or writer.is_closing()):
             size = len(data)
             if self._manner == "split":
+                self.struck.add(("split", wire.name))
                 size = self._chance.randint(1, max(7, len(data) // 20))
             writer.write(data[:size])
             data = data[size:]

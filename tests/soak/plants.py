@@ -1,0 +1,106 @@
+"""Faults planted in the engine, one for each check of the campaign, to show that it can fail."""
+
+import asyncio
+import os
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+from tui.domain.broker import Fate
+from tui.domain.orders import Status
+from tui.storage.errors import StorageError
+from tui.storage.journal import Journal
+from tui.trading.dispatch.cancelling import Cancelling
+from tui.trading.dispatch.placing import Placing
+from tui.trading.holdings import Holdings
+from tui.trading.ledger import Ledger
+
+NEVER = 10**6
+
+
+@dataclass(frozen=True)
+class Plant:
+    sow: Callable[[dict], None]
+    """Runs in the engine's process, and may change its timings."""
+    fault: str
+    """The kind of round that brings it out."""
+    complaint: str
+
+
+def _resend(_timings):
+    async def send(self, order):
+        outcome = await self._outbox.broker.place(order)
+        if outcome.fate is Fate.UNKNOWN:
+            outcome = await self._outbox.broker.place(order)
+        self._record(order.id, outcome)
+
+    Placing._send = send
+
+
+def _forget_orders(_timings):
+    Journal.orders = lambda *_arguments: []
+
+
+def _miss_positions(_timings):
+    Holdings.listed = Holdings.pushed = lambda *_arguments: None
+
+
+def _never_time_out(name, *waits):
+    def sow(timings):
+        timings[name] = replace(timings[name], **dict.fromkeys(waits, NEVER))
+
+    return sow
+
+
+def _send_unjournalled(_timings):
+    Ledger.commit = Ledger.add
+
+
+def _journal_cancels_first(_timings):
+    cancel = Cancelling.cancel
+
+    def journalled(self, order, why=None):
+        if order.status is not Status.QUEUED:
+            self._ledger.commit(order)
+        cancel(self, order, why)
+
+    Cancelling.cancel = journalled
+
+
+def _die_on_a_failed_write(_timings):
+    write = Journal.write
+
+    def write_or_die(*arguments):
+        try:
+            write(*arguments)
+        except StorageError:
+            os._exit(1)
+
+    Journal.write = write_or_die
+
+
+def _log_a_traceback(_timings):
+    # As asyncio does for a callback that raises.
+    asyncio.get_running_loop().call_later(0.1, int, "planted")
+
+
+def _crash_a_task(_timings):
+    async def carry_out(*_arguments):
+        raise RuntimeError("planted")
+
+    Cancelling.carry_out = carry_out
+
+
+_DEAF_STREAM = _never_time_out("stream", "silent", "give_up")
+PLANTS = {
+    "resend after silence": Plant(_resend, "half_open", "has an order twice"),
+    "forget the journal": Plant(_forget_orders, "kill", ": lost"),
+    "ignore positions": Plant(_miss_positions, "split", "only at the broker"),
+    "trust a half-open stream": Plant(_DEAF_STREAM, "half_open", "trades old is shown as live"),
+    "trust a stalled TIP": Plant(_never_time_out("tip", "silent", "dead"), "stall", "shown as up"),
+    "never ping AlgoLab": Plant(_never_time_out("algolab", "ping"), "half_open", "unnoticed"),
+    "send with no journal": Plant(_send_unjournalled, "full_disk", "taken with no journal"),
+    "journal a cancel first": Plant(_journal_cancels_first, "full_disk", "not cancelled"),
+    "die": Plant(_die_on_a_failed_write, "full_disk", "the engine crashed"),
+    "crash a task": Plant(_crash_a_task, "split", "a fault of its own"),
+    "log a traceback": Plant(_log_a_traceback, "split", "the log has a Traceback"),
+}
