@@ -3,15 +3,13 @@
 Each Python gets a wheel built from the working tree, and then the last commit by way of git.
 """
 
-import os
 import shutil
 import subprocess
 import sys
-import termios
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from tests.cli.test_demo import COLUMNS, LINES, Terminal
+from tests.real_terminal import RealTerminal, bare_environment
 
 ROOT = Path(__file__).resolve().parents[1]
 PIP = ("-m", "pip", "--quiet", "--disable-pip-version-check")
@@ -28,38 +26,18 @@ def output_of(*command, **how):
     return ran.stdout.strip()
 
 
-def run_the_demo(tahta, env):
-    master, slave = os.openpty()
-    termios.tcsetwinsize(slave, (LINES, COLUMNS))
-    streams = {"stdin": slave, "stdout": slave, "stderr": slave}
-    process = subprocess.Popen(
-        [tahta, "demo"], **streams, env=env, cwd=env["HOME"], start_new_session=True
-    )
-    try:
-        terminal = Terminal(process, master)
-        assert terminal.shows(r"GARAN \d+[.,]\d\d", 120), terminal.text
-        assert terminal.quit() == 0, terminal.text
-    finally:
-        process.kill()
-        process.wait()
-        os.close(master)
-        os.close(slave)
-
-
 def check(environment, requirement, home):
     python, tahta = environment / "bin" / "python", environment / "bin" / "tahta"
     output_of(python, *PIP, "install", requirement, cwd=home)
-    env = {"HOME": str(home), "TERM": "xterm-256color", "LANG": "C.UTF-8"}
+    env = bare_environment(home)
 
     package, *themes = output_of(python, "-c", WHAT_IS_INSTALLED, env=env, cwd=home).split("\n")
     assert Path(package).is_relative_to(environment), package
-    assert {"day", "night"} <= set(themes), themes
+    assert set(themes) == {path.stem for path in ROOT.glob("themes/*.toml")}, themes
 
-    turkish = env | {"LANGUAGE": "tr"}
-    refusal = subprocess.run([tahta, "amend", "T1"], capture_output=True, env=turkish, cwd=home)
-    assert "ikisini" in refusal.stderr.decode(), refusal
-
-    run_the_demo(tahta, env)
+    with RealTerminal(tahta, "demo", env=env | {"LANGUAGE": "tr"}, cwd=home) as terminal:
+        terminal.sees(r"GARAN \d+,\d\d[\s\S]*Alış", 120)
+        assert terminal.quit() == 0, terminal.text
     # What the second way installs must not lean on what the first left.
     output_of(python, *PIP, "uninstall", "--yes", "tahta")
 

@@ -1,16 +1,13 @@
 import asyncio
 import logging
 import os
-import sys
-from pathlib import Path
 
 import pytest
 
 from tests.cli.here import Here, Ran
+from tests.real_terminal import TAHTA
 from tests.rig import toml
 from tui.system.clock import Clock
-
-TAHTA = str(Path(sys.executable).with_name("tahta"))
 
 
 class Home:

@@ -54,6 +54,7 @@ SymbolOption = Annotated[
 def screen_options(
     config: Config, symbol: str | None, setting: Setting | None = None
 ) -> "TerminalOptions":
+    from tui.system.terminal import is_multiplexed
     from tui.ui.errors import OptionsError
     from tui.ui.run import TerminalOptions, check_options
 
@@ -64,6 +65,7 @@ def screen_options(
         setting.account if setting else None,
         config.ladder_idle_seconds,
         theme_folder=setting.paths.config.parent / "themes" if setting else None,
+        link_is_hidden=is_multiplexed(),
     )
     try:
         check_options(options)

@@ -3,10 +3,13 @@
 import codecs
 import os
 import select
+import sys
 import threading
 from contextlib import suppress
 
-IS_POSIX = os.name == "posix"
+from tui.system.plain_signs import in_ascii
+from tui.system.posix import reopen_without_blocking
+
 _TURKISH_FALLBACK = "tahta-cp1254"
 _PATIENCE = 0.5
 
@@ -24,21 +27,26 @@ def lenient_decoder() -> codecs.IncrementalDecoder:
     return codecs.getincrementaldecoder("utf-8")(_TURKISH_FALLBACK)
 
 
+def is_multiplexed() -> bool:
+    """A multiplexer answers for the real terminal, and so hides the state of the link to it."""
+    return any(map(os.environ.get, ("TMUX", "STY", "ZELLIJ")))
+
+
 class Output:
     """Writes to a terminal that may hang up or stall. Neither may keep the program from ending."""
 
     def __init__(self, descriptor: int, ending: threading.Event) -> None:
         self._ending = ending
         self._gone = False
+        # Under the C locale this is true as well: SSH often leaves a UTF-8 terminal with that.
+        self._takes_utf8 = "utf" in getattr(sys.__stdout__, "encoding", "utf-8").lower()
         try:
-            # Opened anew, because the shell shares the flags of the inherited descriptor.
-            flags = os.O_WRONLY | os.O_NONBLOCK | os.O_NOCTTY
-            self._descriptor = os.open(os.ttyname(descriptor), flags)
+            self._descriptor = reopen_without_blocking(descriptor)
         except OSError:
             self._descriptor = os.dup(descriptor)
 
     def write(self, text: str) -> None:
-        data = memoryview(text.encode("utf-8", "replace"))
+        data = memoryview(text.encode("utf-8", "replace") if self._takes_utf8 else in_ascii(text))
         while data and not self._gone:
             try:
                 data = data[os.write(self._descriptor, data) :]

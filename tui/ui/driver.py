@@ -8,7 +8,7 @@ from textual.driver import Driver
 from textual.events import CursorPosition
 from textual.message import Message
 
-from tui.system import terminal
+from tui.system import posix, terminal
 
 _QUESTION = re.compile(r";(\d+)H\x1b\[6n")
 _QUESTION_WITHIN = 32
@@ -17,7 +17,7 @@ _LAST_ANSWER = 1.0
 
 def hardened_driver(ending: threading.Event) -> type[Driver] | None:
     """None where Textual's own choice stands."""
-    if not terminal.IS_POSIX:
+    if not posix.IS_POSIX:
         return None
     from textual.drivers import linux_driver
 

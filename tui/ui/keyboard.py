@@ -16,6 +16,8 @@ if TYPE_CHECKING:
     from tui.ui.app import TahtaApp
 
 LONGEST_GAP = 1.0
+LONGEST_SILENCE = 30.0
+"""Without a key, where the link is hidden. The next key may have been typed at a frozen screen."""
 _BEAT = 0.1
 # Keys typed into a stalled link arrive just after it clears.
 _STRAGGLERS = 0.25
@@ -42,6 +44,7 @@ class Keyboard:
             self._last_beat = monotonic()
             await asyncio.sleep(_BEAT)
             self._notice_gap()
+            self._notice_silence()
             self._terminal.tick()
 
     def press(self, press: Press) -> None:
@@ -130,6 +133,15 @@ class Keyboard:
         for ladder in self._terminal.panes.ladders:
             ladder.arming.disarm(_("the screen stalled"))
         self._close_confirmations()
+
+    def _notice_silence(self) -> None:
+        terminal = self._terminal
+        if not terminal.options.link_is_hidden or monotonic() - self.latest.time < LONGEST_SILENCE:
+            return
+        for ladder in terminal.panes.ladders:
+            ladder.arming.disarm(_("it was left idle"))
+        if terminal.dialogs.close_confirmations():
+            terminal.say(_("The confirmation was left idle, so it was closed."), Severity.WARNING)
 
     def _close_confirmations(self) -> None:
         if self._terminal.dialogs.close_confirmations():

@@ -14,3 +14,5 @@ class TerminalOptions:
     ladder_idle_seconds: float = 120
     theme_folder: Path | None = None
     """Where the user's own themes lie."""
+    link_is_hidden: bool = False
+    """Behind tmux and its like, a frozen link cannot be told from a trader who waits."""
