@@ -4,7 +4,7 @@ PYTHONS ?= python3.11 python3.12 python3.13
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c .ci/constraints.txt
 
-.PHONY: demo test lint screenshots soak fuzz messages check-install clean
+.PHONY: demo test lint screenshots bench soak fuzz messages check-install clean
 
 demo: .venv/.runtime
 	@$(BIN)/tahta demo
@@ -20,6 +20,9 @@ lint: .venv/.development
 
 screenshots: .venv/.development
 	$(BIN)/python -m tests.screenshots
+
+bench: .venv/.development
+	$(BIN)/python -m tests.benchmarks $(BENCH)
 
 soak: .venv/.development
 	$(BIN)/python -m tests.soak

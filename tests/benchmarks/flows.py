@@ -27,7 +27,7 @@ class Size:
     packets: int = 200_000
     rate: int | None = RATE
     """It decides how many shares the simulator lists."""
-    warrants: int = 9_300
+    warrants: int = 9_400
 
 
 @dataclass(frozen=True)

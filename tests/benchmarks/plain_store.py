@@ -52,6 +52,8 @@ class Trade:
 class Instrument:
     quote: dict = field(default_factory=dict)
     book: dict = field(default_factory=lambda: {"B": {}, "A": {}})
+    lesser_books: dict = field(default_factory=lambda: defaultdict(lambda: {"B": {}, "A": {}}))
+    """TIP repeats the top of the book, with less detail, in two more kinds of message."""
     queue: dict = field(default_factory=dict)
     tape: deque = field(default_factory=lambda: deque(maxlen=500))
     traded: Counter = field(default_factory=Counter)
@@ -168,8 +170,12 @@ class TipStore:
             instrument.terms = fields
         elif not kind.startswith("BD"):
             for (side, row), level in ranked.items():
-                size, orders = int(level.get("size") or 0), int(level.get("orders") or 0)
-                instrument.set_level(side, row, Decimal(level.get("price") or 0), size, orders)
+                book = instrument.book if kind == "z" else instrument.lesser_books[kind]
+                if price := level.get("price"):
+                    size, orders = int(level.get("size") or 0), int(level.get("orders") or 0)
+                    book[side][row] = Level(Decimal(price), size, orders)
+                else:
+                    book[side].pop(row, None)
             for tag, value in fields.items():
                 if tag in TIP_TAGS and value:
                     instrument.quote[TIP_TAGS[tag]] = Decimal(value)

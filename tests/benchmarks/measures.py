@@ -1,0 +1,140 @@
+"""Each measure of one app on one flow. It gives its figures by name."""
+
+import asyncio
+import sys
+from pathlib import Path
+from random import Random
+from statistics import median, quantiles
+from tempfile import TemporaryDirectory
+from time import monotonic
+
+from tests.benchmarks.flows import RATE
+from tests.benchmarks.script import SHOWN_AS
+from tests.benchmarks.stage import staged
+from tests.benchmarks.terminal import FRAME_END, Terminal
+
+FLOOD_RATE = 50_000
+SLOW_LINK = 256_000 / 8
+WARM_UP, SECONDS, RUN_OUT = 2, 10, 1
+ORDERS, BETWEEN_ORDERS = 100, 0.16
+_CLOCK_LINE = 0
+_ARM_THE_LADDER = b"l", b"\x1b[20~"
+_JOIN_THE_BID, _NEXT_SIZE = b",", b"n"
+
+
+async def under_load(who, flow, rate, link=None):
+    async with staged(who, flow) as stage:
+        await stage.settle()
+        terminal = stage.terminal
+        parts = [list(stage.script.steps(rate, each)) for each in (WARM_UP, SECONDS, RUN_OUT)]
+        terminal.bytes_a_second = link
+        await stage.play(parts[0])
+        began, cpu = monotonic(), terminal.cpu_seconds()
+        await stage.play(parts[1])
+        ended, cpu = monotonic(), terminal.cpu_seconds() - cpu
+        await stage.play(parts[2])
+        stopped = monotonic()
+    probes = {serial: at for serial, at in stage.probes_sent.items() if began <= at < ended}
+    delays = _delays(terminal, probes, stopped)
+    pooled = [delay for pane in delays.values() for delay in pane]
+    output, seconds = terminal.between(began, ended), ended - began
+    return {
+        "cpu": 100 * cpu / seconds,
+        "frames": output.count(FRAME_END) / seconds,
+        "output": len(output) / seconds / 1000,
+        "delay": 1000 * median(pooled),
+        "behind": 1000 * max(pooled),
+        **{pane: 1000 * median(each) for pane, each in delays.items()},
+    }
+
+
+def _delays(terminal, probes, stopped):
+    """By pane. A probe that was never shown counts until the run stopped, so for too little."""
+    shown = {pane: {} for pane in SHOWN_AS}
+    for time, lines in terminal.changes():
+        text = "\n".join(lines.values())
+        for pane, pattern in SHOWN_AS.items():
+            for found in pattern.finditer(text):
+                for serial, sent in probes.items():
+                    if serial <= int("".join(found.groups())) and sent <= time:
+                        shown[pane].setdefault(serial, time)
+    return {
+        pane: [times.get(serial, stopped) - sent for serial, sent in probes.items()]
+        for pane, times in shown.items()
+    }
+
+
+async def key_to_wire(who, flow):
+    async with staged(who, flow) as stage:
+        await stage.settle()
+        terminal, arrived = stage.terminal, stage.broker.orders_arrived
+        if who == "tahta":
+            for key in _ARM_THE_LADDER:
+                terminal.type(key)
+                await asyncio.sleep(0.2)
+            await terminal.sees("ARMED")
+        steps = list(stage.script.steps(FLOOD_RATE, WARM_UP + ORDERS * BETWEEN_ORDERS + RUN_OUT))
+        playing = asyncio.create_task(stage.play(steps))
+        pressed = await _press_keys(terminal, _JOIN_THE_BID if who == "tahta" else b"\r")
+        await playing
+        await terminal.until(lambda: len(arrived) == ORDERS, f"{ORDERS} orders")
+    delays = [1000 * (came - went) for went, came in zip(pressed, arrived, strict=True)]
+    return {"median": median(delays), "p99": quantiles(delays, n=100, method="inclusive")[98]}
+
+
+async def _press_keys(terminal, key):
+    """Another key comes between two orders, or Tahta would take the key to be held down."""
+    began, pressed, random = monotonic() + WARM_UP, [], Random(1)
+    for number in range(ORDERS):
+        due = began + (number + random.random() / 8) * BETWEEN_ORDERS
+        await asyncio.sleep(due - monotonic())
+        pressed.append(monotonic())
+        terminal.type(key)
+        await asyncio.sleep(BETWEEN_ORDERS / 2)
+        terminal.type(_NEXT_SIZE)
+    return pressed
+
+
+async def quiet(who, flow):
+    async with staged(who, flow) as stage:
+        await stage.settle()
+        terminal = stage.terminal
+        await stage.play(list(stage.script.steps(0, 2 * WARM_UP, probes=False)))
+        steps = list(stage.script.steps(0, SECONDS, probes=False))
+        began, cpu = monotonic(), terminal.cpu_seconds()
+        await stage.play(steps)
+        seconds, cpu = monotonic() - began, terminal.cpu_seconds() - cpu
+    redrawn = {y for time, lines in terminal.changes() if time >= began for y in lines}
+    if _CLOCK_LINE not in redrawn:
+        raise SystemExit("The clock stood still.")
+    return {"cpu": 100 * cpu / seconds, "lines": len(redrawn) - 1}
+
+
+async def first_frame(who, flow):
+    if who == "tahta":
+        async with staged(who, flow) as stage:
+            return await _time_first_frame(stage.terminal)
+    with (
+        TemporaryDirectory(prefix="tahta-bench-") as home,
+        Terminal((sys.executable, "-m", "tests.benchmarks.bare_app"), Path(home)) as terminal,
+    ):
+        return await _time_first_frame(terminal)
+
+
+async def _time_first_frame(terminal):
+    def shown_at():
+        return next((time for time, data in terminal.received if b"Watchlist" in data), None)
+
+    await terminal.until(shown_at, "the first frame")
+    return {"time": 1000 * (shown_at() - terminal.started)}
+
+
+async def memory(who, flow):
+    seconds = len(flow.packets) // RATE
+    async with staged(who, flow) as stage:
+        await stage.settle()
+        await stage.flood(stage.script.steps(RATE, seconds, probes=False))
+        first = stage.terminal.resident_megabytes()
+        await stage.flood(stage.script.steps(RATE, 9 * seconds, probes=False))
+        last = stage.terminal.resident_megabytes()
+    return {"first": first, "last": last, "growth": last / first}

@@ -1,0 +1,124 @@
+"""The rows of the report: what is measured, and what each figure is held to."""
+
+import asyncio
+import json
+import subprocess
+import sys
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from statistics import median
+
+from tests.benchmarks import measures
+from tests.benchmarks.flows import RATE, Flows
+
+CONTESTANTS = "tahta", "plain"
+
+
+@dataclass(frozen=True)
+class Figure:
+    name: str
+    title: str
+    target: str = ""
+    holds: Callable[[float, float], bool] | None = None
+    """Of Tahta's figure and the baseline's."""
+
+
+@dataclass(frozen=True)
+class Row:
+    title: str
+    measure: Callable[[str, Flows, str], dict]
+    figures: tuple[Figure, ...]
+    runs: int = 1
+    any_flow: bool = False
+    """No packet of the flow is played, so one source will do."""
+
+    def take(self, flows, source, contestants=CONTESTANTS):
+        """The medians. Runs alternate, so that a busy machine slows both alike."""
+        runs = [[self.measure(who, flows, source) for who in contestants] for _ in range(self.runs)]
+        if len({one.pop("books", None) for run in runs for one in run}) > 1:
+            raise SystemExit("The two stores ended with different books.")
+        return [
+            {name: median(one[name] for one in own) for name in own[0]}
+            for own in zip(*runs, strict=True)
+        ]
+
+
+def _decoding(protocol, who, flows, source):
+    module, path = "tests.benchmarks.decoding", flows.path(source, protocol)
+    return json.loads(subprocess.check_output([sys.executable, "-m", module, who, protocol, path]))
+
+
+def _live(measure, *arguments):
+    return lambda who, flows, source: asyncio.run(measure(who, flows.get(source), *arguments))
+
+
+def _part(name, title, parts):
+    return Figure(name, title, f"≤ 1/{parts} ×", lambda ours, plain: ours <= plain / parts)
+
+
+def _under(name, title, limit):
+    return Figure(name, title, f"< {limit}", lambda ours, _plain: ours < limit)
+
+
+_RATE = Figure("rate", "packets a second", "≥ 3 ×", lambda ours, plain: ours >= 3 * plain)
+_CPU, _FRAMES, _OUTPUT = "% of a core", "frames a second", "kB/s to the terminal"
+_BEHIND = _under("behind", "ms behind, at worst", 500)
+
+ROWS = {
+    "stream": Row("Stream Server, into the store", partial(_decoding, "stream"), (_RATE,), runs=3),
+    "tip": Row("TIP, into the store", partial(_decoding, "tip"), (_RATE,), runs=3),
+    "busy": Row(
+        "10,000 packets a second",
+        _live(measures.under_load, RATE),
+        (
+            _part("cpu", _CPU, 3),
+            _part("delay", "ms from packet to screen, median", 4),
+            *(Figure(pane, f"  in the {pane}") for pane in ("ladder", "tape", "watchlist")),
+            _part("output", _OUTPUT, 4),
+            Figure("frames", _FRAMES),
+        ),
+    ),
+    "link": Row(
+        "10,000 a second, on a 256 kbit/s link",
+        _live(measures.under_load, RATE, measures.SLOW_LINK),
+        (_BEHIND, Figure("frames", _FRAMES), Figure("output", _OUTPUT)),
+    ),
+    "flood": Row(
+        "50,000 packets a second",
+        _live(measures.under_load, measures.FLOOD_RATE),
+        (
+            _BEHIND,
+            Figure("frames", _FRAMES, "≥ 15", lambda ours, _plain: ours >= 15),
+            _under("output", _OUTPUT, 60),
+            Figure("cpu", _CPU),
+        ),
+    ),
+    "keys": Row(
+        "Key press to order on the wire, at 50,000 a second",
+        _live(measures.key_to_wire),
+        (_part("median", "ms, median", 20), _part("p99", "ms, 99th percentile", 5)),
+    ),
+    "quiet": Row(
+        "A quiet market",
+        _live(measures.quiet),
+        (_under("cpu", _CPU, 2), _under("lines", "lines redrawn besides the clock's", 1)),
+        any_flow=True,
+    ),
+    "start": Row(
+        "First frame, beside a bare Textual app",
+        _live(measures.first_frame),
+        (Figure("time", "ms", "≤ 2 ×", lambda ours, bare: ours <= 2 * bare),),
+        runs=5,
+        any_flow=True,
+    ),
+    "memory": Row(
+        "Memory",
+        _live(measures.memory),
+        (
+            _under("first", "MB after the flow", 300),
+            _under("last", "MB after ten times the packets", 300),
+            Figure("growth", "growth", "≤ 1.2", lambda ours, _plain: ours <= 1.2),
+        ),
+    ),
+}
