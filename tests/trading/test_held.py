@@ -263,17 +263,37 @@ async def test_a_stop_that_fails_raises_an_alarm_that_outlives_a_restart(desk):
     assert len(sales(desk)) == 1
 
 
-async def test_a_failed_stop_raises_no_alarm_for_a_position_opened_after_a_flatten(desk):
+@pytest.mark.parametrize("closed", ["by a flatten", "by an order", "elsewhere"])
+async def test_a_failed_stop_raises_no_alarm_for_a_position_opened_anew(desk, closed):
     stop = await desk.place(STOP)
     desk.broker.faults.add(Fault.REFUSE, on="place")
     desk.trade_at("THYAO", "311")
+    await desk.reaches(stop, "rejected")
     await until(lambda: f"{stop.id}," in desk.alarms)
-    await desk.submit(commands.Flatten("THYAO", wait=True))
+    if closed == "by a flatten":
+        await desk.submit(commands.Flatten("THYAO", wait=True))
+    elif closed == "by an order":
+        await desk.place("sell 500 THYAO 308")
+    else:
+        desk.broker.place_elsewhere("THYAO", "sell", 500, D(308))
     await desk.holds("THYAO", 0)
+    await until(lambda: desk.now(stop).hold.outlived)
     await desk.place("buy 10 THYAO 313")
     await desk.holds("THYAO", 10)
     await desk.restart()
     assert "UNPROTECTED" not in desk.alarms
+
+
+async def test_a_position_that_only_seemed_closed_does_not_end_the_alarm(desk):
+    stop = await desk.place(STOP)
+    desk.broker.faults.add(Fault.REFUSE, on="place")
+    desk.trade_at("THYAO", "311")
+    await desk.reaches(stop, "rejected")
+    await until(lambda: f"{stop.id}," in desk.alarms)
+    del desk.account.holdings["THYAO"]
+    desk.engine.desk.accounts[desk.name].custody.review()
+    await desk.holds("THYAO", 500)
+    await until(lambda: f"{stop.id}," in desk.alarms)
 
 
 async def test_a_stop_that_the_market_has_gapped_through_raises_the_alarm(make_rig):

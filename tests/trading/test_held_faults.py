@@ -112,21 +112,32 @@ class Protecting(Machine):
         )
 
     def _silent_failures(self):
-        """Every stop is watching, done, ended on purpose, or named in an alarm."""
-        alarms, flat = self.rig.alarms, not self.broker.account.held(FUTURE)
-        orders = self.rig.account.orders.values()
-        flattens = [one for one in orders if one.hold and one.hold.role == "flatten"]
-        flattened = [one.created for one in flattens if one.status == "filled"]
         return [
             order
-            for order in orders
+            for order in self.rig.account.orders.values()
             if order.hold
-            and order.hold.role != "target"
-            and not (order.finished and any(order.created < time for time in flattened))
-            and not (order.status == "held" and order.hold.armed and not order.hold.fired)
-            and not (order.status == "filled" or order.cancel_wanted or (flat and order.finished))
-            and f"UNPROTECTED on {self.rig.name}: {order.id}," not in alarms
+            and not self._needs_no_alarm(order, order.hold)
+            and f"UNPROTECTED on {self.rig.name}: {order.id}," not in self.rig.alarms
         ]
+
+    def _needs_no_alarm(self, order, hold):
+        """It is watching, done, ended on purpose, or its position has gone since."""
+        if order.status == "filled" or order.cancel_wanted:
+            return True
+        if order.status == "held":
+            return hold.armed and not hold.fired
+        if not order.finished:
+            return hold.role == "target" and order.status != "unknown"
+        return hold.is_exit and self._was_closed_since(order.created)
+
+    def _was_closed_since(self, moment):
+        """By the broker's own record of fills."""
+        account = self.broker.account
+        held = account.held(FUTURE)
+        for fill in reversed(account.fills):
+            if held and fill.time >= moment:
+                held -= fill.lots
+        return held == 0
 
 
 def drive(broker_name):

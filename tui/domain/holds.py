@@ -46,6 +46,8 @@ class Hold(Struct, frozen=True):
     fired: bool = False
     covered: bool = False
     """The position that it protects has been seen."""
+    outlived: bool = False
+    """It failed, and its position has been closed since: any later one is not its business."""
 
     @property
     def lots(self) -> int:

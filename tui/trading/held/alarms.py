@@ -11,6 +11,10 @@ from tui.trading.ledger import Ledger
 from tui.trading.timing import DeskTiming
 
 
+def has_failed(order: Order) -> bool:
+    return order.finished and not order.cancel_wanted and order.status is not Status.FILLED
+
+
 class Alarms:
     def __init__(
         self, broker: Broker, ledger: Ledger, exposure: Exposure, timing: DeskTiming
@@ -64,7 +68,7 @@ class Alarms:
         return (why, timing.blind) if why else None
 
     def _failure(self, order: Order, hold: Hold) -> tuple[str, float] | None:
-        if order.cancel_wanted or order.status is Status.FILLED:
+        if not has_failed(order) or hold.outlived:
             return None
         if hold.is_exit and hold.covered and self._exposure.closable(order) == 0:
             return None

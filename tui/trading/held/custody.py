@@ -15,7 +15,7 @@ from tui.storage.errors import StorageError
 from tui.system.tasks import Tasks
 from tui.trading.dispatch.dispatcher import Dispatcher
 from tui.trading.exposure import Exposure
-from tui.trading.held.alarms import Alarms
+from tui.trading.held.alarms import Alarms, has_failed
 from tui.trading.held.firing import Firing
 from tui.trading.held.lookout import Lookout
 from tui.trading.held.planning import Planner
@@ -137,9 +137,11 @@ class Custody:
 
     def _is_surplus(self, order: Order) -> bool:
         hold, exposure = order.hold, self._exposure
-        if hold is None or order.finished or order.cancel_wanted:
+        if hold is None or order.cancel_wanted:
             return False
         closable = exposure.closable(order)
+        if has_failed(order):
+            return hold.is_exit and hold.covered and closable == 0 and not hold.outlived
         if order.status in RESTING:
             return hold.is_exit and closable is not None and self._exiting(order) > closable
         if order.status is not Status.HELD or hold.fired:
@@ -156,7 +158,7 @@ class Custody:
 
     async def _verify(self, order: Order) -> None:
         """Reports arrive in any order, so only fresh lists may end a protection."""
-        priority = Priority.ASKED if order.status is Status.HELD else Priority.EXIT
+        priority = Priority.EXIT if order.status in RESTING else Priority.ASKED
         try:
             if not await self._exposure.read(order, priority):
                 await asyncio.sleep(self._timing.retry)
@@ -168,6 +170,9 @@ class Custody:
             self._verifying.discard(order.id)
 
     def _retire(self, order: Order, hold: Hold) -> None:
+        if order.finished:
+            self._ledger.update(order.id, hold=replace(hold, outlived=True))
+            return
         if order.status is Status.HELD:
             self._dispatcher.cancel(order, _("It has nothing left to protect."))
             return
