@@ -8,7 +8,7 @@ from contextlib import AsyncExitStack, asynccontextmanager
 from datetime import datetime, time, timedelta
 from itertools import cycle, product
 
-from tests.soak.engine_process import EngineProcess, SharedClock
+from tests.soak.engine_process import SILENT, EngineProcess, SharedClock
 from tests.soak.proxy import Proxy
 from tests.soak.pulse import BEAT, Pulse
 from tests.soak.screen import Screen
@@ -73,6 +73,7 @@ class Campaign:
     async def _open(self, stack):
         sim = await stack.enter_async_context(self._sim)
         sim.tip.begin()
+        sim.tip.heartbeat_interval = SILENT / 3
         ports = {
             "stream": [sim.stream.port],
             "tip": sim.tip.ports,

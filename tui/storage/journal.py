@@ -79,11 +79,11 @@ class Journal(Database):
             ]
 
     def ended_near(self, account: str, today: date) -> list[Order]:
-        """Orders that ended on the days around this one, oldest first."""
-        span = [str(today + timedelta(days=days)) for days in (-DAYS_NEAR, DAYS_NEAR, 0)]
+        """Orders that ended on this day or those around it, oldest first."""
+        span = [str(today + timedelta(days=days)) for days in (-DAYS_NEAR, DAYS_NEAR)]
         with self._reading():
             rows = self._db.execute(
-                "SELECT body FROM orders WHERE day BETWEEN ? AND ? AND day != ? "
+                "SELECT body FROM orders WHERE day BETWEEN ? AND ? "
                 "AND +open = 0 AND +account = ? ORDER BY rowid",
                 (*span, account),
             )

@@ -99,9 +99,15 @@ class Ledger:
                 self.add(replace(order, filled_before_today=0, value_before_today=Decimal(0)))
             elif self.today > before:
                 self._carry_over(order, before)
+        with suppress(StorageError):
+            for order, _day in self.journal.orders(self.account.name, self.today):
+                # One that the jump made to expire may still work, and returns with the lists.
+                if order.finished and order.status is not Status.EXPIRED:
+                    self.orders.setdefault(order.id, order)
+        self._publish()
 
     def put_away(self, report: OrderReport) -> Order | None:
-        """The order of another day that this report is about."""
+        """The order that this report is about, which a change of day took off the list."""
         if self._other_days is None:
             self._other_days = {}
             with suppress(StorageError):
