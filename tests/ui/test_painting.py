@@ -100,7 +100,7 @@ def test_outside_text_cannot_reach_the_terminal_as_a_sequence():
 
 
 @pytest.mark.parametrize("theme", theme_files())
-def test_in_sixteen_colours_a_rise_is_green_a_fall_red_and_nothing_vanishes(theme):
+def test_in_sixteen_colours_a_rise_and_a_fall_keep_their_hues_and_nothing_vanishes(theme):
     inks = ("up", "down", "text", "muted", "accent", "warning")
     grounds = ("background", "surface", "cursor", "bid_bar", "ask_bar")
     looks = [f"{ink} on_{ground}" for ground in grounds for ink in inks]
@@ -108,5 +108,7 @@ def test_in_sixteen_colours_a_rise_is_green_a_fall_red_and_nothing_vanishes(them
     terminal = Terminal("standard", load_theme(theme), (len(looks), 1))
     assert "38;" not in terminal.write(*(("x", look) for look in looks))
     cells = terminal.screen.buffer[0]
-    assert [cells[x].fg.removeprefix("bright") for x in (0, 1)] == ["green", "red"]
+    # pyte calls the terminal's yellow brown.
+    hues = ["cyan", "brown"] if theme == "colour-blind" else ["green", "red"]
+    assert [cells[x].fg.removeprefix("bright") for x in (0, 1)] == hues
     assert [look for x, look in enumerate(looks) if cells[x].fg == cells[x].bg] == []

@@ -63,6 +63,7 @@ def test_a_terminal_that_is_not_utf8_gets_ascii_in_the_same_cells(pty, tmp_path)
         plain.until(lambda: not pty.read() and figures(plain) == figures(pty))
         assert plain.output.isascii()
         assert not re.search(rb"\x1b\[(\d+;)*(3|4|9|10)[0-8](;\d+)*m", plain.output)
+        assert plain.quit() == 0
 
 
 def figures(pty):

@@ -4,6 +4,7 @@ import asyncio
 from typing import TYPE_CHECKING
 
 from rich.segment import Segment
+from rich.style import Style
 from textual.geometry import Region
 from textual.strip import Strip
 from textual.widget import Widget
@@ -80,7 +81,8 @@ class Canvas(Widget):
 
     def render_line(self, y: int) -> Strip:
         if self.terminal.painter.active:
-            return Strip.blank(self.area.width)
+            # Under NO_COLOR, Textual fails on a strip with no style.
+            return Strip.blank(self.area.width, Style.null())
         if y not in self._strips:
             line = self.lines[y] if y < len(self.lines) else []
             theme = self.terminal.look
