@@ -4,7 +4,7 @@ PYTHONS ?= python3.11 python3.12 python3.13
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c .ci/constraints.txt
 
-.PHONY: demo test lint screenshots bench soak fuzz messages check-install clean
+.PHONY: demo test lint screenshots bench soak fuzz messages check-ssh check-install clean
 
 demo: .venv/.runtime
 	@$(BIN)/tahta demo
@@ -34,7 +34,11 @@ fuzz: .venv/.development
 messages: .venv/.development
 	$(BIN)/python -m tests.messages
 
+check-ssh: .venv/.development
+	$(BIN)/pytest -n 4 -rP tests/remote/over_ssh.py
+
 check-install: .venv/.development
+	$(BIN)/mypy --platform win32
 	$(BIN)/python -m tests.check_install $(PYTHONS)
 
 clean:

@@ -93,6 +93,16 @@ def test_a_pages_configs_commands_targets_and_links_exist(page):
             assert anchor in slugs, f"{link}#{anchor}"
 
 
+def test_the_architecture_page_names_every_folder():
+    folders = {path.name for path in ROOT.glob("tui/[!_.]*") if path.is_dir()}
+    table = PAGES["docs/architecture.md"].partition("\n## ")[0]
+    assert set(re.findall(r"^\| `(\w+)` \|", table, re.MULTILINE)) == folders
+
+
+def test_the_readme_leads_to_every_page():
+    assert [page for page in PAGES if f"]({page}" not in PAGES["README.md"]] == ["README.md"]
+
+
 @pytest.fixture(scope="module")
 def sim():
     with simulator(warrants=8) as running:
