@@ -26,6 +26,7 @@ from tui.api.control import (
 from tui.api.snapshot import Snapshot
 from tui.api.studies.chart import Chart
 from tui.api.studies.dealers import MemberTotals
+from tui.connections.replay import check_capture
 from tui.connections.tip.timing import TipTiming
 from tui.domain.verdicts import Cause, RefusalError, Remedy
 from tui.engine.attachment import Attachment
@@ -110,6 +111,7 @@ async def test_a_replay_ends_in_the_state_of_the_live_run(only, tmp_path, feeds)
     assert {11, 12, 23, 24} <= {row.quantity for row in expected["tape"]}
     assert expected["GARAN"]["bids"]
     assert await replayed(path) == expected
+    assert check_capture(path) == SYMBOLS
     content = gzip.decompress(path.read_bytes())
     assert content.startswith(b"TAHTA RECORDING 1\n")
     secrets = [one.get("password") for one in rig.config["feeds"].values()]

@@ -218,8 +218,7 @@ def replay(
         first = symbol or setting.symbol or next(iter(symbols), None)
         options = _options(config, first, setting)
         start_logging(setting.paths.logs)
-        for found in symbols:
-            Shell(api).submit(commands.AddSymbols((found,)))
+        Shell(api).submit(commands.AddSymbols(symbols))
         _show(api, options)
 
 

@@ -51,9 +51,9 @@ class Recorder:
             raise RefusalError(message, Cause.INPUT)
         path = _next_free(Path(command.path)) if command.continued else Path(command.path)
         feeds = {name: tap.kind for name, tap in self._taps.items()}
-        self.spool = Spool(
-            path, write_heading(Heading(__version__, self._store.clock.now(), feeds))
-        )
+        symbols = self._store.watchlists.symbols(None)
+        heading = Heading(__version__, self._store.clock.now(), feeds, symbols=symbols)
+        self.spool = Spool(path, write_heading(heading))
         log.info("Recording to %s", path)
         self._owner = command.process if command.process in self._clients else None
         self._states = {}
@@ -63,8 +63,7 @@ class Recorder:
             tap.sink = partial(self._write, place)
             tap.on_open()
         # Only TIP sends whole books unasked.
-        lists = self._store.watchlists
-        self._releases = list(map(self._store.market.want_book, lists.symbols(lists.chosen)))
+        self._releases = list(map(self._store.market.want_book, symbols))
         return path
 
     async def stop(self) -> None:

@@ -1,13 +1,15 @@
 """What a file is, from its first bytes."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from itertools import islice
 
 from tui.connections.reels.capture import Capture
-from tui.domain.events import InstrumentEvent, MarketEvent
+from tui.domain.events import GreeksChanged, InstrumentEvent, MarketEvent
 from tui.domain.json_rows import Unreadable
 from tui.domain.text import _
+from tui.domain.verdicts import RefusalError
+from tui.domain.watchlists import MAX_SYMBOLS, read_symbol
 from tui.protocols.algolab.pushes import read_push
 from tui.protocols.recording import format as recording
 from tui.protocols.recording.format import DamagedError, Heading, Kind, TooNewError
@@ -32,10 +34,22 @@ def heading_of(source: Unpacked) -> Heading | None:
 
 
 def first_symbols(source: Unpacked) -> tuple[str, ...]:
-    """Raises `UnreadableError` for a file that holds no market."""
-    events = list(_recorded(source.head)) if heading_of(source) else _captured(source)
-    codes = dict.fromkeys(event.key[1] for event in events if isinstance(event, InstrumentEvent))
-    return tuple(islice(codes, FIRST_SYMBOLS))
+    """Those to open a replay on. Raises `UnreadableError` for a file that holds no market."""
+    if (heading := heading_of(source)) and heading.symbols:
+        return _well_formed(heading.symbols, MAX_SYMBOLS)
+    events = list(_recorded(source.head)) if heading else _captured(source)
+    about = [event for event in events if isinstance(event, InstrumentEvent)]
+    # A Stream Server begins with the greeks of every warrant.
+    about.sort(key=lambda event: isinstance(event, GreeksChanged))
+    return _well_formed((event.key[1] for event in about), FIRST_SYMBOLS)
+
+
+def _well_formed(codes: Iterable[str], most: int) -> tuple[str, ...]:
+    symbols = []
+    for code in islice(dict.fromkeys(codes), most):
+        with suppress(RefusalError):
+            symbols.append(read_symbol(code))
+    return tuple(symbols)
 
 
 def _captured(source: Unpacked) -> list[MarketEvent]:

@@ -35,6 +35,8 @@ class Heading(Struct, frozen=True):
     """In the order of their rank."""
     timed: bool = True
     """False for a download, whose pace is in its messages' own times."""
+    symbols: tuple[str, ...] = ()
+    """The watchlist that was chosen, whose books were asked for."""
 
 
 class Kind(StrEnum):

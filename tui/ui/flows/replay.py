@@ -65,7 +65,7 @@ class Replaying:
                 case Refusal(message=text, remedy=Remedy.FORCE), JumpReplay(to=to):
                     go_back = partial(self._jump_to, to, force=True)
                     terminal.dialogs.open(
-                        Question(terminal, _("Jump"), text, _("go back"), go_back)
+                        Question(terminal, _("Jump"), text, _("start afresh"), go_back)
                     )
                 case Refusal(message=text), _:
                     terminal.say(text, Severity.WARNING)
