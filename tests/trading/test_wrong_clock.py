@@ -4,10 +4,19 @@ from datetime import timedelta
 
 import pytest
 
+from tests.rig import FUTURE, until
 from tui.sim.faults import Fault
 
+pytestmark = pytest.mark.parametrize("days", [1, -1])
 
-@pytest.mark.parametrize("days", [1, -1])
+
+def jump_and_return(desk, days):
+    """The loop gets no turn meanwhile, so the simulator never sees the other day."""
+    for jump in (days, -days):
+        desk.clock.move_to(desk.clock.now() + timedelta(days=jump))
+        desk.engine.desk.accounts[desk.name].tick()
+
+
 async def test_orders_keep_their_ids_and_a_fill_counts_once(desk, days):
     filled = await desk.place("buy 100 GARAN 65")
     working = await desk.place("buy 7 GARAN 64.50")
@@ -15,15 +24,30 @@ async def test_orders_keep_their_ids_and_a_fill_counts_once(desk, days):
     rejected = await desk.reaches((await desk.send("buy 3 GARAN 64")).order, "rejected")
     desk.broker.fill(filled.broker_id, 100)
     await desk.reaches(filled, "filled")
-    # The loop gets no turn meanwhile, so the simulator never sees the other day.
-    for jump in (days, -days):
-        desk.clock.move_to(desk.clock.now() + timedelta(days=jump))
-        desk.engine.desk.accounts[desk.name].tick()
+    jump_and_return(desk, days)
     for step in (desk.refresh, desk.restart):
         await step()
-        found = {one.id: (one.status, one.filled) for one in desk.account.orders.values()}
-        assert found == {
+        assert {one.id: (one.status, one.filled) for one in desk.account.orders.values()} == {
             filled.id: ("filled", 100),
             working.id: ("working", 0),
             rejected.id: ("rejected", 0),
         }
+
+
+async def test_yesterdays_order_that_filled_today_keeps_each_days_share(make_rig, days):
+    desk = await make_rig("matriks", feed=False)
+    order = await desk.place(f"buy 5 {FUTURE} 310 gtc")
+    desk.broker.fill(order.broker_id, 2)
+    await desk.reaches(order, "partly_filled")
+    desk.clock.move_to(desk.clock.now() + timedelta(days=1))
+    desk.sim.market.follow_calendar()
+    await until(lambda: desk.now(order).filled_before_today == 2)
+    desk.broker.fill(order.broker_id, 3)
+    await desk.reaches(order, "filled")
+    jump_and_return(desk, days)
+    for step in (desk.refresh, desk.restart):
+        await step()
+        found = [
+            (one.id, one.filled, one.filled_before_today) for one in desk.account.orders.values()
+        ]
+        assert found == [(order.id, 5, 2)]

@@ -17,7 +17,7 @@ from tui.domain.positions import fill_between
 from tui.domain.reports import Alarm, Severity
 from tui.domain.text import _
 from tui.storage.errors import StorageError
-from tui.storage.journal import IDENTITY, Journal
+from tui.storage.journal import DAYS_NEAR, IDENTITY, Journal
 from tui.store.accounts import Account
 from tui.store.store import Store
 from tui.system.secrets import redact
@@ -47,6 +47,8 @@ class Ledger:
         self.revision = 0
         self._touched: dict[str, int] = {}
         self._other_days: dict[tuple[str, str | None], Order] | None = None
+        self._days_left: dict[date, dict[str, Order]] = {}
+        """The orders of the last few days as each ended, since the clock may return to one."""
         self.today = store.clock.now().date()
         if not self.belongs_to(account.capabilities.identity):
             self._load()
@@ -62,6 +64,7 @@ class Ledger:
         for order_id in self.orders:
             self.store.notices.clear(f"unknown:{order_id}")
         self.orders.clear()
+        self._days_left.clear()
         if self.flag(IDENTITY) == identity:
             self._load()
         return True
@@ -94,17 +97,18 @@ class Ledger:
         before, self.today = self.today, self.store.clock.now().date()
         self._other_days = None
         self.account.fills.clear()
-        for order in list(self.orders.values()):
-            if order.created.date() >= self.today:
+        as_left = self._days_left.pop(self.today, {})
+        self._days_left = dict([*self._days_left.items(), (before, dict(self.orders))][-DAYS_NEAR:])
+        # An order that the jump made to expire may still work, so only the lists bring it back.
+        back = {key: order for key, order in as_left.items() if order.finished} | self.orders
+        for order in back.values():
+            if was := as_left.get(order.id):
+                lots, value = was.filled_before_today, was.value_before_today
+                self.add(replace(order, filled_before_today=lots, value_before_today=value))
+            elif order.created.date() >= self.today:
                 self.add(replace(order, filled_before_today=0, value_before_today=Decimal(0)))
             elif self.today > before:
                 self._carry_over(order, before)
-        with suppress(StorageError):
-            for order, _day in self.journal.orders(self.account.name, self.today):
-                # One that the jump made to expire may still work, and returns with the lists.
-                if order.finished and order.status is not Status.EXPIRED:
-                    self.orders.setdefault(order.id, order)
-        self._publish()
 
     def put_away(self, report: OrderReport) -> Order | None:
         """The order that this report is about, which a change of day took off the list."""
@@ -166,7 +170,8 @@ class Ledger:
         """The order that looked like someone else's is the user's own."""
         now = self.store.clock.now()
         self.try_writing(lambda: self.journal.merge(duplicate.id, into, now))
-        del self.orders[duplicate.id]
+        for orders in (self.orders, *self._days_left.values()):
+            orders.pop(duplicate.id, None)
         self._keep(into, told=duplicate)
 
     def set_flag(self, key: str, value: str | None) -> None:
