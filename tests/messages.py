@@ -1,29 +1,49 @@
 """`make messages`: bring each catalogue up to date with the source, keeping its translations."""
 
+import ast
+from collections.abc import Iterator
 from io import BytesIO
 from pathlib import Path
 
+import typer
 from babel.messages.catalog import Catalog
-from babel.messages.extract import extract_from_dir
 from babel.messages.pofile import read_po, write_po
 
+from tui.cli.help import help_texts
+from tui.cli.main import app
 from tui.system.files import decode_text
 from tui.system.translations import CATALOGUES
 
-KEYWORDS = {"_": None, "N_": None, "ngettext": (1, 2)}
-KEYWORDS |= dict.fromkeys(("NP_", "pgettext"), ((1, "c"), 2))
+MARKS = {"_": 1, "N_": 1, "NP_": 2, "pgettext": 2, "ngettext": 2}
+"""How many of each one's arguments are text."""
+
+
+def marked(tree: ast.AST) -> Iterator[tuple[str, list[str]]]:
+    """From the syntax tree, since Babel's own reader does not look inside f-strings."""
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Call) and (mark := getattr(node.func, "id", "")) in MARKS:
+            texts = [getattr(argument, "value", None) for argument in node.args[: MARKS[mark]]]
+            if all(isinstance(text, str) for text in texts):
+                yield mark, texts
 
 
 def messages_in(source: Path) -> Catalog:
     template = Catalog()
-    found = extract_from_dir(source, keywords=KEYWORDS, directory_filter=lambda _folder: True)
-    for _file, _line, message, _comments, context in found:
-        if isinstance(message, tuple) and (alone := template.get(message[0])):
-            alone.id, alone.string = message, ("", "")
-        template.add(message, context=context)
-    for message in template:
-        # Babel takes "5% below" for a printf field.
-        message.flags.discard("python-format")
+    for path in sorted(source.rglob("*.py")):
+        for mark, texts in marked(ast.parse(path.read_bytes())):
+            if mark != "ngettext":
+                template.add(texts[-1], context=texts[0] if len(texts) > 1 else None)
+                continue
+            if alone := template.get(texts[0]):
+                alone.id, alone.string = tuple(texts), ("", "")
+            template.add(tuple(texts))
+    return template
+
+
+def every_message() -> Catalog:
+    template = messages_in(CATALOGUES.parent)
+    for text in help_texts(typer.main.get_command(app)):
+        template.add(text)
     return template
 
 
@@ -33,6 +53,7 @@ def update(path: Path, template: Catalog) -> Catalog:
     catalogue = read_po(BytesIO(text.encode()), abort_invalid=True)
     catalogue.update(template, no_fuzzy_matching=True)
     for message in (*catalogue, *catalogue.obsolete.values()):
+        # Babel takes "5% below" for a printf field.
         message.flags.discard("python-format")
     # A reworded message's old translation is worth keeping, at the end; an empty one is not.
     catalogue.obsolete = {key: one for key, one in catalogue.obsolete.items() if any(one.string)}
@@ -44,7 +65,7 @@ def update(path: Path, template: Catalog) -> Catalog:
 
 
 def main() -> None:
-    template = messages_in(CATALOGUES.parent)
+    template = every_message()
     for path in sorted(CATALOGUES.glob("*/LC_MESSAGES/tahta.po")):
         messages = [message for message in update(path, template) if message.id]
         done = sum(

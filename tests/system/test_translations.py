@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from tests import messages
-from tui.domain.text import _
+from tui.domain.text import NP_, _
 from tui.system.translations import Catalogue, catalogue_path, locale_language, use_language
 
 SAMPLE = r"""# A comment
@@ -86,6 +86,10 @@ def test_the_turkish_catalogue_reads_as_if_compiled_and_keeps_every_field():
                 shown = ours.ngettext(*message.id, count)
                 assert shown == reference.ngettext(*message.id, count)
                 assert fields(shown) <= fields(" ".join(message.id))
+        elif message.context:
+            shown = ours.gettext(NP_(message.context, message.id))
+            assert shown == reference.pgettext(message.context, message.id)
+            assert fields(shown) == fields(message.id)
         else:
             assert ours.gettext(message.id) == reference.gettext(message.id)
             assert fields(ours.gettext(message.id)) == fields(message.id)

@@ -21,7 +21,8 @@ from tui.cli import completion, output
 from tui.cli.failure import Exit, Failure
 from tui.cli.setting import CsvOption, JsonOption, running
 from tui.cli.shell import Shell, say, shell_for
-from tui.domain.reports import Column, Link, LinkState
+from tui.domain.causes import cause_of
+from tui.domain.reports import LINK_STATE_NAMES, Column, Link, LinkState
 from tui.domain.text import _
 from tui.domain.verdicts import RefusalError
 from tui.domain.watchlists import read_symbol
@@ -128,7 +129,10 @@ def _from_the_feeds(shell: Shell, topic: Snapshot, wait: float) -> SnapshotView:
     if not feeds(overview):
         raise Failure(_("The config has no feed. Add one under [feeds.NAME], or give --from."))
     if not up(overview):
-        causes = (f"{link.name}: {link.detail or link.state}" for link in feeds(overview))
+        causes = (
+            f"{link.name}: {link.detail or _(LINK_STATE_NAMES[link.state])}"
+            for link in feeds(overview)
+        )
         raise Failure("\n".join(causes), Exit.NO_CONNECTION)
     if wait:
         listened = shell.view_when(topic, lambda _view: False, wait)
@@ -228,7 +232,7 @@ def _write_config(path: Path, text: str) -> None:
         write_private(path, text.encode())
     except OSError as error:
         message = _("{path} cannot be written ({error}). Name another file.")
-        raise Failure(message.format(path=path, error=error.strerror)) from None
+        raise Failure(message.format(path=path, error=cause_of(error))) from None
 
 
 COMMANDS = (snapshot, sim)

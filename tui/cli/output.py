@@ -11,9 +11,11 @@ from rich.cells import cell_len
 from tui.cli.failure import Failure
 from tui.cli.shell import say
 from tui.domain import formats
+from tui.domain.causes import cause_of
 from tui.domain.orders import Order
 from tui.domain.reports import Column, Table
-from tui.domain.text import _
+from tui.domain.table_words import in_words, written
+from tui.domain.text import _, is_turkish
 from tui.storage.export import to_csv
 
 AVERAGE_DECIMALS = 6
@@ -113,7 +115,7 @@ def emit_bytes(data: bytes) -> None:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         if not isinstance(error, BrokenPipeError):
             message = _("The output was cut short ({error}). Free some space, and try again.")
-            raise Failure(message.format(error=error.strerror)) from None
+            raise Failure(message.format(error=cause_of(error))) from None
 
 
 def print_json(value: object) -> None:
@@ -140,10 +142,17 @@ def _lines(table: Table) -> list[str]:
     for place, column in enumerate(table.columns):
         values = [row[place] for row in table.rows]
         if not column.for_programs and any(value is not None for value in values):
-            cells = [column.title, *(formats.DASH if one is None else str(one) for one in values)]
+            cells = [column.title, *(_shown(column, one) for one in values)]
             gaps = [" " * (max(map(cell_len, cells)) - cell_len(cell)) for cell in cells]
             pairs = (
                 zip(gaps, cells, strict=True) if column.numeric else zip(cells, gaps, strict=True)
             )
             columns.append([left + right for left, right in pairs])
     return ["  ".join(cells).rstrip() for cells in zip(*columns, strict=True)]
+
+
+def _shown(column: Column, value: str | int | None) -> str:
+    """In English it is the word or number that JSON has, which scripts may look for."""
+    if is_turkish():
+        return written(in_words(column, value), column.numeric)
+    return formats.DASH if value is None else str(value)

@@ -129,7 +129,7 @@ def _as_record(engine: EngineView, overview: OverviewView) -> dict[str, object]:
 def _as_lines(engine: EngineView, overview: OverviewView) -> list[str]:
     counts = _("Attached: {clients}. Held orders: {held}. Queued, sending or unknown: {in_flight}.")
     lines = [
-        _(_ROLES[engine.role]).format(pid=engine.process, since=f"{engine.since:%Y-%m-%d %H:%M}"),
+        _(_ROLES[engine.role]).format(pid=engine.process, since=formats.moment(engine.since)),
         counts.format(clients=engine.clients - 1, held=engine.held, in_flight=engine.in_flight),
     ]
     if overview.stopped:

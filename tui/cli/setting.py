@@ -18,7 +18,7 @@ from tui.system.config import Config
 from tui.system.config_file import ConfigError, load_config
 from tui.system.logs import start_logging
 from tui.system.paths import Paths
-from tui.system.translations import use_language
+from tui.system.translations import language_in, use_language
 
 AccountOption = Annotated[
     str | None,
@@ -66,6 +66,7 @@ class Setting:
                 return Config()
             message = _("{absence} Write one with tahta init, or try: tahta demo")
             raise Failure(message.format(absence=self.absence()))
+        use_language(language_in(self.paths.config))
         try:
             config = load_config(self.paths.config)
         except ConfigError as error:

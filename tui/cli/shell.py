@@ -60,7 +60,7 @@ def is_yes(answer: str | None) -> bool:
 
 def ask_user(prompt: Prompt) -> str | None:
     if prompt.yes_or_no:
-        answer = (read_line(f"{prompt.text} [y/n] ") or "").strip()
+        answer = (read_line(f"{prompt.text} {_('[y/n]')} ") or "").strip()
         return "yes" if is_yes(answer) else "no" if fold(answer)[:1] in ("N", "H") else None
     return read_line(f"{prompt.title}. {prompt.text.rstrip(':')}: ", secret=prompt.secret)
 

@@ -14,6 +14,7 @@ from tui.cli import completion, output
 from tui.cli.failure import Failure
 from tui.cli.setting import CsvOption, JsonOption
 from tui.cli.shell import Shell, say, shell_for
+from tui.domain.causes import cause_of
 from tui.domain.list_files.own import write_lists
 from tui.domain.list_files.reader import LARGEST_LIST_FILE, Imported, read_lists
 from tui.domain.reports import Column, Table
@@ -142,7 +143,7 @@ def _read(file: str, column: str | None) -> Imported:
             found = read_lists(source.read(LARGEST_LIST_FILE + 1), column)
     except OSError as error:
         message = _("{path} cannot be read ({error}). Check the path and its permissions.")
-        raise Failure(message.format(path=shown, error=error.strerror)) from None
+        raise Failure(message.format(path=shown, error=cause_of(error))) from None
     except RefusalError as error:
         raise Failure(f"{shown}: {error.refusal.message}") from None
     for skipped in found.skipped[:MOST_NAMED]:

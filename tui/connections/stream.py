@@ -2,7 +2,6 @@
 
 import asyncio
 import logging
-import os
 import socket
 from collections.abc import Sequence
 from contextlib import suppress
@@ -11,6 +10,7 @@ from tui.connections.backoff import Backoff
 from tui.connections.stream_session import LinkLostError, LoginRefusedError, Session
 from tui.connections.stream_timing import StreamTiming
 from tui.connections.tap import Tap
+from tui.domain.causes import cause_of
 from tui.domain.reports import LinkState
 from tui.domain.text import _
 from tui.protocols.recording.format import Kind
@@ -171,4 +171,4 @@ def _cause(error: Exception) -> str:
         return _("no answer")
     if isinstance(error, socket.gaierror) or not isinstance(error, OSError):
         return _("no such address")
-    return os.strerror(error.errno) if error.errno else _("refused")
+    return cause_of(error) if error.errno else _("refused")

@@ -1,6 +1,6 @@
 """Numbers as a trader reads them, in the language in use. What is unknown is a dash, never 0."""
 
-from datetime import date
+from datetime import date, datetime
 from decimal import ROUND_HALF_UP, Context, Decimal
 
 from tui.domain.numbers import places
@@ -80,3 +80,7 @@ def day(value: date | None) -> str:
     if value is None:
         return DASH
     return f"{value:%d.%m.%Y}" if is_turkish() else f"{value:%Y-%m-%d}"
+
+
+def moment(value: datetime | None) -> str:
+    return DASH if value is None else f"{day(value)} {value:%H:%M:%S}"

@@ -243,7 +243,7 @@ def _modifiers(words: list[str]) -> tuple[Duration | None, date | None, bool, De
         meaning = _MODIFIERS.get(word)
         if meaning is None:
             message = _("“{text}” does not belong after the price. These do: {words}.")
-            known = "ioc, fok, gtc, until DATE, evening, short, cover, credit, tp, sl"
+            known = _("ioc, fok, gtc, until DATE, evening, short, cover, credit, tp, sl")
             raise _wrong(message, text=clean(word).lower(), words=known)
         earlier = duration if isinstance(meaning, Duration) else dealing
         if meaning == EVENING:

@@ -26,6 +26,7 @@ from tui.api.commands import Command, Connect, Done, Result
 from tui.api.control import StartRecording, StopRecording
 from tui.api.server import Server
 from tui.api.wire import Hello
+from tui.domain.causes import cause_of
 from tui.domain.text import _
 from tui.domain.verdicts import Refusal
 from tui.engine.engine import Engine
@@ -236,7 +237,7 @@ def _take(path: Path) -> filelock.BaseFileLock | None:
     except filelock.Timeout:
         return None
     except OSError as error:
-        raise unwritable(path.parent, error.strerror) from None
+        raise unwritable(path.parent, cause_of(error)) from None
     return lock
 
 

@@ -5,6 +5,7 @@ from typing import Generic, TypeVar
 
 import msgspec
 
+from tui.domain.causes import cause_of
 from tui.domain.text import _
 from tui.storage.errors import StorageError, too_new, unwritable
 from tui.system.files import decode_text, write_private
@@ -40,4 +41,4 @@ class Document(Generic[T]):
         try:
             write_private(self.path, msgspec.json.format(data) + b"\n", durable=durable)
         except OSError as error:
-            raise unwritable(self.path, error.strerror) from None
+            raise unwritable(self.path, cause_of(error)) from None

@@ -8,6 +8,7 @@ from collections import deque
 from contextlib import suppress
 from pathlib import Path
 
+from tui.domain.causes import cause_of
 from tui.domain.text import _, clean
 from tui.storage.errors import StorageError, unwritable
 from tui.system.files import open_private
@@ -40,7 +41,7 @@ class Spool:
             message = _("There is no folder {path}. Make it, or name a file elsewhere.")
             raise StorageError(message.format(path=clean(str(path.parent)))) from None
         except OSError as error:
-            raise unwritable(path, error.strerror) from None
+            raise unwritable(path, cause_of(error)) from None
         self._write(first, sync=False)
         if self.problem:
             self._file.close()
@@ -92,6 +93,6 @@ class Spool:
         except OSError as error:
             with suppress(OSError):
                 self._file.truncate(self.size)
-            self.problem = str(unwritable(self.path, error.strerror))
+            self.problem = str(unwritable(self.path, cause_of(error)))
         else:
             self.size += len(member)

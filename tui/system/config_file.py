@@ -11,6 +11,7 @@ from typing import Any, TypeVar
 import msgspec
 from msgspec import inspect, structs
 
+from tui.domain.causes import cause_of
 from tui.domain.numbers import bounded
 from tui.domain.saved_text import read_saved
 from tui.domain.text import _, clean, fold
@@ -51,7 +52,7 @@ def load_config(path: Path) -> Config:
             data = file.read(LARGEST_CONFIG + 1)
     except OSError as error:
         message = _("{path} cannot be read ({error}). Check the path and its permissions.")
-        raise ConfigError(message.format(path=path, error=error.strerror)) from None
+        raise ConfigError(message.format(path=path, error=cause_of(error))) from None
     try:
         if len(data) > LARGEST_CONFIG:
             raise ConfigError(_("it is over 1 MB, so it is not a config. Check the path."))

@@ -1,8 +1,8 @@
 """What can be said of a network address without asking the network."""
 
 import ipaddress
-import os
 
+from tui.domain.causes import cause_of
 from tui.domain.text import _
 
 
@@ -18,5 +18,5 @@ def describe(error: BaseException) -> str:
     if isinstance(error, TimeoutError):
         return _("timed out")
     if isinstance(error, ConnectionError) and error.errno:
-        return os.strerror(error.errno)
+        return cause_of(error)
     return str(error) or type(error).__name__

@@ -22,6 +22,8 @@ LANGUAGES = (SOURCE_LANGUAGE, "tr")
 _ESCAPE = re.compile(r"\\(.)")
 _ESCAPED = {"n": "\n", "t": "\t", "r": "\r"}
 _PLURAL_RULE = re.compile(r"^Plural-Forms:.*\bplural=([^;\n]+)", re.MULTILINE)
+_LANGUAGE_LINE = re.compile(r"""^\s*language\s*=\s*["']?(\w+)""", re.MULTILINE)
+_CONFIG_HEAD = 16_384
 
 
 class Catalogue(gettext.NullTranslations):
@@ -30,6 +32,9 @@ class Catalogue(gettext.NullTranslations):
         self._forms = dict(_translated(text))
         rule = _PLURAL_RULE.search(self._forms.pop("", [""])[0])
         self._form_for = gettext.c2py(rule[1] if rule else "n != 1")
+
+    def __contains__(self, message: str) -> bool:
+        return message in self._forms
 
     def gettext(self, message: str) -> str:
         return self._forms[message][0] if message in self._forms else message
@@ -96,6 +101,17 @@ def locale_language() -> str:
             wanted = (locale.getlocale()[0] or "").replace("Turkish", "tr")
     codes = (re.split(r"[-_.@]", name)[0].lower() for name in wanted.split(":"))
     return next((code for code in codes if code in LANGUAGES), SOURCE_LANGUAGE)
+
+
+def language_in(config: Path) -> str | None:
+    """Without parsing it, so that help and the config's own faults can be told in it."""
+    with suppress(OSError):
+        # A pipe can be read only once.
+        if config.is_file():
+            with config.open("rb") as file:
+                found = _LANGUAGE_LINE.search(decode_text(file.read(_CONFIG_HEAD)))
+            return found[1] if found and found[1] in LANGUAGES else None
+    return None
 
 
 def use_language(language: str | None) -> str:

@@ -10,6 +10,7 @@ from io import BufferedIOBase
 from pathlib import Path
 from typing import cast
 
+from tui.domain.causes import cause_of
 from tui.domain.text import _, clean
 
 CHUNK_BYTES = 16_384
@@ -102,7 +103,7 @@ def unpacked(path: Path) -> Iterator[Unpacked]:
         raise UnreadableError(message.format(path=name)) from None
     except OSError as error:
         message = _("{path} cannot be read ({cause}). Check the path and its permissions.")
-        raise UnreadableError(message.format(path=name, cause=error.strerror)) from None
+        raise UnreadableError(message.format(path=name, cause=cause_of(error))) from None
 
 
 def _content(name: str, raw: BufferedIOBase, stack: ExitStack) -> BufferedIOBase:

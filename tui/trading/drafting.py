@@ -48,7 +48,8 @@ def resolve_price(price: Price, facts: Facts) -> Decimal:
     base: Decimal | None = getattr(facts, price.reference)
     if base is None or facts.stale:
         message = _("There is no fresh {reference} for {symbol}. Type the price as a number.")
-        raise RefusalError(message.format(reference=price.reference, symbol=facts.symbol))
+        words = {"bid": _("bid"), "ask": _("ask"), "last": _("last")}
+        raise RefusalError(message.format(reference=words[price.reference], symbol=facts.symbol))
     if not price.ticks:
         return base
     if (ticks := likely_ticks(facts)) is None:
@@ -70,7 +71,7 @@ def _lots(line: OrderLine, price: Decimal | None, facts: Facts, account: Account
             raise RefusalError(message.format(name=account.name, symbol=line.symbol))
         if position * line.side.sign > 0:
             message = _("A percentage reduces a position. To reduce {lots} {symbol}, {side}.")
-            held, side = formats.lots(position), line.side.opposite
+            held, side = formats.lots(position), _("sell") if line.side is Side.BUY else _("buy")
             raise RefusalError(message.format(lots=held, symbol=line.symbol, side=side))
         lots = int(abs(position) * amount / 100)
     else:

@@ -9,6 +9,7 @@ from typing import Any
 import msgspec
 from rich.style import Style
 
+from tui.domain.causes import cause_of
 from tui.domain.saved_text import read_saved
 from tui.domain.text import _, clean, fold
 from tui.ui.errors import OptionsError, suggestion
@@ -120,7 +121,7 @@ def _read(path: Path) -> dict[str, Any]:
             data = file.read(LARGEST_THEME + 1)
     except OSError as error:
         message = _("it cannot be read ({error}). Check its permissions.")
-        raise _Fault(message.format(error=error.strerror)) from None
+        raise _Fault(message.format(error=cause_of(error))) from None
     if len(data) > LARGEST_THEME:
         raise _Fault(_("it is over 100 kB, so it is not a theme."))
     try:

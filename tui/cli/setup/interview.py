@@ -13,6 +13,7 @@ from tui.cli.setup.draft import Part
 from tui.cli.setup.findings import Finding, Grade, any_problem
 from tui.cli.setup.services import SERVICES, Answers, Service
 from tui.cli.shell import Shell, ask_user, attached, say
+from tui.domain.causes import cause_of
 from tui.domain.reports import LinkState, Table
 from tui.domain.text import _
 from tui.engine.checkup import logs_in_by_sms
@@ -178,7 +179,7 @@ def _save(path: Path, text: str) -> None:
         write_private(path, text.encode())
     except OSError as error:
         message = _("{path} cannot be written ({error}). Name another file.")
-        raise Failure(message.format(path=path, error=error.strerror)) from None
+        raise Failure(message.format(path=path, error=cause_of(error))) from None
     say("")
     say(_("Wrote {path}").format(path=path))
     command = "tahta" if path == Paths.find().config else f"tahta --config {shlex.quote(str(path))}"

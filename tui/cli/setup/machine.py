@@ -11,6 +11,7 @@ from msgspec import structs
 from rich.console import Console
 
 from tui.cli.setup.findings import Finding, Grade
+from tui.domain.causes import cause_of
 from tui.domain.text import _
 from tui.system import config as model
 from tui.system.config import AlgoLabConfig, Config, MatriksConfig, PaperConfig
@@ -85,7 +86,7 @@ def check_folder(subject: str, folder: Path) -> Finding:
         free = shutil.disk_usage(folder).free
     except OSError as error:
         message = _("{path} cannot be written ({error}). Mend that, or set TAHTA_HOME.")
-        return Finding(Grade.PROBLEM, subject, message.format(path=folder, error=error.strerror))
+        return Finding(Grade.PROBLEM, subject, message.format(path=folder, error=cause_of(error)))
     if free < LITTLE_SPACE:
         message = _("{path} has {count} MB free, and a full disk stops new orders. Free some.")
         return Finding(Grade.WARNING, subject, message.format(path=folder, count=free // 10**6))

@@ -26,7 +26,7 @@ from tui.domain.instruments import VIOP
 from tui.domain.json_rows import Unreadable, rows_of
 from tui.domain.orders import Amendment, Dealing, Duration, Order, OrderType
 from tui.domain.reports import Table, Waiting
-from tui.domain.text import _
+from tui.domain.text import _, pgettext
 from tui.domain.verdicts import Offer, Refusal
 from tui.protocols.algolab import orders, replies, requests
 from tui.protocols.algolab.candles import read_candles
@@ -110,7 +110,7 @@ class AlgoLabAccount:
         return await self.read(self.about("InstantPosition"), replies.share_holdings)
 
     async def funds(self, market: str, priority: Priority) -> Funds:
-        label = _("funds")
+        label = pgettext("account", "funds")
         if market == VIOP:
             async with self.turn(priority, label):
                 margin = await self.read(self.about("ViopCollateralInfo"), replies.margin)

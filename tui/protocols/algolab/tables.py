@@ -6,7 +6,7 @@ from typing import Literal
 from tui.domain.formats import plain
 from tui.domain.json_rows import Row, rows_of
 from tui.domain.reports import Column, Table, balance_columns
-from tui.domain.text import N_, _
+from tui.domain.text import N_, NP_, _
 from tui.protocols.algolab.replies import only_row
 
 Cell = str | int | None
@@ -104,7 +104,7 @@ _STATEMENT: Layout = (
     ("transdate", "date", N_("Date"), "date"),
     ("explanation", "description", N_("Description"), "text"),
     ("debit", "debit", N_("Debit"), "money"),
-    ("credit", "credit", N_("Credit"), "money"),
+    ("credit", "credit", NP_("statement", "Credit"), "money"),
     ("balance", "balance", N_("Balance"), "money"),
     ("valuedate", "value_date", N_("Value date"), "date"),
     ("shortlong", "side", N_("Side"), "text"),

@@ -19,7 +19,7 @@ def replay_rows(view: ReplayView, keymap: Keymap, width: int) -> list[Line]:
     speed = _("max") if view.speed is None else formats.localised(f"{view.speed:g}") + "×"
     left: Line = [gap(1), *_state(view), (f" {speed:>5} ", "bold")]
     if width >= _WIDE:
-        moment = f"{view.time.astimezone(ISTANBUL):%Y-%m-%d %H:%M:%S}" if view.time else ""
+        moment = formats.moment(view.time.astimezone(ISTANBUL)) if view.time else ""
         left += [*crop([(view.file, "muted")], _LONGEST_NAME), (f" {moment:19} ", "")]
     percent: Line = [(f" {formats.percent(round(view.fraction * 100), 0):>4} ", "bold")]
     room = width - width_of(left + percent) - 1

@@ -3,9 +3,9 @@
 from typing import TYPE_CHECKING
 
 from tui.api.market import FactSheet, FactSheetView
+from tui.domain.table_words import written
 from tui.domain.text import _
 from tui.ui.dialogs.base import Dialog
-from tui.ui.dialogs.table import written
 from tui.ui.figures import figure_lines, in_columns
 from tui.ui.spans import Line, key_hint, wrap
 from tui.ui.subscription import Subscription

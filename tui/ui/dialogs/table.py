@@ -1,15 +1,12 @@
 """A broker's answer, as a table that scrolls both ways. Long text wraps, and is never cut."""
 
-import re
-from contextlib import suppress
-from datetime import date
 from functools import partial
 from itertools import zip_longest
 from typing import TYPE_CHECKING
 
 from tui.domain import formats
-from tui.domain.numbers import places, read_decimal
 from tui.domain.reports import Table
+from tui.domain.table_words import in_words, written
 from tui.domain.text import _
 from tui.ui.dialogs.base import MOVES, Dialog
 from tui.ui.grid import Column, Grid
@@ -21,7 +18,6 @@ if TYPE_CHECKING:
 
 Row = tuple[str, ...]
 _NARROWEST_TEXT = 32
-_DAY = re.compile(r"[12]\d{3}-\d\d-\d\d( |$)")
 
 
 class TableDialog(Dialog):
@@ -30,7 +26,10 @@ class TableDialog(Dialog):
         shown = {n: column for n, column in enumerate(table.columns) if not column.for_programs}
         self._columns = list(shown.values())
         self._rows = [
-            tuple(written(row[n] if n < len(row) else None, c.numeric) for n, c in shown.items())
+            tuple(
+                written(in_words(column, row[n]) if n < len(row) else None, column.numeric)
+                for n, column in shown.items()
+            )
             for row in table.rows
         ]
         self._widths = [
@@ -92,21 +91,6 @@ class TableDialog(Dialog):
         if left_over >= _NARROWEST_TEXT:
             return left_over
         return min(max(width - self._widths[0] - 1, _NARROWEST_TEXT), width)
-
-
-def written(value: str | int | None, numeric: bool) -> str:
-    if value is None:
-        return formats.DASH
-    if isinstance(value, int):
-        return formats.lots(value) if numeric else str(value)
-    if _DAY.match(value):
-        with suppress(ValueError):
-            return formats.day(date.fromisoformat(value[:10])) + value[10:]
-    # A code such as 0012 is not a quantity.
-    padded = value.startswith("0") and value[1:2].isdigit()
-    if numeric and "," not in value and not padded and (number := read_decimal(value)) is not None:
-        return formats.number(number, max(len(value.partition(".")[2]), places(number)))
-    return value
 
 
 def _wrap(row: Row, width: int) -> list[Row]:

@@ -4,6 +4,7 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from tui.api import commands
+from tui.domain import formats
 from tui.domain.reports import Enquiry, Parameter, Severity
 from tui.domain.text import _, fold
 from tui.domain.verdicts import Refusal
@@ -148,7 +149,7 @@ class Accounts:
         row, clock = terminal.panes.orders.current, terminal.overview.clock
         likely = {
             "symbol": terminal.symbol,
-            "date": clock.date().isoformat() if clock else None,
+            "date": formats.day(clock) if clock else None,
             "order": row.order.id if row and row.order.account == account else None,
             "choice": next(iter(parameter.choices), None),
         }[parameter.kind]

@@ -12,7 +12,7 @@ from tui.api.studies.scanner import Scan, Scanner, ScannerView, ScanRow
 from tui.domain import formats
 from tui.domain.instruments import Kind
 from tui.domain.orders import Side
-from tui.domain.text import N_, _
+from tui.domain.text import N_, NP_, _
 from tui.ui import cells, quotes
 from tui.ui.dialogs.menu import Item, Menu
 from tui.ui.grid import Column
@@ -232,7 +232,9 @@ _TRADE_COLUMNS = (
     Column[ScanRow](N_("Time"), _time, 2),
     Column[ScanRow](N_("Price"), _price, 3),
     Column[ScanRow](N_("Lots"), _lots, 1),
-    Column[ScanRow](N_("Value"), lambda row: [(formats.compact(row.trade_value), "bold")], 1),
+    Column[ScanRow](
+        NP_("order", "Value"), lambda row: [(formats.compact(row.trade_value), "bold")], 1
+    ),
     Column[ScanRow](N_("Buyer"), lambda r: cells.text(r.trade.buyer) if r.trade else [], 4, True),
     Column[ScanRow](N_("Seller"), lambda r: cells.text(r.trade.seller) if r.trade else [], 4, True),
     Column[ScanRow](N_("Chg%"), lambda row: quotes.percent(row.quote), 5),

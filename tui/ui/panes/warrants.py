@@ -1,6 +1,7 @@
 """The warrants on the chosen underlying, with their terms, quotes and greeks."""
 
 from collections.abc import Callable, Sequence
+from datetime import date
 from decimal import Decimal
 from functools import partial
 from typing import TYPE_CHECKING, Any
@@ -11,7 +12,7 @@ from tui.api.market import WarrantRow, Warrants, WarrantSort, WarrantsView
 from tui.domain import formats
 from tui.domain.instruments import RIGHT_NAMES, Right
 from tui.domain.orders import Side
-from tui.domain.text import N_, _
+from tui.domain.text import N_, NP_, _
 from tui.ui import cells, quotes
 from tui.ui.dialogs.menu import Item, Menu
 from tui.ui.grid import Column
@@ -73,11 +74,13 @@ class WarrantsPane(TablePane[WarrantsView, WarrantRow]):
                 N_("On"), lambda w: cells.text(w.terms.underlying), 1 if self._every else 20, True
             ),
             column(N_("C/P"), _right, 1, left=True),
-            column(N_("Strike"), lambda w: cells.text(formats.price(w.terms.strike)), 1),
-            column(N_("Expiry"), lambda w: _word(w.terms.expiry), 14, left=True),
+            column(NP_("column", "Strike"), lambda w: cells.text(formats.price(w.terms.strike)), 1),
+            column(N_("Expiry"), lambda w: _word(formats.day(w.terms.expiry)), 14, left=True),
             column(N_("Days"), lambda w: cells.text(formats.lots(w.days)), 2),
             column(N_("Issuer"), lambda w: _word(w.terms.issuer), 8, True, 6, words=True),
-            column(N_("Ratio"), lambda w: _word(formats.price(w.terms.multiplier, 0)), 15),
+            column(
+                NP_("warrant", "Ratio"), lambda w: _word(formats.price(w.terms.multiplier, 0)), 15
+            ),
             column(N_("Last"), lambda w: cells.text(formats.price(w.last, w.decimals)), 16),
             column(N_("Bid"), lambda w: cells.text(formats.price(w.bid, w.decimals), "up"), 3),
             column(N_("Ask"), lambda w: cells.text(formats.price(w.ask, w.decimals), "down"), 3),
@@ -107,7 +110,7 @@ class WarrantsPane(TablePane[WarrantsView, WarrantRow]):
         asked = self._asked
         filters = [asked.right and _(RIGHT_NAMES[asked.right]), asked.issuer, asked.expiry]
         sort = f"{_(_SORTS[asked.sort])} {'↓' if asked.descending else '↑'}"
-        return [*([(str(chosen), "warning")] for chosen in filters if chosen), [(sort, "muted")]]
+        return [*([(_named(chosen), "warning")] for chosen in filters if chosen), [(sort, "muted")]]
 
     def extent(self) -> tuple[int, int]:
         return (self.view.first, self.view.total) if self.view else (0, 0)
@@ -202,7 +205,7 @@ class WarrantsPane(TablePane[WarrantsView, WarrantRow]):
 
     def _offer_filter(self, title: str, field: str, choices: Sequence[object]) -> None:
         items = [Item(_("Any"), partial(self._ask, **{field: None}))]
-        items += [Item(str(choice), partial(self._ask, **{field: choice})) for choice in choices]
+        items += [Item(_named(choice), partial(self._ask, **{field: choice})) for choice in choices]
         self.terminal.dialogs.open(Menu(self.terminal, title, items))
 
     def _ask(self, **changes: Any) -> None:
@@ -213,6 +216,10 @@ class WarrantsPane(TablePane[WarrantsView, WarrantRow]):
     def _code(self, row: WarrantRow) -> Line:
         look = "accent bold" if row.symbol == self.terminal.symbol else ""
         return quotes.with_state([(row.symbol, look)], row.phase)
+
+
+def _named(choice: object) -> str:
+    return formats.day(choice) if isinstance(choice, date) else str(choice)
 
 
 def _word(value: object) -> Line:
