@@ -1,6 +1,7 @@
 """Passwords and keys: where they come from, and keeping them out of what is written."""
 
 import asyncio
+import json
 import os
 import shlex
 from collections.abc import Awaitable, Callable
@@ -22,6 +23,9 @@ class SecretError(Exception):
 def remember(secret: str) -> str:
     if len(secret) >= _SHORTEST_TO_HIDE:
         _known.add(secret)
+        # An exception's text may hold it escaped.
+        raw = secret.encode(errors="replace")
+        _known.update(text[1:-1] for text in (repr(secret), repr(raw)[1:], json.dumps(secret)))
     return secret
 
 

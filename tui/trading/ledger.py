@@ -39,6 +39,11 @@ def market_of(order: Order) -> str:
     return trading_market(order.terms.symbol)
 
 
+def _redacted(order: Order) -> Order:
+    """A broker's message may quote the request, key and all."""
+    return replace(order, reason=redact(order.reason)) if order.reason else order
+
+
 class Ledger:
     def __init__(self, account: Account, store: Store, journal: Journal) -> None:
         self.account, self.store, self.journal = account, store, journal
@@ -147,10 +152,11 @@ class Ledger:
 
     def commit(self, order: Order) -> Order:
         """For a step that must be on disk before it is taken. Raises `StorageError`."""
-        self.journal.write(order, self.store.clock.now())
+        self.journal.write(order := _redacted(order), self.store.clock.now())
         return self._keep(order)
 
     def add(self, order: Order) -> Order:
+        order = _redacted(order)
         self.try_writing(lambda: self.journal.write(order, self.store.clock.now()))
         return self._keep(order)
 
@@ -164,11 +170,11 @@ class Ledger:
             order = replace(order, status=before.status)
         if order.finished:
             order = replace(order, amendment=None, rejected_if_absent=False)
-        return before if order == before else self.add(order)
+        return before if _redacted(order) == before else self.add(order)
 
     def merge(self, duplicate: Order, into: Order) -> None:
         """The order that looked like someone else's is the user's own."""
-        now = self.store.clock.now()
+        now, into = self.store.clock.now(), _redacted(into)
         self.try_writing(lambda: self.journal.merge(duplicate.id, into, now))
         for orders in (self.orders, *self._days_left.values()):
             orders.pop(duplicate.id, None)
@@ -209,8 +215,6 @@ class Ledger:
 
     def _keep(self, order: Order, told: Order | None = None) -> Order:
         before = self.orders.get(order.id)
-        if order.reason:
-            order = replace(order, reason=redact(order.reason))
         self.orders[order.id] = order
         if before is None or (before.status, before.filled) != (order.status, order.filled):
             log.info("%s %s: %s, %d", order.id, order.terms.describe(), order.status, order.filled)
