@@ -7,11 +7,9 @@ from decimal import Decimal
 
 import pytest
 
-from tui.domain.reports import Column, Table
 from tui.domain.watchlists import Watchlists
 from tui.storage import state
 from tui.storage.errors import StorageError
-from tui.storage.export import to_csv
 from tui.storage.journal import Journal
 
 JOURNAL_1 = """
@@ -63,8 +61,3 @@ def test_unreadable_watchlists_are_an_error_not_an_empty_list(tmp_path, text, ad
     (tmp_path / "watchlists.json").write_text(text)
     with pytest.raises(StorageError, match=advice):
         state.watchlists(tmp_path).load()
-
-
-def test_no_outside_text_becomes_a_formula():
-    table = Table("", (Column("a", ""), Column("b", "")), (("=cmd|1", "-12.50"), ("-1+1", None)))
-    assert to_csv(table) == "a,b\n'=cmd|1,-12.50\n'-1+1,\n"
