@@ -1,3 +1,4 @@
+from dataclasses import astuple
 from datetime import date
 from decimal import Decimal as D
 
@@ -5,7 +6,7 @@ import pytest
 
 from tests.sim.wire import SteppedClock
 from tui.sim.market.auction import equilibrium
-from tui.sim.market.book import Book, Order
+from tui.sim.market.book import SIDES, Book, Order
 from tui.sim.market.derivatives import expiries
 from tui.sim.market.flow import Flow
 from tui.sim.market.instruments import Kind
@@ -43,6 +44,22 @@ def test_the_day_is_under_way_at_the_start(market: Market) -> None:
     assert min(level.quantity for level in bids + asks) >= 1000
     assert (quote.previous_close, quote.limits) == (D("65.35"), (D("58.85"), D("71.85")))
     assert quote.volume and quote.low and quote.high and quote.low < quote.last < quote.high
+
+
+def test_trading_in_one_market_leaves_the_next_untouched(
+    market: Market, clock: SteppedClock
+) -> None:
+    def orders(market: Market) -> list[tuple[object, ...]]:
+        return [astuple(order) for side in SIDES for order in market.listing("GARAN").book[side]]
+
+    untouched = orders(market)
+    market.trade("GARAN", "buy", 50_000)
+    market.rest("GARAN", "buy", 10, D("66.00"))
+    later = Market(clock)
+    assert orders(later) == untouched != orders(market)
+    later.trade("GARAN", "buy", 50_000)
+    later.rest("GARAN", "buy", 10, D("66.00"))
+    assert orders(later) == orders(market)
 
 
 def test_the_better_price_trades_first_and_then_the_older_order(

@@ -2,9 +2,9 @@
 
 from bisect import bisect_left
 from collections.abc import Iterator
+from copy import copy
 from dataclasses import dataclass, field
 from decimal import Decimal
-from itertools import count
 from typing import Literal, NamedTuple, Protocol
 
 Side = Literal["buy", "sell"]
@@ -50,6 +50,13 @@ class Queue:
     quantity: int = 0
     orders: list[Order] = field(default_factory=list)
 
+    def copy(self) -> "Queue":
+        orders = [
+            Order(o.side, o.price, o.remaining, o.member, o.owner, o.resting, o.at_market, o.key)
+            for o in self.orders
+        ]
+        return Queue(self.price, self.quantity, orders)
+
 
 class BookSide:
     def __init__(self, side: Side) -> None:
@@ -59,10 +66,15 @@ class BookSide:
         self.value = Decimal(0)
         self.changed = False
         self._ranks: list[Decimal] = []
-        self._keys = count(1 if side == "buy" else 2, 2)
+        self._next_key = 1 if side == "buy" else 2  # odd and even, so that the sides share none
 
     def __iter__(self) -> Iterator[Order]:
         return iter([order for queue in self.queues for order in queue.orders])
+
+    def copy(self) -> "BookSide":
+        twin = copy(self)
+        twin.queues, twin._ranks = [queue.copy() for queue in self.queues], self._ranks.copy()
+        return twin
 
     @property
     def best(self) -> Decimal | None:
@@ -91,7 +103,8 @@ class BookSide:
             self._ranks.insert(row, rank)
             self.queues.insert(row, Queue(order.price))
         self.queues[row].orders.append(order)
-        order.resting, order.key = True, next(self._keys)
+        order.resting, order.key = True, self._next_key
+        self._next_key += 2
         self._count(self.queues[row], order.remaining)
 
     def reduce(self, order: Order, lots: int) -> None:
@@ -123,3 +136,8 @@ class Book:
 
     def __getitem__(self, side: Side) -> BookSide:
         return self.bids if side == "buy" else self.asks
+
+    def copy(self) -> "Book":
+        twin = Book()
+        twin.bids, twin.asks = self.bids.copy(), self.asks.copy()
+        return twin

@@ -1,12 +1,13 @@
 """The other traders: their members, their sizes, and the day they have had so far."""
 
 from decimal import Decimal
+from functools import lru_cache
 from math import exp, sqrt
 from random import Random
 
 from tui.domain.members import MEMBERS
 from tui.domain.rules import BOOK_LEVELS
-from tui.sim.market.book import SIDES, Order, Side, opposite
+from tui.sim.market.book import SIDES, Book, Order, Side, opposite
 from tui.sim.market.instruments import Instrument, Kind
 from tui.sim.market.listing import Listing
 
@@ -77,8 +78,26 @@ def deepen(listing: Listing, side: Side, random: Random, least: int = 1) -> None
         price = outward(listing, side, price)
 
 
-def day_under_way(instrument: Instrument, last: Decimal, close: Decimal, random: Random) -> Listing:
+def day_under_way(instrument: Instrument, last: Decimal, close: Decimal, seed: str) -> Listing:
     """A listing that has traded from a previous close to its last price."""
+    listing = _traded_so_far(instrument, last, close, Random(seed))
+    if instrument.kind in (Kind.SHARE, Kind.FUND, Kind.FUTURE):
+        listing.book = _first_book(instrument, last, close, seed).copy()
+    return listing
+
+
+# Drawing the books is most of a simulator's start, and every test starts the same market.
+@lru_cache(maxsize=128)
+def _first_book(instrument: Instrument, last: Decimal, close: Decimal, seed: str) -> Book:
+    random = Random(seed)
+    listing = _traded_so_far(instrument, last, close, random)
+    fill_book(listing, random)
+    return listing.book
+
+
+def _traded_so_far(
+    instrument: Instrument, last: Decimal, close: Decimal, random: Random
+) -> Listing:
     listing = Listing(instrument, close)
     week, month, year = (
         instrument.nearest(float(close) * exp(random.gauss(-drift, 2 * drift)))
@@ -99,6 +118,4 @@ def day_under_way(instrument: Instrument, last: Decimal, close: Decimal, random:
         listing.volume = round(usual_lots(listing) * trades * random.uniform(0.6, 1.4))
         average = instrument.nearest((high + low + float(last)) / 3)
         listing.turnover = average * listing.volume * instrument.multiplier
-    if instrument.kind in (Kind.SHARE, Kind.FUND, Kind.FUTURE):
-        fill_book(listing, random)
     return listing

@@ -27,7 +27,7 @@ class Market:
         self.seed = seed
         self.today = clock.now().date()
         self.matcher = Matcher(clock)
-        self.instruments = universe(seed, self.today, rate, warrants)
+        self.instruments = list(universe(seed, self.today, rate, warrants))
         self.on_update: list[Callable[[Update], None]] = []
         self.on_new_day: list[Callable[[], None]] = []
         self.conductor = Conductor(self)
@@ -193,9 +193,9 @@ class Market:
         else:
             last = instrument.price
             close = instrument.nearest(float(last) / (1 + instrument.change / 100))
-        # Its own generator, so that the order in which listings are first used changes nothing.
-        random = Random(f"{self.seed} {instrument.venue.name} {instrument.code}")
-        listing = crowd.day_under_way(instrument, last, close, random)
+        # Its own seed, so that the order in which listings are first used changes nothing.
+        seed = f"{self.seed} {instrument.venue.name} {instrument.code}"
+        listing = crowd.day_under_way(instrument, last, close, seed)
         if segment := segment_of(instrument):
             listing.phase = self.conductor.phases[segment]
         if instrument.terms:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from datetime import date, timedelta
 from decimal import Decimal
+from functools import lru_cache
 from random import Random
 
 from tui.domain.ticks import TickTable
@@ -38,13 +39,17 @@ COMMODITIES BUGDAY 13.420 0.37 EKMEKLİK BUĞDAY
 _BONDS = ((420, "98.450", 0.05), (1750, "91.275", -0.14))
 
 
-def universe(seed: int, today: date, rate: int | None, warrants: int | None) -> list[Instrument]:
+# Markets that share their instruments also share the work of drawing their first books.
+@lru_cache(maxsize=4)
+def universe(
+    seed: int, today: date, rate: int | None, warrants: int | None
+) -> tuple[Instrument, ...]:
     scale = min(max(((rate or 0) - DEFAULT_RATE) / (WHOLE_MARKET_RATE - DEFAULT_RATE), 0), 1)
     if warrants is None:
         warrants = DEFAULT_WARRANTS + round(scale * (WHOLE_MARKET_WARRANTS - DEFAULT_WARRANTS))
     invented = round(scale * (WHOLE_MARKET_SHARES - shares.FAMILIAR_SHARES))
     familiar = list(shares.familiar_shares())
-    return [
+    return (
         *familiar,
         shares.gold_fund(),
         *shares.invented_shares(invented, Random(seed)),
@@ -52,7 +57,7 @@ def universe(seed: int, today: date, rate: int | None, warrants: int | None) -> 
         *_bonds(today),
         *derivatives.viop_contracts(today),
         *derivatives.warrants(warrants, familiar, today),
-    ]
+    )
 
 
 def _quoted() -> Iterator[Instrument]:
