@@ -30,6 +30,8 @@ class EngineView(View, frozen=True):
     recording: str | None = None
     """The file being written. A failure ends the recording and raises an alarm."""
     recorded_bytes: int = 0
+    config_file: str | None = None
+    """The absolute path of the config that it was started with."""
 
 
 class EngineState(Topic[EngineView], frozen=True):

@@ -10,7 +10,7 @@ from tui.api.commands import CancelReport, Command, Done, OrderResult
 from tui.cli import output
 from tui.cli.failure import Exit, Failure
 from tui.cli.setting import AccountOption, CsvOption, JsonOption
-from tui.cli.shell import Shell, ask_user, is_yes, read_line, say, shell_for
+from tui.cli.shell import Shell, ask_user, is_yes, read_line, say, shell_for, shell_for_way_out
 from tui.domain import formats, order_line
 from tui.domain.orders import STATUS_NAMES, Order, Status
 from tui.domain.text import _, fold
@@ -89,7 +89,8 @@ def cancel(
     account = account or context.obj.account
     if (order_id is None) != (every or stop) or (stop and account):
         raise Failure(_("Give an order's id, or --all, or --stop (which is for every account)."))
-    with shell_for(context) as shell:
+    output.check_format(as_json, as_csv)
+    with shell_for_way_out(context) as shell:
         if order_id is not None:
             _report(_hand_over(shell, commands.Cancel(order_id, account, wait=True)), as_json)
             return
@@ -134,7 +135,7 @@ def arm(
     order_id: Annotated[str | None, typer.Argument(metavar="[ID]", help="Else all.")] = None,
     account: AccountOption = None,
 ) -> None:
-    """Arm held orders again after a restart, while the terminal runs.
+    """Arm held orders again after a restart, while an engine runs.
 
     Example: tahta arm T12
     """
@@ -154,7 +155,7 @@ def flatten(
 
     Example: tahta flatten GARAN
     """
-    with shell_for(context) as shell:
+    with shell_for_way_out(context) as shell:
         if not yes:
             _ask_to_go_on(
                 _("Cancel all orders in {symbol} and close it?").format(symbol=fold(symbol))
@@ -163,6 +164,8 @@ def flatten(
         answer = _hand_over(shell, commands.Flatten(symbol, account or context.obj.account, True))
         if isinstance(answer, Done):
             say(answer.message or "")
+            if as_json:
+                output.print_json(None)
         else:
             _report(answer, as_json)
 

@@ -106,6 +106,7 @@ def _as_record(engine: EngineView, overview: OverviewView) -> dict[str, object]:
         "running": True,
         "pid": engine.process,
         "role": engine.role,
+        "config": engine.config_file,
         "since": engine.since and engine.since.isoformat(),
         "clients": engine.clients - 1,
         "held": engine.held,

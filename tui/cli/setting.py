@@ -52,6 +52,10 @@ class Setting:
     def has_config(self) -> bool:
         return self._named or self.paths.config.exists()
 
+    @property
+    def config_file(self) -> str:
+        return str(self.paths.config.resolve())
+
     def absence(self) -> str:
         path = self.paths.config
         text = _("There is no config at {path}.").format(path=path)
@@ -83,7 +87,7 @@ class Setting:
         from tui.engine.options import EngineOptions
 
         start_logging(self.paths.logs)
-        options = EngineOptions(config, self.paths.state, role=role)
+        options = EngineOptions(config, self.paths.state, role=role, config_file=self.config_file)
         with running(lambda: Attachment(options, any_config=any_config)) as api:
             yield api
 

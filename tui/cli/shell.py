@@ -6,7 +6,7 @@ import sys
 import threading
 from collections.abc import Callable, Coroutine, Iterator
 from concurrent.futures import Future
-from contextlib import aclosing, contextmanager, suppress
+from contextlib import ExitStack, aclosing, contextmanager, suppress
 from typing import Any, TypeVar
 
 import typer
@@ -14,6 +14,7 @@ import typer
 from tui.api.accounts import Overview, OverviewView
 from tui.api.base import Api, EngineLost, Topic, V
 from tui.api.commands import Answer, Command, Result
+from tui.api.control import EngineState
 from tui.cli.failure import Exit, Failure
 from tui.cli.setting import Setting
 from tui.domain.reports import Prompt
@@ -155,6 +156,25 @@ def shell_for(context: typer.Context, *, needs_config: bool = True) -> Iterator[
     setting: Setting = context.obj
     config = setting.config(required=needs_config)
     with attached(setting, config, any_config=not needs_config) as shell:
+        yield shell
+
+
+@contextmanager
+def shell_for_way_out(context: typer.Context) -> Iterator[Shell]:
+    """A config that was edited or broken since the engine read it must not block a cancel."""
+    setting: Setting = context.obj
+    with ExitStack() as stack:
+        try:
+            shell = stack.enter_context(shell_for(context))
+        except Failure as failure:
+            if failure.status is not Exit.BAD_INPUT:
+                raise
+            api = stack.enter_context(setting.running_engine())
+            # An engine on another file may have other accounts than those that are meant.
+            if api is None or Shell(api).view(EngineState()).config_file != setting.config_file:
+                raise
+            say(_("The config has changed since the engine started. This uses the engine's."))
+            shell = Shell(api)
         yield shell
 
 

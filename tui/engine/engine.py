@@ -61,7 +61,7 @@ class Engine:
             {name: entry.tick for name, entry in contracts.items() if entry.tick},
             self._recorded_clock,
         )
-        self.life = Life(self.store, options.role, options.desk)
+        self.life = Life(self.store, options)
         self.store.accounts.stop_limit_ticks = options.config.stop_limit_ticks
         self._tasks = Tasks(self._crashed)
         self.desk = Desk(self.store, self._tasks, options.desk)
@@ -81,7 +81,7 @@ class Engine:
             keeper = Keeper(store, options.state)
             self.feeds = feeds = Feeds(options, store, self._tasks, self._recorded_clock)
             brokers = Brokers(options, store, self.desk, self.journal, self._tasks)
-            stack.push_async_callback(brokers.close)
+            stack.callback(brokers.close)
             stack.push_async_callback(self._tasks.close)
             self._recorder = Recorder(store, feeds.taps | brokers.taps, self._tasks)
             stack.push_async_callback(self._recorder.finish)

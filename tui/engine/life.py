@@ -6,13 +6,13 @@ import os
 from collections.abc import Collection, Iterator
 from datetime import timedelta
 
-from tui.api.control import EngineView, Role
+from tui.api.control import EngineView
 from tui.domain.orders import Order, Status
 from tui.domain.reports import Severity
 from tui.domain.text import _, ngettext
 from tui.domain.verdicts import RefusalError, Remedy
+from tui.engine.options import EngineOptions
 from tui.store.store import Store
-from tui.trading.timing import DeskTiming
 
 log = logging.getLogger(__name__)
 ENGINE = "engine"
@@ -22,20 +22,27 @@ _TIME_TO_ALARM = 2.0
 
 
 class Life:
-    def __init__(self, store: Store, role: Role, timing: DeskTiming) -> None:
-        self._store, self.role = store, role
+    def __init__(self, store: Store, options: EngineOptions) -> None:
+        self._store, self.role, self._config_file = store, options.role, options.config_file
         self._since = store.clock.now().replace(microsecond=0)
-        self._to_see_a_stop_fill = timedelta(seconds=timing.unfilled + _TIME_TO_ALARM)
+        self._to_see_a_stop_fill = timedelta(seconds=options.desk.unfilled + _TIME_TO_ALARM)
         self._clients = 0
         self.over = asyncio.Event()
         """It has been told to stop, or has lingered for as long as it was needed."""
-        store.accounts.lasting = role == "service"
+        store.accounts.lasting = self.role == "service"
 
     def view(self) -> EngineView:
         statuses = [order.status for order in self._orders()]
         held, in_flight = statuses.count(Status.HELD), sum(map(_IN_FLIGHT.__contains__, statuses))
         return EngineView(
-            os.getpid(), self.role, self._since, self._clients, held, in_flight, self._is_needed()
+            os.getpid(),
+            self.role,
+            self._since,
+            self._clients,
+            held,
+            in_flight,
+            self._is_needed(),
+            config_file=self._config_file,
         )
 
     def count_clients(self, processes: Collection[int]) -> None:

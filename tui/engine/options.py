@@ -23,6 +23,7 @@ class EngineOptions:
     speed: float | None = None
     """Of the replay; None is as fast as possible."""
     role: Role = "command"
+    config_file: str | None = None
     clock: Clock = field(default_factory=Clock)
     desk: DeskTiming = field(default_factory=DeskTiming)
     stream: StreamTiming = field(default_factory=StreamTiming)
