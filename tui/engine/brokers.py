@@ -46,11 +46,9 @@ class Brokers:
             else:
                 self._seat_matriks(name, config)
 
-    async def close(self) -> None:
+    def close(self) -> None:
         for paper in self._papers:
             paper.close()
-        for session, _socket in self._logins.values():
-            await session.close()
 
     def _paper(self, name: str, config: PaperConfig) -> Broker:
         file = PaperFile(paper_path(self._options.state, name))

@@ -53,16 +53,6 @@ class Http:
         self.url, self.signer, self.tls = url.rstrip("/"), signer, tls
         self.local = is_loopback(urlsplit(url).hostname or "")
         self._seconds = seconds
-        self._client = httpx.AsyncClient(
-            verify=tls,
-            trust_env=not self.local,
-            # On a kept connection that the server has closed, an order's fate would be unknown.
-            limits=httpx.Limits(max_keepalive_connections=0),
-            timeout=httpx.Timeout(seconds, connect=seconds / 2),
-        )
-
-    async def close(self) -> None:
-        await self._client.aclose()
 
     async def post(self, request: Request, token: str | None) -> Reply:
         try:
@@ -87,12 +77,20 @@ class Http:
 
     async def _exchange(self, request: Request, token: str | None) -> tuple[int, bytes]:
         headers = self.signer.headers(request.path, request.body, token)
-        async with self._client.stream(
-            "POST",
-            self.url + request.path,
-            content=request.body or "{}",
-            headers={**headers, "Content-Type": "application/json"},
-        ) as response:
+        connecting = httpx.Timeout(None, connect=self._seconds / 2)
+        # A client each time: on a kept connection that the server has closed, an order's fate
+        # would be unknown, and a request that is cut short can leave its socket in the pool.
+        async with (
+            httpx.AsyncClient(
+                verify=self.tls, trust_env=not self.local, timeout=connecting
+            ) as client,
+            client.stream(
+                "POST",
+                self.url + request.path,
+                content=request.body or "{}",
+                headers={**headers, "Content-Type": "application/json"},
+            ) as response,
+        ):
             data = bytearray()
             async for chunk in response.aiter_bytes():
                 data += chunk

@@ -86,10 +86,6 @@ class Session:
         if first or (newly_allowed and self.token is None):
             self._open(with_sms=self._may_log_in)
 
-    async def close(self) -> None:
-        if self.http:
-            await self.http.close()
-
     def show(self, state: LinkState, detail: str | None = None) -> None:
         for link in self.links:
             link.set(state, detail and redact(detail))
@@ -198,7 +194,6 @@ class Session:
             self._password.forget()
             if isinstance(error, Unauthorised | SecretError):
                 self._api_key.forget()
-                await self.close()
                 self.http = None
             unreadable = _("AlgoLab's answer to the login cannot be read. Check the url.")
             self.show(LinkState.FAILED, unreadable if isinstance(error, Unreadable) else str(error))
