@@ -116,15 +116,15 @@ async def test_a_brokers_order_trades_and_the_trade_can_be_cancelled(
     sim.tip.cancel_last_trade("GARAN")
     sim.market.trade(sim.market.front_future("XU030"), "sell", 10)
     sim.tip.report_trade("THYAO", "300", 5000)
-    news = await live.through(sim.tip.sequence)
-    trade, cancel = of(news, "d")
+    sent = await live.through(sim.tip.sequence)
+    trade, cancel = of(sent, "d")
     assert (trade["p"], trade["v"], trade["Ag"], trade["Tr"]) == ("66.2", "100", "B", "6620")
     assert (cancel["Ti"], cancel["TCl"]) == (trade["Ti"], "Y")
-    totals = [(w["Pl"], int(w["o"])) for w in of(news, "w", sim.tip.id_of("GARAN"))]
+    totals = [(w["Pl"], int(w["o"])) for w in of(sent, "w", sim.tip.id_of("GARAN"))]
     assert totals == [("66.2", volume + 100), ("66.15", volume)]
-    assert [(each.get("Ag"), each["Ul"]) for each in of(news, "t")] == [("S", "Y"), (None, "N")]
-    [reported] = of(news, "w", sim.tip.id_of("THYAO"))
-    assert reported["Ar"] == "1500000" and "Pl" not in reported and of(news, "Oi")
+    assert [(each.get("Ag"), each["Ul"]) for each in of(sent, "t")] == [("S", "Y"), (None, "N")]
+    [reported] = of(sent, "w", sim.tip.id_of("THYAO"))
+    assert reported["Ar"] == "1500000" and "Pl" not in reported and of(sent, "Oi")
 
 
 async def test_a_restart_resends_the_trades_under_other_ids(sim: Simulator, live: Soup) -> None:
@@ -177,9 +177,9 @@ async def test_an_auction_hides_the_book_until_it_matches(sim: Simulator, live: 
 
 async def test_a_withdrawn_side_is_missing_from_the_quote(sim: Simulator, live: Soup) -> None:
     warrant = sim.market.symbols()[-1]
-    sim.tip.withdraw_market_maker(warrant, "sell")
+    sim.market.withdraw_maker(warrant, "sell")
     sim.market.requote(sim.market.listing(warrant))
-    sim.tip.withdraw_market_maker(warrant, "buy")
+    sim.market.withdraw_maker(warrant, "buy")
     quotes = of(await live.through(sim.tip.sequence), "y")
     assert [set(each) - {"i", "s", "t"} for each in quotes] == [{"Pb", "Vb"}, set()]
 

@@ -46,7 +46,7 @@ def _send(broker: Broker, account: Account, body: Body, fault: Fault | None) -> 
     side, lots = _SIDES.get(body["direction"].upper()), bodies.lots(body["lot"])
     if side is None:
         raise Refused("İşlem yönü geçersiz")
-    extras = {"no reference": ""} if fault is Fault.NO_REFERENCE else {}
+    extras = {order_rows.NO_REFERENCE: ""} if fault is Fault.NO_REFERENCE else {}
     if body["pricetype"] == "limit":
         ticket = Ticket(side, lots, bodies.price(body["price"]), extras=extras)
     elif body["pricetype"] == "piyasa":

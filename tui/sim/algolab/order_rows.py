@@ -11,6 +11,7 @@ from tui.sim.broker.orders import BrokerOrder, Event
 Row = dict[str, Any]
 
 UNREFERENCED = "Emriniz iletilmiştir"
+NO_REFERENCE = "no reference"  # in a ticket's extras, when that fault struck it
 NO_VIOP_ROW = dict.fromkeys(
     (
         *("contract", "contractname", "shortlong", "units", "putcall", "shortbalance"),
@@ -52,7 +53,7 @@ def acceptance(order: BrokerOrder) -> str:
     """SendOrder's text."""
     if order.status == "rejected":
         return order.reason
-    if order.viop or "no reference" in order.ticket.extras:
+    if order.viop or NO_REFERENCE in order.ticket.extras:
         return UNREFERENCED
     return f"Referans Numaranız: {order.id};{transaction_id(order)} - HISSEOK"
 
@@ -106,7 +107,7 @@ def socket_events(order: BrokerOrder, event: Event, now: datetime, per_fill: boo
         "ExecutedLot": Decimal(f"{lots}.0"),
         "ExecutedPrice": price or Decimal("0.0"),
     }
-    if "no reference" not in order.ticket.extras:
+    if NO_REFERENCE not in order.ticket.extras:
         content["Comment"] = acceptance(order)
     statuses = _SOCKET_STATUSES.get(event) or (2 if order.status == "filled" else 3,)
     return [content | {"Status": status} for status in statuses]

@@ -53,9 +53,6 @@ class Sockets:
         self._subscribers: list[_Subscriber] = []
         market.on_update.append(self._publish)
 
-    def __len__(self) -> int:
-        return len(self._subscribers)
-
     def drop(self) -> None:
         for subscriber in self._subscribers:
             hang_up(subscriber.request)

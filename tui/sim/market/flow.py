@@ -15,10 +15,10 @@ from tui.sim.market.instruments import Instrument, Kind
 from tui.sim.market.listing import Listing
 from tui.sim.market.market import Market
 
-_SHARE_OF_TRADES = 0.2
-_SHARE_OF_LARGE_TRADES = 0.015
-_SHARE_OF_REQUOTES = 0.35
-_SHARE_OF_WARRANT_TRADES = 0.01
+_CHANCE_OF_TRADE = 0.2
+_CHANCE_OF_LARGE_TRADE = 0.015
+_CHANCE_OF_REQUOTE = 0.35
+_CHANCE_OF_MAKER_TRADE = 0.01
 _STEP = 0.00011  # of a fair value, for each event
 _PULL = 0.0001  # towards where it started, so that a long run does not end at a limit
 _USUAL_PACKETS = 4  # of one act
@@ -64,9 +64,9 @@ class Flow:
 
     def _act(self) -> Listing:
         chance = self._random.random()
-        if chance < _SHARE_OF_WARRANT_TRADES and self._quoted:
+        if chance < _CHANCE_OF_MAKER_TRADE and self._quoted:
             return self._trade_with_maker()
-        if chance < _SHARE_OF_REQUOTES and self._stale:
+        if chance < _CHANCE_OF_REQUOTE and self._stale:
             instrument = next(iter(self._stale))
             del self._stale[instrument]
             listing = self._market.listing_of(instrument)
@@ -116,7 +116,7 @@ class Flow:
         random = self._random
         tick = float(listing.instrument.ticks.step_at(listing.last))
         ticks_cheap = (fair - listing.middle()) / tick
-        if random.random() < _SHARE_OF_TRADES * (2 if abs(ticks_cheap) > 1 else 1):
+        if random.random() < _CHANCE_OF_TRADE * (2 if abs(ticks_cheap) > 1 else 1):
             buying = random.random() < 0.5 + min(max(ticks_cheap * 0.4, -0.4), 0.4)
             self._take(
                 listing, "buy" if buying else "sell", ticks_cheap if buying else -ticks_cheap
@@ -139,7 +139,7 @@ class Flow:
             price = cleared[-1].price
             lots = sum(queue.quantity for queue in cleared) + crowd.lots(listing, random, 2)
         else:
-            large = random.random() < _SHARE_OF_LARGE_TRADES
+            large = random.random() < _CHANCE_OF_LARGE_TRADE
             price, lots = queues[0].price, crowd.lots(listing, random, 12 if large else 0.25)
         if listing.allows(price):
             order = Order(side, price, lots, crowd.member(random))

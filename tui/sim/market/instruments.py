@@ -39,7 +39,11 @@ class OptionTerms:
     strike: Decimal
     volatility: float
     ratio: Decimal = Decimal(1)  # units of the underlying that one quoted price buys
-    issuer: str = ""
+    issuer: str = ""  # an option has none
+
+    @property
+    def market_maker(self) -> str:
+        return self.issuer or "IYM"
 
 
 @dataclass(frozen=True, slots=True, eq=False)

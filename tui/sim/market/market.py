@@ -107,33 +107,25 @@ class Market:
         self.matcher.match(listing, other, order, order.price, other.side)
         self.publish(listing)
 
-    def start_auction(self, symbol: str, crossed: bool = True) -> None:
-        """Collect orders. Unless told otherwise a buyer joins, so that there is a price to show."""
+    def start_auction(self, symbol: str) -> None:
+        """Collect orders. A buyer joins, so that there is a price to show."""
         listing = self.listing(symbol)
         if listing.instrument.terms or not listing.instrument.tradable:
             raise ValueError(f"{symbol} has no auctions")
         self.conductor.move_instrument(listing, "auction", publish=False)
-        if crossed:
-            self.trade(symbol, "buy", _AUCTION_LOTS)
-        self.publish(listing)
+        self.trade(symbol, "buy", _AUCTION_LOTS)
 
     def end_auction(self, symbol: str) -> None:
         self.set_phase("continuous", symbol)
 
     def withdraw_maker(self, symbol: str, side: Side) -> None:
-        """The market maker stops quoting that side until restored."""
+        """The market maker stops quoting that side for good."""
         listing = self.listing(symbol)
         if not listing.instrument.terms:
             raise ValueError(f"{symbol} has no market maker")
         listing.maker_withdrawn.add(side)
         if order := listing.maker.get(side):
             self.matcher.cancel(listing, order)
-        self.publish(listing)
-
-    def restore_maker(self, symbol: str) -> None:
-        listing = self.listing(symbol)
-        listing.maker_withdrawn.clear()
-        self.requote(listing)
         self.publish(listing)
 
     def requote(self, listing: Listing) -> None:

@@ -47,7 +47,7 @@ def make_market(listing: Listing, matcher: Matcher, spot: float, today: date) ->
     for order in listing.maker.values():
         matcher.cancel(listing, order)
     for side, (price, _lots) in wanted.items():
-        listing.maker[side] = Order(side, price, lots, terms.issuer or "IYM")
+        listing.maker[side] = Order(side, price, lots, terms.market_maker)
         matcher.enter(listing, listing.maker[side])
 
 

@@ -53,7 +53,7 @@ BURCE 79.60 6.13 1 70 BURÇELİK
 GROSS_SETTLEMENT = "BURCE"
 FAMILIAR_SHARES = len(_FAMILIAR.strip().splitlines())
 
-_TRADES = ("ENERJİ", "GIDA", "TEKSTİL", "ÇİMENTO", "YAZILIM", "İNŞAAT", "LOJİSTİK", "SAĞLIK")
+_INDUSTRIES = ("ENERJİ", "GIDA", "TEKSTİL", "ÇİMENTO", "YAZILIM", "İNŞAAT", "LOJİSTİK", "SAĞLIK")
 
 
 def familiar_shares() -> Iterator[Instrument]:
@@ -86,7 +86,7 @@ def invented_shares(count: int, random: Random) -> Iterator[Instrument]:
             codes.add(code)
             yield Instrument(
                 code,
-                f"{code} {random.choice(_TRADES)}",
+                f"{code} {random.choice(_INDUSTRIES)}",
                 Kind.SHARE,
                 Venue.EQUITIES,
                 SHARE_TICKS,

@@ -9,6 +9,8 @@ from tui.sim.broker.orders import Funding, Ticket
 from tui.sim.market.book import Side
 from tui.sim.market.matching import OrderType, Validity
 
+QUANTITIES_DIFFER = "Miktar alanları uyuşmuyor"
+
 _SIDES: dict[int, Side] = {1: "buy", 2: "sell"}
 _ORDER_TYPES: dict[str, OrderType] = {"2": "limit", "1": "market", "R": "market_to_limit"}
 _VALIDITIES: dict[str, Validity] = {
@@ -117,7 +119,7 @@ class Request:
             "Emir tipi geçersiz": order_type in _ORDER_TYPES,
             "Geçerlilik süresi geçersiz": validity in _VALIDITIES,
             "İşlem tipi geçersiz": funding in _FUNDINGS,
-            "Miktar alanları uyuşmuyor": self.quantities_agree(),
+            QUANTITIES_DIFFER: self.quantities_agree(),
         }
         return ticket, next((text for text, met in requirements.items() if not met), "")
 

@@ -12,7 +12,7 @@ from tui.sim.market.market import Market
 from tui.sim.market.matching import Refused
 from tui.sim.matriks import messages
 from tui.sim.matriks.messages import Message, Reply, frame
-from tui.sim.matriks.requests import Request, Unreadable
+from tui.sim.matriks.requests import QUANTITIES_DIFFER, Request, Unreadable
 from tui.sim.tcp import Link, TcpServer
 
 HANDSHAKE = b"SetMessageType0"
@@ -179,11 +179,8 @@ class MatriksServer(Broker):
         exchange = request.whole("ExchangeType" if command == Command.INFORMATION else "ExchangeId")
         if exchange not in (messages.SHARES, messages.VIOP):
             return b""
-        viop, today, owner = (
-            exchange == messages.VIOP,
-            self.market.today,
-            messages.owner(account.id),
-        )
+        viop, today = exchange == messages.VIOP, self.market.today
+        owner = messages.owner(account.id)
         if command == Command.INFORMATION:
             asked = owner | {"ExchangeType": exchange, "ApiCommands": command}
             rows = messages.information(account, today, viop=viop)
@@ -237,4 +234,4 @@ class MatriksServer(Broker):
         elif request.quantities_agree():
             self.amend(order, request.number("Price"), request.whole("LeavesQty"), fault)
         else:
-            raise Refused("Miktar alanları uyuşmuyor")
+            raise Refused(QUANTITIES_DIFFER)

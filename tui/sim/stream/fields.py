@@ -12,8 +12,14 @@ Fields = dict[int, Decimal | int | None]
 _CENT = Decimal("0.01")
 # The real codes of field 39 are not known.
 _AUCTION = 5
-_STATES = {"closed": 1, "continuous": 2, "uncrossing": 3, "break": 6, "closing_price": 7}
-_STATES["suspended"] = 10
+_STATES = {
+    "closed": 1,
+    "continuous": 2,
+    "uncrossing": 3,
+    "break": 6,
+    "closing_price": 7,
+    "suspended": 10,
+}
 _COUPON, _COUPON_DAYS = Decimal(16), 182
 
 

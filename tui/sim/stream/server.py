@@ -63,7 +63,7 @@ class StreamServer:
         self._tcp.drop()
 
     def go_silent(self) -> None:
-        """The open connections stay open, but nothing passes. A new one works."""
+        """The open connections stay open, but nothing passes. A silent user is still logged in."""
         self._tcp.go_silent()
 
     def inject(self, data: bytes) -> None:

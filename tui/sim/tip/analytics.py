@@ -26,11 +26,11 @@ class _ShareFlow:
         self.shown: dict[str, Fields] = {}
 
     def figures(self, now: float) -> Iterator[tuple[str, Fields]]:
-        groups = (self._buyers_and_sellers, self._averages, self._arrived, self._sizes)
-        for kind, group in zip(_KINDS, (*groups, self._cancelled), strict=True):
+        groups = (self._aggressors, self._averages, self._arrived, self._sizes, self._cancelled)
+        for kind, group in zip(_KINDS, groups, strict=True):
             yield kind, group(now)
 
-    def _buyers_and_sellers(self, now: float) -> Fields:
+    def _aggressors(self, now: float) -> Fields:
         buys, sells = (self.trades[side].minute.at(now) for side in SIDES)
         all_buys, all_sells = (self.trades[side].day for side in SIDES)
         return {

@@ -176,7 +176,7 @@ def _tradable(
         MLt=MAX_LOTS,
         SSr=short_sale_rule(instrument),
         TRId="P_GUN" if share else None,
-        MMk=instrument.terms.issuer or "IYM" if instrument.terms else None,
+        MMk=instrument.terms.market_maker if instrument.terms else None,
         GRs=instrument.gross_settlement,
         NMv=1 if share else None,
         LTRd=instrument.expiry,

@@ -24,8 +24,7 @@ _ID_FIELD = re.compile(r"(?<=;i)\d+(?=;)")
 
 
 class Publisher:
-    def __init__(self, market: Market, books_in_auctions: bool = False) -> None:
-        self.books_in_auctions = books_in_auctions
+    def __init__(self, market: Market) -> None:
         self.directory = Directory(market.instruments)
         self.journal = Journal(f"{market.today:%Y%m%d}")
         self._market = market
@@ -73,9 +72,7 @@ class Publisher:
             self.journal.add(
                 trade_message(head(instrument, trade.time), trade) for trade in update.trades
             )
-            self.journal.add(
-                tradable.changes(head(instrument, update.time), update, self.books_in_auctions)
-            )
+            self.journal.add(tradable.changes(head(instrument, update.time), update))
         elif instrument.kind is Kind.INDEX and update.before != update.after:
             self.journal.add([self._aggregates.index_update(instrument)])
 
@@ -147,5 +144,5 @@ class Publisher:
     def _present(self) -> Iterator[str]:
         yield from states.reset(self._market, self.directory)
         for instrument, tradable in self._tradables.items():
-            yield from tradable.snapshot(self._head(instrument), self.books_in_auctions)
+            yield from tradable.snapshot(self._head(instrument))
         yield from self._aggregates.changed_breadth()

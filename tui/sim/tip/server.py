@@ -5,9 +5,8 @@ from collections.abc import Sequence
 from decimal import Decimal
 from math import inf
 from random import Random
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
-from tui.sim.market.book import Side
 from tui.sim.market.market import Market
 from tui.sim.tip import news
 from tui.sim.tip.analytics import Analytics
@@ -19,7 +18,6 @@ from tui.sim.tip.soup import SoupService
 
 _PRIMARY = 0
 _DAYS_KEPT = 20
-_SIDES: dict[str, Side] = {"buy": "buy", "bid": "buy", "sell": "sell", "ask": "sell"}
 
 
 class _Session(NamedTuple):
@@ -102,10 +100,8 @@ class TipServer:
     def restore_primary(self) -> None:
         self.feed.restore(_PRIMARY)
 
-    def end_session(self, announce: bool = True) -> None:
-        """Restart the same session from 1. Unannounced, the connections drop without a Z."""
-        if not announce:
-            self.drop()
+    def end_session(self) -> None:
+        """Restart the same session from 1."""
         publisher, analytics = self._session
         publisher.restart()
         analytics.restart(publisher.directory)
@@ -118,10 +114,6 @@ class TipServer:
 
     def reset_states(self) -> None:
         self._session.publisher.reset_states()
-
-    def show_books_in_auctions(self) -> None:
-        """From now on, keep sending a book while orders collect. The exchange hides it."""
-        self._session.publisher.books_in_auctions = True
 
     def cancel_last_trade(self, symbol: str) -> None:
         publisher = self._session.publisher
@@ -140,13 +132,6 @@ class TipServer:
     def corporate_action(self, symbol: str, note: str, active: bool = True) -> None:
         publisher = self._session.publisher
         publisher.corporate_action(publisher.directory.named(symbol), note, active)
-
-    def withdraw_market_maker(self, symbol: str, side: Side | Literal["bid", "ask"]) -> None:
-        code = self._session.publisher.directory.named(symbol).code
-        self._market.withdraw_maker(code, _SIDES[side])
-
-    def restore_market_maker(self, symbol: str) -> None:
-        self._market.restore_maker(self._session.publisher.directory.named(symbol).code)
 
     def publish_figures(self) -> None:
         """Send the analytics and list totals that have changed, without waiting for their turn."""
@@ -174,7 +159,7 @@ class TipServer:
 
     @property
     def _session(self) -> _Session:
-        return self._begun or self.begin()
+        return self.begin()
 
     def _end_day(self) -> None:
         if self._begun:

@@ -41,9 +41,6 @@ class SoupService:
     ) -> None:
         self.ports: tuple[int, ...] = ()
         self.logins: list[int] = []  # the sequence number that each accepted login asked for
-        self.login_ports: list[int] = []
-        self.received: list[bytes] = []  # the type of each packet, heartbeats aside
-        self.heartbeats = 0
         self._clock = clock
         self._settings = settings
         self._journal_of = journal_of
@@ -104,7 +101,7 @@ class SoupService:
         try:
             async with aclosing(self._packets(client)) as packets:
                 async for kind, payload in packets:
-                    if not await self._handle(client, address, kind, payload):
+                    if not await self._handle(client, kind, payload):
                         return
         finally:
             self._clients.remove(client)
@@ -121,35 +118,28 @@ class SoupService:
                 packet, unread = unread[2:end], unread[end:]
                 yield packet[:1], packet[1:]
 
-    async def _handle(self, client: _Client, address: int, kind: bytes, payload: bytes) -> bool:
+    async def _handle(self, client: _Client, kind: bytes, payload: bytes) -> bool:
         """Whether the connection lives on. A logout ends it, as does any breach of the protocol."""
-        if kind == b"R":
-            self.heartbeats += 1
-        else:
-            self.received.append(kind)
         if kind == b"+":
             return True
         if client.streaming:
             return kind in (b"R", b"U")
         if kind != b"L" or len(payload) != _LOGIN_LENGTH:
             return False
-        return await self._log_in(client, address, payload)
+        return await self._log_in(client, payload)
 
-    async def _log_in(self, client: _Client, address: int, request: bytes) -> bool:
+    async def _log_in(self, client: _Client, request: bytes) -> bool:
         user, password = request[:6].rstrip(b" ").lower(), request[6:16].rstrip(b" ").lower()
         session, digits = request[16:26].strip(b" "), request[26:].strip(b" ") or b"0"
         if not digits.isdigit():
             return False
-        settings = self._settings
-        if [user, password] != [
-            each.encode().lower() for each in (settings.username, settings.password)
-        ]:
+        known = self._settings.username.encode().lower(), self._settings.password.encode().lower()
+        if (user, password) != known:
             return await self._reject(client, _BAD_CREDENTIALS)
         journal = await self._journal_of(session.decode("ascii", "replace"))
         if journal is None:
             return await self._reject(client, _NO_SUCH_SESSION)
         self.logins.append(int(digits))
-        self.login_ports.append(self.ports[address])
         first = min(max(int(digits), 1), journal.last + 1)
         accepted = frame(b"A", f"{journal.session:>10}{first:>20}".encode())
         self._send(client, frame(b"+", b"simulated feed") + accepted)

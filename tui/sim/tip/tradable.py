@@ -63,18 +63,18 @@ class TradableMessages:
         yield from self.book.flush(head)
         yield from (f"{kind};{head}Of;" for kind in "uvw")
 
-    def snapshot(self, head: str, show_auction_books: bool) -> Iterator[str]:
+    def snapshot(self, head: str) -> Iterator[str]:
         """The present, for a client that knows nothing yet."""
         listing = self.listing
         self._statistics, self._maker, self.book = {}, {}, BookMessages(listing)
         yield self._status(head)
         yield f"Ti;{head}SSr{short_sale_rule(listing.instrument)};PIo1;"
         yield from self._changed_statistics(head)
-        self.book.hidden = listing.in_auction and not show_auction_books
+        self.book.hidden = listing.in_auction
         if not self.book.hidden:
             yield from self.book.whole(head)
         if listing.equilibrium():
-            yield from self._call(head)
+            yield from self._equilibrium(head)
         yield from self._changed_maker(head)
         if listing.instrument.viop:
             yield self._open_interest(head)
@@ -84,7 +84,7 @@ class TradableMessages:
             self.book.hidden = False
             yield from self.book.whole(head)
 
-    def changes(self, head: str, update: Update, show_auction_books: bool) -> Iterator[str]:
+    def changes(self, head: str, update: Update) -> Iterator[str]:
         before, after = update.before, update.after
         closing = after.phase == "closed" and before.phase != "closed"
         if update.trades and before.phase == "closing_auction":
@@ -92,8 +92,8 @@ class TradableMessages:
         if (before.volume, before.last) != (after.volume, after.last):
             yield from self._changed_statistics(head)
         if before.equilibrium != after.equilibrium:
-            yield from self._call(head)
-        if after.in_auction and not show_auction_books:
+            yield from self._equilibrium(head)
+        if after.in_auction:
             if not self.book.hidden:
                 self.book.hidden = True
                 yield from self.book.flush(head)
@@ -168,7 +168,7 @@ class TradableMessages:
         if changed:
             yield f"w;{head}{spell_fields(changed)}"
 
-    def _call(self, head: str) -> Iterator[str]:
+    def _equilibrium(self, head: str) -> Iterator[str]:
         if auction := self.listing.equilibrium():
             match = f"EQp{spell(auction.price)};EQv{auction.quantity};"
             surplus = f"EBv{auction.buy_surplus};EAv{auction.sell_surplus};"
