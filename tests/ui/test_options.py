@@ -44,10 +44,10 @@ def test_a_bad_option_names_its_cause_and_fix(options, words):
 
 
 def test_keys_are_read_as_people_write_them():
-    keys = Keymap({"app.buy": "F10, plus", "app.sell": "Ctrl+S", "app.zoom": "", "tape.live": ","})
+    keys = Keymap({"app.buy": "F10, plus", "app.sell": "Ctrl+G", "app.zoom": "", "tape.live": ","})
     assert [keys.keys[name] for name in ("app.buy", "app.sell", "app.zoom", "tape.live")] == [
         ("f10", "+"),
-        ("ctrl+s",),
+        ("ctrl+g",),
         (),
         (",",),
     ]

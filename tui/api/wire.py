@@ -11,9 +11,9 @@ from msgspec import Raw, Struct
 from tui.api import accounts, commands, control, exchange, market, snapshot
 from tui.api.base import Topic, View
 from tui.api.commands import Command, Result
-from tui.api.studies import alerts, chart, dealers, greeks, scanner
+from tui.api.studies import alerts, chart, dealers, export, greeks, scanner
 
-_STUDIES = (alerts, chart, dealers, greeks, scanner)
+_STUDIES = (alerts, chart, dealers, export, greeks, scanner)
 BEAT_EVERY = 1.0
 
 

@@ -55,12 +55,12 @@ def orders(
     output.check_format(as_json, as_csv)
     with shell_for(context) as shell:
         account = account or context.obj.account
-        failure = _refresh(shell, commands.Refresh(account, positions=False))
+        failure = refresh(shell, commands.Refresh(account, positions=False))
         rows = reversed(shell.view(Orders(account)).rows)
         records = [output.order_record(row.order, row.decimals) for row in rows]
         if records or not failure:
             output.print_orders(records, as_json=as_json, as_csv=as_csv)
-        _warn(shell, failure, printed=bool(records))
+        warn(shell, failure, printed=bool(records))
 
 
 def positions(
@@ -79,13 +79,7 @@ def positions(
     output.check_format(as_json, as_csv)
     with shell_for(context) as shell:
         account = account or context.obj.account
-        shell.do(commands.Connect(accounts=()), Done)
-        failure = _refresh(shell, commands.Refresh(account, orders=detail))
-        shell.view_when(
-            Overview(),
-            lambda view: not any(link.is_feed and link.state in _STARTING for link in view.links),
-            FEED_SECONDS,
-        )
+        failure = refresh_with_prices(shell, commands.Refresh(account, orders=detail))
         rows = [row for row in shell.view(Positions(account)).rows if row.quantity or detail]
         columns = _position_columns()
         table = output.table_of(columns if detail else columns[:6], list(map(_position, rows)))
@@ -181,7 +175,7 @@ def ask(
         output.print_table(table, as_json=as_json, as_csv=as_csv)
 
 
-def _refresh(shell: Shell, command: commands.Refresh) -> Failure | None:
+def refresh(shell: Shell, command: commands.Refresh) -> Failure | None:
     """What is known is still worth printing when a broker cannot be reached."""
     answer = shell.submit(command)
     if not isinstance(answer, Refusal):
@@ -191,15 +185,26 @@ def _refresh(shell: Shell, command: commands.Refresh) -> Failure | None:
     return Failure.of(answer)
 
 
+def refresh_with_prices(shell: Shell, command: commands.Refresh) -> Failure | None:
+    shell.do(commands.Connect(accounts=()), Done)
+    failure = refresh(shell, command)
+    shell.view_when(
+        Overview(),
+        lambda view: not any(link.is_feed and link.state in _STARTING for link in view.links),
+        FEED_SECONDS,
+    )
+    return failure
+
+
 def _finish(
     shell: Shell, table: Table, failure: Failure | None, as_json: bool, as_csv: bool
 ) -> None:
     if table.rows or not failure:
         output.print_table(replace(table, note=table.note or None), as_json=as_json, as_csv=as_csv)
-    _warn(shell, failure, printed=bool(table.rows))
+    warn(shell, failure, printed=bool(table.rows))
 
 
-def _warn(shell: Shell, failure: Failure | None, *, printed: bool) -> None:
+def warn(shell: Shell, failure: Failure | None, *, printed: bool) -> None:
     for alarm in shell.view(Overview()).alarms:
         say(alarm.text)
     if failure and printed and failure.status is Exit.NO_CONNECTION:

@@ -12,6 +12,7 @@ from tui import __version__
 from tui.cli import (
     accounts,
     alerts,
+    exports,
     market,
     orders,
     recording,
@@ -38,6 +39,7 @@ for group in (terminal, setup, service, recording, market, orders, accounts):
         app.command(command.__name__.replace("_", "-"))(command)
 app.add_typer(watchlists.app, name="watch")
 app.add_typer(alerts.app, name="alert")
+app.add_typer(exports.app, name="export")
 
 
 @app.callback(invoke_without_command=True)

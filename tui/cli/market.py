@@ -87,7 +87,7 @@ def snapshot(
             view = _at_the_end(Shell(api), topic)
     else:
         with shell_for(context) as shell:
-            view = _from_the_feeds(shell, topic, wait)
+            view = from_the_feeds(shell, topic, wait)
     if view.symbols and as_json:
         output.print_json(view.symbols)
     elif view.symbols:
@@ -106,7 +106,7 @@ def _at_the_end(shell: Shell, topic: Snapshot) -> SnapshotView:
     return shell.view(topic)
 
 
-def _from_the_feeds(shell: Shell, topic: Snapshot, wait: float) -> SnapshotView:
+def from_the_feeds(shell: Shell, topic: Snapshot, wait: float) -> SnapshotView:
     def feeds(view: OverviewView) -> list[Link]:
         return [link for link in view.links if link.is_feed]
 

@@ -12,11 +12,11 @@ from tui.cli.failure import Failure
 from tui.cli.shell import say
 from tui.domain import formats
 from tui.domain.causes import cause_of
+from tui.domain.csv_files import to_csv
 from tui.domain.orders import Order
 from tui.domain.reports import Column, Table
 from tui.domain.table_words import in_words, written
 from tui.domain.text import _, is_turkish
-from tui.storage.export import to_csv
 
 AVERAGE_DECIMALS = 6
 Record = dict[str, str | int | None]

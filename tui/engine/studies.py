@@ -9,6 +9,7 @@ from tui.api.base import Topic
 from tui.api.studies.alerts import Alerts
 from tui.api.studies.chart import Chart
 from tui.api.studies.dealers import MemberTotals
+from tui.api.studies.export import Export
 from tui.api.studies.greeks import PortfolioGreeks, WhatIf
 from tui.api.studies.scanner import Scanner
 from tui.engine.alerts import AlertKeeper
@@ -19,6 +20,7 @@ from tui.store.store import Store
 from tui.store.studies.alerts import AlertsProjection
 from tui.store.studies.chart import ChartProjection
 from tui.store.studies.dealers import MemberTotalsProjection
+from tui.store.studies.export import ExportProjection
 from tui.store.studies.exposure import PortfolioGreeksProjection
 from tui.store.studies.scanner import ScannerProjection
 from tui.store.studies.what_if import WhatIfProjection
@@ -35,6 +37,7 @@ class Studies:
             MemberTotals: MemberTotalsProjection,
             WhatIf: WhatIfProjection,
             PortfolioGreeks: PortfolioGreeksProjection,
+            Export: ExportProjection,
             Scanner: ScannerProjection,
             Alerts: partial(AlertsProjection, sentry=self.alerts.sentry),
         }

@@ -92,6 +92,7 @@ ACTIONS = (
     _A("app.replay_jump", "ctrl+o", N_("Replay: jump to a time"), N_("jump"), in_replay=True),
     _A("app.replay_faster", "ctrl+f", N_("Replay: faster"), N_("faster"), in_replay=True),
     _A("app.replay_slower", "ctrl+d", N_("Replay: slower"), N_("slower"), in_replay=True),
+    _A("app.export", "ctrl+s", N_("Export fills, orders, positions or trades")),
     _A("app.theme", "ctrl+t", N_("Next theme")),
     _A("app.palette", "ctrl+p", N_("Command palette"), N_("palette")),
     _A("app.help", "? f1", N_("Keys of this pane")),

@@ -7,6 +7,7 @@ import msgspec
 from msgspec import Meta, Struct, field
 
 from tui.api.commands import SetPreference
+from tui.domain.csv_files import DecimalMark
 from tui.domain.typed_numbers import MAX_LOTS
 
 KEY = "screen"
@@ -46,6 +47,8 @@ class Kept(Struct):
     chart_minutes: int = 1
     chart_underlying: bool = False
     scan: str = "gainers"
+    export_mark: DecimalMark | None = None
+    export_folder: str = "~"
 
     def set_up(self, symbol: str, setup: LadderSetup) -> None:
         self.ladders.pop(symbol, None)

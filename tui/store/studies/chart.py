@@ -6,13 +6,12 @@ from typing import Protocol
 
 from tui.api.studies.chart import Candle, Chart, ChartFill, ChartView
 from tui.domain.candles import PERIODS, Candles, minute_of
-from tui.domain.orders import Order
-from tui.domain.positions import TimedFill, fill_today
 from tui.domain.text import _
 from tui.store.accounts import Account
 from tui.store.instrument import Instrument
 from tui.store.marks import ACCOUNTS
 from tui.store.store import Store
+from tui.store.studies.fills import fills_of
 from tui.store.studies.options import underlying_of
 from tui.store.studies.series import History, Series
 from tui.store.views.quotes import MOST_ROWS, MarketProjection, printed, quote_row
@@ -75,11 +74,11 @@ class ChartProjection(MarketProjection[ChartView]):
             for order in account.orders.values() if self._is_chosen(account) else ():
                 if order.terms.symbol != symbol or order.filled <= order.filled_before_today:
                     continue
-                for fill, approximate in _fills_of(account, order):
-                    if (place := self._place(fill.time, candles)) is not None:
+                for fill in fills_of(account, order):
+                    if fill.price and (place := self._place(fill.time, candles)) is not None:
                         side, name = order.terms.side, account.name
                         yield ChartFill(
-                            place, fill.time, side, fill.lots, fill.price, name, approximate
+                            place, fill.time, side, fill.lots, fill.price, name, fill.approximate
                         )
 
     def _is_chosen(self, account: Account) -> bool:
@@ -89,15 +88,6 @@ class ChartProjection(MarketProjection[ChartView]):
         if self._topic.back and minute_of(time) >= minute_of(candles[-1].start) + self._period:
             return None
         return next((n for n in reversed(range(len(candles))) if candles[n].start <= time), None)
-
-
-def _fills_of(account: Account, order: Order) -> Iterator[tuple[TimedFill, bool]]:
-    timed, today = account.fills.get(order.id, []), fill_today(order)
-    yield from ((fill, False) for fill in timed)
-    untimed = abs(today.lots) - sum(fill.lots for fill in timed)
-    if untimed > 0 and today.price is not None:
-        money = abs(today.lots) * today.price - sum(fill.lots * fill.price for fill in timed)
-        yield TimedFill(order.created, untimed, money / untimed), True
 
 
 def _start_of_last_day(candles: Sequence[Candle], instrument: Instrument | None) -> datetime | None:

@@ -18,6 +18,7 @@ from tui.ui.dialogs.help import Help
 from tui.ui.dialogs.menu import Item, Menu
 from tui.ui.dialogs.message import Message
 from tui.ui.errors import OptionsError
+from tui.ui.flows.export import ask_to_export
 from tui.ui.layouts.slots import PANES
 from tui.ui.themes import theme_files
 from tui.ui.workspace import WORKSPACES
@@ -51,6 +52,7 @@ def app_handlers(terminal: "TahtaApp") -> dict[str, Callable[[], None]]:
         "next_pane": partial(panes.step, 1),
         "previous_pane": partial(panes.step, -1),
         "back": panes.back,
+        "export": partial(ask_to_export, terminal),
         "theme": partial(_next_theme, terminal),
         "palette": partial(_show_palette, terminal),
         "help": lambda: dialogs.open(Help(terminal)),
