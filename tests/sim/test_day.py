@@ -4,6 +4,7 @@ import pytest
 
 from tests.sim.soup import books, logged_in, of
 from tests.sim.wire import SteppedClock, wire
+from tui.sim.market.book import SIDES, Side
 from tui.sim.market.flow import Flow
 from tui.sim.simulator import SimOptions, Simulator
 
@@ -71,3 +72,15 @@ async def test_a_market_closed_by_hand_reopens_with_a_book(sim: Simulator) -> No
     assert (bids[0].price, asks[0].price, len(asks)) == (D("66.15"), D("66.20"), 25)
     with pytest.raises(ValueError, match="lunch"):
         sim.market.set_phase("lunch")
+
+
+@pytest.mark.parametrize("side", SIDES)
+async def test_a_distant_order_does_not_move_a_reopening_market(sim: Simulator, side: Side) -> None:
+    future = sim.market.front_future("THYAO")
+    bids, asks = sim.market.book(future)
+    far = (bids if side == "buy" else asks)[20].price
+    sim.matriks.place_elsewhere(future, side, 1, far, validity="gtc")
+    sim.market.set_phase("closed")
+    sim.market.set_phase("continuous")
+    reopened = sim.market.book(future)
+    assert (reopened.bids[0].price, reopened.asks[0].price) == (bids[0].price, asks[0].price)

@@ -62,20 +62,25 @@ def deepen(listing: Listing, side: Side, random: Random, least: int = 1) -> None
     own = listing.book[side]
     if len(own.queues) >= KEPT_LEVELS:
         return
-    # A customer's order far from the market is no place to build on.
-    theirs = [queue for queue in own.queues if not queue.orders[0].owner]
-    if theirs:
-        price = outward(listing, side, theirs[-1].price)
-    elif side == "buy":
-        ask = listing.book.asks.best
-        price = outward(listing, side, ask) if ask else listing.last
-    else:
-        price = outward(listing, side, listing.book.bids.best or listing.last)
+    price = _next_level(listing, side)
     while len(own.queues) < KEPT_LEVELS and listing.allows(price):
         own.add(Order(side, price, least + lots(listing, random), member(random)))
         for _order in range(random.randrange(2 * usual_orders(listing.instrument) - 1)):
             own.add(Order(side, price, lots(listing, random), member(random)))
         price = outward(listing, side, price)
+
+
+def _next_level(listing: Listing, side: Side) -> Decimal:
+    """A customer's order far from the market is no place to build on."""
+    if theirs := [queue for queue in listing.book[side].queues if not queue.orders[0].owner]:
+        return outward(listing, side, theirs[-1].price)
+    if side == "sell":
+        return outward(listing, side, listing.book.bids.best or listing.last)
+    asks = listing.book.asks
+    if asks.best is None:
+        return listing.last
+    price = outward(listing, side, asks.best)
+    return min(price, listing.last) if all(order.owner for order in asks) else price
 
 
 def day_under_way(instrument: Instrument, last: Decimal, close: Decimal, seed: str) -> Listing:
