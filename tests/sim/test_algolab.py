@@ -188,7 +188,6 @@ async def test_a_subscription_replaces_the_one_before(sim: Simulator, api: AlgoL
         (Fault.NO_REFERENCE, 200, 1),
         (Fault.DROP_BEFORE, None, 0),
         (Fault.LOSE_REPLY, None, 1),
-        (Fault.SILENCE, None, 1),
     ],
 )
 async def test_faults(
@@ -199,11 +198,24 @@ async def test_faults(
         reply = await api.send_order()
         assert reply.status_code == status and "Referans" not in reply.text
     else:
-        api.http.timeout = httpx.Timeout(0.5 if fault is Fault.SILENCE else PATIENCE)
         with pytest.raises(httpx.TransportError):
             await api.send_order()
-        api.http.timeout = httpx.Timeout(PATIENCE)
     assert len(await api.content("TodaysTransaction", Subaccount="")) == orders
+
+
+async def test_silence_takes_the_order_and_answers_only_later_requests(
+    sim: Simulator, api: AlgoLab
+) -> None:
+    sim.algolab.faults.add(Fault.SILENCE, on="place")
+    sending = asyncio.create_task(api.send_order())
+    async with asyncio.timeout(PATIENCE):
+        while not (listed := await api.content("TodaysTransaction", Subaccount="")):
+            pass
+    [call] = [each for each in sim.algolab.requests if each.endpoint == "SendOrder"]
+    assert len(listed) == 1 and call.status is None and not sending.done()
+    await sim.algolab.close()
+    with pytest.raises(httpx.TransportError):
+        await sending
 
 
 async def test_tls() -> None:
