@@ -30,6 +30,11 @@ async def test_the_key_goes_through_every_theme_and_past_a_broken_one(terminal, 
         assert chosen == ["mine", "colour-blind", "day", "high-contrast", "night"]
 
 
+def test_a_theme_pasted_from_a_page_reads_like_a_typed_one(tmp_path):
+    (tmp_path / "mine.toml").write_text('format = "1"\nbase\u00a0= “day”\n', "utf-8")
+    assert load_theme("mine", tmp_path).colours == load_theme("day").colours
+
+
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1254"])
 @pytest.mark.parametrize("file", ["Yeşil.toml", "yeşil.TOML", "yeşil.toml.txt"])
 def test_a_theme_is_read_as_windows_saves_it(tmp_path, file, encoding):
@@ -66,7 +71,8 @@ def test_a_theme_is_named_as_people_name_it(typed, name):
         ('[colours]\nbackground = "#000"', "lacks surface, cursor,"),
         ("colours = 3", "heading [colours]"),
         ("format = 2\n" + MINE, "format 2"),
-        ("a = " + "[" * 5000, "not valid TOML"),
+        ("a = " + "[" * 5000, "nested too deeply"),
+        ("a." * 4000 + "a = 1", "nested too deeply"),
         ("#" * 100_001, "over 100 kB"),
     ],
     ids=lambda text: text[-20:],

@@ -14,7 +14,7 @@ _FENCED = re.compile(r"(\s*)```\w*(\n.*\n)```\s*", re.DOTALL)
 
 def read_saved(data: bytes) -> str:
     """UTF-8, UTF-16 or Windows' Turkish, with any line ending. Lines keep their numbers."""
-    if encoding := _wide_encoding(data):
+    if encoding := wide_encoding(data):
         text = data.decode(encoding, errors="replace")
     else:
         # Line by line, since one editor may have added to what another saved.
@@ -26,7 +26,7 @@ def read_saved(data: bytes) -> str:
     return fenced[1] + fenced[2] if fenced else text
 
 
-def _wide_encoding(data: bytes) -> str | None:
+def wide_encoding(data: bytes) -> str | None:
     for mark, name in _MARKS:
         if data.startswith(mark):
             return name

@@ -26,6 +26,7 @@ _TEXTS_TYPED_AS_NUMBERS = {"broker_id", "account_id", "sub_account", "username",
 _LISTS = {"endpoints", "analytics_endpoints", "markets"}
 _LANGUAGES = {"EN": "en", "ENGLISH": "en", "TR": "tr", "TURKISH": "tr", "TURKCE": "tr"}
 _VARIABLE = re.compile(r"(?:\$env:|\$\{?|%)?([A-Za-z_]\w*)[}%]?", re.ASCII)
+_DIGITS = re.compile(r"[0-9]{1,18}")
 _CONTROL = re.compile(r"[\x00-\x1f\x7f]")
 _PLACES: dict[str, tuple[type[Section], ...]] = {
     "": (Config,),
@@ -181,13 +182,23 @@ def _value(kind: Any, value: object, prefix: str, key: str) -> object:
             raise ConfigError(message.format(key=prefix + key))
         return number
     value = _as_meant(value, prefix, key)
+    if _is_whole_number(kind) and isinstance(value, str) and _DIGITS.fullmatch(value):
+        value = int(value)
     try:
-        return msgspec.convert(value, kind, strict=key != "port")
+        return msgspec.convert(value, kind)
     except msgspec.ValidationError:
+        if value == "":
+            raise ConfigError(_("{key} is empty. Fill it in.").format(key=prefix + key)) from None
         message = _("{key} must be {kind}.")
         raise ConfigError(
             message.format(key=prefix + key, kind=_describe(inspect.type_info(kind)))
         ) from None
+
+
+def _is_whole_number(kind: Any) -> bool:
+    found = inspect.type_info(kind)
+    first = found.types[0] if isinstance(found, inspect.UnionType) else found
+    return isinstance(first, inspect.IntType)
 
 
 def _as_meant(value: object, prefix: str, key: str) -> object:

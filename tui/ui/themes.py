@@ -1,7 +1,6 @@
 """Theme files, Tahta's and the user's, and the styles that their colours make."""
 
 import re
-import tomllib
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
@@ -12,6 +11,7 @@ from rich.style import Style
 from tui.domain.causes import cause_of
 from tui.domain.saved_text import read_saved
 from tui.domain.text import _, clean, fold
+from tui.system.saved_toml import TomlError, read_toml
 from tui.ui.errors import OptionsError, suggestion
 
 DEFAULT_THEME = "night"
@@ -125,14 +125,14 @@ def _read(path: Path) -> dict[str, Any]:
     if len(data) > LARGEST_THEME:
         raise _Fault(_("it is over 100 kB, so it is not a theme."))
     try:
-        return tomllib.loads(read_saved(data))
-    except (ValueError, RecursionError) as error:
-        message = _('it is not valid TOML: {error}. A colour goes in straight quotes: "#1a2b3c".')
-        raise _Fault(message.format(error=clean(str(error))[:200])) from None
+        return read_toml(read_saved(data), (*_SETTINGS, *ROLES))
+    except TomlError as error:
+        message = _('{error} A colour goes in quotes: "#1a2b3c".')
+        raise _Fault(message.format(error=error)) from None
 
 
 def _colours(file: dict[str, Any]) -> dict[str, str]:
-    if (version := file.get("format", FORMAT)) != FORMAT:
+    if (version := file.get("format", FORMAT)) not in (FORMAT, str(FORMAT)):
         message = _("it has format {version}, and this Tahta reads format 1. Upgrade to use it.")
         raise _Fault(message.format(version=clean(repr(version))))
     given = file.get("colours", {})

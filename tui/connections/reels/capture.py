@@ -1,12 +1,12 @@
 """A plain capture: a Stream Server's bytes, or TIP one message a line."""
 
-import codecs
 from collections.abc import Iterator
 from datetime import datetime
 
+from tui.connections.reels.retyping import Retyping
 from tui.domain.events import FeedTime, MarketEvent
 from tui.domain.reports import LinkState
-from tui.protocols.stream.capture import CaptureDecoder, wide_encoding
+from tui.protocols.stream.capture import CaptureDecoder
 from tui.protocols.tip import capture as tip
 from tui.store.links import LinkWriter
 from tui.store.market import Market
@@ -17,20 +17,21 @@ class Capture:
     """Decodes a file as what its first bytes show it to be."""
 
     def __init__(self, head: bytes) -> None:
-        encoding = wide_encoding(head)
-        narrow = head.decode(encoding, "replace").encode() if encoding else head
-        is_tip = tip.looks_like_tip(narrow)
-        self._wide = (
-            codecs.getincrementaldecoder(encoding)("replace") if encoding and is_tip else None
-        )
-        self._decoder = tip.CaptureDecoder(narrow) if is_tip else CaptureDecoder(head)
+        sample = Retyping(head)
+        typed = sample.feed(head) + sample.finish()
+        is_tip = tip.looks_like_tip(typed)
+        # A Stream Server's own bytes have no lines, and its decoder knows their letters.
+        self._retyping = Retyping(head, by_lines=is_tip or sample.is_from_a_spreadsheet)
+        if not self._retyping.by_lines:
+            typed = Retyping(head, by_lines=False).feed(head)
+        self._decoder = tip.CaptureDecoder(typed) if is_tip else CaptureDecoder(typed)
         self.packets = self._decoder.packets
 
     def feed(self, data: bytes) -> list[MarketEvent]:
-        return self._decoder.feed(self._wide.decode(data).encode() if self._wide else data)
+        return self._decoder.feed(self._retyping.feed(data))
 
     def finish(self) -> list[MarketEvent]:
-        return self._decoder.finish()
+        return self._decoder.feed(self._retyping.finish()) + self._decoder.finish()
 
 
 def play_capture(source: Unpacked, market: Market, link: LinkWriter) -> Iterator[float]:

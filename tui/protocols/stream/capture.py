@@ -15,18 +15,12 @@ class CaptureDecoder:
 
     def __init__(self, head: bytes) -> None:
         self.packets = Decoder()
-        encoding = wide_encoding(head)
-        self._wide = codecs.getincrementaldecoder(encoding)("replace") if encoding else None
-        if encoding:
-            head = head.decode(encoding, "replace").encode()
         self._one_a_line = b"|" not in head and len(_PACKET_START.findall(head)) > 1
         head = head.removeprefix(codecs.BOM_UTF8)
         self._in_fragment = not _PACKET_START.match(head[:MAX_PACKET_BYTES])
         self._start = b""
 
     def feed(self, data: bytes) -> list[MarketEvent]:
-        if self._wide is not None:
-            data = self._wide.decode(data).encode()
         if self._one_a_line:
             data = data.replace(b"\r", b"|").replace(b"\n", b"|")
         if self._in_fragment:
@@ -45,13 +39,3 @@ class CaptureDecoder:
             return b""
         self._in_fragment, self._start = False, b""
         return last_line + pipe + rest if _PACKET_START.match(last_line) else rest
-
-
-def wide_encoding(head: bytes) -> str | None:
-    if head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return "utf-16"
-    # Without a mark, UTF-16 shows as a zero in every other byte.
-    for encoding, high_bytes in (("utf-16-le", head[1::2]), ("utf-16-be", head[::2])):
-        if high_bytes.count(0) > 0.9 * len(high_bytes):
-            return encoding
-    return None
