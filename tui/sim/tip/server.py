@@ -39,6 +39,7 @@ class TipServer:
         self._market = market
         self._random = Random(f"{market.seed} news")
         self._begun: _Session | None = None
+        self._yesterday: Journal | None = None
         self._told_figures = market.clock.monotonic()
         self._told_news = -inf
         market.on_update.append(lambda update: self._session.publisher.update(update))
@@ -165,12 +166,14 @@ class TipServer:
         if self._begun:
             self._begun.publisher.journal.end()
             self._begun.analytics.journal.end()
-            self._begun = None
+            self._yesterday, self._begun = self._begun.publisher.journal, None
 
     async def _feed_journal(self, session: str) -> Journal | None:
         self._market.follow_calendar()
         if session in ("", self.session):
             return self._session.publisher.journal
+        if self._yesterday and session == self._yesterday.session:
+            return self._yesterday
         for day in business_days_before(self._market.today, _DAYS_KEPT):
             if session == f"{day:%Y%m%d}":
                 return await asyncio.to_thread(past_session, day, self._market.seed)
