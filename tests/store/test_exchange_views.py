@@ -140,3 +140,16 @@ def test_news_is_bounded_in_count_and_length():
     story = rig.view(topics.Story("20261224-0"))
     assert (len(story.text), story.complete) == (newsroom.MAX_STORY_CHARACTERS, False)
     assert rig.view(topics.News()).total == newsroom.MAX_STORIES
+
+
+def test_an_indexs_turnover_comes_from_whichever_healthy_feed_gives_it():
+    rig = TipRig("BDIn;i900;SYmXU030;", "i;i900;Vc11500;f7500000000;", beside=True)
+    rig.send("DEF;1=XU030;2=IMKBX;3=BIST 30", quote("3=11501", "XU030", prefix="IMKBX"))
+
+    def shown():
+        row = next(one for one in rig.view(topics.Indices(9)).rows if one.quote.symbol == "XU030")
+        return row.quote.last, row.turnover
+
+    assert shown() == (11501, 7_500_000_000)
+    rig.tip_link.set(LinkState.DOWN)
+    assert shown() == (11501, None)

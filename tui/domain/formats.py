@@ -37,6 +37,11 @@ def price(value: Decimal | None, decimals: int = 2) -> str:
     return DASH if value is None else number(value, max(decimals, places(value)))
 
 
+def average(value: Decimal | None, decimals: int = 2) -> str:
+    """Below ten lira it gets a further place: half a kuruş is 2% of a warrant."""
+    return number(value, decimals + (value is not None and abs(value) < 10))
+
+
 def plain(value: Decimal, decimals: int = 2) -> str:
     """An exact number for JSON, the wire and the order line: a dot, and no grouping."""
     return f"{rounded(value, max(decimals, places(value))):f}"

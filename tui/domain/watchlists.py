@@ -5,10 +5,10 @@ from collections.abc import Iterable
 
 from msgspec import Struct, field
 
-from tui.domain.text import _, clean, fold
+from tui.domain.text import N_, _, clean, fold
 from tui.domain.verdicts import Cause, RefusalError
 
-FIRST_LIST = "Main"
+FIRST_LIST = N_("Main")
 MAX_SYMBOLS = 1000
 MAX_LISTS = 100
 MAX_NAME = 40
@@ -26,8 +26,8 @@ def read_symbol(text: str) -> str:
 class Watchlists(Struct, frozen=True):
     """Each change gives a new value, so that one that cannot be saved leaves no trace."""
 
-    lists: dict[str, tuple[str, ...]] = field(default_factory=lambda: {FIRST_LIST: ()})
-    chosen: str = FIRST_LIST
+    lists: dict[str, tuple[str, ...]] = field(default_factory=lambda: {_(FIRST_LIST): ()})
+    chosen: str = field(default_factory=lambda: _(FIRST_LIST))
 
     def named(self, name: str | None) -> str:
         """The name as it is stored: lists are found in any letter case."""

@@ -9,7 +9,13 @@ from tui.api.market import FactSheet, FactSheetView
 from tui.domain import formats
 from tui.domain.events import Figure
 from tui.domain.orders import Side
-from tui.domain.quote import DAY_FIGURES, FIGURE_TITLES, PRICE_FIGURES, STANDING_ORDERS
+from tui.domain.quote import (
+    DAY_FIGURES,
+    FIGURE_TITLES,
+    PRICE_FIGURES,
+    STANDING_ORDERS,
+    WARRANT_FIGURES,
+)
 from tui.domain.reports import Column, Table
 from tui.domain.text import N_, _
 from tui.store.instrument import Instrument
@@ -70,6 +76,9 @@ class FactSheetProjection(MarketProjection[FactSheetView]):
         quote, instrument = quote_row(self.store, self._symbol), self.market.find(self._symbol)
         self.show(instrument)
         figures = figures_of(self.market, instrument) if instrument else {}
+        if instrument and instrument.warrant:
+            # What a warrant is comes before how it has traded.
+            figures = {name: figures[name] for name in WARRANT_FIGURES if name in figures} | figures
         if quote.state:
             figures = {"state": quote.state, **figures}
         table = Table(

@@ -1,5 +1,7 @@
 """The indices, and the members of one."""
 
+from decimal import Decimal
+
 from tui.api.exchange import IndexMembers, IndexRow, Indices, IndicesView, MemberRow, MembersView
 from tui.domain.exchange_events import IndexJoined
 from tui.domain.instruments import INDEX, Key
@@ -15,6 +17,13 @@ _FIRST = {"XU100": 0, "XU030": 1, "XU050": 2}
 def members_of(market: Market, index: Key) -> dict[Key, IndexJoined]:
     known = (feed.catalogue.indices.get(index) for feed in market.feeds())
     return next(filter(None, known), {})
+
+
+def _turnover(market: Market, index: Instrument) -> Decimal | None:
+    """A feed that prices an index may not give it, where another does."""
+    others = (one for one in index.sources.values() if not market.stale_of(one.feed))
+    known = (source.number("turnover") for source in (index.shown, *others))
+    return next((value for value in known if value is not None), None)
 
 
 class IndicesProjection(MarketProjection[IndicesView]):
@@ -35,7 +44,7 @@ class IndicesProjection(MarketProjection[IndicesView]):
         rows = tuple(
             IndexRow(
                 row_of(self.store, index),
-                index.shown.number("turnover"),
+                _turnover(self.market, index),
                 len(members_of(self.market, index.key)),
             )
             for index in in_sight

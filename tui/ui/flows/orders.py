@@ -131,7 +131,7 @@ def show_details(terminal: "TahtaApp", row: OrderRow) -> None:
     filled = _("Entered at {time}. Filled {lots} at an average of {price}.").format(
         time=_time(order),
         lots=formats.lots(order.filled),
-        price=formats.number(order.average_price, row.decimals),
+        price=formats.average(order.average_price, row.decimals),
     )
     ids = _("Id {id}; the broker's is {broker_id}.").format(
         id=order.id, broker_id=order.broker_id or formats.DASH

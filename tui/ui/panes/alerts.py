@@ -59,6 +59,8 @@ class AlertsPane(TablePane[AlertsView, AlertRow]):
         examples = _("Such as GARAN > 70, GARAN < -3% or GARAN volume > 5m. It fires once.")
         fields = [Field(_("When"), line)]
         form = Form(self.terminal, _("New alert"), fields, self.add, problem or examples)
+        # A line that is only begun, or is to be mended, must outlive the next key.
+        form.editors[0].set(line, selected=not (problem or line.endswith(" ")))
         self.terminal.dialogs.open(form)
 
     def add(self, line: str) -> None:

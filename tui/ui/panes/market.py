@@ -142,7 +142,7 @@ class MarketPane(WindowPane[IndicesView | GroupsView, Row]):
             percent,
             column(N_("Low"), _price("low"), 10),
             column(N_("High"), _price("high"), 10),
-            column(N_("Turnover"), lambda row: cells.text(formats.compact(row.turnover)), 5),
+            column(N_("Turnover"), _turnover, 5, optional=True),
             column(N_("Members"), lambda row: _count(row.members or None, "muted"), 7),
             column(N_("Day"), lambda row: [], 4, True, 6, grow=16, paint=_spark),
             state,
@@ -190,6 +190,10 @@ def _quote(row: IndexRow) -> QuoteRow:
 
 def _price(name: str) -> Callable[[IndexRow], Line]:
     return lambda row: [(formats.price(getattr(row.quote, name), row.quote.decimals), "muted")]
+
+
+def _turnover(row: IndexRow) -> Line:
+    return [] if row.turnover is None else [(formats.compact(row.turnover), "")]
 
 
 def _spark(row: IndexRow, width: int) -> Line:

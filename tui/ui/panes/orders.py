@@ -192,7 +192,7 @@ def _price(row: OrderRow) -> Line:
 
 
 def _average(row: OrderRow) -> Line:
-    return [(formats.number(row.order.average_price, row.decimals), "")]
+    return [(formats.average(row.order.average_price, row.decimals), "")]
 
 
 def _status(row: OrderRow) -> Line:

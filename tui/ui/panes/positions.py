@@ -135,7 +135,7 @@ def _held(cell: Callable[[PositionRow], Line]) -> Callable[[Row], Line]:
 
 
 def _price(name: str) -> Callable[[Row], Line]:
-    return _held(lambda row: [(formats.number(getattr(row, name), row.decimals), "")])
+    return _held(lambda row: [(formats.average(getattr(row, name), row.decimals), "")])
 
 
 def _settling(day: int) -> Callable[[Row], Line]:

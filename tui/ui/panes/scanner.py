@@ -93,7 +93,10 @@ class ScannerPane(WindowPane[ScannerView, ScanRow]):
         )
 
     def heading(self) -> list[Line]:
-        return [self.titled(_(_SCANS[self._scan][0])), [(_(_KINDS[self._asked.kinds]), "muted")]]
+        return [
+            self.titled(_(_SCANS[self._scan][0])),
+            [(f"· {_(_KINDS[self._asked.kinds])}", "muted")],
+        ]
 
     def summary(self) -> list[Line]:
         asked, parts = self._asked, []

@@ -207,7 +207,9 @@ class TicketPane(Pane[TicketView]):
             lines += wrap(f"{state.symbol}: {words}", width, f"{look} bold", "! ")
         if view.draft and self.terminal.dialogs.top is None:
             lines += flow(cells.draft_parts(view.draft)[:2], width, gap(1))
-        if view.refusal:
+        if view.incomplete and (empty := self.form.first_empty()):
+            lines += wrap(_("Fill in “{field}”.").format(field=_(LABELS[empty])), width, "muted")
+        elif view.refusal:
             lines += cells.refusal_lines(view.refusal, view.incomplete or not self.has_keys, width)
         quote = [
             cells.labelled(_("bid"), [(formats.price(view.bid, view.decimals), "up")]),

@@ -54,7 +54,8 @@ _BASIS_NAMES = {
     Basis.MAKER: N_("market maker"),
     Basis.UNDERLYING: N_("underlying"),
 }
-JOIN_THE_QUEUE = {Side.BUY: "bid", Side.SELL: "ask"}
+JOIN_THE_QUEUE = {Side.BUY: N_("bid"), Side.SELL: N_("ask")}
+"""The order line reads these in either language."""
 
 
 class TicketForm:
@@ -69,7 +70,7 @@ class TicketForm:
         self.editors = {
             "symbol": Editor(symbol or ""),
             "lots": Editor("1"),
-            "price": Editor(JOIN_THE_QUEUE[side]),
+            "price": Editor(_(JOIN_THE_QUEUE[side])),
             **{field: Editor() for field in ("until", "trigger", "limit", "ticks", "target")},
         }
 
@@ -108,8 +109,8 @@ class TicketForm:
         match field:
             case "side":
                 price = self.editors["price"]
-                if price.text == JOIN_THE_QUEUE[self.side]:
-                    price.set(JOIN_THE_QUEUE[self.side.opposite])
+                if price.text == _(JOIN_THE_QUEUE[self.side]):
+                    price.set(_(JOIN_THE_QUEUE[self.side.opposite]))
                 self.side = self.side.opposite
             case "held":
                 self.held = _next(self.held, tuple(HELD_NAMES), places)

@@ -85,11 +85,11 @@ def prices(view: WhatIfView, asked: WhatIf, width: int, height: int) -> list[Lin
 
         title = _("+{days}d").format(days=day) if day else _("today")
         title = _("expiry") if day == last else title
-        return Column(title, cell, 1 if day == chosen else 2 if day in (0, last) else 3 + place)
+        return Column(title, cell, 1 if day == chosen else 2 if day in (0, last) else 4 + place)
 
     columns = (
         Column[WhatIfRow]("", _move),
-        Column[WhatIfRow](N_("Underlying"), lambda row: [(number(row.spot, spot), "muted")], 2),
+        Column[WhatIfRow](N_("Underlying"), lambda row: [(number(row.spot, spot), "muted")], 3),
         *(worth(place, day) for place, day in enumerate(view.horizons)),
     )
     # With few rows, the wide moves say more than the small ones.

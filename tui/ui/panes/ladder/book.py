@@ -131,7 +131,7 @@ class BookPane(TablePane[LadderView, LadderRow]):
         if view.totals:
             parts += totals_parts(view.totals, view.quote.decimals)
         if view.vwap:
-            parts.append(cells.labelled(_("VWAP"), formats.number(view.vwap, view.quote.decimals)))
+            parts.append(cells.labelled(_("VWAP"), formats.average(view.vwap, view.quote.decimals)))
         if view.limit_down is not None or view.limit_up is not None:
             down, up = (
                 formats.price(p, view.quote.decimals) for p in (view.limit_down, view.limit_up)

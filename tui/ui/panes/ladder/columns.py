@@ -29,7 +29,7 @@ def ladder_columns(view: LadderView, width: int, *, armed: bool = False) -> list
     column = Column[LadderRow]
     bids, asks = partial(_size_bar, view, Side.BUY), partial(_size_bar, view, Side.SELL)
     columns = [
-        column(N_("Queue"), _queue, 3, optional=not armed),
+        column(N_("Queue"), _queue, 4, optional=not armed),
         column(MINE, _mine, 2, left=True, least=5),
         column("±", lambda row: _change(row.bid_change), 6, least=6),
         column("#", lambda row: _count(row.bid_orders), 7, least=2),
@@ -38,7 +38,7 @@ def ladder_columns(view: LadderView, width: int, *, armed: bool = False) -> list
         column(ASKS, lambda row: _size(row.ask), 1, True, 7, grow=14, paint=asks),
         column("#", lambda row: _count(row.ask_orders), 7, left=True, least=2),
         column("±", lambda row: _change(row.ask_change), 6, left=True, least=6),
-        column(N_("P&L"), _profit, 4, least=5, optional=not armed),
+        column(N_("P&L"), _profit, 3, least=5, optional=not armed),
         column(N_("Traded"), lambda row: [], 5, True, 6, grow=14, paint=partial(_traded, view)),
     ]
     if width > 100:

@@ -35,7 +35,7 @@ def _position(position: LadderPosition, decimals: int) -> list[Line]:
     words = (_("LONG {lots}") if long else _("SHORT {lots}")).format(
         lots=formats.lots(abs(position.quantity))
     )
-    cost = [("@", "warning bold"), (formats.number(position.average_cost, decimals), "")]
+    cost = [("@", "warning bold"), (formats.average(position.average_cost, decimals), "")]
     return [[(words, "up bold" if long else "down bold")], cost, cells.profit(position.profit)]
 
 
