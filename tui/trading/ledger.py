@@ -51,6 +51,7 @@ class Ledger:
         self.changes = Changes()
         self.revision = 0
         self._touched: dict[str, int] = {}
+        self._known_as: dict[str, set[str]] = {}
         self._other_days: dict[tuple[str, str | None], Order] | None = None
         self._days_left: dict[date, dict[str, Order]] = {}
         """The orders of the last few days as each ended, since the clock may return to one."""
@@ -77,7 +78,7 @@ class Ledger:
     def _load(self) -> None:
         self._other_days = None
         for order, day in self.journal.orders(self.account.name, self.today):
-            self.orders[order.id] = order
+            self._file(order)
             self._recover(order)
             if day < self.today:
                 self._carry_over(self.orders[order.id], day)
@@ -114,6 +115,9 @@ class Ledger:
                 self.add(replace(order, filled_before_today=0, value_before_today=Decimal(0)))
             elif self.today > before:
                 self._carry_over(order, before)
+        self._known_as.clear()
+        for order in self.orders.values():
+            self._file(order)
 
     def put_away(self, report: OrderReport) -> Order | None:
         """The order that this report is about, which a change of day took off the list."""
@@ -141,6 +145,18 @@ class Ledger:
         elif order.filled:
             value = order.filled * (order.average_price or terms.price or Decimal(0))
             self.update(order.id, filled_before_today=order.filled, value_before_today=value)
+
+    def known_as(self, *references: str | None) -> list[Order]:
+        """Newest first, the orders that have or had one of these broker's or client's ids."""
+        ids = {key for one in references if one for key in self._known_as.get(one, ())}
+        if len(ids) > 1:
+            return [order for order in reversed(self.orders.values()) if order.id in ids]
+        return [self.orders[key] for key in ids if key in self.orders]
+
+    def _file(self, order: Order) -> None:
+        self.orders[order.id] = order
+        for reference in filter(None, (order.broker_id, order.client_id, *order.former_ids)):
+            self._known_as.setdefault(reference, set()).add(order.id)
 
     def touch(self, order_id: str) -> None:
         """Something happened to the order that a list already on its way may not show."""
@@ -215,7 +231,7 @@ class Ledger:
 
     def _keep(self, order: Order, told: Order | None = None) -> Order:
         before = self.orders.get(order.id)
-        self.orders[order.id] = order
+        self._file(order)
         if before is None or (before.status, before.filled) != (order.status, order.filled):
             log.info("%s %s: %s, %d", order.id, order.terms.describe(), order.status, order.filled)
         if before is not None:

@@ -79,7 +79,7 @@ class Reconciler:
 
     def _find(self, report: OrderReport) -> Order | None:
         ids = {report.broker_id, report.other_id} - {None}
-        for order in reversed(self._orders.values()):
+        for order in self._ledger.known_as(*ids, report.client_id):
             if order.status is Status.REFUSED or order.terms.symbol != report.symbol:
                 continue
             if order.broker_id in ids or not ids.isdisjoint(order.former_ids):
