@@ -4,7 +4,7 @@ PYTHONS ?= python3.11 python3.12 python3.13
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c .ci/constraints.txt
 
-.PHONY: demo test lint screenshots bench soak fuzz messages check-ssh check-install clean
+.PHONY: demo test lint screenshots bench soak fuzz growth messages check-ssh check-install clean
 
 demo: .venv/.runtime
 	@$(BIN)/tahta demo
@@ -30,6 +30,9 @@ soak: .venv/.development
 fuzz: .venv/.development
 	$(INSTALL) atheris
 	$(BIN)/python -m tests.fuzz $(FUZZ)
+
+growth: .venv/.development
+	$(BIN)/python -m tests.fuzz.growth
 
 messages: .venv/.development
 	$(BIN)/python -m tests.messages

@@ -16,6 +16,8 @@ from tui.protocols.algolab.signing import Signer
 from tui.system.hosts import is_loopback
 
 LONGEST_REPLY = 16_000_000
+# The library would unpack a compressed answer with no bound on memory.
+_PLAIN_JSON = {"Content-Type": "application/json", "Accept-Encoding": "identity"}
 
 
 class Unreachable(BrokerError):
@@ -88,11 +90,11 @@ class Http:
                 "POST",
                 self.url + request.path,
                 content=request.body or "{}",
-                headers={**headers, "Content-Type": "application/json"},
+                headers=headers | _PLAIN_JSON,
             ) as response,
         ):
             data = bytearray()
-            async for chunk in response.aiter_bytes():
+            async for chunk in response.aiter_raw():
                 data += chunk
                 if len(data) > LONGEST_REPLY:
                     return response.status_code, b""

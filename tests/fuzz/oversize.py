@@ -1,0 +1,212 @@
+"""Input past each limit. Run as a module, it tries them all in less memory than most would fill."""
+
+import asyncio
+import gzip
+import resource
+import zipfile
+import zlib
+from contextlib import suppress
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import pytest
+
+from tests.rig import Rig, until
+from tests.store import market_rig
+from tui.cli.failure import Failure
+from tui.cli.watchlists import _read as read_list_file
+from tui.connections.algolab.credentials import signer_for
+from tui.connections.algolab.http import Http, NoAnswer, tls_context
+from tui.connections.replay import ReplayFeed
+from tui.domain import order_line
+from tui.domain.json_rows import Unreadable, read_json
+from tui.domain.verdicts import RefusalError
+from tui.protocols.algolab import requests
+from tui.protocols.matriks.framing import Framer, FrameTooLong
+from tui.protocols.recording import format as recording
+from tui.protocols.stream.decoder import Decoder
+from tui.storage import state
+from tui.storage.errors import StorageError
+from tui.store.store import Store
+from tui.system.config_file import ConfigError, load_config
+from tui.ui.errors import OptionsError
+from tui.ui.themes import load_theme
+
+ROOM, ROOM_FOR_INSTRUMENTS = 150_000_000, 400_000_000
+"""Bytes of address space, beyond what the imports take."""
+MEGABYTE = b"x" * 1_000_000
+FLOOD = [MEGABYTE] * 200
+CASES = {}
+
+
+def case(check):
+    CASES[check.__name__] = check
+    return check
+
+
+def flooded(path, start=b"", end=b""):
+    """Its middle is a hole, which takes no disk."""
+    with path.open("wb") as file:
+        file.write(start)
+        file.seek(len(MEGABYTE) * len(FLOOD))
+        file.write(end or b"\n")
+    return path
+
+
+def played(path):
+    store = Store(market_rig.StillClock())
+    asyncio.run(ReplayFeed("file", store, path, None).run())
+    return store, next(iter(store.links.feeds.values()))
+
+
+@case
+def stream_packet(_folder):
+    decoder = Decoder()
+    assert not any(map(decoder.feed, FLOOD))
+    assert decoder.feed(f"|{market_rig.GARAN}|".encode()) and decoder.bad == 1
+
+
+@case
+def tip_message(folder):
+    start = b"u;i1;Pl66;\n" * 99 + b"u;i1;Pl"
+    store, link = played(flooded(folder / "day.tip", start, b";\nu;i1;Pl67;\n"))
+    assert (link.bad_packets, store.market.facts("1").last) == (1, 67)
+
+
+@case
+def matriks_message(_folder):
+    with pytest.raises(FrameTooLong):
+        list(map(Framer().feed, FLOOD))
+
+
+async def _ask_algolab(heading, body):
+    async def answer(reader, writer):
+        with suppress(OSError):
+            await reader.read(9999)
+            writer.write(b"HTTP/1.1 200 OK\r\n" + heading + b"\r\n")
+            for piece in body:
+                writer.write(piece)
+                await writer.drain()
+        writer.close()
+
+    async with await asyncio.start_server(answer, "127.0.0.1", 0) as server:
+        url = f"http://127.0.0.1:{server.sockets[0].getsockname()[1]}/api"
+        http = Http(url, signer_for(f"API-{'A' * 43}=", "key", url), tls_context(url, None), 60)
+        with pytest.raises(NoAnswer, match="cannot be read"):
+            await http.post(requests.SESSION_REFRESH, "token")
+
+
+def _bomb():
+    return gzip.compress(MEGABYTE) * len(FLOOD)
+
+
+@case
+def algolab_answer(_folder):
+    asyncio.run(_ask_algolab(b"", FLOOD))
+
+
+@case
+def algolab_compressed_answer(_folder):
+    packer = zlib.compressobj(1, wbits=31)
+    once = b"".join(map(packer.compress, FLOOD)) + packer.flush()
+    asyncio.run(_ask_algolab(b"Content-Encoding: gzip, gzip\r\n", [gzip.compress(once)]))
+
+
+@case
+def algolab_push(folder):
+    async def push():
+        rig = Rig(folder, "algolab", feed=False, warrants=0, algolab={"reconnect": 60})
+        await rig.open()
+        await rig.start()
+        await until(lambda: rig.broker.sockets.received)
+        rig.broker.sockets.broadcast(MEGABYTE + b"x")
+        assert "too big" in await until(lambda: rig.store.links.accounts["algolab"].detail)
+        await rig.close()
+
+    asyncio.run(push())
+
+
+@case
+def nested_json(_folder):
+    with pytest.raises(Unreadable):
+        read_json(b"[" * 8_000_000 + b"]" * 8_000_000)
+
+
+@case
+def recording_entry(folder):
+    heading = recording.Heading("0", market_rig.THURSDAY, {"feed": "stream"})
+    start = recording.write_heading(heading) + b"\xff\xff\xff\xff"
+    assert "damaged" in played(flooded(folder / "day.rec", start))[1].detail
+
+
+@case
+def packed_capture(folder):
+    start = f"{market_rig.GARAN}|".encode()
+    (folder / "day.gz").write_bytes(gzip.compress(start) + _bomb())
+    with zipfile.ZipFile(folder / "day.zip", "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("day", start + MEGABYTE * 20)
+    for name in ("day.gz", "day.zip"):
+        assert "over 100 times its size" in played(folder / name)[1].detail
+
+
+@case
+def config_and_theme(folder):
+    path = flooded(folder / "mine.toml")
+    for text, config, theme in (
+        (None, "over 1 MB", "over 100 kB"),
+        ("a." * 40_000 + "a = 1", "over 10000 characters", "over 10000 characters"),
+        ("a." * 33 + "a = 1", "nested too deeply", "nested too deeply"),
+        ("a = " + "[\n" * 40_000, "nested too deeply", "nested too deeply"),
+    ):
+        if text:
+            path.write_text(text)
+        with pytest.raises(ConfigError, match=config):
+            load_config(path)
+        with pytest.raises(OptionsError, match=theme):
+            load_theme("mine", folder)
+
+
+@case
+def imported_list(folder):
+    with pytest.raises(Failure, match="1 MB"):
+        read_list_file(str(flooded(folder / "list.csv", b"GARAN\n")), None)
+
+
+@case
+def state_file(folder):
+    flooded(folder / "watchlists.json", b'{"version": 1, "chosen": "')
+    with pytest.raises(StorageError, match="cannot be read"):
+        state.watchlists(folder).load()
+
+
+@case
+def typed_order(_folder):
+    with pytest.raises(RefusalError, match="200"):
+        order_line.parse("buy 1 GARAN 66" + " ioc" * 5_000_000)
+
+
+@case
+def instruments(folder):
+    packets = (f"YU;1=S{number};2=IMKBH;3=66.15|" for number in range(60_000))
+    (folder / "day.stream").write_text("".join(packets))
+    store, _link = played(folder / "day.stream")
+    assert len(store.market.directory.by_key) == 50_000
+
+
+def main():
+    taken = int(Path("/proc/self/statm").read_text().split()[0]) * resource.getpagesize()
+    most = taken + ROOM_FOR_INSTRUMENTS
+    resource.setrlimit(resource.RLIMIT_AS, (taken + ROOM, most))
+    with pytest.raises(MemoryError):
+        b"".join(FLOOD)
+    for name, check in CASES.items():
+        resource.setrlimit(
+            resource.RLIMIT_AS, (most if check is instruments else taken + ROOM, most)
+        )
+        with TemporaryDirectory(prefix="tahta-limits-") as folder:
+            check(Path(folder))
+        print(name, flush=True)
+
+
+if __name__ == "__main__":
+    main()
