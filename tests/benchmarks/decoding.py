@@ -12,10 +12,10 @@ from pathlib import Path
 
 from tests.benchmarks.plain_store import StreamStore, TipStore
 from tui.connections import stream_session
+from tui.connections.stream_intake import StreamIntake
 from tui.connections.tip import session as tip_session
 from tui.domain.exchange_events import DayBegun
 from tui.domain.orders import Side
-from tui.protocols.stream.decoder import Decoder as StreamDecoder
 from tui.protocols.tip import soup
 from tui.protocols.tip.decoder import Decoder as TipDecoder
 from tui.store.store import Store
@@ -28,18 +28,23 @@ class Tahta:
     def __init__(self, protocol):
         self.market = Store(Clock()).market
         self.market.feed("feed").complete = True
-        self.decoder = StreamDecoder() if protocol == "stream" else TipDecoder()
-        self.feed = self._stream if protocol == "stream" else self._tip
-        self._framer = soup.Framer()
-        if protocol == "tip":
+        if protocol == "stream":
+            intake = StreamIntake(self.market, "feed")
+            self.decoder, self.feed = intake.decoder, intake.feed
+        else:
+            self.decoder, self.feed, self._framer = TipDecoder(), self._tip, soup.Framer()
+            self.decoder.listened = self.market.ticker.listeners
             self.market.apply("feed", [DayBegun()])
-
-    def _stream(self, data):
-        self.market.apply("feed", self.decoder.feed(data))
 
     def _tip(self, data):
         messages = [payload for kind, payload in self._framer.feed(data) if kind == soup.DATA]
         self.market.apply("feed", self.decoder.read(messages))
+
+    def read_all(self):
+        """What the fast path has put off is paid for, though no screen would look at it all."""
+        for instrument in self.market.directory:
+            source = instrument.shown
+            _all = source.book.sides.read(), source.figures, instrument.greeks
 
     def books(self):
         for instrument in self.market.directory:
@@ -72,9 +77,13 @@ def measure(who, protocol, path):
     plain = StreamStore if protocol == "stream" else TipStore
     store = Tahta(protocol) if who == "tahta" else plain()
     play(store, opening, chunk)
-    bad_before = store.decoder.bad if who == "tahta" else 0
+    if who == "tahta":
+        store.read_all()
+        bad_before = store.decoder.bad
     began = time.process_time()
     play(store, data, chunk)
+    if who == "tahta":
+        store.read_all()
     seconds = time.process_time() - began
     if who == "tahta" and store.decoder.bad != bad_before:
         raise SystemExit(f"{store.decoder.bad - bad_before} packets were refused")

@@ -7,11 +7,12 @@ from typing import NoReturn
 
 from tui.connections.reading import read_within
 from tui.connections.stream_depth import DepthKeeper
+from tui.connections.stream_intake import StreamIntake
 from tui.connections.stream_timing import StreamTiming
 from tui.domain import formats
 from tui.domain.reports import LinkState
 from tui.domain.text import _
-from tui.protocols.stream.decoder import Decoder, Login
+from tui.protocols.stream.decoder import Login
 from tui.protocols.stream.requests import Requests
 from tui.store.directory import MAX_INSTRUMENTS
 from tui.store.links import LinkWriter
@@ -47,7 +48,8 @@ class Session:
         self._requests, self._markets, self._timing = requests, markets, timing
         self._writer = writer
         self._feed = store.market.feed(self._name)
-        self._decoder = Decoder()
+        self._intake = StreamIntake(store.market, self._name)
+        self._decoder = self._intake.decoder
         self._depth = DepthKeeper(self._name, store.market, timing)
         self._counted_before = link.link.bad_packets, link.link.unknown_packets
         self._began = self._heard = self._looked = self._heartbeat = store.clock.monotonic()
@@ -98,7 +100,7 @@ class Session:
             # The line had gone quiet, so nothing older was still on its way.
             self._feed.clock.lag = 0.0
         self._heard, self._probed = now, False
-        self._store.market.apply(self._name, self._decoder.feed(data))
+        self._intake.feed(data)
         bad, unknown = self._counted_before
         counts = bad + self._decoder.bad, unknown + self._decoder.unknown
         if counts != (self._link.link.bad_packets, self._link.link.unknown_packets):

@@ -7,7 +7,10 @@ from msgspec import Struct
 
 from tui.domain.exchange_events import ExchangeEvent
 from tui.domain.instruments import Greeks, Key, Kind, WarrantTerms
+from tui.domain.levels import Level as Level
+from tui.domain.levels import Sides, Slots
 from tui.domain.orders import Side
+from tui.domain.unread import Unread
 
 Figure = Decimal | int | str | date | time | None
 
@@ -55,13 +58,6 @@ class Quoted(Struct, frozen=True):
     """What the market implies, for an instrument that has no definition."""
 
 
-class Level(Struct, frozen=True):
-    price: Decimal
-    quantity: int | None
-    """None from a feed that gives prices alone."""
-    orders: int | None = None
-
-
 class UnpricedLevel(Struct, frozen=True):
     """Orders at the market, which wait for an auction's price."""
 
@@ -80,10 +76,20 @@ class LevelChanged(Struct, frozen=True):
 
 class BookReplaced(Struct, frozen=True):
     key: Key
-    bids: dict[int, Level]
-    asks: dict[int, Level]
+    bids: Slots
+    asks: Slots
     unpriced: dict[Side, UnpricedLevel] | None = None
     whole: bool = True
+
+
+class BookMoved(Struct, frozen=True):
+    """As `BookReplaced`, but with the decoder's own sides, which it will go on changing."""
+
+    key: Key
+    sides: Sides
+    whole: bool
+    totals: Unread[dict[str, Figure]] | None = None
+    """All four."""
 
 
 class SingleOrder(Struct, frozen=True):
@@ -92,12 +98,16 @@ class SingleOrder(Struct, frozen=True):
     key: str | None
 
 
-class QueueReplaced(Struct, frozen=True):
+class Queue(Struct, frozen=True):
     """The first orders of each side, by priority."""
 
-    key: Key
     bids: tuple[SingleOrder, ...]
     asks: tuple[SingleOrder, ...]
+
+
+class QueueReplaced(Struct, frozen=True):
+    key: Key
+    queue: Queue | Unread[Queue]
 
 
 class BookTotals(Struct, frozen=True):
@@ -110,7 +120,7 @@ class BookTotals(Struct, frozen=True):
     ask_quantity: int | None
 
 
-class Traded(Struct, frozen=True):
+class Traded(Struct, frozen=True, gc=False):
     key: Key
     price: Decimal
     quantity: int
@@ -151,7 +161,7 @@ class GreeksChanged(Struct, frozen=True):
 
 Description = Defined | Described | StateChanged | Analysed
 InstrumentEvent = (
-    Description | Quoted | LevelChanged | BookReplaced | BookTotals | QueueReplaced | Traded
-    | TradeCancelled | GreeksChanged
+    Description | Quoted | LevelChanged | BookReplaced | BookMoved | BookTotals | QueueReplaced
+    | Traded | TradeCancelled | GreeksChanged
 )  # fmt: skip
 MarketEvent = FeedTime | InstrumentEvent | ExchangeEvent

@@ -3,11 +3,16 @@
 import re
 from decimal import Context, Decimal
 
+from tui.domain.memo import Memo
+
 _PLAIN = re.compile(r"[+-]?(?:\d{1,18}(?:[.,]\d{0,30})?|[.,]\d{1,30})", re.ASCII)
 _MOST_PLACES = 30
 _FINEST = Decimal(1).scaleb(-_MOST_PLACES)
 _EXACT = Context(prec=50)
 _LEAST_PRICE = Decimal("1e-12")
+
+AS_FLOAT = Memo[Decimal | int, float](float, 32768)
+"""Prices, for charts. The conversion goes by way of text, and is slow."""
 
 
 def read_decimal(text: str) -> Decimal | None:

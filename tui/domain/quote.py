@@ -216,14 +216,17 @@ FIRST_SPARK_SECONDS = 2.0
 class Spark:
     """The last price of each equal interval. Intervals double whenever the line is full."""
 
-    __slots__ = ("_interval", "_points", "_start")
+    __slots__ = ("_interval", "_last_ends", "_points", "_start")
 
     def __init__(self) -> None:
         self._points: list[float] = []
-        self._start = 0.0
+        self._start = self._last_ends = 0.0
         self._interval = FIRST_SPARK_SECONDS
 
     def add(self, seconds: float, price: float) -> None:
+        if self._start <= seconds < self._last_ends:
+            self._points[-1] = price
+            return
         if not self._points or seconds < self._start - self._interval:
             self._points, self._start, self._interval = [price], seconds, FIRST_SPARK_SECONDS
         while (place := self._place(seconds)) >= SPARK_POINTS:
@@ -232,6 +235,7 @@ class Spark:
         if place >= len(self._points):
             self._points += self._points[-1:] * (place + 1 - len(self._points))
         self._points[-1] = price
+        self._last_ends = self._start + len(self._points) * self._interval
 
     def points(self, seconds: float) -> tuple[float, ...]:
         """Oldest first, and level from the last price up to the given time."""

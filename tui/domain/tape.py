@@ -10,6 +10,7 @@ from msgspec.structs import replace
 
 from tui.domain.candles import Candles, minute_of
 from tui.domain.events import Traded
+from tui.domain.numbers import AS_FLOAT
 from tui.domain.orders import Side
 
 RECENT_TRADES = 500
@@ -76,17 +77,22 @@ class SeenIds:
 
     def is_new(self, trade_id: str, stamp: datetime | None) -> bool:
         """Remembers the id. Older ids are still recognised for as long as ids only rise."""
-        if trade_id in self._recent or self._is_repeating(trade_id, stamp):
+        recent, first = self._recent, self._first
+        if trade_id in recent:
+            return False
+        may_repeat = first is None or first[0] == trade_id or self._repeating_until
+        if may_repeat and self._is_repeating(trade_id, stamp):
             return False
         number = int(trade_id) if trade_id.isdecimal() and len(trade_id) <= 30 else -1
-        if self._rising and self._was_forgotten(number, stamp):
-            return False
-        self._rising = self._rising and number > self._highest
+        if self._rising and number <= self._highest:
+            if self._was_forgotten(number, stamp):
+                return False
+            self._rising = False
         self._highest = number
-        self._recent[trade_id] = stamp
-        if len(self._recent) > REMEMBERED_IDS:
-            oldest = next(iter(self._recent))
-            its_stamp = self._recent.pop(oldest)
+        recent[trade_id] = stamp
+        if len(recent) > REMEMBERED_IDS:
+            oldest = next(iter(recent))
+            its_stamp = recent.pop(oldest)
             if self._rising:
                 self._forgotten = (int(oldest), its_stamp)
         return True
@@ -156,16 +162,21 @@ class Tape:
         self.revisions += 1
 
     def add(self, trade: Traded, time: datetime | None, feed: str = "") -> None:
-        quantity = trade.quantity
-        large = self.count >= FEWEST_TO_JUDGE_SIZE and quantity >= LARGE_MULTIPLE * self._usual_size
-        self.count += 1
+        price, quantity, side, usual = (
+            trade.price,
+            trade.quantity,
+            trade.aggressor,
+            self._usual_size,
+        )
+        large = self.count >= FEWEST_TO_JUDGE_SIZE and quantity >= LARGE_MULTIPLE * usual
+        count = self.count = self.count + 1
         self.newest += 1
-        self._usual_size += (quantity - self._usual_size) / min(self.count, TRADES_IN_USUAL_SIZE)
+        weighed = count if count < TRADES_IN_USUAL_SIZE else TRADES_IN_USUAL_SIZE
+        self._usual_size = usual + (quantity - usual) / weighed
         self.recent.append(
             Trade(
-                self.newest, trade.id, time, trade.price, quantity, trade.aggressor,
-                trade.buyer, trade.seller, large, trade.special, self.gap, trade.replayed,
-                False, feed,
+                self.newest, trade.id, time, price, quantity, side, trade.buyer, trade.seller,
+                large, trade.special, self.gap, trade.replayed, False, feed,
             )
         )  # fmt: skip
         if self.since is None:
@@ -173,10 +184,12 @@ class Tape:
         elif self.gap:
             self.gaps += 1
         self.gap = False
-        self._count_price(trade.price, trade.aggressor, quantity)
-        self._count_members(trade.buyer, trade.seller, trade.price, quantity)
+        sign = _SIGNS[side]
+        self._count_price(price, sign, quantity)
+        if trade.buyer or trade.seller:
+            self._count_members(trade.buyer, trade.seller, price, quantity)
         if time is not None and not trade.special:
-            self.candles.add(time, float(trade.price), quantity, _SIGNS[trade.aggressor])
+            self.candles.add(time, AS_FLOAT[price], quantity, sign)
         if trade.cancelled:
             self.cancel(self.recent[-1])
 
@@ -206,7 +219,7 @@ class Tape:
         self, trade: Trade | Traded, side: Side | None, time: datetime | None, left: list[float]
     ) -> None:
         self.count -= 1
-        self._count_price(trade.price, side, -trade.quantity)
+        self._count_price(trade.price, _SIGNS[side], -trade.quantity)
         self._count_members(trade.buyer, trade.seller, trade.price, -trade.quantity)
         if time is not None and time.tzinfo and not trade.special:
             self.candles.subtract(time, float(trade.price), trade.quantity, _SIGNS[side], left)
@@ -221,16 +234,16 @@ class Tape:
             return []
         return [float(one.price) for one in same if not (one.cancelled or one.special)]
 
-    def _count_price(self, price: Decimal, side: Side | None, quantity: int) -> None:
+    def _count_price(self, price: Decimal, sign: int, quantity: int) -> None:
         volume = self.at_price.get(price)
         if volume is None:
             if len(self.at_price) >= MAX_PRICES or quantity < 0:
                 return
             volume = self.at_price[price] = Volume()
         volume.traded += quantity
-        if side is Side.BUY:
+        if sign > 0:
             volume.bought += quantity
-        elif side is Side.SELL:
+        elif sign < 0:
             volume.sold += quantity
         if volume.traded <= 0:
             del self.at_price[price]

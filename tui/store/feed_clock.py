@@ -10,12 +10,15 @@ SLIGHTLY_BEHIND = timedelta(minutes=1)
 FAR_AHEAD = timedelta(hours=1)
 HALF_A_DAY, DAY = timedelta(hours=12), timedelta(days=1)
 STAMPS_TO_CONVINCE = 5
+_EVER = datetime(1900, 1, 1, tzinfo=ISTANBUL)
 
 
 class FeedClock:
     def __init__(self, clock: Clock) -> None:
         self._clock = clock
         self._moment: datetime | None = None
+        self.long_ago = _EVER
+        """The feed has told of much later things than any stamp before this."""
         self._heard_at = 0.0
         self._doubted: list[datetime] = []
         self.frozen = False
@@ -25,7 +28,7 @@ class FeedClock:
         self.forget_lag()
 
     def forget_time(self) -> None:
-        self._moment = None
+        self._moment, self.long_ago = None, _EVER
         self.forget_lag()
 
     def forget_lag(self) -> None:
@@ -37,10 +40,6 @@ class FeedClock:
         if self._moment is None or self.frozen:
             return self._moment
         return self._moment + timedelta(seconds=self._clock.monotonic() - self._heard_at)
-
-    def is_past(self, stamp: datetime) -> bool:
-        """The feed had told of much later things before it came to this."""
-        return self._moment is not None and stamp < self._moment - SLIGHTLY_BEHIND
 
     def place(self, stamp: time, now: datetime | None) -> datetime:
         """A time of day on the feed's date, or on ours while the feed has named none."""
@@ -64,8 +63,8 @@ class FeedClock:
                 self.day, self._moment = said.date(), None
             self._weigh(said, self.now(), certain=event.certain)
         elif said != self.day:
-            self.day, self._moment = said, None
-            self.forget_lag()
+            self.day = said
+            self.forget_time()
 
     def _weigh(self, moment: datetime, now: datetime | None, *, certain: bool) -> None:
         if self._moment is None or now is None:
@@ -92,6 +91,7 @@ class FeedClock:
 
     def _move_to(self, moment: datetime) -> None:
         self._moment, self._heard_at = moment, self._clock.monotonic()
+        self.long_ago = moment - SLIGHTLY_BEHIND
         self._doubted.clear()
         if self.day is not None and self.day != moment.date():
             self.day = moment.date()

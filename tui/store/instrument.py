@@ -14,6 +14,7 @@ from tui.domain.numbers import places
 from tui.domain.quote import Spark
 from tui.domain.tape import Tape
 from tui.domain.text import fold
+from tui.domain.unread import Unread
 from tui.store.source import Feed, Source
 from tui.store.trade_log import TradeLog
 
@@ -27,7 +28,7 @@ def looks_like_a_share(code: str) -> bool:
 
 class Instrument:
     __slots__ = (
-        "_decimals", "analytics", "code", "contract", "folded_name", "greeks", "key",
+        "_decimals", "_greeks", "analytics", "code", "contract", "folded_name", "key",
         "kind", "name", "odd_prices", "shown", "sources", "spark", "tape", "trades", "warrant",
     )  # fmt: skip
 
@@ -39,7 +40,7 @@ class Instrument:
         self.name: str | None = None
         self.folded_name = ""
         self.warrant: WarrantTerms | None = None
-        self.greeks: Greeks | None = None
+        self._greeks: Greeks | Unread[Greeks] | None = None
         self.shown = Source(feed)
         """The picture of the feed that owns the instrument."""
         self.sources = {feed.name: self.shown}
@@ -57,6 +58,12 @@ class Instrument:
             return self._decimals
         tick = self.standing("tick")
         return max(places(tick), 2) if tick else 2
+
+    @property
+    def greeks(self) -> Greeks | None:
+        if isinstance(self._greeks, Unread):
+            self._greeks = self._greeks.read()
+        return self._greeks
 
     @property
     def has_depth(self) -> bool:
@@ -105,11 +112,13 @@ class Instrument:
         return before != (self.kind, self.name, self.warrant)
 
     def merge_greeks(self, changed: Greeks) -> None:
-        values = astuple(changed)
-        if self.greeks is not None and any(value is None for value in values):
-            pairs = zip(values, astuple(self.greeks), strict=True)
+        if self.greeks is not None:
+            pairs = zip(astuple(changed), astuple(self.greeks), strict=True)
             changed = Greeks(*(old if new is None else new for new, old in pairs))
-        self.greeks = changed
+        self._greeks = changed
+
+    def replace_greeks(self, greeks: Unread[Greeks]) -> None:
+        self._greeks = greeks
 
     def show(self, source: Source) -> None:
         if source is not self.shown:

@@ -2,18 +2,22 @@
 
 from collections.abc import Callable, Iterable
 from datetime import date, datetime, time
+from decimal import Decimal
+from typing import TYPE_CHECKING, get_args
 
 from msgspec.structs import replace
 
 from tui.domain.analytics import Analytics
 from tui.domain.events import (
     Analysed,
+    BookMoved,
     BookReplaced,
     BookTotals,
     Defined,
     Described,
     Description,
     FeedTime,
+    GreeksChanged,
     LevelChanged,
     MarketEvent,
     QueueReplaced,
@@ -30,6 +34,8 @@ from tui.domain.exchange_events import (
     NewsPart,
 )
 from tui.domain.instruments import BIST, Key, Kind
+from tui.domain.numbers import AS_FLOAT
+from tui.domain.rules import ISTANBUL
 from tui.store.catalogue import Catalogue
 from tui.store.directory import Directory
 from tui.store.feed_clock import in_istanbul
@@ -42,8 +48,13 @@ from tui.store.source import Feed, Source
 from tui.store.ticker import Ticker
 from tui.system.clock import Clock
 
+_NOT_PRICES = frozenset({FeedTime, *ExchangeEvent.__subclasses__(), *get_args(Description)})
+_NUMBERS = Decimal, int
+
 
 class Intake:
+    """`apply` takes any events. A fast path may instead use the other public methods itself."""
+
     def __init__(
         self,
         clock: Clock,
@@ -60,50 +71,71 @@ class Intake:
         self._day: date | None = None
         self._now: datetime | None = None
         self._seconds = 0.0
+        self._placed: dict[time, datetime] = {}
+        """Times of day, as they stand to `_now`."""
 
     def apply(self, feed: Feed, events: Iterable[MarketEvent]) -> None:
-        self._read_clock(feed)
-        instruments, mark = self._directory.by_key, self._marks.add
+        self.read_clock(feed)
         listened = self.ticker.listeners
+        key: Key | None = None
         for event in events:
-            if isinstance(event, FeedTime):
-                self._hear_time(feed, event)
+            if type(event) in _NOT_PRICES:
+                self._hear_other(feed, event)
+                key = None
                 continue
-            if isinstance(event, ExchangeEvent):
-                self._hear_exchange(feed, event)
-                continue
-            instrument = instruments.get(event.key) or self._add(feed, event.key)
-            if instrument is None:
-                continue
-            source = instrument.sources.get(feed.name)
-            if source is None:
-                source = instrument.sources[feed.name] = Source(feed)
-            mark(event.key)
-            if isinstance(event, Description):
-                self._describe(instrument, source, event)
-                continue
-            source.carries = True
-            if len(instrument.sources) > 1:
-                self._elect(instrument)
-            if isinstance(event, LevelChanged):
-                source.change_level(event)
-            elif isinstance(event, Quoted):
-                self._quote(instrument, source, event)
-            elif isinstance(event, Traded):
-                self._trade(instrument, source, event)
-            elif isinstance(event, BookTotals):
-                source.total(event)
-            elif isinstance(event, BookReplaced):
+            if TYPE_CHECKING:
+                assert not isinstance(event, FeedTime | ExchangeEvent | Description)
+            if event.key is not key:
+                if (reached := self.reach(feed, event.key)) is None:
+                    continue
+                key, instrument, source = event.key, reached, reached.sources[feed.name]
+            if type(event) is Quoted:
+                self.quote(instrument, source, event)
+            elif type(event) is BookMoved:
                 feed.complete = True
-                source.replace_book(event)
-            elif isinstance(event, QueueReplaced):
-                source.queue = event
-            elif isinstance(event, TradeCancelled):
-                self._cancel(instrument, source, event)
+                source.move_book(event)
+            elif type(event) is Traded:
+                self.trade(instrument, source, event)
+                continue
             else:
-                instrument.merge_greeks(event.greeks)
-            if listened and source is instrument.shown and not isinstance(event, Traded):
+                self._change(instrument, source, event)
+            if listened and key in listened and source is instrument.shown:
                 self.ticker.tell(event.key, None, self._now)
+
+    def reach(self, feed: Feed, key: Key) -> Instrument | None:
+        """Before the feed changes its prices. None where there is no room for another."""
+        instrument = self._directory.by_key.get(key)
+        if instrument is None or len(instrument.sources) > 1 or instrument.shown.feed is not feed:
+            if (instrument := self._meet(feed, key)) is not None:
+                instrument.sources[feed.name].carries = True
+                self._elect(instrument)
+            return instrument
+        self._marks.add(key)
+        instrument.shown.carries = True
+        return instrument
+
+    def _change(self, instrument: Instrument, source: Source, event: MarketEvent) -> None:
+        if isinstance(event, QueueReplaced):
+            source.replace_queue(event.queue)
+        elif isinstance(event, BookReplaced):
+            source.feed.complete = True
+            source.replace_book(event)
+        elif isinstance(event, LevelChanged):
+            source.change_level(event)
+        elif isinstance(event, BookTotals):
+            source.total(event)
+        elif isinstance(event, TradeCancelled):
+            self._cancel(instrument, source, event)
+        elif isinstance(event, GreeksChanged):
+            instrument.merge_greeks(event.greeks)
+
+    def _hear_other(self, feed: Feed, event: MarketEvent) -> None:
+        if isinstance(event, FeedTime):
+            self.hear_time(feed, event)
+        elif isinstance(event, ExchangeEvent):
+            self._hear_exchange(feed, event)
+        elif isinstance(event, Description) and (instrument := self._meet(feed, event.key)):
+            self._describe(instrument, instrument.sources[feed.name], event)
 
     def _hear_exchange(self, feed: Feed, event: ExchangeEvent) -> None:
         if isinstance(event, NewsPart):
@@ -125,7 +157,7 @@ class Intake:
         """All that the feed has said is about to be said again, under whatever ids."""
         feed.whole_day, feed.catalogue = True, Catalogue()
         feed.clock.forget_time()
-        self._read_clock(feed)
+        self.read_clock(feed)
         self._marks.add(DEFINITIONS)
         for instrument in self._directory:
             if source := instrument.sources.get(feed.name):
@@ -133,7 +165,8 @@ class Intake:
                 if source is instrument.shown and source.carries:
                     instrument.start_day()
                 instrument.trades.let_go(source)
-                source.figures, source.references = {}, {}
+                source.figures.clear()
+                source.references.clear()
                 source.start_day()
 
     def _describe(self, instrument: Instrument, source: Source, event: Description) -> None:
@@ -152,12 +185,17 @@ class Intake:
         else:
             self._define(instrument, source, event)
 
-    def _add(self, feed: Feed, key: Key) -> Instrument | None:
-        if self._directory.is_full:
-            return None
-        instrument = Instrument(key, feed)
-        self._directory.add(instrument)
-        self._marks.add(DEFINITIONS)
+    def _meet(self, feed: Feed, key: Key) -> Instrument | None:
+        """Marked, and with a source for the feed."""
+        if (instrument := self._directory.by_key.get(key)) is None:
+            if self._directory.is_full:
+                return None
+            instrument = Instrument(key, feed)
+            self._directory.add(instrument)
+            self._marks.add(DEFINITIONS)
+        if feed.name not in instrument.sources:
+            instrument.sources[feed.name] = Source(feed)
+        self._marks.add(key)
         return instrument
 
     def _define(self, instrument: Instrument, source: Source, event: Defined) -> None:
@@ -172,37 +210,40 @@ class Intake:
             self._directory.redefined(instrument)
             self._marks.add(DEFINITIONS)
 
-    def _quote(self, instrument: Instrument, source: Source, event: Quoted) -> None:
+    def quote(self, instrument: Instrument, source: Source, event: Quoted) -> None:
         if event.kind is not None and instrument.kind in (None, Kind.OTHER):
             instrument.kind = event.kind
-        last, said, stamp = event.figures.get("last"), event.figures.get("time"), None
-        if last is not None and isinstance(said, time) and self._now is not None:
+        if (last := event.figures.get("last")) is None:
+            source.quote(event, None)
+            return
+        said, now, stamp = event.figures.get("time"), self._now, None
+        if isinstance(said, time) and now is not None:
+            stamp = self._placed.get(said) or self._place(source.feed, said)
             # A refresh may carry yesterday's time, which must not outrank today's trades.
-            stamp = min(source.feed.clock.place(said, self._now), self._now)
+            stamp = now if stamp > now else stamp
         source.quote(event, stamp)
-        if last is not None and source is instrument.shown and (price := source.number("last")):
-            instrument.spark.add(self._seconds, float(price))
+        if last and source is instrument.shown and isinstance(last, _NUMBERS):
+            instrument.spark.add(self._seconds, AS_FLOAT[last])
             # An index or a currency has a level and no trades. A refresh may be yesterday's.
-            if self._now and not (event.refresh or instrument.has_depth or instrument.tape.count):
-                instrument.tape.candles.add(stamp or self._now, float(price))
+            if now and not (instrument.tape.count or event.refresh or instrument.has_depth):
+                instrument.tape.candles.add(stamp or now, AS_FLOAT[last])
 
-    def _trade(self, instrument: Instrument, source: Source, event: Traded) -> None:
-        stamp = event.at
+    def trade(self, instrument: Instrument, source: Source, event: Traded) -> None:
+        stamp, feed = event.at, source.feed
         if isinstance(stamp, time):
-            stamp = source.feed.clock.place(stamp, self._now)
+            stamp = self._placed.get(stamp) or self._place(feed, stamp)
         elif stamp is not None:
-            stamp = in_istanbul(stamp)
-            if source.feed.clock.day is None:
-                self._notice_day(source.feed, max(stamp.date(), source.feed.day or date.min))
+            stamp = stamp if stamp.tzinfo is ISTANBUL else in_istanbul(stamp)
+            if feed.clock.day is None:
+                self._notice_day(feed, max(stamp.date(), feed.day or date.min))
         if event.id is not None:
-            is_new = source.seen_ids.is_new(event.id, stamp)
-            if event.corrects and is_new:
-                source.is_new_revision((event.id, event.price, event.quantity))
-            if not (is_new or self._revise(instrument, source, event, event.id)):
-                return
-            if not is_new:
+            if not source.seen_ids.is_new(event.id, stamp):
+                if not self._revise(instrument, source, event, event.id):
+                    return
                 event = replace(event, special=True, replayed=True)
-        if source.feed.replaying or (stamp and source.feed.clock.is_past(stamp)):
+            elif event.corrects:
+                source.is_new_revision((event.id, event.price, event.quantity))
+        if feed.replaying or (stamp and stamp < feed.clock.long_ago):
             event = replace(event, replayed=True)
         sets_last = source.trade(event, stamp)
         moment = stamp or self._now
@@ -210,13 +251,18 @@ class Intake:
             source.set_aside(event, moment)
             return
         if instrument.trades.record(source, event, moment):
-            self.ticker.tell(event.key, event, moment)
+            if event.key in self.ticker.listeners:
+                self.ticker.tell(event.key, event, moment)
             if (newest := instrument.tape.recent[-1]).large:
                 self.large_trades.add(instrument, newest)
         if sets_last:
-            instrument.spark.add(self._seconds, float(event.price))
+            instrument.spark.add(self._seconds, AS_FLOAT[event.price])
             if moment is not None:
                 self._phases.traded_at[instrument.key[0]] = moment
+
+    def _place(self, feed: Feed, stamp: time) -> datetime:
+        moment = self._placed[stamp] = feed.clock.place(stamp, self._now)
+        return moment
 
     def _revise(self, instrument: Instrument, source: Source, event: Traded, trade_id: str) -> bool:
         """A repeat may add the members, or correct the trade. Whether it is now a trade to add."""
@@ -236,13 +282,15 @@ class Intake:
         if source.is_new_revision(event.id):
             instrument.trades.cancel(source, event, was_heard=source.seen_ids.may_hold(event.id))
 
-    def _hear_time(self, feed: Feed, event: FeedTime) -> None:
+    def hear_time(self, feed: Feed, event: FeedTime) -> None:
         feed.clock.hear(event)
-        self._read_clock(feed)
+        self.read_clock(feed)
         if feed.clock.day is not None:
             self._notice_day(feed, feed.clock.day)
 
-    def _read_clock(self, feed: Feed) -> None:
+    def read_clock(self, feed: Feed) -> None:
+        """Once for a batch of packets."""
+        self._placed.clear()
         now = feed.clock.now()
         self._seconds = (now or self._clock.now()).timestamp()
         if now is None and not feed.clock.frozen:

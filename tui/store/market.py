@@ -56,8 +56,8 @@ class Market:
         self.directory = Directory()
         self.orderings = Orderings()
         self.news = Newsroom()
-        self._intake = Intake(clock, marks, self.directory, self._phases, self.news, self._elect)
-        self.ticker, self.large_trades = self._intake.ticker, self._intake.large_trades
+        self.intake = Intake(clock, marks, self.directory, self._phases, self.news, self._elect)
+        self.ticker, self.large_trades = self.intake.ticker, self.intake.large_trades
 
     def feed(self, name: str) -> Feed:
         if name not in self._feeds:
@@ -69,7 +69,7 @@ class Market:
         return sorted(self._feeds.values(), key=self._rank)
 
     def apply(self, feed: str, events: Iterable[MarketEvent]) -> None:
-        self._intake.apply(self.feed(feed), events)
+        self.intake.apply(self.feed(feed), events)
 
     def feed_lost(self, feed: str) -> None:
         """Its books become partial, and the next trade of each instrument follows a gap."""
@@ -234,6 +234,10 @@ class Market:
 
     def _elect(self, instrument: Instrument) -> None:
         """The first listed feed that is up and carries it; failing that, no change for worse."""
+        for name, link in self._links.feeds.items():
+            if link.state is LinkState.UP and (own := instrument.sources.get(name)) and own.carries:
+                instrument.show(own)
+                return
         carriers = [source for source in instrument.sources.values() if source.carries]
         best = min(carriers, key=lambda source: self._rank(source.feed), default=instrument.shown)
         if self._is_up(best) or not instrument.shown.carries:

@@ -5,29 +5,34 @@ with a complete picture.
 """
 
 from collections import deque
+from collections.abc import Callable
 from datetime import date, datetime
 from decimal import Decimal
 
 from tui.domain.book import Book
 from tui.domain.events import (
+    BookMoved,
     BookReplaced,
     BookTotals,
     Figure,
     LevelChanged,
-    QueueReplaced,
+    Queue,
     Quoted,
     Traded,
 )
 from tui.domain.instruments import Key, WarrantTerms
+from tui.domain.levels import Sides, Writes
 from tui.domain.orders import Side
-from tui.domain.quote import DAY_FIGURES, STANDING_ORDERS
+from tui.domain.quote import BOOK_TOTALS, DAY_FIGURES, STANDING_ORDERS
 from tui.domain.tape import RECENT_TRADES, SeenIds
+from tui.domain.unread import Unread
 from tui.store.catalogue import Catalogue
 from tui.store.feed_clock import FeedClock
 
-_BEST = {Side.BUY: "bid", Side.SELL: "ask"}
+_BEST = "bid", "ask"
 # Shared, because most sources never wait for another and an empty deque is not small.
 _NO_TRADES: deque[tuple[Traded, datetime | None]] = deque(maxlen=0)
+_no_totals = frozenset(BOOK_TOTALS).isdisjoint
 MAX_REVISIONS = 1000
 
 
@@ -47,14 +52,17 @@ class Feed:
 
 class Source:
     __slots__ = (
-        "_book_is_fresher", "_last_at", "_refreshed", "awaits_refresh", "book", "carries",
-        "change_is_for", "feed", "figures", "in_auction", "queue", "references", "revised",
-        "seen_ids", "unshown", "warrant",
+        "_book_is_fresher", "_figures", "_last_at", "_queue", "_refreshed", "awaits_refresh",
+        "book", "carries", "change_is_for", "feed", "in_auction", "references", "revised",
+        "seen_ids", "unread_totals", "unshown", "warrant",
     )  # fmt: skip
 
     def __init__(self, feed: Feed) -> None:
         self.feed = feed
-        self.figures: dict[str, Figure] = {}
+        self._figures: dict[str, Figure] = {}
+        self.unread_totals: Unread[dict[str, Figure]] | None = None
+        """They are newer than those among the figures."""
+        self._queue: Queue | Unread[Queue] | None = None
         self.references: dict[str, str] = {}
         self.warrant: WarrantTerms | None = None
         self.carries = False
@@ -62,8 +70,24 @@ class Source:
         self.awaits_refresh = self._refreshed = False
         self.start_day()
 
+    @property
+    def figures(self) -> dict[str, Figure]:
+        if self.unread_totals is not None:
+            self._figures.update(self.unread_totals.read())
+            self.unread_totals = None
+        return self._figures
+
+    @property
+    def queue(self) -> Queue | None:
+        if isinstance(self._queue, Unread):
+            self._queue = self._queue.read()
+        return self._queue
+
+    def replace_queue(self, queue: Queue | Unread[Queue]) -> None:
+        self._queue = queue
+
     def start_day(self) -> None:
-        self.figures = {
+        self._figures = {
             name: value for name, value in self.figures.items() if name not in DAY_FIGURES
         }
         self.book = Book()
@@ -72,11 +96,12 @@ class Source:
         """The cancellations and corrections already made."""
         self.unshown: deque[tuple[Traded, datetime | None]] = _NO_TRADES
         """Its latest trades while another feed writes the tape."""
-        self.queue: QueueReplaced | None = None
+        self._queue = None
         self.in_auction = False
         self.change_is_for: Figure = None
         """The last price at the time the feed gave its change."""
-        self._book_is_fresher = {Side.BUY: False, Side.SELL: False}
+        self._book_is_fresher = [False, False]
+        """Of the bid and of the ask: the book has told it since the quote last did."""
         self._last_at: datetime | None = None
 
     def number(self, name: str) -> Decimal | None:
@@ -90,11 +115,12 @@ class Source:
         return int(value) if value is not None and value == int(value) else None
 
     def best(self, side: Side) -> Decimal | None:
-        return self.book.best(side) if self._book_is_fresher[side] else self.number(_BEST[side])
+        is_ask = side is Side.SELL
+        return self.book.best(side) if self._book_is_fresher[is_ask] else self.number(_BEST[is_ask])
 
     @property
     def book_is_partial(self) -> bool:
-        if self.feed.whole_day and not any(self._book_is_fresher.values()):
+        if self.feed.whole_day and not any(self._book_is_fresher):
             return False
         return not (self.book.whole if self.feed.complete else self.book.is_current)
 
@@ -120,45 +146,65 @@ class Source:
         self.awaits_refresh = self._refreshed
 
     def quote(self, event: Quoted, stamp: datetime | None) -> None:
-        new, figures = event.figures, self.figures
-        equilibrium = self._equilibrium()
-        if event.refresh:
-            self._refreshed, self.awaits_refresh = True, False
-            for name in STANDING_ORDERS.keys() & figures.keys():
-                del figures[name]
-            if not self.book.is_current:
-                self._book_is_fresher = {Side.BUY: False, Side.SELL: False}
-        figures.update(new)
+        new = event.figures
+        figures = self._figures if self.unread_totals and _no_totals(new) else self.figures
+        if event.refresh or "equilibrium_price" in new or "equilibrium_quantity" in new:
+            self._quote_auction_too(event)
+        else:
+            figures.update(new)
         if "bid" in new:
-            self._book_is_fresher[Side.BUY] = False
+            self._book_is_fresher[0] = False
         if "ask" in new:
-            self._book_is_fresher[Side.SELL] = False
+            self._book_is_fresher[1] = False
         if "last" in new:
             self._last_at, self.awaits_refresh = stamp, False
         if "change" in new or "change_percent" in new:
             self.change_is_for = figures.get("last")
-        # A feed may go on repeating the figures of an auction that has already matched.
-        if self._equilibrium() != equilibrium:
-            self.in_auction = bool(figures.get("equilibrium_price"))
 
     def trade(self, event: Traded, stamp: datetime | None) -> bool:
         """Whether it set the last price, as a special trade or one that comes late does not."""
         if event.special or (stamp and self._last_at and stamp < self._last_at):
             return False
-        self.figures["last"], self.figures["last_quantity"] = event.price, event.quantity
+        self._figures["last"], self._figures["last_quantity"] = event.price, event.quantity
         self._last_at, self.in_auction = stamp, False
         return True
 
     def change_level(self, event: LevelChanged) -> None:
-        if not self.book.is_current:
-            self._keep_best_prices()
+        if self.book.outdated:
+            self._start_book_afresh()
         self.book.write(event.side, event.row, event.level)
         if event.row == 0:
-            self._book_is_fresher[event.side] = True
+            self._book_is_fresher[event.side is Side.SELL] = True
+
+    def change_levels(
+        self, reader: Callable[[str], Writes], text: str, has_best_bid: bool, has_best_ask: bool
+    ) -> None:
+        if self.book.outdated:
+            self._start_book_afresh()
+        self.book.sides.write_later(reader, text)
+        if has_best_bid:
+            self._book_is_fresher[0] = True
+        if has_best_ask:
+            self._book_is_fresher[1] = True
+
+    def _start_book_afresh(self) -> None:
+        """That an outdated book is emptied does not mean that nobody bids."""
+        for side, name, is_fresher in zip(Side, _BEST, self._book_is_fresher, strict=True):
+            if is_fresher:
+                self.figures[name] = self.book.best(side)
+        self._book_is_fresher = [False, False]
+        self.book.start_afresh()
 
     def replace_book(self, event: BookReplaced) -> None:
-        self.book.replace(event.bids, event.asks, event.unpriced, whole=event.whole)
-        self._book_is_fresher = {Side.BUY: True, Side.SELL: True}
+        sides = Sides(event.bids.copy(), event.asks.copy())
+        self.book.replace(sides, event.unpriced, whole=event.whole)
+        self._book_is_fresher = [True, True]
+
+    def move_book(self, event: BookMoved) -> None:
+        self.book.replace(event.sides, None, whole=event.whole)
+        self._book_is_fresher = [True, True]
+        if event.totals is not None:
+            self.unread_totals = event.totals
 
     def total(self, event: BookTotals) -> None:
         averages = {"average_bid": event.average_bid, "average_ask": event.average_ask}
@@ -166,11 +212,18 @@ class Source:
         self.figures.update({name: v or None for name, v in averages.items() if v is not None})
         self.figures.update({name: size for name, size in sizes.items() if size is not None})
 
+    def _quote_auction_too(self, event: Quoted) -> None:
+        figures, equilibrium = self.figures, self._equilibrium()
+        if event.refresh:
+            self._refreshed, self.awaits_refresh = True, False
+            for name in STANDING_ORDERS.keys() & figures.keys():
+                del figures[name]
+            if not self.book.is_current:
+                self._book_is_fresher = [False, False]
+        figures.update(event.figures)
+        # A feed may go on repeating the figures of an auction that has already matched.
+        if self._equilibrium() != equilibrium:
+            self.in_auction = bool(figures.get("equilibrium_price"))
+
     def _equilibrium(self) -> tuple[Figure, Figure]:
         return self.figures.get("equilibrium_price"), self.figures.get("equilibrium_quantity")
-
-    def _keep_best_prices(self) -> None:
-        """An outdated book is about to be emptied, which does not mean that nobody bids."""
-        for side, name in _BEST.items():
-            if self._book_is_fresher[side]:
-                self.figures[name], self._book_is_fresher[side] = self.book.best(side), False

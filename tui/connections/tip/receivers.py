@@ -59,6 +59,7 @@ class MarketReceiver(_Receiver):
         super().__init__(store, link, decoder, timing, tap)
         self._feed = store.market.feed(self._name)
         self._feed.complete = True
+        decoder.listened = store.market.ticker.listeners
         self.has_ids = asyncio.Event()
         self._standing: list[list[bytes]] = []
         self._room = MOST_STANDING_BYTES if tap else 0

@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from contextlib import suppress
-from datetime import datetime
+from datetime import date, datetime, time
 from enum import Enum, auto
 
 from tui.domain.events import FeedTime, MarketEvent
@@ -12,10 +12,12 @@ from tui.domain.rules import ISTANBUL
 from tui.domain.text import fold
 from tui.protocols.stream import packets, values
 from tui.protocols.stream.packets import PACKET_TYPES
-from tui.protocols.stream.values import BadPacketError, Fields
+from tui.protocols.stream.values import BadPacketError
 
 MAX_PACKET_BYTES = 16_384
 MAX_DAMAGED_BOOKS = 1000
+PICTURE = frozenset({"DEF", "VARANTDEF", "YR", "VG"})
+"""What a server sends in bulk after a login."""
 
 _ACCEPTED = re.compile(r"Login; ?OK;?", re.IGNORECASE)
 _TYPE_NAME = re.compile(r"[A-Z][A-Z0-9]{0,15}")
@@ -35,10 +37,11 @@ class Decoder:
     def __init__(self) -> None:
         self._pending = b""
         self._overlong = False
-        self._stamp: tuple[str | None, str | None] = (None, None)
+        self.times_told: dict[object, time] = {}
+        """The latest stamp with a date and the latest without, since the two kinds take turns."""
         self.login: Login | None = None
         self.received: Counter[str] = Counter()
-        """Good packets, by type."""
+        """Good packets of the types in `PICTURE`."""
         self.bad = 0
         self.unknown = 0
         """Packets of an unknown type, which are skipped, or with an unknown tag, which is."""
@@ -68,6 +71,22 @@ class Decoder:
         """At the end of a file, whose last packet may lack its pipe."""
         return self.feed(b"|")
 
+    def cut(self, data: bytes) -> tuple[bytes, bytes, bytes]:
+        """The end of a packet already begun, then whole packets, then the start of another."""
+        start = data.find(b"|") + 1 if self._pending or self._overlong else 0
+        end = data.rfind(b"|") + 1
+        return data[:start], data[start:end], data[end:]
+
+    def time_told(self, key: Key, day: date | None, clock: time | None) -> list[FeedTime]:
+        """Only the exchange's own markets are sure to be stamped with Istanbul's present."""
+        told = self.times_told
+        if clock is None or told.get(day) == clock or key[0] not in (BIST, VIOP, INDEX):
+            return []
+        if day is not None and day not in told:
+            told.clear()
+        told[day] = clock
+        return [FeedTime(datetime.combine(day, clock, ISTANBUL) if day else clock, certain=False)]
+
     def _read(self, packet: str, events: list[MarketEvent]) -> None:
         name, _semicolon, body = packet.partition(";")
         packet_type = PACKET_TYPES.get(name)
@@ -81,7 +100,8 @@ class Decoder:
                 fields = values.read_fields(body.split(";"))
                 event = packet_type.read(fields)
                 if packet_type.is_live and "29" in fields:
-                    self._tell_time(fields, events)
+                    day, clock = values.day(fields.get("28", "0")), values.time_of_day(fields["29"])
+                    events += self.time_told(packets.key_of(fields), day, clock)
                 events.append(event)
                 self.unknown += not packet_type.tags.issuperset(fields)
         except (BadPacketError, KeyError):
@@ -89,7 +109,7 @@ class Decoder:
             if name in ("DU", "DR"):
                 self._note_damage(body)
         else:
-            self.received[name] += 1
+            self.received[name] += name in PICTURE
 
     def _read_book(self, body: str) -> MarketEvent:
         rows = packets.depth_rows(body)
@@ -108,17 +128,6 @@ class Decoder:
             self.unknown += name != "HB"
         elif packet:
             self.bad += 1
-
-    def _tell_time(self, fields: Fields, events: list[MarketEvent]) -> None:
-        """Only the exchange's own markets are sure to be stamped with Istanbul's present."""
-        stamp = fields.get("28"), fields["29"]
-        if stamp == self._stamp or packets.key_of(fields)[0] not in (BIST, VIOP, INDEX):
-            return
-        day, clock = values.day(stamp[0] or "0"), values.time_of_day(stamp[1])
-        self._stamp = stamp
-        if clock is not None:
-            moment = datetime.combine(day, clock, ISTANBUL) if day else clock
-            events.append(FeedTime(moment, certain=False))
 
     def _note_damage(self, body: str) -> None:
         if len(self.damaged_books) < MAX_DAMAGED_BOOKS:

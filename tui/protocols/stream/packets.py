@@ -19,6 +19,7 @@ from tui.domain.events import (
     Traded,
 )
 from tui.domain.instruments import BIST, VIOP, Greeks, Key, Kind, Right, WarrantTerms
+from tui.domain.levels import Slots
 from tui.domain.orders import Side
 from tui.domain.rules import BOOK_LEVELS, ISTANBUL
 from tui.domain.text import fold
@@ -30,7 +31,7 @@ from tui.protocols.stream.values import BadPacketError, Fields
 T = TypeVar("T")
 
 _BOOK_SIDES = {"B": Side.BUY, "A": Side.SELL}
-_AGGRESSORS = {"B": Side.BUY, "A": Side.BUY, "S": Side.SELL}
+AGGRESSORS = {"B": Side.BUY, "A": Side.BUY, "S": Side.SELL}
 _RIGHTS = {"C": Right.CALL, "P": Right.PUT}
 LEVEL_TAGS = frozenset({"3", "4", "29", "100", "101", "102"})
 
@@ -150,7 +151,7 @@ def depth_rows(body: str) -> list[Fields]:
 
 
 def depth_refresh(rows: list[Fields]) -> BookReplaced:
-    sides: dict[Side, dict[int, Level]] = {Side.BUY: {}, Side.SELL: {}}
+    sides: dict[Side, Slots] = {Side.BUY: {}, Side.SELL: {}}
     for fields in rows:
         if not LEVEL_TAGS.isdisjoint(fields):
             side, row, level = _slot(fields)
@@ -172,7 +173,7 @@ def trade(fields: Fields) -> Traded:
         quantity,
         id=None if trade_id == "0" else trade_id,
         at=_optional(fields, "29", values.time_of_day),
-        aggressor=_AGGRESSORS.get(fields.get("104", "")),
+        aggressor=AGGRESSORS.get(fields.get("104", "")),
         buyer=_optional(fields, "106", values.label),
         seller=_optional(fields, "107", values.label),
         special=fields.get("105", "N") != "N",

@@ -5,8 +5,9 @@ from decimal import Decimal
 from functools import lru_cache
 from typing import Any
 
-from tui.domain.events import BookReplaced, Figure, Level, SingleOrder, UnpricedLevel
+from tui.domain.events import BookReplaced, Figure, Queue, SingleOrder, UnpricedLevel
 from tui.domain.instruments import Key
+from tui.domain.levels import Level, Sides
 from tui.domain.orders import Side
 from tui.protocols.tip import grammar, values
 from tui.protocols.tip.grammar import BadMessageError, Fields
@@ -66,9 +67,9 @@ def read_changes(body: str) -> tuple[Fields, Changes]:
     for field in grammar.split(body):
         if field[:1] in _LEVEL_TAGS:
             slot, part, value = _level_field(field)
-            if slot not in changes:
-                changes[slot] = [None, None, None, None]
-            changes[slot][part] = value
+            # In the order of their last mention, which settles a price that is held twice.
+            parts = changes[slot] = changes.pop(slot, [None, None, None, None])
+            parts[part] = value
         elif field:
             tag, text = grammar.tag_and_value(field)
             if tag in _LEVEL_TAGS or tag in fields:
@@ -95,7 +96,7 @@ def _order_field(field: str) -> tuple[Slot, int, object] | None:
     return sign * _level(rank), part, read(value) if value else None
 
 
-def read_queue(body: str) -> tuple[Fields, tuple[SingleOrder, ...], tuple[SingleOrder, ...]]:
+def read_queue(body: str) -> tuple[Fields, Queue]:
     fields: Fields = {}
     ranks: Changes = {}
     for field in grammar.split(body):
@@ -107,15 +108,15 @@ def read_queue(body: str) -> tuple[Fields, tuple[SingleOrder, ...], tuple[Single
             fields[tag] = text
     ranked = [(slot, SingleOrder(*ranks[slot])) for slot in sorted(ranks, key=abs)]
     bids = tuple(order for slot, order in ranked if slot > 0 and order.quantity != 0)
-    return fields, bids, tuple(order for slot, order in ranked if slot < 0 and order.quantity != 0)
+    asks = tuple(order for slot, order in ranked if slot < 0 and order.quantity != 0)
+    return fields, Queue(bids, asks)
 
 
-class _Book:
-    __slots__ = ("asks", "bids", "doubted", "unpriced", "whole")
+class Book:
+    __slots__ = ("doubted", "sides", "unpriced", "whole")
 
     def __init__(self, *, whole: bool) -> None:
-        self.bids: dict[int, Level] = {}
-        self.asks: dict[int, Level] = {}
+        self.sides = Sides({}, {})
         self.unpriced: dict[Slot, UnpricedLevel] = {}
         self.doubted: set[Slot] = set()
         self.whole = whole
@@ -128,7 +129,7 @@ class Books:
 
     def __init__(self, *, known_from_start: bool) -> None:
         self.known_from_start = known_from_start
-        self._books: dict[str, _Book] = {}
+        self._books: dict[str, Book] = {}
         self._flushed: set[str] = set()
 
     def flush(self, kind: str) -> None:
@@ -137,18 +138,23 @@ class Books:
 
     def change(self, kind: str, changes: Changes) -> None:
         book = self._book(kind)
+        bids, asks = book.sides.read()
         for slot, (price, volume, orders, _deleted) in changes.items():
-            side, row = (book.bids, slot - 1) if slot > 0 else (book.asks, -slot - 1)
+            side, row = (bids, slot - 1) if slot > 0 else (asks, -slot - 1)
+            side.pop(row, None)
             if book.unpriced:
                 book.unpriced.pop(slot, None)
             if price is not None and volume != 0:
                 side[row] = Level(price, volume, orders)
-                continue
-            side.pop(row, None)
-            if volume:
+            elif volume:
                 book.unpriced[slot] = UnpricedLevel(volume, orders)
         if book.doubted:
             book.doubted -= changes.keys()
+
+    def plain(self, kind: str) -> Book | None:
+        """The book, if there is nothing to it but its levels."""
+        book = self._books.get(kind)
+        return None if book is None or book.unpriced or book.doubted else book
 
     def doubt(self, kind: str, bad_message: str) -> None:
         """The book is partial until the levels that the message was for have come again."""
@@ -158,7 +164,8 @@ class Books:
             self._book(kind).doubted |= slots
 
     def is_hidden(self, kind: str) -> bool:
-        return any(richer in self._books for richer in RICHEST_FIRST[: RICHEST_FIRST.index(kind)])
+        books = self._books
+        return kind != "z" and ("z" in books or (kind == "o" and "p" in books))
 
     def shown(self, key: Key) -> BookReplaced:
         books = self._books
@@ -170,7 +177,8 @@ class Books:
             worst_first = sorted(book.unpriced, key=abs, reverse=True)
             unpriced = {Side.BUY if s > 0 else Side.SELL: book.unpriced[s] for s in worst_first}
         whole = book.whole and not book.doubted
-        return BookReplaced(key, book.bids.copy(), book.asks.copy(), unpriced, whole)
+        bids, asks = book.sides.read()
+        return BookReplaced(key, bids.copy(), asks.copy(), unpriced, whole)
 
     def restated(self, listing_id: str) -> list[bytes]:
         """Messages that would build these books from nothing."""
@@ -180,16 +188,17 @@ class Books:
             slots: dict[Slot, tuple[object, ...]] = {
                 slot: (None, one.quantity, one.orders) for slot, one in book.unpriced.items()
             }
-            for sign, side in ((1, book.bids), (-1, book.asks)):
+            for sign, side in zip((1, -1), book.sides.read(), strict=True):
                 for row, level in side.items():
-                    slots[sign * (row + 1)] = level.price, level.quantity, level.orders
+                    if level is not None:
+                        slots[sign * (row + 1)] = level.price, level.quantity, level.orders
             for slot, parts in slots.items():
                 tagged = zip("bgh" if slot > 0 else "ajk", parts, strict=True)
                 fields += (f"{tag}{abs(slot)}:{part}" for tag, part in tagged if part is not None)
             messages.append(";".join([*fields, ""]).encode())
         return messages
 
-    def _book(self, kind: str) -> _Book:
+    def _book(self, kind: str) -> Book:
         if kind not in self._books:
-            self._books[kind] = _Book(whole=self.known_from_start or kind in self._flushed)
+            self._books[kind] = Book(whole=self.known_from_start or kind in self._flushed)
         return self._books[kind]

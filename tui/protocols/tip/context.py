@@ -44,6 +44,7 @@ class Context:
         """With `nameless`, no basic data is to be expected, and an id serves as a symbol."""
         self.from_start, self._nameless = from_start, nameless
         self.day: date | None = None
+        self.day_text: str | None = None
         self.listings: dict[str, Listing] = {}
         self.markets: set[str] = set()
         self.members: dict[str, str] = {}
@@ -87,12 +88,16 @@ class Context:
             for listing in self._by_key.values():
                 listing.books, listing.given = Books(known_from_start=True), {}
                 listing.has_traded = False
-        self.day = day
+        self.day, self.day_text = day, f"{day:%Y%m%d}"
 
     def lose_books(self) -> None:
         self.from_start = False
         for listing in self._by_key.values():
             listing.books = Books(known_from_start=False)
+
+    def on_the_day(self, stamp: str) -> datetime | time:
+        clock = values.time_of_day(stamp)
+        return datetime.combine(self.day, clock, ISTANBUL) if self.day else clock
 
     def moment(self, fields: Fields) -> datetime | None:
         stamp = values.optional(fields, "t", values.time_of_day)

@@ -1,26 +1,38 @@
 """From TIP and analytics messages to market events. One decoder reads one run of a session."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 from datetime import datetime, time
 from decimal import Decimal
 
-from tui.domain.events import Analysed, FeedTime, MarketEvent, QueueReplaced, Quoted
+from tui.domain.events import Analysed, BookMoved, FeedTime, MarketEvent, QueueReplaced, Quoted
 from tui.domain.instruments import Key
-from tui.domain.rules import ISTANBUL
-from tui.protocols.tip import books, grammar, happenings, instruments, prices, tables, tags, values
+from tui.domain.quote import BOOK_TOTALS
+from tui.domain.unread import Unread
+from tui.protocols.tip import (
+    books,
+    grammar,
+    happenings,
+    instruments,
+    prices,
+    tables,
+    tags,
+    usual,
+    values,
+)
 from tui.protocols.tip.context import MAX_IDS, Context, Listing, UndefinedError
 from tui.protocols.tip.grammar import MAX_MESSAGE_BYTES, BadMessageError, Fields
 from tui.protocols.tip.tables import Reader
 
 MAX_WAITING = 50_000
+_TRADES = ("t", "d")
+_ALL_TOTALS: prices.Figures = dict.fromkeys(BOOK_TOTALS)
 _ID = re.compile(r";i(\d{1,18});")
 
 # The time on these is the present's.
 _LIVE: dict[str, Reader] = {
     "s": happenings.state,
-    "t": happenings.trade,
-    "d": happenings.trade,
+    **dict.fromkeys(_TRADES, happenings.trade),
     "l": happenings.list_totals,
     **{kind: prices.statistics(kind) for kind in ("u", "v", "w", "r", "i")},
     **{kind: prices.call_information(kind) for kind in ("c", "Cl")},
@@ -71,6 +83,8 @@ class Decoder:
         self.analytics_time: time | None = None
         self.replaying = False
         """While true, a book is given once a batch, and a queue of orders once it turns false."""
+        self.listened: Container[Key] | None = None
+        """For a caller that applies each batch at once. Any other key's book may be `BookMoved`."""
         self._early_analytics: dict[str, dict[str, Reading]] = {}
         self.start_again(from_start=from_start, nameless=nameless)
 
@@ -113,7 +127,7 @@ class Decoder:
         events: list[MarketEvent] = []
         for key, body in unread.items():
             try:
-                events.append(QueueReplaced(key, *books.read_queue(body)[1:]))
+                events.append(QueueReplaced(key, books.read_queue(body)[1]))
             except BadMessageError:
                 self.bad += 1
         return events
@@ -122,20 +136,26 @@ class Decoder:
         named = _ID.search(text) if self.replaying else None
         if named and (listing := self.context.listings.get(named[1])):
             self._unread_queues[listing.key] = body
+        elif (found := usual.orders(body)) and (listing := self.context.listings.get(found[1])):
+            events.append(QueueReplaced(listing.key, Unread(usual.queue, body)))
         else:
-            fields, bids, asks = books.read_queue(body)
-            events.append(QueueReplaced(self.context.listing(fields).key, bids, asks))
+            fields, queue = books.read_queue(body)
+            events.append(QueueReplaced(self.context.listing(fields).key, queue))
 
     def _read(self, text: str, events: list[MarketEvent]) -> None:
         kind, semicolon, body = text.partition(";")
         try:
-            if reader := _READERS.get(kind):
+            if kind in books.RICHEST_FIRST:
+                if not self._read_usual_book(kind, body, events):
+                    self._read_book(kind, body, events)
+            elif kind in _TRADES and (traded := usual.trade(self.context, body)):
+                self._tell_stamp(traded[1], events)
+                events.append(traded[0])
+            elif reader := _READERS.get(kind):
                 fields = grammar.read_fields(body)
                 if kind in _LIVE:
                     self._tell_time(fields, events)
                 events += reader(self.context, fields)
-            elif kind in books.RICHEST_FIRST:
-                self._read_book(kind, body, events)
             elif kind == "k":
                 self._read_queue(text, body, events)
             elif kind in tags.ANALYTICS:
@@ -155,16 +175,47 @@ class Decoder:
             self._release(defined, events)
 
     def _tell_time(self, fields: Fields, events: list[MarketEvent]) -> None:
-        stamp = fields.get("t")
-        if not stamp or stamp == self._stamp:
-            return
-        clock, self._stamp = values.time_of_day(stamp), stamp
-        if stamp[:6] != self._second:
-            day, second = self.context.day, stamp[:6]
-            moment = datetime.combine(day, clock, ISTANBUL) if day else clock
+        if (stamp := fields.get("t")) and stamp != self._stamp:
+            values.time_of_day(stamp)
+            self._tell_stamp(stamp, events, of_a_state="Ms" in fields)
+
+    def _tell_stamp(self, stamp: str, events: list[MarketEvent], of_a_state: bool = False) -> None:
+        """One that has been checked."""
+        self._stamp = stamp
+        if (second := stamp[:6]) != self._second:
             # Hours can pass between two states, with too few messages to convince the clock.
-            events.append(FeedTime(moment, certain="Ms" in fields and second > self._second))
+            certain = of_a_state and second > self._second
+            events.append(FeedTime(self.context.on_the_day(stamp), certain))
             self._second = second
+
+    def _read_usual_book(self, kind: str, body: str, events: list[MarketEvent]) -> bool:
+        """Whether it was one. Its levels are read when someone looks, if they still stand."""
+        found = (usual.unsized_book if kind == "o" else usual.sized_book)(body)
+        if found is None or self.listened is None:
+            return False
+        if kind == "o":
+            listing_id, stamp, levels, figures, more = found.groups()
+            levels, totals = levels + more, None
+        else:
+            listing_id, stamp, totals, figures, levels, _bid, _ask = found.groups()
+        listing = self.context.listings.get(listing_id)
+        book = listing.books.plain(kind) if listing and levels else None
+        if listing is None or book is None or listing.key in self.listened:
+            return False
+        is_shown = not listing.books.is_hidden(kind)
+        if totals and not is_shown:
+            return False
+        read = books.read_totals(books.read_changes(figures)[0]) if figures else None
+        self._tell_stamp(stamp, events)
+        book.sides.write_later(usual.levels, levels)
+        if totals:
+            prices.merged(listing, kind, {}, _ALL_TOTALS)
+        if is_shown:
+            unread = Unread(usual.totals, totals) if totals else None
+            events.append(BookMoved(listing.key, book.sides, book.whole, unread))
+        if read:
+            events.append(Quoted(listing.key, prices.merged(listing, kind, {}, read)))
+        return True
 
     def _read_book(self, kind: str, body: str, events: list[MarketEvent]) -> None:
         fields, changes = books.read_changes(body)
@@ -175,7 +226,7 @@ class Decoder:
             listing.books.flush(kind)
         if changes:
             listing.books.change(kind, changes)
-        if (changes or "Of" in fields) and (kind == "z" or not listing.books.is_hidden(kind)):
+        if (changes or "Of" in fields) and not listing.books.is_hidden(kind):
             if self.replaying:
                 self._changed_books[listing.key] = listing
             else:

@@ -1,19 +1,16 @@
 """Trades, states, index members, list totals, corporate actions and news."""
 
-from datetime import datetime, time
-
 from tui.domain.events import Described, MarketEvent, StateChanged, TradeCancelled, Traded
 from tui.domain.exchange_events import IndexJoined, ListCounted, MarketState, NewsPart
 from tui.domain.instruments import code_of, trading_market
 from tui.domain.orders import Side
-from tui.domain.rules import ISTANBUL
 from tui.protocols.tip import tags, values
 from tui.protocols.tip.context import Context, UndefinedError, require_room
 from tui.protocols.tip.grammar import BadMessageError, Fields
 from tui.protocols.tip.values import identifier, is_set, optional
 
 MAX_NOTES = 20
-_AGGRESSORS = {"B": Side.BUY, "S": Side.SELL}
+AGGRESSORS = {"B": Side.BUY, "S": Side.SELL}
 _MARKET_LEVEL, _INSTRUMENT_LEVEL = "1", "2"
 _SWITCHED_OFF = "2"
 
@@ -31,10 +28,10 @@ def trade(context: Context, fields: Fields) -> list[MarketEvent]:
             price,
             quantity,
             trade_id,
-            _executed_at(context, fields),
-            _AGGRESSORS.get(fields.get("Ag", "")),
-            _member(context, fields.get("Tb")),
-            _member(context, fields.get("Ts")),
+            optional(fields, "t", context.on_the_day),
+            AGGRESSORS.get(fields.get("Ag", "")),
+            member(context, fields.get("Tb")),
+            member(context, fields.get("Ts")),
             special=is_old or not price or not values.flag(fields.get("Ul") or "Y"),
             corrects=is_set(fields, "Re"),
         )
@@ -48,14 +45,7 @@ def trade(context: Context, fields: Fields) -> list[MarketEvent]:
     return [traded]
 
 
-def _executed_at(context: Context, fields: Fields) -> datetime | time | None:
-    stamp = optional(fields, "t", values.time_of_day)
-    if stamp is None or context.day is None:
-        return stamp
-    return datetime.combine(context.day, stamp, ISTANBUL)
-
-
-def _member(context: Context, value: str | None) -> str | None:
+def member(context: Context, value: str | None) -> str | None:
     return context.members.get(value) or values.label(value) if value else None
 
 
@@ -85,13 +75,13 @@ def index_member(context: Context, fields: Fields) -> list[MarketEvent]:
     )
     index = context.listing(fields, "IXi" if "IXi" in fields else "i")
     if fields.get("IDo") in context.listings or not fields.get("SYm"):
-        member = context.listing(fields, "IDo").key
+        joined = context.listing(fields, "IDo").key
     else:
         code = code_of(values.symbol(fields["SYm"]))
         if code == index.key[1]:
             raise UndefinedError(identifier(fields["IDo"]))
-        member = trading_market(code), code
-    return [IndexJoined(index.key, member, weight, free_float, value)]
+        joined = trading_market(code), code
+    return [IndexJoined(index.key, joined, weight, free_float, value)]
 
 
 def list_totals(context: Context, fields: Fields) -> list[MarketEvent]:

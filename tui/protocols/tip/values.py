@@ -17,7 +17,7 @@ Tags = Mapping[str, tuple[str, Callable[[str], Figure]]]
 HIGHEST_PRICE = Decimal(10) ** 12
 # A comma separates the items of a list, and is never a decimal mark.
 _NUMBER = re.compile(r"[+-]?(?:\d{1,18}(?:\.\d{0,30})?|\.\d{1,30})", re.ASCII)
-_TIME = re.compile(r"(\d\d)(\d\d)(\d\d)(?:\.(\d{1,9}))?", re.ASCII)
+_TIME = re.compile(r"(?!24)\d{6}(?:\.\d{1,9})?", re.ASCII)
 _DATE = re.compile(r"(\d{4})(\d\d)(\d\d)", re.ASCII)
 _SYMBOL = re.compile(r"[^:=\s]{1,40}")
 _LINE_END = re.compile(r"\r\n|[\r\n\u2028\u2029]")
@@ -100,12 +100,10 @@ def is_set(fields: Fields, tag: str) -> bool:
 
 @lru_cache(maxsize=1024)
 def time_of_day(value: str) -> time:
-    match = _TIME.fullmatch(value)
-    if match is None:
+    if not _TIME.fullmatch(value):
         raise BadMessageError
-    microseconds = int((match[4] or "").ljust(6, "0")[:6])
     try:
-        return time(int(match[1]), int(match[2]), int(match[3]), microseconds)
+        return time.fromisoformat(value)
     except ValueError:
         raise BadMessageError from None
 

@@ -1,0 +1,234 @@
+"""Each feed's fast path leaves the store as the general path does, whatever it is fed."""
+
+from collections import Counter
+from random import Random
+
+import pytest
+
+from tests.store.market_rig import Rig
+from tests.store.tip_rig import TipRig, share
+from tui.connections.stream_intake import StreamIntake
+from tui.domain.orders import Side
+from tui.domain.reports import LinkState
+from tui.protocols.stream.decoder import Decoder
+from tui.protocols.tip import usual
+
+SEEDS, READS = range(10), 60
+LISTENED = ("BIST", "AKBNK")
+DAMAGE = [*"0129.,;=|-+ _/:\\eiAB\n²İ", "", "0" * 12, "9" * 19, ";3=1", ";i2;", "Of;", "c1;"]
+
+
+def side_of(source, side):
+    return source.best(side), source.book.levels(side)
+
+
+def source_of(source):
+    book = source.book
+    return (
+        sorted(source.figures.items()), [side_of(source, side) for side in Side], book.whole,
+        book.is_current, book.is_disordered(), dict(book.unpriced), source.book_is_partial,
+        source.queue, source.in_auction, source.change_is_for, source.carries,
+        source.awaits_refresh,
+    )  # fmt: skip
+
+
+def instrument_of(instrument):
+    tape, sources = instrument.tape, instrument.sources
+    return repr(
+        (
+            instrument.key, instrument.kind, instrument.greeks, instrument.spark.points(0),
+            instrument.shown.feed.name, [(name, source_of(one)) for name, one in sources.items()],
+            tape.recent, tape.at_price, tape.members, tape.candles.since(), tape.gap,
+        )
+    )  # fmt: skip
+
+
+class Twin:
+    """One of two stores that get the same input."""
+
+    def __init__(self, rig, decoder, feed):
+        self.rig, self.decoder, self.feed, self.heard = rig, decoder, feed, []
+        rig.market.ticker.listen(LISTENED, self._hear)
+
+    def _hear(self, trade, moment):
+        source = self.rig.market.directory.by_key[LISTENED].shown
+        self.heard.append(repr((trade, moment, source_of(source))))
+
+    def after_a_read(self):
+        """All that can be seen without making the store read what it has put off."""
+        marks, clock = set(self.rig.store.marks), self.rig.market.feed("main").clock
+        self.rig.store.marks.clear()
+        return marks, clock.now(), clock.day, self.decoder.bad, self.decoder.unknown, self.heard
+
+    def everything(self):
+        return list(map(instrument_of, self.rig.market.directory))
+
+
+def assert_alike(fast, general, reads, random):
+    for data in reads:
+        is_lost, seconds = random.random() < 0.04, random.random()
+        for twin in (fast, general):
+            twin.rig.clock.seconds += seconds
+            twin.feed(data)
+            if is_lost:
+                twin.rig.market.feed_lost("main")
+        assert fast.after_a_read() == general.after_a_read(), data
+        if random.random() < 0.1:
+            assert fast.everything() == general.everything(), data
+    assert fast.everything() == general.everything()
+    assert fast.heard and fast.decoder.bad
+
+
+class Writer(Random):
+    second = trades = 0
+
+    def price(self):
+        return self.choice(["0", "66", "66.05", "66.1", "66.10", "66.15", "66.2", "999999999999"])
+
+    def lots(self):
+        return str(self.choice([0, 1, 7, 250, 31_000, self.randrange(10**6)]))
+
+    def stamp(self):
+        self.second += self.random() < 0.05
+        odd = self.choice(["240000", "105900", "116000", "235959"])
+        return odd if self.random() < 0.01 else f"11{self.second // 60:02}{self.second % 60:02}"
+
+    def trade_id(self):
+        self.trades += self.random() < 0.9
+        return self.trades
+
+    def maybe(self, text):
+        return text if self.random() < 0.7 else ""
+
+    def damaged(self, text):
+        if self.random() > 0.12:
+            return text
+        place = self.randrange(len(text))
+        return text[:place] + self.choice(DAMAGE) + text[place + self.randrange(3) :]
+
+
+class StreamWriter(Writer):
+    def level(self, name, stamp):
+        row, side = self.choice([0, 0, 1, 2, 24, 25, self.randrange(25)]), self.choice("AB")
+        return f"DU;{name};3={self.price()};4={self.lots()}{stamp};100={row};101={side};102=3|"
+
+    def totals(self, name):
+        return f"WU;{name};108={self.price()};109={self.price()};110={self.lots()};111=5|"
+
+    def quote(self, name):
+        tags = self.choices([3, 3, 4, 5, 6, 7, 9, 20, 21, 22, 30, 31, 36, 39, 54], k=3)
+        values = self.price(), self.lots(), self.lots(), self.choice(["-1.5", "1.5", "7"])
+        fields = ";".join(f"{tag}={self.choice(values)}" for tag in tags)
+        day = self.choice(["24/12/2026"] * 20 + ["25/12/2026", "31/02/2026", "01/01/0001"])
+        return f"YU;0{name};{fields}{self.maybe(f';28={day}')}{self.maybe(f';29={self.stamp()}')}|"
+
+    def packets(self):
+        name = self.choice(
+            ["1=GARAN;2=IMKBH"] * 3 + ["1=AKBNK;2=IMKBH", "1=XU100;2=IMKBX", "1=USDTRY;2=DOVIZ"]
+        )
+        stamp, members = self.maybe(f";29={self.stamp()}"), self.maybe(";106=YKR;107=AKM")
+        terms = f"3={self.price()};4={self.lots()}{stamp};103={self.trade_id()}"
+        greeks = ";".join(f"{tag}={self.choice(['-', ''])}{self.price()}" for tag in range(3, 10))
+        return self.choice(
+            [
+                [self.level(name, stamp) for _level in range(self.randrange(1, 12))],
+                [self.level(name, stamp), self.level(name, ""), self.totals(name)],
+                [self.totals(name)],
+                [self.quote(name), self.quote(name)],
+                [f"TU;{name};{terms};104={self.choice('ABS')};105={self.choice(' NY')}{members}|"],
+                [f"VG;{name};{greeks}|\r\n", self.maybe(f"VG;{name};3=0.5|") or "HB|"],
+                [self.choice([f"DR;{name};3=66~4=5~100=0~101=B~102=1|", f"YR;{name};3=66;6=65|"])],
+            ]
+        )
+
+    def reads(self):
+        packets = [self.damaged(one) for _burst in range(4 * READS) for one in self.packets()]
+        data = "".join(packets).encode(self.choice(["utf-8", "cp1254"]))
+        cuts = sorted(self.sample(range(len(data)), READS))
+        return [data[start:end] for start, end in zip([0, *cuts], [*cuts, None], strict=True)]
+
+
+def two_feeds():
+    rig = Rig()
+    rig.store.links.add("other", is_feed=True).set(LinkState.UP)
+    rig.market.feed("main").complete = True
+    return rig.send("YU;1=XU100;2=IMKBX;3=10000", feed="other")
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_a_stream_servers_fast_path_gives_the_same_store(seed):
+    writer, one, other, decoder = StreamWriter(seed), two_feeds(), two_feeds(), Decoder()
+    intake, reads, decoded = StreamIntake(one.market, "main"), writer.reads(), []
+    decode = intake.decoder.feed
+    intake.decoder.feed = lambda data: decoded.append(data) or decode(data)
+    fast = Twin(one, intake.decoder, intake.feed)
+    general = Twin(other, decoder, lambda data: other.market.apply("main", decoder.feed(data)))
+    assert_alike(fast, general, reads, writer)
+    assert +intake.decoder.received == +decoder.received
+    assert sum(map(len, decoded)) < 0.7 * sum(map(len, reads))
+
+
+class TipWriter(Writer):
+    def levels(self, sized):
+        text = self.choice(["", "", "", "c1;", "e2;c3;"])
+        for _level in range(self.randrange(5)):
+            (price, lots, count), row = self.choice(["bgh", "ajk"]), self.choice([1, 1, 2, 3, 99])
+            text += f"{price}{row}:{self.price()};"
+            text += f"{lots}{row}:{self.lots()};{count}{row}:2;" if sized else ""
+        return text
+
+    def trade(self, head):
+        fields = [
+            f"Ti{self.trade_id()};", f"p{self.price()};", f"v{self.lots()};", head,
+            *map(self.maybe, ["Tn5;", "AgS;", "TbYKR;", "Ts7;", "UlY;", "TClN;", "Dx20261224;"]),
+            self.choice([""] * 9 + ["TClY;", "UlN;", "Re;", "Dx20261223;", "i2;", "p66;"]),
+        ]  # fmt: skip
+        return self.choice(["t;", "d;"]) + "".join(self.sample(fields, len(fields)))
+
+    def message(self):
+        listing = self.choice([1846, 1846, 1846, 2, 3, 4])
+        head = f"i{listing};{self.maybe('s1;')}t{self.stamp()}{self.maybe('.250')};"
+        totals = f"Bw{self.price()};Bt{self.lots()};", f"Aw{self.price()};At{self.lots()};"
+        totals = "".join(map(self.maybe, totals))
+        orders = f"Bf1:{self.price()};Bh1:{self.lots()};Bo1:7;RAp1:66;RAv1:{self.lots()};Ao1:8;"
+        rare = [f"{kind};{head}Of;" for kind in "zpo"] + [f"z;{head}g1:5;", share(4, "SISE")]
+        figures = f"Pl{self.price()};o{self.lots()};", "Pd-1;f5.5;", f"Pb{self.price()};", "Va5;"
+        return self.choice(
+            [
+                f"z;{head}{totals}{self.levels(sized=True)}",
+                f"z;{head}{self.levels(sized=True)}",
+                f"p;{head}{self.maybe(totals)}{self.levels(sized=True)}",
+                f"o;{head}{self.levels(sized=False)}{self.maybe('d-0.5;')}{self.maybe('a1:67;')}",
+                f"k;{head}{orders}",
+                f"{self.choice('uvwqy')};{head}{''.join(map(self.maybe, figures))}",
+                self.trade(head),
+                self.choice(rare) if self.random() < 0.4 else self.trade(head),
+            ]
+        )
+
+    def reads(self):
+        return [[self.damaged(self.message()).encode() for _one in range(12)] for _ in range(READS)]
+
+
+def tip_twin(patterns, taken):
+    rig = TipRig(share(2, "AKBNK"), share(3, "THYAO"), "BDp;i7;SYmIYM;")
+
+    def feed(messages):
+        with pytest.MonkeyPatch.context() as patch:
+            for name, pattern in patterns.items():
+                patch.setattr(usual, name, pattern)
+            events = rig.decoder.read(messages)
+        taken.update(type(event).__name__ for event in events)
+        rig.market.apply("main", events)
+
+    return Twin(rig, rig.decoder, feed)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_tips_fast_path_gives_the_same_store(seed):
+    writer, fast_events, general_events = TipWriter(seed), Counter(), Counter()
+    never = dict.fromkeys(("sized_book", "unsized_book", "orders", "trade"), lambda *_any: None)
+    fast, general = tip_twin({}, fast_events), tip_twin(never, general_events)
+    fast.decoder.replaying = general.decoder.replaying = seed % 5 == 4
+    assert_alike(fast, general, writer.reads(), writer)
+    assert fast_events["BookMoved"] and not general_events["BookMoved"]

@@ -1,0 +1,52 @@
+"""A book's levels, and the slots that hold them."""
+
+from collections.abc import Callable, Iterable
+from decimal import Decimal
+
+from msgspec import Struct
+
+# Unread text may take about twice the memory of the levels themselves.
+_ROOM_FOR_A_SLOT = 400
+
+
+class Level(Struct, frozen=True, gc=False):
+    price: Decimal
+    quantity: int | None
+    """None from a feed that gives prices alone."""
+    orders: int | None = None
+
+
+Slots = dict[int, Level | None]
+"""One side by row, from 0, in the order of writing. None is a slot that was cleared."""
+Writes = Iterable[tuple[bool, int, Level | None]]
+"""Whether it is an ask, its row, and what it now holds."""
+
+
+class Sides:
+    """Bids and asks. Changes wait as checked text, and only each slot's last is ever read."""
+
+    __slots__ = ("_reader", "_room", "_slots", "_unread")
+
+    def __init__(self, bids: Slots, asks: Slots) -> None:
+        self._slots = bids, asks
+        self._unread: list[str] = []
+        self._room = _ROOM_FOR_A_SLOT * (len(bids) + len(asks))
+
+    def write_later(self, reader: Callable[[str], Writes], text: str) -> None:
+        """Always with the same reader, which is given all the waiting texts as one."""
+        self._reader = reader
+        self._unread.append(text)
+        self._room -= len(text)
+        if self._room < 0:
+            self.read()
+
+    def read(self) -> tuple[Slots, Slots]:
+        sides = self._slots
+        if self._unread:
+            for is_ask, row, level in self._reader("".join(self._unread)):
+                slots = sides[is_ask]
+                slots.pop(row, None)
+                slots[row] = level
+            self._unread.clear()
+            self._room = _ROOM_FOR_A_SLOT * (len(sides[0]) + len(sides[1]))
+        return sides
