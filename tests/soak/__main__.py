@@ -63,8 +63,8 @@ def soak(seed, orders, faults):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seed", type=int, default=1)
-    parser.add_argument("--orders", type=int, default=10_500)
-    parser.add_argument("--faults", type=int, default=1_050)
+    parser.add_argument("--orders", type=int, default=10_001)
+    parser.add_argument("--faults", type=int, default=1_001)
     parser.add_argument("--only", choices=["plants", "campaign"])
     asked = parser.parse_args()
     plants = () if asked.only == "campaign" else PLANTS

@@ -103,7 +103,7 @@ class Campaign:
         kinds = [first]
         if first != "full_disk" and self._chance.random() < 0.3:
             kinds.insert(0, self._chance.choice([*NETWORK_FAULTS, "broker_fault"]))
-        trading = asyncio.gather(*(self._trade(trader, 14) for trader in self.traders))
+        trading = asyncio.gather(*(self._trade(trader, 17) for trader in self.traders))
         await asyncio.sleep(self._chance.uniform(0, 0.05))
         async with AsyncExitStack() as stack:
             for kind in kinds:
@@ -202,7 +202,9 @@ class Campaign:
         tomorrow = today + timedelta(days=3 if today.weekday() == 4 else 1)
         self._set_clocks(datetime.combine(today, time(23, 59, 59, 900_000), ISTANBUL))
         await self._until(lambda: self._clock.now().date() == today and {"midnight": "to come"})
-        self._set_clocks(datetime.combine(tomorrow, FIRST_MORNING.timetz()))
+        # These days last seconds, so at one hour each would pass for a jump of the one before.
+        later = timedelta(minutes=self.faults["midnight"] % 300)
+        self._set_clocks(datetime.combine(tomorrow, FIRST_MORNING.timetz()) + later)
         self._sim.market.follow_calendar()
         for trader in self.traders:
             trader.start_day()

@@ -3,8 +3,9 @@
 from datetime import timedelta
 
 import pytest
+from msgspec.structs import replace
 
-from tests.rig import FUTURE, until
+from tests.rig import FUTURE, MORNING, until
 from tui.sim.faults import Fault
 
 pytestmark = pytest.mark.parametrize("days", [1, -1])
@@ -51,3 +52,20 @@ async def test_yesterdays_order_that_filled_today_keeps_each_days_share(make_rig
             (one.id, one.filled, one.filled_before_today) for one in desk.account.orders.values()
         ]
         assert found == [(order.id, 5, 2)]
+
+
+async def test_the_real_next_day_starts_clean_even_of_what_the_wrong_clock_dated(desk, days):
+    account = desk.engine.desk.accounts[desk.name]
+    before, during = [await desk.place(f"buy {lots} GARAN 67") for lots in (5, 6)]
+    during = await desk.reaches(during, "filled")
+    await desk.reaches(before, "filled")
+    del desk.account.orders[during.id]
+    desk.clock.move_to(desk.clock.now() + timedelta(days=days))
+    account.tick()
+    account.ledger.add(replace(during, created=desk.clock.now()))
+    desk.clock.move_to(desk.clock.now() - timedelta(days=days))
+    account.tick()
+    assert [one.created.date() for one in desk.account.orders.values()] == [MORNING.date()] * 2
+    desk.clock.move_to(MORNING + timedelta(hours=13))
+    account.tick()
+    assert not desk.account.orders

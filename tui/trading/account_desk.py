@@ -119,8 +119,7 @@ class AccountDesk:
             self._follow_commitments()
         if self.broker.unavailable():
             self.dispatcher.note_outage()
-        if today != self.ledger.today:
-            self.ledger.change_day()
+        if self.ledger.follow_clock():
             for yesterdays in (account.opening_costs, account.prices, account.holdings):
                 yesterdays.clear()
             account.orders_read.clear()

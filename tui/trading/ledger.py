@@ -5,7 +5,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from datetime import date, timedelta
 from decimal import Decimal
-from typing import Any
+from typing import Any, NamedTuple
 
 from msgspec.structs import replace
 
@@ -17,14 +17,16 @@ from tui.domain.positions import fill_between
 from tui.domain.reports import Alarm, Severity
 from tui.domain.text import _
 from tui.storage.errors import StorageError
-from tui.storage.journal import DAYS_NEAR, IDENTITY, Journal
+from tui.storage.journal import IDENTITY, Journal
 from tui.store.accounts import Account
 from tui.store.store import Store
+from tui.system.clock import Clock
 from tui.system.secrets import redact
 from tui.system.tasks import Changes
 
 log = logging.getLogger(__name__)
 SAME_MOMENT = timedelta(minutes=2)
+SAME_SETTING = 10.0
 
 
 def resting_status(order: Order) -> Status:
@@ -37,6 +39,19 @@ def resting_status(order: Order) -> Status:
 
 def market_of(order: Order) -> str:
     return trading_market(order.terms.symbol)
+
+
+class _DayLeft(NamedTuple):
+    """As it was when the day last changed, in case the clock was wrong and is set right."""
+
+    day: date
+    setting: float
+    orders: dict[str, Order]
+
+
+def _setting_of(clock: Clock) -> float:
+    """In seconds. It changes only when the clock is set."""
+    return clock.now().timestamp() - clock.monotonic()
 
 
 def _redacted(order: Order) -> Order:
@@ -53,8 +68,8 @@ class Ledger:
         self._touched: dict[str, int] = {}
         self._known_as: dict[str, set[str]] = {}
         self._other_days: dict[tuple[str, str | None], Order] | None = None
-        self._days_left: dict[date, dict[str, Order]] = {}
-        """The orders of the last few days as each ended, since the clock may return to one."""
+        self._setting = _setting_of(store.clock)
+        self._left: _DayLeft | None = None
         self.today = store.clock.now().date()
         if not self.belongs_to(account.capabilities.identity):
             self._load()
@@ -70,7 +85,7 @@ class Ledger:
         for order_id in self.orders:
             self.store.notices.clear(f"unknown:{order_id}")
         self.orders.clear()
-        self._days_left.clear()
+        self._left = None
         if self.flag(IDENTITY) == identity:
             self._load()
         return True
@@ -98,26 +113,44 @@ class Ledger:
             self.update(order.id, hold=replace(order.hold, armed=False, fired=False))
         self._warn_if_unknown(self.orders[order.id])
 
-    def change_day(self) -> None:
-        """At midnight, and when a wrong clock jumps either way. The lists undo what was untrue."""
-        before, self.today = self.today, self.store.clock.now().date()
+    def follow_clock(self) -> bool:
+        """Whether the day has changed: at midnight, or when a wrong clock jumps either way."""
+        before, self._setting = self._setting, _setting_of(self.store.clock)
+        if (today := self.store.clock.now().date()) == self.today:
+            return False
+        earlier, self._left = self._left, _DayLeft(self.today, before, dict(self.orders))
+        self.today = today
+        if earlier and earlier.day == today and abs(self._setting - earlier.setting) < SAME_SETTING:
+            self._resume(earlier.orders, self._left.day, timedelta(seconds=self._setting - before))
+        else:
+            self._begin_day(self._left.day)
         self._other_days = None
         self.account.fills.clear()
-        as_left = self._days_left.pop(self.today, {})
-        self._days_left = dict([*self._days_left.items(), (before, dict(self.orders))][-DAYS_NEAR:])
-        # An order that the jump made to expire may still work, so only the lists bring it back.
-        back = {key: order for key, order in as_left.items() if order.finished} | self.orders
-        for order in back.values():
-            if was := as_left.get(order.id):
-                lots, value = was.filled_before_today, was.value_before_today
-                self.add(replace(order, filled_before_today=lots, value_before_today=value))
-            elif order.created.date() >= self.today:
-                self.add(replace(order, filled_before_today=0, value_before_today=Decimal(0)))
-            elif self.today > before:
-                self._carry_over(order, before)
         self._known_as.clear()
         for order in self.orders.values():
             self._file(order)
+        return True
+
+    def _begin_day(self, left: date) -> None:
+        for order in list(self.orders.values()):
+            if order.created.date() >= self.today:
+                self._enter(order)
+            elif self.today > left:
+                self._carry_over(order, left)
+
+    def _resume(self, as_left: dict[str, Order], wrong_day: date, correction: timedelta) -> None:
+        """An order that the jump made to expire may still work, so only the lists bring it back."""
+        ended = {key: order for key, order in as_left.items() if order.finished}
+        for order in (ended | self.orders).values():
+            if was := as_left.get(order.id):
+                self._enter(order, was.filled_before_today, was.value_before_today)
+            elif order.created.date() == wrong_day:
+                self._enter(replace(order, created=order.created + correction))
+            else:
+                self._enter(order)
+
+    def _enter(self, order: Order, lots: int = 0, value: Decimal = Decimal(0)) -> None:
+        self.add(replace(order, filled_before_today=lots, value_before_today=value))
 
     def put_away(self, report: OrderReport) -> Order | None:
         """The order that this report is about, which a change of day took off the list."""
@@ -192,8 +225,9 @@ class Ledger:
         """The order that looked like someone else's is the user's own."""
         now, into = self.store.clock.now(), _redacted(into)
         self.try_writing(lambda: self.journal.merge(duplicate.id, into, now))
-        for orders in (self.orders, *self._days_left.values()):
-            orders.pop(duplicate.id, None)
+        del self.orders[duplicate.id]
+        if self._left:
+            self._left.orders.pop(duplicate.id, None)
         self._keep(into, told=duplicate)
 
     def set_flag(self, key: str, value: str | None) -> None:
