@@ -9,7 +9,7 @@ from decimal import Decimal
 
 from tui.api import commands
 from tui.api.accounts import Overview, Positions
-from tui.connections.algolab.session import AlgoLabTiming
+from tui.connections.algolab.timing import AlgoLabTiming
 from tui.connections.matriks.session import MatriksTiming
 from tui.connections.stream_timing import StreamTiming
 from tui.domain.reports import LinkState

@@ -36,7 +36,7 @@ def instrument_of(instrument):
     tape, sources = instrument.tape, instrument.sources
     return repr(
         (
-            instrument.key, instrument.kind, instrument.greeks, instrument.spark.points(0),
+            instrument.key, instrument.kind, instrument.greeks, instrument.spark.points,
             instrument.shown.feed.name, [(name, source_of(one)) for name, one in sources.items()],
             tape.recent, tape.at_price, tape.members, tape.candles.since(), tape.gap,
         )

@@ -45,8 +45,8 @@ def test_a_sparkline_has_shape_in_a_minute_and_spans_a_day_in_the_same_room():
     for second in range(8 * 3600):
         spark.add(second, second)
         if second == 60:
-            assert len(set(spark.points(second))) > 20
-    points = spark.points(8 * 3600)
+            assert len(set(spark.points)) > 20
+    points = spark.points
     assert SPARK_POINTS // 2 <= len(points) <= SPARK_POINTS
     assert list(points) == sorted(points)
     assert points[0] < 3600 and points[-1] == 8 * 3600 - 1

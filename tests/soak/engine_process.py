@@ -12,7 +12,7 @@ from tests.soak.plants import PLANTS
 from tui import __version__
 from tui.api import wire
 from tui.api.client import Client
-from tui.connections.algolab.session import AlgoLabTiming
+from tui.connections.algolab.timing import AlgoLabTiming
 from tui.connections.matriks.session import MatriksTiming
 from tui.connections.stream_timing import StreamTiming
 from tui.connections.tip.timing import TipTiming

@@ -25,6 +25,7 @@ from tui.cli.failure import Exit, Failure
 from tui.cli.help import Commands
 from tui.cli.setting import RecordOption, Setting
 from tui.domain.text import _
+from tui.system import interpreter
 
 app = typer.Typer(
     cls=Commands,
@@ -76,6 +77,7 @@ def _with_config_first(arguments: list[str]) -> list[str]:
 
 
 def main() -> None:
+    interpreter.tune()
     for stream in (sys.stdout, sys.stderr):
         if reconfigure := getattr(stream, "reconfigure", None):
             reconfigure(errors="replace")

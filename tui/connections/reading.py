@@ -1,15 +1,39 @@
-"""Reading a feed's socket without waiting on it for long."""
+"""Reading a feed's socket without waiting on it for long, or waking for every packet."""
 
 import asyncio
 
+# Each waking costs as much as thirty packets. A packet waits only just after another has come.
+GATHER_SECONDS = 0.004
 
-async def read_within(reader: asyncio.StreamReader, most: int, seconds: float) -> bytes | None:
-    """Empty when nothing came in time, and None when the other end has closed."""
-    try:
-        async with asyncio.timeout(seconds):
-            return await reader.read(most) or None
-    except TimeoutError:
-        # The socket's own time-out is the same exception.
-        if error := reader.exception():
-            raise error from None
-        return b""
+
+class Reading:
+    def __init__(
+        self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter, most: int, seconds: float
+    ) -> None:
+        assert isinstance(writer.transport, asyncio.Transport)
+        self._reader, self._transport = reader, writer.transport
+        self._most, self._seconds = most, seconds
+        self._has_just_drained = False
+
+    async def read(self) -> bytes | None:
+        """Empty when nothing came in time, and None when the other end has closed."""
+        if self._has_just_drained:
+            self._transport.pause_reading()
+            await asyncio.sleep(GATHER_SECONDS)
+            self._transport.resume_reading()
+        else:
+            # Reading does not yield while bytes are waiting.
+            await asyncio.sleep(0)
+        data = await self._read()
+        self._has_just_drained = 0 < len(data or b"") < self._most
+        return data
+
+    async def _read(self) -> bytes | None:
+        try:
+            async with asyncio.timeout(self._seconds):
+                return await self._reader.read(self._most) or None
+        except TimeoutError:
+            # The socket's own time-out is the same exception.
+            if error := self._reader.exception():
+                raise error from None
+            return b""

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from datetime import timedelta
 from typing import NoReturn
 
-from tui.connections.reading import read_within
+from tui.connections.reading import Reading
 from tui.connections.stream_depth import DepthKeeper
 from tui.connections.stream_intake import StreamIntake
 from tui.connections.stream_timing import StreamTiming
@@ -63,8 +63,9 @@ class Session:
 
     async def run(self, reader: asyncio.StreamReader, record: Callable[[bytes], None]) -> NoReturn:
         self._writer.write(self._requests.login())
+        reading = Reading(reader, self._writer, CHUNK_BYTES, self._timing.tick)
         while True:
-            data = await self._read(reader)
+            data = await self._read(reading)
             now = self._store.clock.monotonic()
             if data:
                 record(data)
@@ -73,8 +74,6 @@ class Session:
                 self._await_login(now)
             elif not data or now - self._looked >= self._timing.tick:
                 self._look(now)
-            # Reading does not yield while bytes are waiting.
-            await asyncio.sleep(0)
 
     def request_books(self) -> None:
         if self.logged_in:
@@ -87,8 +86,8 @@ class Session:
             self._send(self._requests.refresh(self._markets))
             self._send(self._requests.depth(self._store.market.wanted_books()))
 
-    async def _read(self, reader: asyncio.StreamReader) -> bytes:
-        data = await read_within(reader, CHUNK_BYTES, self._timing.tick)
+    async def _read(self, reading: Reading) -> bytes:
+        data = await reading.read()
         if data is not None:
             return data
         if self.logged_in:

@@ -5,6 +5,7 @@ import re
 from collections.abc import Mapping
 from datetime import date, timedelta
 from decimal import Decimal
+from functools import lru_cache
 
 from msgspec import Struct
 
@@ -30,6 +31,7 @@ class Contract(Struct, frozen=True):
     strike: Decimal | None = None
 
 
+@lru_cache(maxsize=1024)
 def read_contract(code: str) -> Contract | None:
     match = _FUTURE.fullmatch(code) or _OPTION.fullmatch(code)
     if match is None:

@@ -2,6 +2,7 @@
 
 from datetime import date, datetime
 from decimal import ROUND_HALF_UP, Context, Decimal
+from functools import lru_cache
 
 from tui.domain.numbers import places
 from tui.domain.text import _, is_turkish
@@ -34,7 +35,12 @@ def number(value: Decimal | None, decimals: int = 2, *, signed: bool = False) ->
 
 def price(value: Decimal | None, decimals: int = 2) -> str:
     """At least `decimals` places, and more if it has them: a price is never rounded."""
-    return DASH if value is None else number(value, max(decimals, places(value)))
+    return DASH if value is None else localised(_english_price(value, decimals))
+
+
+@lru_cache(maxsize=2048)
+def _english_price(value: Decimal, decimals: int) -> str:
+    return f"{rounded(value, max(decimals, places(value))):,f}"
 
 
 def average(value: Decimal | None, decimals: int = 2) -> str:
@@ -62,10 +68,13 @@ def percent(value: Decimal | int | None, decimals: int = 2, *, signed: bool = Fa
 
 def compact(value: int | Decimal | None) -> str:
     """A size in at most five characters: 950, 9.5k, 310k, 12.4M."""
-    if value is None:
-        return DASH
+    return DASH if value is None else _compact(value, is_turkish())
+
+
+@lru_cache(maxsize=1024)
+def _compact(value: int | Decimal, in_turkish: bool) -> str:
     size = Decimal(value)
-    for unit in (units := _TURKISH_UNITS if is_turkish() else _UNITS):
+    for unit in (units := _TURKISH_UNITS if in_turkish else _UNITS):
         if abs(size) < Decimal("999.5") or unit == units[-1]:
             break
         size /= 1000

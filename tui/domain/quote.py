@@ -237,10 +237,10 @@ class Spark:
         self._points[-1] = price
         self._last_ends = self._start + len(self._points) * self._interval
 
-    def points(self, seconds: float) -> tuple[float, ...]:
-        """Oldest first, and level from the last price up to the given time."""
-        level = min(self._place(seconds) + 1, SPARK_POINTS) - len(self._points)
-        return (*self._points, *self._points[-1:] * level)
+    @property
+    def points(self) -> tuple[float, ...]:
+        """Oldest first. The line ends at the last price, so that a quiet screen stands still."""
+        return tuple(self._points)
 
     def _place(self, seconds: float) -> int:
         return int((seconds - self._start) / self._interval)

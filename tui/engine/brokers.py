@@ -1,10 +1,8 @@
 """From the config's accounts to brokers at the desk. The only place that knows their kinds."""
 
 from decimal import Decimal
+from typing import TYPE_CHECKING
 
-from tui.connections.algolab import session as algolab
-from tui.connections.algolab.account import AlgoLabAccount
-from tui.connections.algolab.push_socket import PushSocket
 from tui.connections.matriks import session as matriks
 from tui.connections.matriks.gateway import Gateway
 from tui.connections.tap import Tap
@@ -22,6 +20,10 @@ from tui.trading.desk import Desk
 from tui.trading.paper.account import PaperAccount
 from tui.trading.paper.records import Records
 from tui.trading.paper.timing import PaperTiming
+
+if TYPE_CHECKING:
+    from tui.connections.algolab import session as algolab
+    from tui.connections.algolab.push_socket import PushSocket
 
 
 class Brokers:
@@ -57,6 +59,11 @@ class Brokers:
         return self._papers[-1]
 
     def _algolab(self, name: str, config: AlgoLabConfig) -> Broker:
+        # Its libraries would add a tenth to the time that any other user waits for a screen.
+        from tui.connections.algolab import session as algolab
+        from tui.connections.algolab.account import AlgoLabAccount
+        from tui.connections.algolab.push_socket import PushSocket
+
         key = config.url, config.username
         if key not in self._logins:
             memory = KeptLogin(self._options.state, *key)

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from tui.api.accounts import Mode
 from tui.api.control import Role
-from tui.connections.algolab.session import AlgoLabTiming
+from tui.connections.algolab.timing import AlgoLabTiming
 from tui.connections.matriks.session import MatriksTiming
 from tui.connections.stream_timing import StreamTiming
 from tui.connections.tip.timing import TipTiming

@@ -23,6 +23,8 @@ COMPLETIONS = 12
 
 
 class TicketProjection(Projection[TicketView]):
+    frames_apart = 3
+
     def __init__(self, store: Store, desk: Desk, topic: Ticket) -> None:
         self._store, self._desk, self._topic = store, desk, topic
         self._symbol = order_line.symbol_in(topic.line) or topic.symbol

@@ -15,3 +15,7 @@ ALERTS = "alerts"
 NOTICES = "notices"
 WATCHLISTS = "watchlists"
 PREFERENCES = "preferences"
+
+
+def is_of_the_market(mark: Mark) -> bool:
+    return not isinstance(mark, str) or mark in (DEFINITIONS, STATES)

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Set
-from typing import Generic
+from typing import ClassVar, Generic
 
 from tui.api.base import V
 from tui.store.marks import Mark
@@ -10,6 +10,9 @@ from tui.store.marks import Mark
 
 class Projection(ABC, Generic[V]):
     """Lives as long as one watch of one topic, so it may keep state such as a pinned price."""
+
+    frames_apart: ClassVar[int] = 5
+    """The fewest between two views while only the market moves: it bounds what a topic costs."""
 
     @abstractmethod
     def build(self) -> V: ...

@@ -3,11 +3,12 @@
 import logging
 from collections.abc import AsyncGenerator
 from dataclasses import dataclass
+from itertools import filterfalse
 from typing import Any
 
 from tui.api.base import EngineLost, V, View
 from tui.api.mailbox import Mailbox
-from tui.store.marks import Mark
+from tui.store.marks import Mark, is_of_the_market
 from tui.store.projection import Projection
 
 log = logging.getLogger(__name__)
@@ -18,12 +19,16 @@ class _Watch:
     projection: Projection[Any]
     mailbox: Mailbox[Any]
     shown: View
+    is_due: bool = False
+    rests_until: int = 0
+    """The frame before which the market's changes wait."""
 
 
 class Watches:
     def __init__(self, marks: set[Mark]) -> None:
         self._marks = marks
         self._watches: list[_Watch] = []
+        self._frame = 0
 
     async def watch(self, projection: Projection[V]) -> AsyncGenerator[V, None]:
         try:
@@ -42,11 +47,17 @@ class Watches:
     def publish(self) -> None:
         marks = frozenset(self._marks)
         self._marks.clear()
-        for watch in self._watches if marks else ():
+        self._frame += 1
+        urgent = frozenset(filterfalse(is_of_the_market, marks))
+        for watch in self._watches:
+            projection = watch.projection
             try:
-                if not watch.projection.touched_by(marks):
+                watch.is_due = watch.is_due or (bool(marks) and projection.touched_by(marks))
+                is_resting = self._frame < watch.rests_until
+                if not watch.is_due or (is_resting and not projection.touched_by(urgent)):
                     continue
-                view = watch.projection.build()
+                watch.is_due, watch.rests_until = False, self._frame + projection.frames_apart
+                view = projection.build()
             except Exception:
                 # Its pane must look stale rather than freeze, and the others must go on.
                 log.exception("A view could not be built")

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from itertools import groupby
 from typing import Generic, TypeVar
 
+from tui.domain.memo import Memo
 from tui.domain.text import _
 from tui.ui.spans import Line, crop, gap, text_width, width_of
 
@@ -12,6 +13,7 @@ R = TypeVar("R")
 _WIDEST_GAP = 3
 # A minor column does not take the room that several weightier ones were too wide for.
 _MOST_PASSED_OVER = 2
+_GAPS = Memo(gap, 1024)
 
 
 @dataclass(frozen=True)
@@ -51,8 +53,8 @@ class Grid(Generic[R]):
     def lay_out(self, columns: Sequence[Column[R]], rows: Sequence[R], width: int) -> list[Line]:
         """The heading, then a line for each row."""
         titles = [column.title and _(column.title) for column in columns]
-        cells = [[column.cell(row) for row in rows] for column in columns]
-        sizes = [[width_of(cell) for cell in column] for column in cells]
+        cells = [list(map(column.cell, rows)) for column in columns]
+        sizes = [list(map(width_of, column)) for column in cells]
         needs: dict[int, int] = {}
         for place, column in enumerate(columns):
             widest = self._widest[place] = max([self._widest.get(place, 0), *sizes[place]])
@@ -73,15 +75,16 @@ class Grid(Generic[R]):
             drawn, drawn_sizes = cells[place], sizes[place]
             if column.paint or column.words:
                 drawn = [column.paint(row, room) for row in rows] if column.paint else drawn
-                drawn = [crop(cell, room) for cell in drawn]
-                drawn_sizes = [width_of(cell) for cell in drawn]
+                if max(drawn_sizes := list(map(width_of, drawn)), default=0) > room:
+                    drawn = [crop(cell, room) for cell in drawn]
+                    drawn_sizes = list(map(width_of, drawn))
             drawn = [[(titles[place], "muted")], *drawn]
             drawn_sizes = [text_width(titles[place]), *drawn_sizes]
             for line, cell, size in zip(lines, drawn, drawn_sizes, strict=True):
+                line.append(_GAPS[before if column.left else before + room - size])
+                line += cell
                 if column.left:
-                    line += [gap(before), *cell, gap(room - size)]
-                else:
-                    line += [gap(before + room - size), *cell]
+                    line.append(_GAPS[room - size])
         return lines
 
     def _share_spare_room(

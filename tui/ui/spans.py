@@ -8,6 +8,8 @@ from rich.cells import cell_len, set_cell_size
 from rich.console import Console
 from rich.text import Text
 
+from tui.domain.memo import Memo
+
 Span = tuple[str, str]
 """Text and its look, in the words of `Theme.style`."""
 Line = list[Span]
@@ -17,6 +19,9 @@ def text_width(text: str) -> int:
     return len(text) if text.isascii() and text.isprintable() else cell_len(text)
 
 
+_WIDTHS = Memo(text_width, 8192)
+
+
 def printable(text: str) -> str:
     if text.isprintable():
         return text
@@ -24,7 +29,10 @@ def printable(text: str) -> str:
 
 
 def width_of(line: Line) -> int:
-    return sum([text_width(span[0]) for span in line])
+    width = 0
+    for text, _look in line:
+        width += _WIDTHS[text]
+    return width
 
 
 def gap(width: int) -> Span:
@@ -45,8 +53,10 @@ def crop(line: Line, width: int) -> Line:
 
 
 def pad(line: Line, width: int) -> Line:
-    line = crop(line, width)
-    return [*line, gap(width - width_of(line))]
+    if (room := width - width_of(line)) < 0:
+        line = crop(line, width)
+        room = width - width_of(line)
+    return [*line, gap(room)]
 
 
 def spread(left: Line, right: Line, width: int) -> Line:

@@ -17,13 +17,9 @@ class Subscription(Generic[V]):
     """An old watch stays open, unheard, until the new one answers: were there a moment with
     neither, each scroll of the ladder would unsubscribe from the book."""
 
-    def __init__(
-        self, terminal: "TahtaApp", deliver: Callable[[V], None], pause: float = 0.05
-    ) -> None:
-        """`pause` is the least time between views, which bounds what a pane costs the link."""
+    def __init__(self, terminal: "TahtaApp", deliver: Callable[[V], None]) -> None:
         self._terminal = terminal
         self._deliver = deliver
-        self._pause = pause
         self._wanted: asyncio.Task[None] | None = None
         self._answered: asyncio.Task[None] | None = None
         self.topic: Topic[V] | None = None
@@ -53,7 +49,6 @@ class Subscription(Generic[V]):
                             self._take_over()
                             self._set_lost(False)
                             self._deliver(view)
-                        await asyncio.sleep(self._pause)
             self._set_lost(True)
             await asyncio.sleep(RETRY_SECONDS)
 

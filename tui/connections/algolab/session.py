@@ -4,12 +4,12 @@ import asyncio
 import logging
 import math
 from collections.abc import Callable, Coroutine
-from dataclasses import dataclass
 from typing import Any, Protocol
 
 from tui.connections.algolab.credentials import secret_of, signer_for
 from tui.connections.algolab.http import Http, TooFast, Unauthorised, Unreachable, tls_context
 from tui.connections.algolab.pacer import Pacer
+from tui.connections.algolab.timing import AlgoLabTiming
 from tui.domain.broker import BrokerError, BrokerRefused, Priority
 from tui.domain.json_rows import Unreadable
 from tui.domain.reports import LinkState
@@ -26,16 +26,6 @@ from tui.system.tasks import Changes, Tasks
 
 log = logging.getLogger(__name__)
 CODE_TRIES = 3
-
-
-@dataclass(frozen=True)
-class AlgoLabTiming:
-    reply: float = 10.0
-    refresh_login: float = 600.0
-    heartbeat: float = 120.0
-    reconnect: float = 1.0
-    ping: float = 5.0
-    """Between pings, and for each one's answer: a dead socket is given up within twice this."""
 
 
 class Memory(Protocol):

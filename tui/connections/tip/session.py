@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from datetime import datetime
 from typing import NamedTuple, NoReturn, Protocol
 
-from tui.connections.reading import read_within
+from tui.connections.reading import Reading
 from tui.connections.tip.catch_up import CatchUp
 from tui.connections.tip.timing import TipTiming
 from tui.domain.events import MarketEvent
@@ -93,9 +93,10 @@ class Session:
         self, reader: asyncio.StreamReader, login: Callable[[Position], bytes]
     ) -> NoReturn:
         self._writer.write(login(self._position))
+        reading = Reading(reader, self._writer, CHUNK_BYTES, self._timing.tick)
         while True:
             asked = self._clock.monotonic()
-            data = await self._read(reader)
+            data = await self._read(reading)
             now, was_done = self._clock.monotonic(), self._catch_up.done
             if data:
                 self._heard = now
@@ -108,8 +109,6 @@ class Session:
                 self._keep_alive(now, changed=was_done != self._catch_up.done)
             elif now - self.began >= self._timing.login:
                 raise LinkLostError(_("the login got no answer"))
-            # Reading does not yield while bytes are waiting.
-            await asyncio.sleep(0)
 
     @property
     def place(self) -> Place:
@@ -123,8 +122,8 @@ class Session:
         if self.logged_in and not self._writer.is_closing():
             self._writer.write(soup.LOGOUT)
 
-    async def _read(self, reader: asyncio.StreamReader) -> bytes:
-        data = await read_within(reader, CHUNK_BYTES, self._timing.tick)
+    async def _read(self, reading: Reading) -> bytes:
+        data = await reading.read()
         if data is None:
             raise LinkLostError(_("the server closed the connection"))
         return data

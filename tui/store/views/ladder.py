@@ -1,8 +1,9 @@
 """The depth ladder: one row for each price."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterable
 from decimal import Decimal
+from functools import lru_cache
 
 from tui.api.market import (
     Ladder,
@@ -26,6 +27,7 @@ from tui.store.store import Store
 from tui.store.views.ladder_memory import memory_of
 from tui.store.views.ladder_own import Stake
 from tui.store.views.ladder_rungs import GroupedRungs, Rungs
+from tui.store.views.ladder_sums import Sums
 from tui.store.views.quotes import MarketProjection, auction_of, quote_row
 
 MOST_ROWS = 500
@@ -37,6 +39,7 @@ MOST_STEPS = 6
 
 class LadderProjection(MarketProjection[LadderView]):
     follows = MarketProjection.follows | {ACCOUNTS}
+    frames_apart = 1
 
     def __init__(self, store: Store, topic: Ladder) -> None:
         super().__init__(store)
@@ -106,41 +109,41 @@ class LadderProjection(MarketProjection[LadderView]):
             return ()
         lowest, highest = rungs.below(window[-1]) or Decimal(0), rungs.above(window[0])
 
-        sums: defaultdict[Decimal, Counter[str]] = defaultdict(Counter)
+        sums: defaultdict[Decimal, Sums] = defaultdict(Sums)
 
-        def add(price: Decimal, side: Side, **lots: int) -> None:
-            if lowest < price < highest:
-                sums[price if self._group == 1 else rungs.row_of(price, side)].update(lots)
+        def row_at(price: Decimal, side: Side) -> Sums:
+            return sums[price if self._group == 1 else rungs.row_of(price, side)]
 
         for side, level in levels:
-            name = "bid" if side is Side.BUY else "ask"
-            counts = {name: level.quantity, f"{name}_orders": level.orders}
-            add(level.price, side, **{key: n for key, n in counts.items() if n is not None})
+            if lowest < level.price < highest:
+                row_at(level.price, side).add_level(side, level)
         for (side, price), lots in changes.items():
-            add(price, side, **{"bid_change" if side is Side.BUY else "ask_change": lots})
+            if lots and lowest < price < highest:
+                row_at(price, side).add_change(side, lots)
         for price, volume in traded.items():
-            add(price, Side.BUY, bought=volume.bought, sold=volume.sold, traded=volume.traded)
+            if lowest < price < highest:
+                row_at(price, Side.BUY).add_volume(volume)
         mine: defaultdict[Decimal, list[OwnOrder]] = defaultdict(list)
         for order in stake.orders:
             mine[rungs.row_of(order.price, order.side)].append(order)
         marks = _marks(rungs, quote, _vwap(instrument), stake.cost)
         return tuple(
             LadderRow(
-                Decimal(formats.plain(price, quote.decimals)),
-                bid=(row := sums[price]).get("bid"),
-                bid_orders=row["bid_orders"] or None,
-                ask=row.get("ask"),
-                ask_orders=row["ask_orders"] or None,
-                bought=row["bought"],
-                sold=row["sold"],
-                traded=row["traded"],
-                my_buys=_working(mine[price], Side.BUY),
-                my_sells=_working(mine[price], Side.SELL),
-                mine=tuple(mine[price]),
-                bid_change=row["bid_change"],
-                ask_change=row["ask_change"],
+                _as_shown(price, quote.decimals),
+                bid=(row := sums[price]).bid,
+                bid_orders=row.bid_orders or None,
+                ask=row.ask,
+                ask_orders=row.ask_orders or None,
+                bought=row.bought,
+                sold=row.sold,
+                traded=row.traded,
+                my_buys=_working(own, Side.BUY) if (own := mine.get(price, ())) else 0,
+                my_sells=_working(own, Side.SELL) if own else 0,
+                mine=tuple(own),
+                bid_change=row.bid_change,
+                ask_change=row.ask_change,
                 profit=stake.profit_at(price),
-                marks=tuple(mark for mark, marked in marks.items() if marked == price),
+                marks=marks.get(price, ()),
             )
             for price in window
         )
@@ -199,10 +202,20 @@ def _vwap(instrument: Instrument) -> Decimal | None:
 
 def _marks(
     rungs: Rungs, quote: QuoteRow, vwap: Decimal | None, cost: Decimal | None
-) -> dict[LadderMark, Decimal]:
+) -> dict[Decimal, tuple[LadderMark, ...]]:
     prices: dict[LadderMark, Decimal | None]
     prices = {"cost": cost, "vwap": vwap, "high": quote.high, "low": quote.low}
-    return {mark: rungs.nearest(price) for mark, price in prices.items() if price}
+    marks: dict[Decimal, tuple[LadderMark, ...]] = {}
+    for mark, price in prices.items():
+        if price:
+            row = rungs.nearest(price)
+            marks[row] = (*marks.get(row, ()), mark)
+    return marks
+
+
+@lru_cache(maxsize=1024)
+def _as_shown(price: Decimal, decimals: int) -> Decimal:
+    return Decimal(formats.plain(price, decimals))
 
 
 def _covers(window: list[Decimal], prices: list[Decimal]) -> bool:

@@ -7,12 +7,13 @@ from collections import deque
 from collections.abc import Iterable
 from dataclasses import dataclass
 from decimal import Decimal
+from itertools import product
+from operator import sub
 from weakref import WeakKeyDictionary
 
 from tui.domain.instruments import Key
 from tui.domain.orders import RESTING, Order, Side, Status
 from tui.domain.rules import BOOK_LEVELS
-from tui.domain.tape import Volume
 from tui.store.instrument import Instrument
 from tui.store.store import Store
 
@@ -32,11 +33,11 @@ class _Sample:
         self._deepest: dict[Side, Decimal] = {}
         for side in Side:
             levels = instrument.shown.book.levels(side)
-            self.sizes.update(((side, level.price), level.quantity or 0) for level in levels)
+            self.sizes |= {(side, level.price): level.quantity or 0 for level in levels}
             if len(levels) >= BOOK_LEVELS:
                 self._deepest[side] = levels[-1].price
-        self._traded = {
-            price: Volume(volume.bought, volume.sold, volume.traded)
+        self.traded = {
+            price: (volume.bought, volume.sold, volume.traded)
             for price, volume in instrument.tape.at_price.items()
         }
 
@@ -48,11 +49,10 @@ class _Sample:
 
     def taken_since(self, before: "_Sample", side: Side, price: Decimal) -> int:
         """Lots that traded against the side's resting orders."""
-        if (now := self._traded.get(price)) is None:
+        if (now := self.traded.get(price)) is None:
             return 0
-        then = before._traded.get(price) or Volume()
-        bought, sold = now.bought - then.bought, now.sold - then.sold
-        sideless = now.traded - then.traded - bought - sold if before.size(side, price) else 0
+        bought, sold, traded = map(sub, now, before.traded.get(price, (0, 0, 0)))
+        sideless = traded - bought - sold if before.size(side, price) else 0
         return max((sold if side is Side.BUY else bought) + sideless, 0)
 
 
@@ -97,7 +97,10 @@ class Memory:
         self._compare(self._samples[0], now)
 
     def _compare(self, then: _Sample, now: _Sample) -> None:
-        for side, price in then.sizes.keys() | now.sizes.keys():
+        resized = {place for place, _lots in then.sizes.items() ^ now.sizes.items()}
+        traded = {price for price, _volume in then.traded.items() ^ now.traded.items()}
+        both = then.sizes.keys() | now.sizes.keys()
+        for side, price in resized | (both & set(product(Side, traded))):
             old, new = then.size(side, price), now.size(side, price)
             if old is not None and new is not None:
                 self.changes[side, price] = new - old + now.taken_since(then, side, price)

@@ -18,7 +18,7 @@ class Rungs:
 
     def include(self, prices: Iterable[Decimal]) -> None:
         """An odd price keeps its row when its orders go, so that rows do not jump."""
-        odd = {price for price in prices if price > 0 and not self._ticks.holds(price)}
+        odd = {price for price in set(prices) if price > 0 and not self._ticks.holds(price)}
         if len(self._odd) >= MOST_ODD_PRICES:
             self._odd.clear()
         for price in odd:
@@ -36,8 +36,9 @@ class Rungs:
         return min([self._ticks.above(price), *self._odd[place : place + 1]])
 
     def below(self, price: Decimal) -> Decimal | None:
-        place = bisect_left(self._odd, price)
-        rung = max([self._ticks.below(price), *self._odd[max(place - 1, 0) : place]])
+        rung = self._ticks.below(price)
+        if place := bisect_left(self._odd, price):
+            rung = max(rung, self._odd[place - 1])
         return rung if rung > 0 else None
 
     def row_of(self, price: Decimal, side: Side = Side.BUY) -> Decimal:

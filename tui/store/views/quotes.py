@@ -20,7 +20,7 @@ T = TypeVar("T")
 class MarketProjection(Projection[V]):
     """Follows the instruments that its latest view shows."""
 
-    # Phases and sparklines move with the clock, and staleness with the links.
+    # Phases move with the clock, and staleness with the links.
     follows: frozenset[Mark] = frozenset({DEFINITIONS, LINKS, SECOND, STATES})
 
     def __init__(self, store: Store) -> None:
@@ -31,7 +31,7 @@ class MarketProjection(Projection[V]):
         self._shown = {instrument.key for instrument in instruments if instrument}
 
     def touched_by(self, marks: Set[Mark]) -> bool:
-        return any(mark in marks for mark in (*self.follows, *self._shown))
+        return not (marks.isdisjoint(self.follows) and marks.isdisjoint(self._shown))
 
 
 def window(items: Sequence[T], first: int, rows: int) -> tuple[int, Sequence[T]]:
@@ -54,7 +54,7 @@ def quote_row(store: Store, symbol: str) -> QuoteRow:
     instrument = market.find(symbol)
     if instrument is None:
         return QuoteRow(printed(symbol), stale=market.stale(None))
-    source, now = instrument.shown, market.time_of(instrument)
+    source = instrument.shown
     change, change_percent = instrument.change()
     state = market.state_of(instrument)
     code = source.figures.get("state_code") if state.code is None else state.code
@@ -71,7 +71,7 @@ def quote_row(store: Store, symbol: str) -> QuoteRow:
         volume=source.lots("volume"),
         low=source.number("low"),
         high=source.number("high"),
-        spark=instrument.spark.points(now.timestamp() if now else 0),
+        spark=instrument.spark.points,
         phase=state.phase,
         raw_state=None if code is None else str(code),
         stale=market.stale(instrument),

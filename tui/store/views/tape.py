@@ -7,6 +7,8 @@ from tui.store.views.quotes import MarketProjection, printed
 
 
 class TapeProjection(MarketProjection[TapeView]):
+    frames_apart = 1
+
     def __init__(self, store: Store, topic: Tape) -> None:
         super().__init__(store)
         self._topic = topic

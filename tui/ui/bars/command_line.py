@@ -21,7 +21,7 @@ _ALERT_WORDS = ("ALERT", "ALARM", "UYARI")
 class CommandLine:
     def __init__(self, terminal: "TahtaApp") -> None:
         self._terminal = terminal
-        self._subscription = Subscription[TicketView](terminal, self._take_view, 0.1)
+        self._subscription = Subscription[TicketView](terminal, self._take_view)
         self._view: TicketView | None = None
         self.editor = Editor()
         self.is_open = False

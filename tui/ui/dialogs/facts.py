@@ -23,7 +23,7 @@ class FactSheetDialog(Dialog):
         super().__init__(terminal, symbol)
         self._view: FactSheetView | None = None
         self._count = 1
-        self._subscription = Subscription[FactSheetView](terminal, self._take_view, 0.3)
+        self._subscription = Subscription[FactSheetView](terminal, self._take_view)
         self._subscription.follow(FactSheet(symbol))
 
     def body(self, width: int, height: int) -> list[Line]:

@@ -27,7 +27,7 @@ class Find(Menu):
         self._symbols: list[str] = []
         self._answered = ""
         self._enter_waits = False
-        self._subscription = Subscription[SearchView](terminal, self._take_view, 0.3)
+        self._subscription = Subscription[SearchView](terminal, self._take_view)
 
     def matches(self) -> Sequence[Item]:
         return self.items

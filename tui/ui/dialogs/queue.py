@@ -25,7 +25,7 @@ class QueueDialog(Dialog):
         super().__init__(terminal, _("Single orders in {symbol}").format(symbol=symbol))
         self._grid = Grid[Pair]()
         self._view: OrderQueueView | None = None
-        self._subscription = Subscription[OrderQueueView](terminal, self._take_view, 0.2)
+        self._subscription = Subscription[OrderQueueView](terminal, self._take_view)
         self._subscription.follow(OrderQueue(symbol))
 
     def body(self, width: int, height: int) -> list[Line]:

@@ -24,7 +24,7 @@ class StoryDialog(Dialog):
         self._view: StoryView | None = None
         self._symbol = 0
         self._wrapped: tuple[int, list[Line]] | None = None
-        self._subscription = Subscription[StoryView](terminal, self._take_view, 0.3)
+        self._subscription = Subscription[StoryView](terminal, self._take_view)
         self._subscription.follow(Story(headline.id))
 
     def body(self, width: int, height: int) -> list[Line]:

@@ -36,7 +36,6 @@ class Pane(Canvas, Generic[V]):
     TITLE: ClassVar[str]
     TAB: ClassVar[str | None] = None
     """A shorter title, for the edge of the pane that hides it."""
-    PAUSE: ClassVar[float] = 0.1
 
     view: reactive[V | None] = reactive(None, repaint=False, init=False, always_update=True)
 
@@ -45,7 +44,7 @@ class Pane(Canvas, Generic[V]):
         self.slot = self.NAME
         """Its name in a layout. Only pinned ladders have one that is not their kind's."""
         self.tabs: tuple[str, ...] = ()
-        self.subscription = Subscription[V](terminal, self._take_view, self.PAUSE)
+        self.subscription = Subscription[V](terminal, self._take_view)
 
     def topic(self) -> Topic[V] | None:
         raise NotImplementedError

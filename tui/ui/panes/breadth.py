@@ -31,7 +31,6 @@ class BreadthPane(TablePane[BreadthView, Leader]):
 
     NAME = "breadth"
     TITLE = N_("Breadth")
-    PAUSE = 0.5
 
     def __init__(self, terminal: "TahtaApp") -> None:
         super().__init__(terminal)

@@ -38,7 +38,6 @@ _LEAST_TABLE = 5
 class DealersPane(TablePane[MemberTotalsView, MemberTotal]):
     NAME = "dealers"
     TITLE = N_("Who is buying")
-    PAUSE = 0.5
 
     def __init__(self, terminal: "TahtaApp") -> None:
         super().__init__(terminal)

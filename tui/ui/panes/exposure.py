@@ -25,7 +25,6 @@ class Row(NamedTuple):
 class ExposurePane(TablePane[PortfolioGreeksView, Row]):
     NAME = "exposure"
     TITLE = N_("Exposure")
-    PAUSE = 0.5
 
     def __init__(self, terminal: "TahtaApp") -> None:
         super().__init__(terminal)

@@ -34,7 +34,6 @@ class FlowPane(PagePane[OrderFlowView]):
     NAME = "flow"
     TITLE = N_("Order flow")
     TAB = N_("Flow")
-    PAUSE = 0.3
 
     def __init__(self, terminal: "TahtaApp") -> None:
         super().__init__(terminal)

@@ -37,7 +37,6 @@ _NEXT: dict[Kind, Kind] = {"index": "sector", "sector": "list", "list": "index"}
 class MarketPane(WindowPane[IndicesView | GroupsView, Row]):
     NAME = "market"
     TITLE = N_("Market")
-    PAUSE = 0.3
 
     def __init__(self, terminal: "TahtaApp") -> None:
         super().__init__(terminal)

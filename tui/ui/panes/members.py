@@ -23,7 +23,6 @@ if TYPE_CHECKING:
 class MembersPane(WindowPane[MembersView, MemberRow]):
     NAME = "members"
     TITLE = N_("Members")
-    PAUSE = 0.3
 
     def __init__(self, terminal: "TahtaApp") -> None:
         super().__init__(terminal)

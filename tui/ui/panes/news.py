@@ -25,7 +25,6 @@ _ROWS = 1000
 class NewsPane(TablePane[NewsView, Headline]):
     NAME = "news"
     TITLE = N_("News")
-    PAUSE = 0.3
 
     def __init__(self, terminal: "TahtaApp") -> None:
         super().__init__(terminal)

@@ -36,7 +36,6 @@ _STATUS_LOOKS = {
 class OrdersPane(TablePane[OrdersView, OrderRow]):
     NAME = "orders"
     TITLE = N_("Orders")
-    PAUSE = 0.05
 
     def __init__(self, terminal: "TahtaApp") -> None:
         super().__init__(terminal)

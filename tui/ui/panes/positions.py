@@ -23,7 +23,6 @@ Row = PositionRow | ProfitRow
 class PositionsPane(TablePane[PositionsView, Row]):
     NAME = "positions"
     TITLE = N_("Positions")
-    PAUSE = 0.2
 
     def __init__(self, terminal: "TahtaApp") -> None:
         super().__init__(terminal)

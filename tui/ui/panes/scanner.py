@@ -46,7 +46,6 @@ _LIMITS = {"up": N_("ceiling"), "down": N_("floor")}
 class ScannerPane(WindowPane[ScannerView, ScanRow]):
     NAME = "scanner"
     TITLE = N_("Scanner")
-    PAUSE = 0.5
 
     def __init__(self, terminal: "TahtaApp") -> None:
         super().__init__(terminal)

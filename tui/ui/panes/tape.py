@@ -26,7 +26,6 @@ _NAMES_FROM_WIDTH = 62
 class TapePane(TablePane[TapeView, TradeRow]):
     NAME = "tape"
     TITLE = N_("Time & sales")
-    PAUSE = 0.15
 
     def __init__(self, terminal: "TahtaApp") -> None:
         super().__init__(terminal)
@@ -153,7 +152,8 @@ class TapePane(TablePane[TapeView, TradeRow]):
 
 
 def _time(row: TradeRow) -> Line:
-    return [(f"{row.time.astimezone(ISTANBUL):%H:%M:%S}" if row.time else formats.DASH, "muted")]
+    clock = row.time and row.time.astimezone(ISTANBUL).time().isoformat("seconds")
+    return [(clock or formats.DASH, "muted")]
 
 
 def _lots(row: TradeRow) -> Line:

@@ -34,7 +34,7 @@ class TicketPane(Pane[TicketView]):
         self._field = "lots"
         self._ticks_owed = 0
         self._last_lots: dict[str, str] = {}
-        self._facts = Subscription[FactSheetView](terminal, self._take_facts, 0.3)
+        self._facts = Subscription[FactSheetView](terminal, self._take_facts)
         self._quote: QuoteRow | None = None
 
     @property

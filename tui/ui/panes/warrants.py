@@ -47,7 +47,6 @@ _SORTS: dict[WarrantSort, str] = {
 class WarrantsPane(TablePane[WarrantsView, WarrantRow]):
     NAME = "warrants"
     TITLE = N_("Warrants")
-    PAUSE = 0.3
 
     def __init__(self, terminal: "TahtaApp") -> None:
         super().__init__(terminal)

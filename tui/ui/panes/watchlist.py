@@ -34,7 +34,6 @@ _SORTS: dict[WatchlistSort | None, str] = {
 class WatchlistPane(TablePane[WatchlistView, QuoteRow]):
     NAME = "watchlist"
     TITLE = N_("Watchlist")
-    PAUSE = 0.2
 
     def __init__(self, terminal: "TahtaApp") -> None:
         super().__init__(terminal)

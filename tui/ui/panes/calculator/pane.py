@@ -32,7 +32,6 @@ _LEAST_PRICES_WIDTH = 16
 class CalculatorPane(Pane[WhatIfView]):
     NAME = "calculator"
     TITLE = N_("What if")
-    PAUSE = 0.2
 
     def __init__(self, terminal: "TahtaApp") -> None:
         super().__init__(terminal)

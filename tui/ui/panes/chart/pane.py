@@ -21,7 +21,6 @@ if TYPE_CHECKING:
 class ChartPane(Pane[ChartView]):
     NAME = "chart"
     TITLE = N_("Chart")
-    PAUSE = 0.3
 
     def __init__(self, terminal: "TahtaApp") -> None:
         super().__init__(terminal)

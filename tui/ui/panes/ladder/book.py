@@ -30,7 +30,6 @@ class BookPane(TablePane[LadderView, LadderRow]):
 
     NAME = "ladder"
     TITLE = N_("Ladder")
-    PAUSE = 0.05
 
     def __init__(self, terminal: "TahtaApp", slot: str) -> None:
         super().__init__(terminal)
