@@ -123,6 +123,8 @@ async def test_a_warrant_is_found_bought_protected_and_watched_at_eighty_wide(ma
 
         await trader.press("1", "l")
         await trader.sees("UZUN 30.000")
+        await trader.press("U", *"< 0,01", "enter")
+        await trader.sees(f"Alarm 2: {app.symbol} < 0,01")
         await trader.press("down", "down", "s")
         await trader.sees("piyasa yapıcıya göre")
         await trader.press_after_reading("enter")

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Set
 from datetime import datetime
 from decimal import Decimal
+from functools import cache, partial
 
 from tui.api.studies.export import Export, ExportView
 from tui.domain import formats
@@ -87,7 +88,8 @@ class ExportProjection(Projection[ExportView]):
                 )  # fmt: skip
 
     def _orders(self, account: Account) -> Iterator[Row]:
-        for order in account.orders.values():
+        # A bracket's legs are kept before their parent, though numbered after it.
+        for order in sorted(account.orders.values(), key=lambda one: (len(one.id), one.id)):
             terms, decimals = order.terms, self._store.market.facts(order.terms.symbol).decimals
             yield (
                 *_when(order.created), *_whose(account), terms.symbol, terms.side.value,
@@ -114,9 +116,11 @@ class ExportProjection(Projection[ExportView]):
         if instrument is None or not instrument.tape.recent:
             return [], _("No trade has been seen yet.")
         facts = market.facts(symbol)
+        # The engine waits for this, and thousands of trades share a few prices and seconds.
+        price, when = cache(partial(_price, decimals=facts.decimals)), cache(_when)
         rows: list[Row] = [
             (
-                *_when(trade.time), symbol, _price(trade.price, facts.decimals), trade.quantity,
+                *when(trade.time), symbol, price(trade.price), trade.quantity,
                 _amount(trade.price, trade.quantity, facts.multiplier),
                 trade.side and trade.side.value, trade.buyer, trade.seller, trade.id, _marks(trade),
             )

@@ -20,7 +20,6 @@ from tui.ui.spans import Line
 class AlertsPane(TablePane[AlertsView, AlertRow]):
     NAME = "alerts"
     TITLE = N_("Alerts")
-    PAUSE = 0.3
 
     def topic(self) -> Alerts:
         return Alerts()
@@ -58,7 +57,12 @@ class AlertsPane(TablePane[AlertsView, AlertRow]):
     def ask(self, line: str, problem: str = "") -> None:
         examples = _("Such as GARAN > 70, GARAN < -3% or GARAN volume > 5m. It fires once.")
         fields = [Field(_("When"), line)]
-        form = Form(self.terminal, _("New alert"), fields, self.add, problem or examples)
+
+        def accept(text: str) -> None:
+            """A condition alone, such as `> 70`, is about the symbol that was offered."""
+            self.add(text if text[0].isalpha() else f"{line.partition(' ')[0]} {text}".strip())
+
+        form = Form(self.terminal, _("New alert"), fields, accept, problem or examples)
         # A line that is only begun, or is to be mended, must outlive the next key.
         form.editors[0].set(line, selected=not (problem or line.endswith(" ")))
         self.terminal.dialogs.open(form)

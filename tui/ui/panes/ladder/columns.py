@@ -28,6 +28,8 @@ def ladder_columns(view: LadderView, width: int, *, armed: bool = False) -> list
     """An armed ladder has room for orders and a position before they come, so nothing shifts."""
     column = Column[LadderRow]
     bids, asks = partial(_size_bar, view, Side.BUY), partial(_size_bar, view, Side.SELL)
+    # One number of places for the whole column, or its digits would not line up.
+    places = 2 if all(abs(row.profit or 0) < 100 for row in view.rows) else 0
     columns = [
         column(N_("Queue"), _queue, 4, optional=not armed),
         column(MINE, _mine, 2, left=True, least=5),
@@ -38,7 +40,7 @@ def ladder_columns(view: LadderView, width: int, *, armed: bool = False) -> list
         column(ASKS, lambda row: _size(row.ask), 1, True, 7, grow=14, paint=asks),
         column("#", lambda row: _count(row.ask_orders), 7, left=True, least=2),
         column("±", lambda row: _change(row.ask_change), 6, left=True, least=6),
-        column(N_("P&L"), _profit, 3, least=5, optional=not armed),
+        column(N_("P&L"), partial(_profit, places), 3, least=5, optional=not armed),
         column(N_("Traded"), lambda row: [], 5, True, 6, grow=14, paint=partial(_traded, view)),
     ]
     if width > 100:
@@ -96,10 +98,9 @@ def _change(lots: int) -> Line:
     return [(("+" if lots > 0 else "-") + formats.compact(abs(lots)), "muted")]
 
 
-def _profit(row: LadderRow) -> Line:
+def _profit(decimals: int, row: LadderRow) -> Line:
     if row.profit is None:
         return []
-    decimals = 2 if abs(row.profit) < 100 else 0
     return [(formats.number(row.profit, decimals, signed=True), cells.direction(row.profit))]
 
 
