@@ -1,6 +1,12 @@
-"""Makes screenshots/ from the real engine, on a simulated morning: `make screenshots`."""
+"""Makes screenshots/ from the real engine, on a simulated morning: `make screenshots`.
+
+`python -m tests.screenshots NAME...` makes only those.
+"""
 
 import asyncio
+import shutil
+import subprocess
+import sys
 from datetime import datetime, timedelta
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -12,6 +18,7 @@ from tui.api.base import Api
 from tui.api.studies.alerts import AddAlert
 from tui.cli.terminal import prepare_demo
 from tui.domain.rules import ISTANBUL
+from tui.domain.text import _
 from tui.domain.verdicts import Preview
 from tui.engine.background import Background
 from tui.engine.engine import Engine
@@ -20,6 +27,7 @@ from tui.sim.market.flow import Flow
 from tui.sim.simulator import SimOptions, Simulator
 from tui.system.clock import ShiftedClock
 from tui.system.config_file import parse_config
+from tui.system.translations import use_language
 from tui.ui.app import TahtaApp
 from tui.ui.kept import Kept
 from tui.ui.options import TerminalOptions
@@ -46,7 +54,10 @@ SHOTS = (
     ("market", (236, 62), "night", ("T",)),
     ("studies", (176, 48), "night", ("3", "6")),
     ("warrants", (176, 48), "night", ("2", "down", "0", *["right"] * 6, "down", *["right"] * 5)),
+    ("columns", (80, 24), "high-contrast", ("2", "z", "V", "down", "down", "down", "space")),
+    ("export", (80, 24), "colour-blind", ("l", "ctrl+s")),
 )
+IN_TURKISH = ("warrants", "export")
 ALERTS = ("GARAN > 68", "THYAO < -3%", "ASELS volume > 50m")
 NEWS = (
     ("ASELS", "Yeni iş ilişkisi"),
@@ -78,20 +89,24 @@ async def place(api: Api, orders: tuple[tuple[str, str], ...]) -> None:
 async def shoot(
     api: Api, name: str, size: tuple[int, int], theme: str, keys: tuple[str, ...]
 ) -> None:
+    use_language("tr" if name in IN_TURKISH else "en")
     app = TahtaApp(api, TerminalOptions("GARAN", theme))
     async with app.run_test(size=size) as pilot:
         trader = Trader(app)
-        await trader.sees("GARAN", "P&L")
+        await trader.sees("GARAN", _("P&L"))
         await trader.until(lambda: app._saver)
         app.kept = Kept()
         app.panes.restore()
         app.arrange()
-        await trader.sees("B 500", "working")
+        await trader.sees(_("B {lots}").format(lots=500), _("working"))
         for key in keys:
             await trader.press(key)
             await pilot.pause(0.1)
         await pilot.pause(1.5)
-        save_picture(app, FOLDER / f"{name}.png")
+        save_picture(app, path := FOLDER / f"{name}.png")
+    # A palette makes the file a third of the size.
+    if shutil.which("pngquant"):
+        subprocess.run(["pngquant", "--nofs", "--force", "--output", path, path], check=True)
 
 
 async def main() -> None:
@@ -114,7 +129,8 @@ async def main() -> None:
                 for line in ALERTS:
                     await api.submit(AddAlert(line))
                 for shot in SHOTS:
-                    await shoot(api, *shot)
+                    if shot[0] in sys.argv[1:] or not sys.argv[1:]:
+                        await shoot(api, *shot)
 
 
 if __name__ == "__main__":
