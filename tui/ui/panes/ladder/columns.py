@@ -29,7 +29,7 @@ def ladder_columns(view: LadderView, width: int, *, armed: bool = False) -> list
     column = Column[LadderRow]
     bids, asks = partial(_size_bar, view, Side.BUY), partial(_size_bar, view, Side.SELL)
     # One number of places for the whole column, or its digits would not line up.
-    places = 2 if all(abs(row.profit or 0) < 100 for row in view.rows) else 0
+    places = 2 if all(abs(row.profit) < 100 for row in view.rows if row.profit) else 0
     columns = [
         column(N_("Queue"), _queue, 4, optional=not armed),
         column(MINE, _mine, 2, left=True, least=5),
