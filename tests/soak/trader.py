@@ -100,8 +100,9 @@ class Trader:
 
     def start_day(self):
         self._taken.clear()
+        today, orders = self._market.today, self.broker.account.orders
         self._expired_overnight = {
-            one.id for one in self.broker.account.orders if not one.remaining
+            one.id for one in orders if one.listed_on == today and not one.remaining
         }
         self.broker.account.cash = self.broker.account.collateral = Decimal(10**7)
 
@@ -138,7 +139,8 @@ class Trader:
 
     def _ours(self):
         for one in self.orders:
-            if one.status != "rejected" and one.broker_id:
+            overnight = one.finished and one.broker_id in self._expired_overnight
+            if one.status != "rejected" and one.broker_id and not overnight:
                 state = _ending(one.status) if one.finished else one.terms.price
                 yield one.broker_id, str(one.terms.side), one.terms.quantity, one.filled, state
         for row in self._screen.positions.rows:

@@ -40,7 +40,7 @@ async def test_yesterdays_order_that_filled_today_keeps_each_days_share(make_rig
     order = await desk.place(f"buy 5 {FUTURE} 310 gtc")
     desk.broker.fill(order.broker_id, 2)
     await desk.reaches(order, "partly_filled")
-    desk.clock.move_to(desk.clock.now() + timedelta(days=1))
+    desk.clock.move_to(desk.clock.now() + timedelta(days=1, hours=1))
     desk.sim.market.follow_calendar()
     await until(lambda: desk.now(order).filled_before_today == 2)
     desk.broker.fill(order.broker_id, 3)
@@ -61,8 +61,8 @@ async def test_the_real_next_day_starts_clean_even_of_what_the_wrong_clock_dated
     await desk.reaches(before, "filled")
     del desk.account.orders[during.id]
     desk.clock.move_to(desk.clock.now() + timedelta(days=days))
+    account.ledger.commit(replace(during, created=desk.clock.now()))
     account.tick()
-    account.ledger.add(replace(during, created=desk.clock.now()))
     desk.clock.move_to(desk.clock.now() - timedelta(days=days))
     account.tick()
     assert [one.created.date() for one in desk.account.orders.values()] == [MORNING.date()] * 2

@@ -3,7 +3,7 @@
 import logging
 from collections.abc import Callable
 from contextlib import suppress
-from datetime import date, timedelta
+from datetime import date, datetime, timedelta
 from decimal import Decimal
 from typing import Any, NamedTuple
 
@@ -20,7 +20,6 @@ from tui.storage.errors import StorageError
 from tui.storage.journal import IDENTITY, Journal
 from tui.store.accounts import Account
 from tui.store.store import Store
-from tui.system.clock import Clock
 from tui.system.secrets import redact
 from tui.system.tasks import Changes
 
@@ -49,9 +48,8 @@ class _DayLeft(NamedTuple):
     orders: dict[str, Order]
 
 
-def _setting_of(clock: Clock) -> float:
-    """In seconds. It changes only when the clock is set."""
-    return clock.now().timestamp() - clock.monotonic()
+def _agree(setting: float, other: float) -> bool:
+    return abs(setting - other) < SAME_SETTING
 
 
 def _redacted(order: Order) -> Order:
@@ -68,7 +66,9 @@ class Ledger:
         self._touched: dict[str, int] = {}
         self._known_as: dict[str, set[str]] = {}
         self._other_days: dict[tuple[str, str | None], Order] | None = None
-        self._setting = _setting_of(store.clock)
+        self._setting = self._setting_at(store.clock.now())
+        self._dated_at: dict[str, float] = {}
+        """The clock's setting when each of the user's orders was entered."""
         self._left: _DayLeft | None = None
         self.today = store.clock.now().date()
         if not self.belongs_to(account.capabilities.identity):
@@ -115,39 +115,47 @@ class Ledger:
 
     def follow_clock(self) -> bool:
         """Whether the day has changed: at midnight, or when a wrong clock jumps either way."""
-        before, self._setting = self._setting, _setting_of(self.store.clock)
-        if (today := self.store.clock.now().date()) == self.today:
+        now = self.store.clock.now()
+        before, self._setting = self._setting, self._setting_at(now)
+        if now.date() == self.today:
             return False
-        earlier, self._left = self._left, _DayLeft(self.today, before, dict(self.orders))
-        self.today = today
-        if earlier and earlier.day == today and abs(self._setting - earlier.setting) < SAME_SETTING:
-            self._resume(earlier.orders, self._left.day, timedelta(seconds=self._setting - before))
+        earlier, left = self._left, _DayLeft(self.today, before, dict(self.orders))
+        self._left, self.today = left, now.date()
+        if earlier and earlier.day == self.today and _agree(earlier.setting, self._setting):
+            self._resume(earlier, left)
         else:
-            self._begin_day(self._left.day)
+            for order in left.orders.values():
+                self._begin_day(order, left.day)
         self._other_days = None
         self.account.fills.clear()
+        self._dated_at = {key: one for key, one in self._dated_at.items() if key in left.orders}
         self._known_as.clear()
         for order in self.orders.values():
             self._file(order)
         return True
 
-    def _begin_day(self, left: date) -> None:
-        for order in list(self.orders.values()):
-            if order.created.date() >= self.today:
-                self._enter(order)
-            elif self.today > left:
-                self._carry_over(order, left)
+    def _setting_at(self, now: datetime) -> float:
+        """In seconds. It changes only when the clock is set."""
+        return now.timestamp() - self.store.clock.monotonic()
 
-    def _resume(self, as_left: dict[str, Order], wrong_day: date, correction: timedelta) -> None:
+    def _begin_day(self, order: Order, left: date) -> None:
+        if order.created.date() >= self.today:
+            self._enter(order)
+        elif self.today > left:
+            self._carry_over(order, left)
+
+    def _resume(self, right: _DayLeft, wrong: _DayLeft) -> None:
         """An order that the jump made to expire may still work, so only the lists bring it back."""
-        ended = {key: order for key, order in as_left.items() if order.finished}
+        ended = {key: order for key, order in right.orders.items() if order.finished}
         for order in (ended | self.orders).values():
-            if was := as_left.get(order.id):
-                self._enter(order, was.filled_before_today, was.value_before_today)
-            elif order.created.date() == wrong_day:
+            if _agree(self._dated_at.get(order.id, right.setting), wrong.setting):
+                self._dated_at.pop(order.id, None)
+                correction = timedelta(seconds=right.setting - wrong.setting)
                 self._enter(replace(order, created=order.created + correction))
+            elif was := right.orders.get(order.id):
+                self._enter(order, was.filled_before_today, was.value_before_today)
             else:
-                self._enter(order)
+                self._begin_day(order, wrong.day)
 
     def _enter(self, order: Order, lots: int = 0, value: Decimal = Decimal(0)) -> None:
         self.add(replace(order, filled_before_today=lots, value_before_today=value))
@@ -162,9 +170,11 @@ class Ledger:
         order = self._other_days.get((report.symbol, report.broker_id))
         if order is None or order.id in self.orders or report.entered is None:
             return None
-        # A broker may use an id again on another day, but hardly at the same time of day.
+        # A broker may use an id again on another day, but hardly at the same time or terms.
         apart = (report.entered - order.created + SAME_MOMENT) % timedelta(days=1)
-        return order if apart <= 2 * SAME_MOMENT else None
+        same_size = (report.side, report.quantity) == (order.terms.side, order.terms.quantity)
+        same_terms = same_size and report.price in (None, order.terms.price)
+        return order if same_terms or apart <= 2 * SAME_MOMENT else None
 
     def _carry_over(self, order: Order, day: date) -> None:
         terms = order.terms
@@ -202,6 +212,8 @@ class Ledger:
     def commit(self, order: Order) -> Order:
         """For a step that must be on disk before it is taken. Raises `StorageError`."""
         self.journal.write(order := _redacted(order), self.store.clock.now())
+        if order.id not in self.orders:
+            self._dated_at[order.id] = self._setting_at(order.created)
         return self._keep(order)
 
     def add(self, order: Order) -> Order:
