@@ -6,6 +6,7 @@ Run as: python -m tests.benchmarks.decoding tahta|plain stream|tip FLOW_FILE
 import json
 import pickle
 import sys
+import tempfile
 import time
 from hashlib import sha256
 from pathlib import Path
@@ -18,6 +19,7 @@ from tui.domain.exchange_events import DayBegun
 from tui.domain.orders import Side
 from tui.protocols.tip import soup
 from tui.protocols.tip.decoder import Decoder as TipDecoder
+from tui.storage.scratch import Scratch
 from tui.store.store import Store
 from tui.system.clock import Clock
 
@@ -26,7 +28,7 @@ class Tahta:
     """What a session does with each read."""
 
     def __init__(self, protocol):
-        self.market = Store(Clock()).market
+        self.market = Store(Clock(), shelf=Scratch(Path(tempfile.gettempdir()))).market
         self.market.feed("feed").complete = True
         if protocol == "stream":
             intake = StreamIntake(self.market, "feed")

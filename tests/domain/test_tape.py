@@ -4,7 +4,8 @@ from decimal import Decimal
 from tui.domain.events import Traded
 from tui.domain.orders import Side
 from tui.domain.quote import SPARK_POINTS, Spark
-from tui.domain.tape import RECENT_TRADES, REMEMBERED_IDS, SeenIds, Tape
+from tui.domain.tape import RECENT_TRADES, Tape
+from tui.domain.trades import REMEMBERED_IDS, SeenIds
 
 NOON = datetime(2026, 12, 24, 12, tzinfo=UTC)
 

@@ -20,6 +20,7 @@ from tui.domain.verdicts import Cause, Remedy
 from tui.engine import attachment
 from tui.engine.attachment import Attachment, NoEngine, Occupied
 from tui.engine.engine import Engine
+from tui.storage import scratch
 from tui.system import local_socket
 
 
@@ -59,16 +60,18 @@ async def frames(engine, count=3):
         await until(lambda: "a frame" not in engine.store.marks)
 
 
-async def test_a_late_client_has_the_tape_chart_and_member_totals_since_the_start(rig):
+async def test_a_late_client_has_the_tape_chart_and_member_totals_since_the_start(rig, monkeypatch):
+    monkeypatch.setattr(scratch, "LEAST_FREE", 0)
     async with attach(rig, "service") as service:
         await connect(service)
-        for lots in (3, 50, 700):
+        # More than memory keeps.
+        for lots in (3, 50, *[1] * 700):
             rig.sim.market.trade("THYAO", "buy", lots)
         # Without a watch, which might itself be what starts the counting.
         rig.sim.market.trade("GARAN", "buy", 1)
         await view_when(service, market.Tape("GARAN", 1), lambda view: view.rows)
         async with attach(rig, "terminal") as late:
-            tape = await view_when(late, market.Tape("THYAO", 50))
+            tape = await view_when(late, market.Tape("THYAO", 1000))
             chart = await view_when(late, Chart("THYAO"))
             members = await view_when(late, MemberTotals("THYAO"))
     assert sum(trade.quantity for trade in tape.rows) == 753

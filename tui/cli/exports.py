@@ -4,11 +4,11 @@ from pathlib import Path
 from typing import Annotated
 
 import typer
+from msgspec.structs import replace
 
 from tui.api import commands
-from tui.api.market import Tape
 from tui.api.snapshot import Snapshot
-from tui.api.studies.export import Export, Subject
+from tui.api.studies.export import Export, Subject, joined
 from tui.cli import accounts, completion, market, output
 from tui.cli.failure import Failure
 from tui.cli.setting import AccountOption
@@ -97,10 +97,6 @@ def tape(
 
 def _listen(shell: Shell, symbol: str, wait: float) -> Failure | None:
     shell.do(commands.Connect(accounts=()), commands.Done)
-    # A tape that has been looked at keeps more of the day that TIP is about to replay.
-    shell.view_when(
-        Tape(symbol, 1), lambda view: view.rows or not view.stale, accounts.FEED_SECONDS
-    )
     try:
         unknown = market.from_the_feeds(shell, Snapshot((symbol,)), wait).unknown
     except Failure as failure:
@@ -129,7 +125,10 @@ def _save(
     shell: Shell, topic: Export, failure: Failure | None, out: Path | None, mark: DecimalMark | None
 ) -> None:
     """With a connection down, what is known is still saved, and the status tells."""
-    table = shell.view(topic).table
+    parts = [shell.view(topic)]
+    while after := parts[-1].more_after:
+        parts.append(shell.view(replace(topic, after=after)))
+    table = joined(parts)
     if failure and not table.rows:
         raise failure
     data, count = to_spreadsheet(table, mark or usual_mark()), len(table.rows)

@@ -4,7 +4,8 @@ from collections.abc import Iterable
 from datetime import datetime
 
 from tui.domain.events import Traded
-from tui.domain.tape import RECENT_TRADES, Trade
+from tui.domain.tape import RECENT_TRADES
+from tui.domain.trades import Trade
 
 
 class Seam:

@@ -1,21 +1,21 @@
-"""An instrument's trades in bounded memory: a ring of recent ones, and running sums."""
+"""An instrument's trades in bounded memory: a ring of recent ones, a shelf, and running sums."""
 
 from collections import deque
+from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime
 from decimal import Decimal
 
-from msgspec import Struct
 from msgspec.structs import replace
 
 from tui.domain.candles import Candles, minute_of
 from tui.domain.events import Traded
 from tui.domain.numbers import AS_FLOAT
 from tui.domain.orders import Side
+from tui.domain.shelved import Shelf, Shelved
+from tui.domain.trades import Trade
 
 RECENT_TRADES = 500
-WATCHED_TRADES = 10_000
-REMEMBERED_IDS = 500
 MAX_PRICES = 5000
 MAX_MEMBERS = 500
 
@@ -25,24 +25,6 @@ TRADES_IN_USUAL_SIZE = 100
 
 _NO_MONEY = Decimal(0)
 _SIGNS = {Side.BUY: 1, Side.SELL: -1, None: 0}
-
-
-class Trade(Struct, frozen=True, gc=False):
-    number: int
-    id: str | None
-    time: datetime | None
-    price: Decimal
-    quantity: int
-    side: Side | None
-    buyer: str | None
-    seller: str | None
-    large: bool
-    special: bool
-    after_gap: bool
-    replayed: bool = False
-    """It was history when it arrived. Nothing may fire on it."""
-    cancelled: bool = False
-    feed: str = ""
 
 
 @dataclass(slots=True)
@@ -62,75 +44,15 @@ class Dealings:
     received: Decimal = _NO_MONEY
 
 
-class SeenIds:
-    """The trade ids that one feed has sent for one instrument."""
-
-    __slots__ = ("_first", "_forgotten", "_highest", "_recent", "_repeating_until", "_rising")
-
-    def __init__(self) -> None:
-        self._recent: dict[str, datetime | None] = {}
-        self._highest = -1
-        self._rising = True
-        self._forgotten: tuple[int, datetime | None] = (-1, None)
-        self._first: tuple[str, datetime | None] | None = None
-        self._repeating_until: datetime | None = None
-
-    def is_new(self, trade_id: str, stamp: datetime | None) -> bool:
-        """Remembers the id. Older ids are still recognised for as long as ids only rise."""
-        recent, first = self._recent, self._first
-        if trade_id in recent:
-            return False
-        may_repeat = first is None or first[0] == trade_id or self._repeating_until
-        if may_repeat and self._is_repeating(trade_id, stamp):
-            return False
-        number = int(trade_id) if trade_id.isdecimal() and len(trade_id) <= 30 else -1
-        if self._rising and number <= self._highest:
-            if self._was_forgotten(number, stamp):
-                return False
-            self._rising = False
-        self._highest = number
-        recent[trade_id] = stamp
-        if len(recent) > REMEMBERED_IDS:
-            oldest = next(iter(recent))
-            its_stamp = recent.pop(oldest)
-            if self._rising:
-                self._forgotten = (int(oldest), its_stamp)
-        return True
-
-    def may_hold(self, trade_id: str) -> bool:
-        """Whether it was sent, or could be among the ids since forgotten."""
-        if trade_id in self._recent:
-            return True
-        if len(self._recent) < REMEMBERED_IDS or self._first is None:
-            return False
-        if self._rising and trade_id.isdecimal():
-            return int(self._first[0]) <= int(trade_id) <= self._forgotten[0]
-        return True
-
-    def _is_repeating(self, trade_id: str, stamp: datetime | None) -> bool:
-        """When the day's first trade comes again, so do the rest, whatever their ids are like."""
-        if self._first is None:
-            self._first = trade_id, stamp
-        elif self._first == (trade_id, stamp):
-            self._repeating_until = next(iter(self._recent.values()))
-        until = self._repeating_until
-        return until is not None and stamp is not None and stamp <= until
-
-    def _was_forgotten(self, number: int, stamp: datetime | None) -> bool:
-        last_number, last_stamp = self._forgotten
-        # A low id with a later time is not a repeat: the numbering has started again.
-        later = stamp is not None and last_stamp is not None and stamp > last_stamp
-        return 0 <= number <= last_number and not later
-
-
 class Tape:
     __slots__ = (
         "_usual_size", "at_price", "candles", "count", "day_began_at", "gap", "gaps", "members",
-        "newest", "recent", "revisions", "since",
+        "newest", "recent", "revisions", "shelved", "since",
     )  # fmt: skip
 
-    def __init__(self) -> None:
+    def __init__(self, shelf: Shelf | None = None) -> None:
         self.recent: deque[Trade] = deque(maxlen=RECENT_TRADES)
+        self.shelved = Shelved(shelf)
         self.at_price: dict[Decimal, Volume] = {}
         self.members: dict[str, Dealings] = {}
         self.candles = Candles()
@@ -149,12 +71,26 @@ class Tape:
         """How often that has happened since its first trade."""
         self._usual_size = 0.0
 
-    def keep(self, trades: int) -> None:
-        if self.recent.maxlen != trades:
-            self.recent = deque(self.recent, maxlen=trades)
+    def unshelved(self) -> list[Trade]:
+        last = self.shelved.last
+        return [trade for trade in self.recent if trade.number > last]
+
+    def backwards(self) -> Iterator[Trade]:
+        """All that is kept of the day, newest first."""
+        yield from reversed(self.unshelved())
+        for block in reversed(self.shelved.blocks):
+            yield from reversed(self.shelved.read(block))
+
+    def after(self, number: int) -> Iterator[Trade]:
+        """Oldest first."""
+        for block in self.shelved.blocks:
+            if block.last > number:
+                yield from (trade for trade in self.shelved.read(block) if trade.number > number)
+        yield from (trade for trade in self.unshelved() if trade.number > number)
 
     def start_day(self) -> None:
         self.recent.clear()
+        self.shelved.clear()
         self.at_price.clear()
         self.members.clear()
         self.candles, self.since, self.day_began_at = Candles(), None, self.newest
@@ -179,6 +115,8 @@ class Tape:
                 large, trade.special, self.gap, trade.replayed, False, feed,
             )
         )  # fmt: skip
+        if not (self.newest - self.day_began_at) % RECENT_TRADES:
+            self.shelved.add(list(self.recent))
         if self.since is None:
             self.since = time
         elif self.gap:
@@ -199,12 +137,14 @@ class Tape:
             self._revise(replace(trade, cancelled=True))
             self._subtract(trade, trade.side, trade.time, self._prices_in_minute_of(trade))
 
-    def subtract_old(self, trade: Traded) -> None:
+    def subtract_old(self, trade_id: str, trade: Traded) -> None:
         """Cancels a trade that has left the ring."""
         volume = self.at_price.get(trade.price)
         if volume and volume.traded >= trade.quantity and self.count > 0:
             time = trade.at if isinstance(trade.at, datetime) else self.recent[0].time
             self._subtract(trade, trade.aggressor, time, [])
+            self.shelved.cancel(trade_id)
+            self.revisions += 1
 
     def name_members(self, trade: Trade, buyer: str | None, seller: str | None) -> None:
         if not (trade.buyer or trade.seller or trade.cancelled):
@@ -213,6 +153,7 @@ class Tape:
 
     def _revise(self, trade: Trade) -> None:
         self.recent[trade.number - self.newest - 1] = trade
+        self.shelved.revise(trade)
         self.revisions += 1
 
     def _subtract(

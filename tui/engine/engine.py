@@ -30,6 +30,7 @@ from tui.engine.studies import Studies
 from tui.engine.ticket import TicketProjection
 from tui.storage.errors import StorageError
 from tui.storage.journal import Journal
+from tui.storage.scratch import Scratch
 from tui.storage.state import journal_path
 from tui.store.marks import SECOND
 from tui.store.projection import Projection
@@ -60,6 +61,7 @@ class Engine:
             {name: entry.multiplier for name, entry in contracts.items() if entry.multiplier},
             {name: entry.tick for name, entry in contracts.items() if entry.tick},
             self._recorded_clock,
+            Scratch(options.state),
         )
         self.life = Life(self.store, options)
         self.store.accounts.stop_limit_ticks = options.config.stop_limit_ticks

@@ -12,6 +12,7 @@ from tui.domain.events import Defined
 from tui.domain.instruments import BIST, DERIVATIVES, INDEX, VIOP, Greeks, Key, Kind, WarrantTerms
 from tui.domain.numbers import places
 from tui.domain.quote import Spark
+from tui.domain.shelved import Shelf
 from tui.domain.tape import Tape
 from tui.domain.text import fold
 from tui.domain.unread import Unread
@@ -32,7 +33,7 @@ class Instrument:
         "kind", "name", "odd_prices", "shown", "sources", "spark", "tape", "trades", "warrant",
     )  # fmt: skip
 
-    def __init__(self, key: Key, feed: Feed) -> None:
+    def __init__(self, key: Key, feed: Feed, shelf: Shelf | None) -> None:
         self.key = key
         market, self.code = key
         self.contract = read_contract(self.code) if market == VIOP else None
@@ -44,7 +45,7 @@ class Instrument:
         self.shown = Source(feed)
         """The picture of the feed that owns the instrument."""
         self.sources = {feed.name: self.shown}
-        self.tape = Tape()
+        self.tape = Tape(shelf)
         self.trades = TradeLog(self.tape)
         self.analytics: Analytics | None = None
         self.spark = Spark()

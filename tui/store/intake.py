@@ -36,6 +36,7 @@ from tui.domain.exchange_events import (
 from tui.domain.instruments import BIST, Key, Kind
 from tui.domain.numbers import AS_FLOAT
 from tui.domain.rules import ISTANBUL
+from tui.domain.shelved import Shelf
 from tui.store.catalogue import Catalogue
 from tui.store.directory import Directory
 from tui.store.feed_clock import in_istanbul
@@ -63,7 +64,9 @@ class Intake:
         phases: Phases,
         news: Newsroom,
         elect: Callable[[Instrument], None],
+        shelf: Shelf | None,
     ) -> None:
+        self._shelf = shelf
         self._clock, self._marks, self._directory = clock, marks, directory
         self._phases, self._news, self._elect = phases, news, elect
         self.ticker = Ticker()
@@ -190,7 +193,7 @@ class Intake:
         if (instrument := self._directory.by_key.get(key)) is None:
             if self._directory.is_full:
                 return None
-            instrument = Instrument(key, feed)
+            instrument = Instrument(key, feed, self._shelf)
             self._directory.add(instrument)
             self._marks.add(DEFINITIONS)
         if feed.name not in instrument.sources:

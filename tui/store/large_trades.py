@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from tui.domain.instruments import Kind
-from tui.domain.tape import Trade
+from tui.domain.trades import Trade
 from tui.store.instrument import Instrument
 
 KEPT_OF_A_SIZE = 200

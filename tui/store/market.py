@@ -13,8 +13,8 @@ from tui.domain.numbers import places
 from tui.domain.orders import Side
 from tui.domain.reports import LINK_STATE_NAMES, LinkState
 from tui.domain.rules import FUND_TICKS, SHARE_TICKS, WARRANT_TICKS, Phase
+from tui.domain.shelved import Shelf
 from tui.domain.states import STATES
-from tui.domain.tape import RECENT_TRADES, WATCHED_TRADES, Tape
 from tui.domain.text import _, fold
 from tui.domain.ticks import TickTable
 from tui.store.directory import Directory
@@ -29,7 +29,6 @@ from tui.store.phases import Phases, State, told_by
 from tui.store.source import Feed, Source
 from tui.system.clock import Clock
 
-LONG_TAPES = 20
 _BANDS: dict[Kind | None, TickTable] = {
     Kind.SHARE: SHARE_TICKS,
     Kind.FUND: FUND_TICKS,
@@ -45,6 +44,7 @@ class Market:
         links: Links,
         multipliers: Mapping[str, Decimal],
         ticks: Mapping[str, Decimal],
+        shelf: Shelf | None,
     ) -> None:
         self._clock, self._marks, self._links = clock, marks, links
         self._multipliers, self._ticks = multipliers, ticks
@@ -52,11 +52,12 @@ class Market:
         self._phases = Phases()
         self._wanted: Counter[str] = Counter()
         self._on_wanted: list[Callable[[], None]] = []
-        self._long_tapes: list[Tape] = []
         self.directory = Directory()
         self.orderings = Orderings()
         self.news = Newsroom()
-        self.intake = Intake(clock, marks, self.directory, self._phases, self.news, self._elect)
+        self.intake = Intake(
+            clock, marks, self.directory, self._phases, self.news, self._elect, shelf
+        )
         self.ticker, self.large_trades = self.intake.ticker, self.intake.large_trades
 
     def feed(self, name: str) -> Feed:
@@ -196,13 +197,6 @@ class Market:
     def stale_of(self, feed: Feed) -> str | None:
         state = self._state(feed)
         return None if state is LinkState.UP else _(LINK_STATE_NAMES[state])
-
-    def lengthen(self, tape: Tape) -> None:
-        """The few tapes last looked at keep more trades, to scroll back through."""
-        self._long_tapes = [*(other for other in self._long_tapes if other is not tape), tape]
-        tape.keep(WATCHED_TRADES)
-        if len(self._long_tapes) > LONG_TAPES:
-            self._long_tapes.pop(0).keep(RECENT_TRADES)
 
     def want_book(self, symbol: str) -> Callable[[], None]:
         """Ask the feeds for the symbol's depth until the returned function is called."""

@@ -24,7 +24,8 @@ from tui.domain.instruments import Key, WarrantTerms
 from tui.domain.levels import Sides, Writes
 from tui.domain.orders import Side
 from tui.domain.quote import BOOK_TOTALS, DAY_FIGURES, STANDING_ORDERS
-from tui.domain.tape import RECENT_TRADES, SeenIds
+from tui.domain.tape import RECENT_TRADES
+from tui.domain.trades import SeenIds
 from tui.domain.unread import Unread
 from tui.store.catalogue import Catalogue
 from tui.store.feed_clock import FeedClock

@@ -6,7 +6,8 @@ from msgspec.structs import replace
 
 from tui.domain.events import TradeCancelled, Traded
 from tui.domain.handover import Seam
-from tui.domain.tape import Tape, Trade
+from tui.domain.tape import Tape
+from tui.domain.trades import Trade
 from tui.store.source import Source
 
 
@@ -78,7 +79,7 @@ class TradeLog:
             if not trade.special and source.figures.get("last") == trade.price:
                 self._restore_last(source, trade)
         elif was_heard and event.trade and source is self._writer and not self._mixed:
-            self.tape.subtract_old(event.trade)
+            self.tape.subtract_old(event.id, event.trade)
         # It stays among the waiting trades, where a seam must still find it.
         for place, (heard, time) in enumerate(source.unshown):
             if heard.id == event.id:

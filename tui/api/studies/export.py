@@ -2,6 +2,8 @@
 
 from typing import Literal
 
+from msgspec.structs import replace
+
 from tui.api.base import Topic, View
 from tui.domain.reports import Table
 
@@ -11,6 +13,8 @@ Subject = Literal["fills", "orders", "positions", "tape"]
 class ExportView(View, frozen=True):
     table: Table
     """Oldest first. Its note says what it covers and what it lacks: always show it."""
+    more_after: int | None = None
+    """A long tape comes in parts, so that no order waits for it: ask again with this as `after`."""
 
 
 class Export(Topic[ExportView], frozen=True):
@@ -21,3 +25,9 @@ class Export(Topic[ExportView], frozen=True):
     """None is every account."""
     symbol: str | None = None
     """Of the tape."""
+    after: int = 0
+
+
+def joined(parts: list[ExportView]) -> Table:
+    """With the last one's note."""
+    return replace(parts[-1].table, rows=tuple(row for part in parts for row in part.table.rows))

@@ -4,14 +4,16 @@ from collections.abc import Iterable, Iterator, Set
 from datetime import datetime
 from decimal import Decimal
 from functools import cache, partial
+from itertools import islice
 
 from tui.api.studies.export import Export, ExportView
 from tui.domain import formats
 from tui.domain.orders import Order
 from tui.domain.reports import Column, Table
 from tui.domain.rules import ISTANBUL
-from tui.domain.tape import Tape, Trade
+from tui.domain.tape import Tape
 from tui.domain.text import N_, NP_, _
+from tui.domain.trades import Trade
 from tui.store import valuation
 from tui.store.accounts import Account
 from tui.store.marks import Mark
@@ -22,6 +24,7 @@ from tui.store.views.quotes import printed
 
 Cell = str | int | None
 Row = tuple[Cell, ...]
+TRADES_IN_A_PART = 2000
 _AVERAGE_DECIMALS = 6
 _TEXTS = {
     "date": N_("Date"), "time": N_("Time"), "account": N_("Account"), "money": N_("Live or paper"),
@@ -54,12 +57,12 @@ class ExportProjection(Projection[ExportView]):
 
     def build(self) -> ExportView:
         subject = self._topic.subject
-        rows, note = self._tape() if subject == "tape" else self._of_accounts()
+        rows, note, more_after = self._tape() if subject == "tape" else (*self._of_accounts(), None)
         columns = tuple(
             Column(key, _(_NUMBERS.get(key) or _TEXTS[key]), key in _NUMBERS)
             for key in _LAYOUTS[subject].split()
         )
-        return ExportView(Table(subject, columns, tuple(rows), note))
+        return ExportView(Table(subject, columns, tuple(rows), note), more_after)
 
     def _of_accounts(self) -> tuple[list[Row], str | None]:
         subject, wanted = self._topic.subject, self._topic.account
@@ -110,12 +113,13 @@ class ExportProjection(Projection[ExportView]):
                 *map(_money, (row.value, row.profit, row.realised, row.day_profit)), _joined(notes),
             )  # fmt: skip
 
-    def _tape(self) -> tuple[list[Row], str]:
+    def _tape(self) -> tuple[list[Row], str, int | None]:
         market, symbol = self._store.market, printed(self._topic.symbol or "")
         instrument = market.find(symbol)
         if instrument is None or not instrument.tape.recent:
-            return [], _("No trade has been seen yet.")
-        facts = market.facts(symbol)
+            return [], _("No trade has been seen yet."), None
+        facts, tape = market.facts(symbol), instrument.tape
+        trades = list(islice(tape.after(self._topic.after), TRADES_IN_A_PART))
         # The engine waits for this, and thousands of trades share a few prices and seconds.
         price, when = cache(partial(_price, decimals=facts.decimals)), cache(_when)
         rows: list[Row] = [
@@ -124,26 +128,28 @@ class ExportProjection(Projection[ExportView]):
                 _amount(trade.price, trade.quantity, facts.multiplier),
                 trade.side and trade.side.value, trade.buyer, trade.seller, trade.id, _marks(trade),
             )
-            for trade in instrument.tape.recent
+            for trade in trades
         ]  # fmt: skip
-        return rows, _coverage(instrument.tape, facts.stale)
+        more_after = trades[-1].number if len(trades) == TRADES_IN_A_PART else None
+        return rows, _coverage(tape, facts.stale), more_after
 
 
 def _coverage(tape: Tape, stale: str | None) -> str:
-    kept, seen = tape.recent, tape.newest - tape.day_began_at
+    oldest, newest = next(tape.after(0)), tape.recent[-1]
+    kept, seen = tape.newest - oldest.number + 1, tape.newest - tape.day_began_at
     first, last, since = (
-        _when(time)[1] or formats.DASH for time in (kept[0].time, kept[-1].time, tape.since)
+        _when(time)[1] or formats.DASH for time in (oldest.time, newest.time, tape.since)
     )
-    if len(kept) < seen:
+    if kept < seen:
         text = _(
             "It covers {first} to {last}: only the latest {kept} of the {seen} trades seen since "
             "{since} are kept."
         )
     else:
         text = _("It covers {first} to {last}: every trade seen since the feed began.")
-    counts = {"kept": formats.lots(len(kept)), "seen": formats.lots(seen)}
+    counts = {"kept": formats.lots(kept), "seen": formats.lots(seen)}
     sentences = [text.format(first=first, last=last, since=since, **counts)]
-    if stale or tape.gap or any(trade.after_gap for trade in kept):
+    if stale or tape.gap or tape.gaps or oldest.after_gap:
         sentences.append(_("A feed was down, so trades may be missing."))
     return " ".join(sentences)
 

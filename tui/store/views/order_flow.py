@@ -1,7 +1,9 @@
 """One instrument's analytics, and its queue of single orders."""
 
 from bisect import bisect_right
+from datetime import datetime
 from decimal import Decimal
+from itertools import islice
 
 from msgspec.structs import astuple
 
@@ -36,6 +38,9 @@ def analytics_stale(store: Store, feed: str) -> str | None:
 def queue_source(market: Market, instrument: Instrument) -> Source:
     up = (one for one in instrument.sources.values() if not market.stale_of(one.feed))
     return next((source for source in (instrument.shown, *up) if source.queue), instrument.shown)
+
+
+MOST_TRADES = 10_000
 
 
 class OrderFlowProjection(MarketProjection[OrderFlowView]):
@@ -80,11 +85,7 @@ class OrderFlowProjection(MarketProjection[OrderFlowView]):
         readings = tuple(analytics.vwap_times)
         basis = (readings, tape.revisions, self.market.settled)
         if basis != self._prices[0]:
-            trades = [
-                (trade.time, float(trade.price))
-                for trade in tape.recent
-                if trade.time and not (trade.special or trade.cancelled)
-            ]
+            trades = _prices_back_to(min(filter(None, readings), default=None), tape)
             places = (at and bisect_right(trades, at, key=lambda one: one[0]) for at in readings)
             self._prices = basis, tuple(trades[n - 1][1] if n else None for n in places)
         past = self._prices[1]
@@ -114,3 +115,14 @@ class OrderQueueProjection(MarketProjection[OrderQueueView]):
             for side in (source.queue.bids, source.queue.asks)
         )
         return OrderQueueView(quote, bids, asks, self.market.stale_of(source.feed))
+
+
+def _prices_back_to(start: datetime | None, tape: Tape) -> list[tuple[datetime, float]]:
+    """Oldest first, from the one that stood at the start."""
+    prices = []
+    for trade in islice(tape.backwards(), MOST_TRADES if start else 0):
+        if trade.time and not (trade.special or trade.cancelled):
+            prices.append((trade.time, float(trade.price)))
+            if start and trade.time <= start:
+                break
+    return prices[::-1]

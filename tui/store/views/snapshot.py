@@ -12,7 +12,7 @@ from tui.domain.events import SingleOrder
 from tui.domain.instruments import BIST, VIOP, Greeks, WarrantTerms
 from tui.domain.orders import Side
 from tui.domain.reports import LinkState
-from tui.domain.tape import Trade
+from tui.domain.trades import Trade
 from tui.store.instrument import Instrument
 from tui.store.store import Store
 from tui.store.views.fact_sheet import figures_of

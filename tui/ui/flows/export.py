@@ -5,7 +5,9 @@ from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from tui.api.studies.export import Export, Subject
+from msgspec.structs import replace
+
+from tui.api.studies.export import Export, ExportView, Subject, joined
 from tui.domain import formats
 from tui.domain.csv_files import DecimalMark, to_spreadsheet, usual_mark
 from tui.domain.reports import Severity
@@ -56,10 +58,15 @@ def ask_to_export(terminal: "TahtaApp") -> None:
 
 
 async def _save(terminal: "TahtaApp", topic: Export, mark: DecimalMark, folder: Path) -> None:
-    if (view := await terminal.read(topic)) is None:
-        terminal.say(_("Nothing was saved: the engine is lost."), Severity.ERROR)
-        return
-    table, now = view.table, terminal.overview.clock or datetime.now(ISTANBUL)
+    parts: list[ExportView] = []
+    after: int | None = 0
+    while after is not None:
+        if (part := await terminal.read(replace(topic, after=after))) is None:
+            terminal.say(_("Nothing was saved: the engine is lost."), Severity.ERROR)
+            return
+        parts.append(part)
+        after = part.more_after
+    table, now = joined(parts), terminal.overview.clock or datetime.now(ISTANBUL)
     about = (topic.symbol or "").replace(":", "-") if topic.subject == "tape" else topic.subject
     name = f"tahta-{about}-{now.astimezone(ISTANBUL):%Y%m%d-%H%M%S}"
 

@@ -1,0 +1,81 @@
+"""A tape's earlier trades, put away in blocks so that memory does not grow with the day."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Protocol
+
+import msgspec
+from msgspec.structs import replace
+
+from tui.domain.trades import Trade
+
+Fetch = Callable[[], bytes | None]
+_BLOCKS = msgspec.msgpack.Decoder(list[Trade])
+
+
+class Shelf(Protocol):
+    def put(self, data: bytes) -> Fetch | None:
+        """None if there is no room. What nobody can fetch any more is thrown away."""
+
+
+@dataclass(slots=True, eq=False)
+class Block:
+    first: int
+    last: int
+    """The numbers of its trades."""
+    largest: int
+    fetch: Fetch
+    counted: tuple[int, int] = 0, 0
+    """The last size asked about, and how many of its trades reach it."""
+
+
+class Shelved:
+    __slots__ = ("_cancelled_ids", "_revised", "_shelf", "blocks")
+
+    def __init__(self, shelf: Shelf | None) -> None:
+        self._shelf = shelf
+        self.blocks: list[Block] = []
+        """Oldest first, with no trade missing between them."""
+        self._revised: dict[int, Trade] = {}
+        self._cancelled_ids: tuple[str, ...] = ()
+
+    @property
+    def last(self) -> int:
+        return self.blocks[-1].last if self.blocks else 0
+
+    def clear(self) -> None:
+        self.blocks, self._revised, self._cancelled_ids = [], {}, ()
+
+    def add(self, trades: Sequence[Trade]) -> None:
+        fetch = self._shelf.put(msgspec.msgpack.encode(trades)) if self._shelf else None
+        if fetch is None:
+            # A tape that starts late says so; one with a hole in it would pass for whole.
+            self.clear()
+        else:
+            largest = max([trade.quantity for trade in trades])
+            self.blocks.append(Block(trades[0].number, trades[-1].number, largest, fetch))
+
+    def revise(self, trade: Trade) -> None:
+        if trade.number <= self.last:
+            self._revised[trade.number] = trade
+
+    def cancel(self, trade_id: str) -> None:
+        self._cancelled_ids += (trade_id,)
+
+    def read(self, block: Block) -> list[Trade]:
+        if (data := block.fetch()) is None:
+            return []
+        trades = [self._revised.get(one.number, one) for one in _BLOCKS.decode(data)]
+        if cancelled := set(self._cancelled_ids):
+            return [replace(one, cancelled=True) if one.id in cancelled else one for one in trades]
+        return trades
+
+    def count(self, block: Block, least: int) -> int:
+        """Of its trades of at least so many lots, if possible without reading it."""
+        if least <= 0:
+            return block.last - block.first + 1
+        if least > block.largest:
+            return 0
+        if block.counted[0] != least:
+            block.counted = least, sum(trade.quantity >= least for trade in self.read(block))
+        return block.counted[1]
