@@ -4,7 +4,7 @@ PYTHONS ?= python3.11 python3.12 python3.13
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c .ci/constraints.txt
 
-.PHONY: demo test lint screenshots bench soak fuzz growth messages check-ssh check-install clean
+.PHONY: demo test lint screenshots bench soak fuzz growth messages keys check-ssh check-install clean
 
 demo: .venv/.runtime
 	@$(BIN)/tahta demo
@@ -36,6 +36,9 @@ growth: .venv/.development
 
 messages: .venv/.development
 	$(BIN)/python -m tests.messages
+
+keys: .venv/.development
+	$(BIN)/python -m tests.keys_page
 
 check-ssh: .venv/.development
 	$(BIN)/pytest -n 4 -rP tests/remote/over_ssh.py

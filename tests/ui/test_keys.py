@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 
+from tests import keys_page
 from tui.api import commands
 from tui.ui import keymap
 from tui.ui.actions import ACTIONS
@@ -13,8 +14,6 @@ from tui.ui.dialog_keys import BY_DEFAULT, DIALOG_ACTIONS
 from tui.ui.errors import OptionsError
 from tui.ui.keymap import Keymap
 from tui.ui.run import TerminalOptions, check_options
-
-MANUAL = Path(__file__).parents[2] / "docs" / "keys.md"
 
 
 @pytest.mark.parametrize(
@@ -141,9 +140,7 @@ def test_no_dialog_or_field_looks_for_a_key_that_cannot_be_rebound():
 
 
 def test_the_manual_lists_every_action_with_its_keys():
-    rows = re.findall(r"^\| `(\w+\.\w+)` \|(.*?)\| (.*?) \|$", MANUAL.read_text(), re.MULTILINE)
-    listed = [(name, keys.replace("`", "").strip(), title) for name, keys, title in rows]
-    in_dialogs = [(name, keys) for name, keys, _title in listed if name.startswith("dialog.")]
-    assert in_dialogs == [(action.id, action.keys) for action in DIALOG_ACTIONS]
-    others = [row for row in listed if not row[0].startswith("dialog.")]
-    assert others == [(action.id, action.keys, action.title) for action in ACTIONS]
+    page = keys_page.PAGE.read_text("utf-8")
+    assert page == keys_page.rewritten(page), "Run: make keys"
+    listed = re.findall(r"^\| `(\w+\.\w+)` \|", page, re.MULTILINE)
+    assert listed == [action.id for action in (*DIALOG_ACTIONS, *ACTIONS)]
