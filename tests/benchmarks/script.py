@@ -38,7 +38,8 @@ class Script:
     def __init__(self, flow: Flow):
         self._packets, self._played = flow.packets, 0
         self._began = datetime.strptime(flow.opening[5:19].decode() + "+0300", "%Y%m%d%H%M%S%z")
-        self._seconds, self._probe, self._trade_ids = 0.0, 0, count(10**8)
+        # Later than any app takes to start, or the first packets would look late.
+        self._seconds, self._probe, self._trade_ids = 120.0, 0, count(10**8)
         self._random = Random(1)
         self._bid = re.findall(rb"DR;1=%b;2=IMKBH;3=([\d.]+)" % SYMBOL.encode(), flow.opening)[-1]
         self.opening = flow.opening + _TRADE_ID.sub(b"", self.probe())

@@ -32,11 +32,10 @@ class StreamIntake:
 
     def feed(self, data: bytes) -> None:
         self._intake.read_clock(self._feed)
-        rest_of_last, whole, start_of_next = self.decoder.cut(data)
-        self._decode(rest_of_last)
+        whole, rest = self.decoder.hand_over(data)
         # Latin-1 gives each byte a character, so that the decoder can be given the same bytes.
         self._take(whole.decode("latin-1"))
-        self._decode(start_of_next)
+        self._decode(rest)
 
     def _take(self, text: str) -> None:
         others: list[str] = []

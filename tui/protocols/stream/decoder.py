@@ -71,11 +71,13 @@ class Decoder:
         """At the end of a file, whose last packet may lack its pipe."""
         return self.feed(b"|")
 
-    def cut(self, data: bytes) -> tuple[bytes, bytes, bytes]:
-        """The end of a packet already begun, then whole packets, then the start of another."""
-        start = data.find(b"|") + 1 if self._pending or self._overlong else 0
+    def hand_over(self, data: bytes) -> tuple[bytes, bytes]:
+        """For a fast path: the whole packets so far, and the rest, which it must feed last."""
+        if self._overlong:
+            return b"", data
+        data, self._pending = self._pending + data, b""
         end = data.rfind(b"|") + 1
-        return data[:start], data[start:end], data[end:]
+        return data[:end], data[end:]
 
     def time_told(self, key: Key, day: date | None, clock: time | None) -> list[FeedTime]:
         """Only the exchange's own markets are sure to be stamped with Istanbul's present."""

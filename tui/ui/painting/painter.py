@@ -15,10 +15,12 @@ from tui.ui.painting.strokes import Strokes
 if TYPE_CHECKING:
     from tui.ui.app import TahtaApp
 
-SHORTEST_FRAME = 1 / 60
+SHORTEST_FRAME = 1 / 100
 MOST_BACKLOG = 0.1
 """Seconds of output that may wait on the link. Beyond it, frames are left out."""
 _ASK_AFTER_SECONDS, _ASK_AFTER_SIGNS = 0.1, 1000
+# The views of one frame arrive one by one.
+_GATHER = 0.001
 _LOOK_AGAIN, _ASK_AGAIN = 0.02, 1.0
 
 
@@ -41,7 +43,7 @@ class Painter:
     def request(self) -> None:
         if self.active and self._due is None:
             wait = self._painted_at + SHORTEST_FRAME - monotonic()
-            self._due = asyncio.get_running_loop().call_later(max(wait, 0), self._take_turn)
+            self._due = asyncio.get_running_loop().call_later(max(wait, _GATHER), self._take_turn)
 
     def _take_turn(self) -> None:
         self._due = None
