@@ -198,6 +198,7 @@ class Campaign:
         yield
         # A broker lists only today's orders, so yesterday's must be audited while it does.
         await self._recover(mend=True)
+        working = [trader.broker.account.working() for trader in self.traders]
         today = self._clock.now().date()
         tomorrow = today + timedelta(days=3 if today.weekday() == 4 else 1)
         self._set_clocks(datetime.combine(today, time(23, 59, 59, 900_000), ISTANBUL))
@@ -206,8 +207,8 @@ class Campaign:
         later = timedelta(minutes=self.faults["midnight"] % 300)
         self._set_clocks(datetime.combine(tomorrow, FIRST_MORNING.timetz()) + later)
         self._sim.market.follow_calendar()
-        for trader in self.traders:
-            trader.start_day()
+        for trader, orders in zip(self.traders, working, strict=True):
+            trader.start_day(orders)
 
     def _set_clocks(self, moment):
         self._clock.move_to(moment)

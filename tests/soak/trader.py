@@ -98,12 +98,9 @@ class Trader:
                     result, commands.OrderResult
                 )
 
-    def start_day(self):
+    def start_day(self, worked_last_night):
         self._taken.clear()
-        today, orders = self._market.today, self.broker.account.orders
-        self._expired_overnight = {
-            one.id for one in orders if one.listed_on == today and not one.remaining
-        }
+        self._expired_overnight = {one.id for one in worked_last_night if not one.remaining}
         self.broker.account.cash = self.broker.account.collateral = Decimal(10**7)
 
     def check_nothing_is_doubled(self):
