@@ -1,20 +1,29 @@
-from collections.abc import AsyncIterator, Callable
-from contextlib import asynccontextmanager
+import gc
+from collections.abc import Callable, Iterator
+from functools import partial
 from typing import Any
 
 import pytest
 
 from tests.ui.fake import FakeApi
-from tests.ui.trader import Trader
+from tests.ui.scalper import at_the_ladder
+from tests.ui.trader import running
 from tui.ui import keyboard
-from tui.ui.app import TahtaApp
-from tui.ui.options import TerminalOptions
 
 
 @pytest.fixture(autouse=True)
 def patient_keyboard(monkeypatch: pytest.MonkeyPatch) -> None:
     """A busy test machine is not a stalled link."""
     monkeypatch.setattr(keyboard, "LONGEST_GAP", 60.0)
+
+
+@pytest.fixture(autouse=True)
+def rare_collections() -> Iterator[None]:
+    """At Python's own threshold, each app's widgets set off walks of the whole test process."""
+    usual = gc.get_threshold()
+    gc.set_threshold(50_000)
+    yield
+    gc.set_threshold(*usual)
 
 
 @pytest.fixture
@@ -24,12 +33,9 @@ def api() -> FakeApi:
 
 @pytest.fixture
 def terminal(api: FakeApi) -> Callable[..., Any]:
-    @asynccontextmanager
-    async def run(size: tuple[int, int] = (80, 24), **options: Any) -> AsyncIterator[Trader]:
-        app = TahtaApp(api, TerminalOptions(**options))
-        async with app.run_test(size=size):
-            trader = Trader(app)
-            await trader.settle()
-            yield trader
+    return partial(running, api)
 
-    return run
+
+@pytest.fixture
+def scalping(make_rig: Callable[..., Any]) -> Callable[..., Any]:
+    return partial(at_the_ladder, make_rig)

@@ -1,6 +1,6 @@
 """Exporting from the keyboard, with the simulator's broker at the other end."""
 
-from tests.ui.test_real_engine import terminal_on
+from tests.ui.trader import terminal_on
 
 
 async def test_each_table_is_saved_from_its_pane_and_the_choices_are_kept(make_rig, tmp_path):

@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import pytest
 
-from tests.ui.test_ladder_trading import scalping  # noqa: F401
 from tui.api import commands
 from tui.ui.keyboard import LONGEST_SILENCE
 
@@ -27,7 +26,7 @@ async def test_a_confirmation_does_not_outlast_a_silence(terminal, api, hidden):
         assert bool(api.sent(commands.Confirm)) is not hidden
 
 
-async def test_a_ladder_does_not_stay_armed_through_a_silence(scalping):  # noqa: F811
+async def test_a_ladder_does_not_stay_armed_through_a_silence(scalping):
     async with scalping() as scalper:
         scalper.app.options = replace(scalper.app.options, link_is_hidden=True)
         fall_silent(scalper.app)

@@ -1,100 +1,14 @@
 """An armed ladder, from the key to the simulator's broker."""
 
 import re
-from contextlib import asynccontextmanager
-from dataclasses import replace
 from decimal import Decimal as D
 from time import monotonic
 
 import pytest
-from textual import events
-from textual.geometry import Offset
 
 from tests.rig import BROKERS, until
-from tests.ui.trader import Trader
+from tests.ui.trader import running
 from tui.domain.orders import Side
-from tui.ui.app import TahtaApp
-from tui.ui.options import TerminalOptions
-from tui.ui.panes.ladder import arming, trading
-
-
-class Scalper(Trader):
-    """At a terminal that answers pings, and with a pause before each key."""
-
-    def __init__(self, app, rig):
-        super().__init__(app)
-        self.rig, self.answers = rig, True
-        self.ladder = app.panes.named["ladder"]
-        app.echo._write = self._answer
-
-    def _answer(self, question):
-        if self.answers:
-            column = int(re.search(r";(\d+)H", question)[1])
-            self.app.post_message(events.CursorPosition(column - 1, 1))
-
-    async def tap(self, *keys):
-        for key in keys:
-            self._pause()
-            await self.press(key)
-
-    def _pause(self):
-        keyboard = self.app.keyboard
-        keyboard.latest = replace(keyboard.latest, time=monotonic() - 2 * arming.HELD_DOWN)
-
-    async def arm(self):
-        self.app.echo.answered_for = None
-        await self.tap("f9")
-        await self.until(lambda: "ARMED" in self.screen and self.app.echo.answered_for)
-        await self.until(lambda: self.app.panes.focused.view.steps)
-
-    async def go_to(self, price):
-        for _step in range(40):
-            if f"{price}" in self.cursor_row:
-                return
-            await self.tap("up" if D(price) > self.app.panes.focused.cursor else "down")
-        raise AssertionError(self.screen)
-
-    async def drag(self, column, start, end=None, button=1):
-        self._pause()
-        self.ladder.shaped_at -= trading.STEADY
-        x = self.ladder.grid.spans[column][0] + 2
-        lines = self.pane("ladder").splitlines()
-        for kind, price in ((events.MouseDown, start), (events.MouseUp, end or start)):
-            y = next(y for y, line in enumerate(lines[2:], 2) if price in line)
-            at = self.ladder.area.offset + Offset(x, y)
-            self.app.post_message(kind(None, *at, 0, 0, button, False, False, False))
-        await self.settle()
-
-    @property
-    def open_orders(self):
-        return sorted(
-            (order.terms.side.value, order.terms.quantity, f"{order.terms.price:.2f}")
-            for order in self.rig.account.orders.values()
-            if order.status == "working"
-        )
-
-    async def works(self, *orders):
-        await self.until(lambda: self.open_orders == sorted(orders))
-        await self.until(lambda: "…" not in self.pane("ladder"))
-
-
-@pytest.fixture
-def scalping(make_rig):
-    @asynccontextmanager
-    async def at_the_ladder(symbol="GARAN", broker="matriks", *, armed=True, small=False, **setup):
-        rig = await make_rig(broker, **setup)
-        app = TahtaApp(rig.engine, TerminalOptions(symbol, account=broker))
-        async with app.run_test(size=(80, 24) if small else (200, 55)):
-            scalper = Scalper(app, rig)
-            await scalper.sees(f"{rig.name} LIVE")
-            await scalper.press(*("l" if small else "lz"))
-            await scalper.until(lambda: scalper.cursor_row and not scalper.ladder.is_moving)
-            if armed:
-                await scalper.arm()
-            yield scalper
-        assert app.crash is None
-
-    return at_the_ladder
 
 
 @pytest.mark.parametrize("broker", BROKERS)
@@ -142,7 +56,7 @@ async def test_unarmed_keys_lead_to_a_confirmation(scalping):
 async def test_a_key_held_down_sends_one_order(scalping):
     async with scalping() as scalper:
         await scalper.go_to("66.00")
-        scalper._pause()
+        scalper.pause()
         start = monotonic()
         for delay in (0, 0.5, 0.53, 0.56, 0.59):
             scalper.hit("+", start + delay)
@@ -293,9 +207,7 @@ async def test_an_order_line_trades_on_paper_and_reaches_no_broker(make_rig):
     rig = await make_rig("matriks", start=False)
     rig.config["accounts"]["practice"] = {"kind": "paper"}
     await rig.start(wait=False)
-    app = TahtaApp(rig.engine, TerminalOptions("GARAN", account="practice"))
-    async with app.run_test(size=(80, 24)):
-        trader = Trader(app)
+    async with running(rig.engine, symbol="GARAN", account="practice") as trader:
         await trader.sees("66.15", "practice PAPER")
         await until(lambda: rig.store.accounts["practice"].loaded)
         await trader.enter_line("buy 10 garan ask")

@@ -3,13 +3,11 @@
 import pytest
 from rich.cells import cell_len
 
-from tests.ui.trader import Trader
+from tests.ui.trader import running
 from tui.api import commands
 from tui.protocols.stream.decoder import Decoder as StreamDecoder
 from tui.protocols.tip.decoder import Decoder as TipDecoder
 from tui.sim.faults import Fault
-from tui.ui.app import TahtaApp
-from tui.ui.options import TerminalOptions
 from tui.ui.spans import wrap
 
 SENT = "[b]{0}\x1b[2J\x07漢😀[/] " + "字" * 60 + " END"
@@ -34,14 +32,12 @@ async def test_a_name_a_story_and_a_refusal_show_as_text(make_rig, monkeypatch, 
     rig.store.market.apply("stream", StreamDecoder().feed(packets.encode()))
     rig.store.market.apply("stream", TipDecoder().read([story.encode()]))
     rig.broker.faults.add(Fault.REFUSE, on="place")
-    app = TahtaApp(rig.engine, TerminalOptions("GARAN"))
-    async with app.run_test(size=size):
-        trader = Trader(app)
+    async with running(rig.engine, size, symbol="GARAN") as trader:
 
         async def shows(*keys, whole=False):
             await trader.press(*keys)
             await trader.sees(SHOWN)
-            assert_keeps_its_shape(app)
+            assert_keeps_its_shape(trader.app)
             if whole:
                 await trader.until(lambda: trader.dialog.count("字") >= 60)
                 assert "END" in trader.dialog
@@ -53,11 +49,10 @@ async def test_a_name_a_story_and_a_refusal_show_as_text(make_rig, monkeypatch, 
         await shows("enter", whole=True)
         await trader.press("escape", "1", "t", "z")
         await trader.sees("漢字")
-        assert_keeps_its_shape(app)
+        assert_keeps_its_shape(trader.app)
         assert (await rig.send("buy 1 GARAN 65")).order.status == "rejected"
         await shows("z", "o", "z")
         await shows("f7", whole=True)
-    assert app.crash is None
 
 
 def test_wide_text_wraps_by_the_cells_that_it_takes():

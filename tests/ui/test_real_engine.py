@@ -1,22 +1,8 @@
 """The keyboard at one end, and the simulator's broker at the other."""
 
-from contextlib import asynccontextmanager
-
 from tests.rig import until
-from tests.ui.trader import Trader
+from tests.ui.trader import terminal_on
 from tui.sim.faults import Fault
-from tui.ui.app import TahtaApp
-from tui.ui.options import TerminalOptions
-
-
-@asynccontextmanager
-async def terminal_on(rig, *first_sight):
-    app = TahtaApp(rig.engine, TerminalOptions("GARAN"))
-    async with app.run_test(size=(80, 24)):
-        trader = Trader(app)
-        await trader.sees(*first_sight or ["66.15"], f"{rig.name} LIVE")
-        yield trader
-    assert app.crash is None
 
 
 async def send(trader, line):

@@ -7,7 +7,7 @@ from decimal import Decimal
 import pytest
 
 from tests.rig import until
-from tests.ui.test_real_engine import terminal_on
+from tests.ui.trader import terminal_on
 from tui.api.studies.chart import Chart
 from tui.domain.events import Quoted
 

@@ -9,15 +9,13 @@ from pathlib import Path
 import pytest
 
 from tests.ui import views
-from tests.ui.trader import Trader
+from tests.ui.trader import running
 from tui.domain import formats
 from tui.domain.members import MEMBERS
 from tui.domain.text import use_translations
 from tui.system.translations import use_language
 from tui.ui.actions import ACTIONS
-from tui.ui.app import TahtaApp
 from tui.ui.layouts.slots import PANES
-from tui.ui.options import TerminalOptions
 
 # With no dialog open, each of these only shows something.
 TOUR = [
@@ -106,9 +104,8 @@ def test_numbers_are_written_as_turks_write_them(turkish):
 
 async def test_a_warrant_is_found_bought_protected_and_watched_at_eighty_wide(make_rig, turkish):
     rig = await make_rig("algolab")
-    app = TahtaApp(rig.engine, TerminalOptions("GARAN"))
-    async with app.run_test(size=(80, 24)):
-        trader = Trader(app)
+    async with running(rig.engine, symbol="GARAN") as trader:
+        app = trader.app
         await trader.sees("algolab GERÇEK", "Takip · Ana", "66,15")
         await trader.press("2")
         await trader.sees("GARAN varantları", "Kaldıraç", "Makas", "Erime", "Delta", "Teorik fiyat")

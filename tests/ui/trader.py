@@ -1,13 +1,17 @@
 """Works the screen as a user does: by keys, reading only what is drawn."""
 
 import asyncio
-from collections.abc import Callable
+from collections.abc import AsyncIterator, Callable
+from contextlib import asynccontextmanager
 from time import monotonic
+from typing import Any
 
 from textual import events
 
+from tui.api.base import Api
 from tui.ui.app import TahtaApp
 from tui.ui.dialogs.stack import GUARD_SECONDS
+from tui.ui.options import TerminalOptions
 
 
 class Trader:
@@ -78,3 +82,23 @@ class Trader:
     def cursor_row(self) -> str:
         rows = self.pane(self.app.panes.focused.slot).splitlines()
         return next((row for row in rows if "▸" in row), "")
+
+
+@asynccontextmanager
+async def running(
+    api: Api, size: tuple[int, int] = (80, 24), **options: Any
+) -> AsyncIterator[Trader]:
+    app = TahtaApp(api, TerminalOptions(**options))
+    async with app.run_test(size=size):
+        trader = Trader(app)
+        await trader.settle()
+        yield trader
+    assert app.crash is None
+
+
+@asynccontextmanager
+async def terminal_on(rig: Any, *first_sight: str) -> AsyncIterator[Trader]:
+    """With a real engine behind it."""
+    async with running(rig.engine, symbol="GARAN") as trader:
+        await trader.sees(*first_sight or ["66.15"], f"{rig.name} LIVE")
+        yield trader
