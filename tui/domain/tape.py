@@ -98,12 +98,8 @@ class Tape:
         self.revisions += 1
 
     def add(self, trade: Traded, time: datetime | None, feed: str = "") -> None:
-        price, quantity, side, usual = (
-            trade.price,
-            trade.quantity,
-            trade.aggressor,
-            self._usual_size,
-        )
+        price, quantity, side = trade.price, trade.quantity, trade.aggressor
+        usual = self._usual_size
         large = self.count >= FEWEST_TO_JUDGE_SIZE and quantity >= LARGE_MULTIPLE * usual
         count = self.count = self.count + 1
         self.newest += 1

@@ -3,6 +3,7 @@
 import asyncio
 from collections.abc import Coroutine
 from contextlib import aclosing, suppress
+from time import monotonic
 from typing import Any
 
 from rich.console import RenderableType
@@ -15,7 +16,17 @@ from textual.screen import Screen
 
 from tui.api.accounts import AccountRow, Overview, OverviewView, Preferences, PreferencesView
 from tui.api.base import Api, EngineLost, Topic, V
-from tui.api.commands import Command, Result, SetPreference
+from tui.api.commands import (
+    Cancel,
+    CancelAll,
+    Command,
+    Confirm,
+    Flatten,
+    Move,
+    Result,
+    Send,
+    SetPreference,
+)
 from tui.api.market import Watchlist
 from tui.domain.reports import Severity
 from tui.domain.text import _, fold
@@ -46,6 +57,9 @@ from tui.ui.themes import DEFAULT_THEME, load_theme
 from tui.ui.workspace import Workspace
 
 LAST_SAVE_SECONDS = 2.0
+HEAD_START = 0.012
+"""Drawing waits this long for an order to leave, since the two threads would take turns."""
+_FOR_THE_BROKER = Confirm, Send, Move, Flatten, Cancel, CancelAll
 
 
 class TahtaApp(App[None], inherit_bindings=False):
@@ -74,6 +88,7 @@ class TahtaApp(App[None], inherit_bindings=False):
         self.crash: BaseException | None = None
         self.typed = False
         """The action under way came from a printable key, which a paste could have sent."""
+        self.draws_from = 0.0
         self.kept = Kept()
         self.echo = Echo(self.write)
         self.painter = Painter(self, active=driver_class is not None)
@@ -229,6 +244,8 @@ class TahtaApp(App[None], inherit_bindings=False):
 
     async def submit(self, command: Command) -> Result:
         """Once only. The loss of the engine comes back as a refusal of cause UNKNOWN."""
+        if isinstance(command, _FOR_THE_BROKER) and monotonic() > self.draws_from + HEAD_START:
+            self.draws_from = monotonic() + HEAD_START
         try:
             return await self.api.submit(command)
         except EngineLost:

@@ -1,6 +1,7 @@
 """The line-API widget under everything on screen."""
 
 import asyncio
+from time import monotonic
 from typing import TYPE_CHECKING
 
 from rich.segment import Segment
@@ -54,6 +55,9 @@ class Canvas(Widget):
             asyncio.get_running_loop().call_soon(self._draw_changes)
 
     def _draw_changes(self) -> None:
+        if (wait := self.terminal.draws_from - monotonic()) > 0:
+            asyncio.get_running_loop().call_later(wait, self._draw_changes)
+            return
         self._draw_due = False
         if not self.terminal.is_running:
             return
