@@ -139,6 +139,9 @@ class Campaign:
             getattr(proxy, kind)()
         yield
         if kind == "stall" and (self.faults[kind] == 1 or self._chance.random() < 0.3):
+            # The round's other fault may have ended, and healed them.
+            for proxy in proxies:
+                proxy.stall()
             await self._until(lambda: self._shown_live(names))
             self.counts["stalls held until they showed"] += 1
         for proxy in proxies:
