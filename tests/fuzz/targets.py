@@ -14,7 +14,8 @@ from tests.protocols.tip.test_messages import FIGURES
 from tests.store.market_rig import THURSDAY
 from tui.connections.matriks import enquiries
 from tui.connections.reels.capture import play_capture
-from tui.connections.reels.recording import RecordedClock, play_recording
+from tui.connections.reels.clock import RecordedClock
+from tui.connections.reels.recording import play_recording
 from tui.connections.reels.survey import first_symbols, heading_of
 from tui.domain import order_line
 from tui.domain.broker import Holding, OrderReport

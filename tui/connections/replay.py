@@ -1,4 +1,7 @@
-"""Plays a recording or a capture into the store: pause, step, speed and jumps forward."""
+"""Plays a recording or a capture into the store: pause, step, speed and jumps forward.
+
+Every engine imports this, so the readers of all the protocols are imported only for a replay.
+"""
 
 import asyncio
 from collections.abc import Awaitable, Callable, Iterator
@@ -6,9 +9,7 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 from pathlib import Path
 
-from tui.connections.reels.capture import play_capture
-from tui.connections.reels.recording import RecordedClock, play_recording
-from tui.connections.reels.survey import first_symbols, heading_of
+from tui.connections.reels.clock import RecordedClock
 from tui.domain.moments import END, read_moment
 from tui.domain.reports import LinkState
 from tui.domain.text import _, clean
@@ -31,6 +32,8 @@ _WAS_FLOWING = (LinkState.UP, LinkState.LAGGING, LinkState.CATCHING_UP)
 
 def check_capture(path: Path) -> tuple[str, ...]:
     """The first symbols in the file."""
+    from tui.connections.reels.survey import first_symbols
+
     with unpacked(path) as source:
         return first_symbols(source)
 
@@ -126,6 +129,10 @@ class ReplayFeed:
             raise damaged(source.name) from None
 
     def _reel(self, source: Unpacked) -> Iterator[float]:
+        from tui.connections.reels.capture import play_capture
+        from tui.connections.reels.recording import play_recording
+        from tui.connections.reels.survey import heading_of
+
         if heading_of(source):
             return play_recording(source, self._store, self._links, self._clock)
         first_symbols(source)
@@ -186,6 +193,8 @@ class ReplayFeed:
 
 def _feeds_in(path: Path) -> list[str]:
     """Empty for a capture, or for a file whose fault playing it will show."""
+    from tui.connections.reels.survey import heading_of
+
     try:
         with unpacked(path) as source:
             heading = heading_of(source)

@@ -17,13 +17,11 @@ from tui.system.config import AccountConfig, AlgoLabConfig, MatriksConfig, Paper
 from tui.system.tasks import Tasks
 from tui.trading.account_desk import AccountDesk
 from tui.trading.desk import Desk
-from tui.trading.paper.account import PaperAccount
-from tui.trading.paper.records import Records
-from tui.trading.paper.timing import PaperTiming
 
 if TYPE_CHECKING:
     from tui.connections.algolab import session as algolab
     from tui.connections.algolab.push_socket import PushSocket
+    from tui.trading.paper.account import PaperAccount
 
 
 class Brokers:
@@ -53,6 +51,10 @@ class Brokers:
             paper.close()
 
     def _paper(self, name: str, config: PaperConfig) -> Broker:
+        from tui.trading.paper.account import PaperAccount
+        from tui.trading.paper.records import Records
+        from tui.trading.paper.timing import PaperTiming
+
         file = PaperFile(paper_path(self._options.state, name))
         records = Records(file, self._store, config.cash, config.commission / Decimal(100))
         self._papers.append(PaperAccount(name, self._store, records, PaperTiming()))

@@ -1,10 +1,10 @@
 """The configured feeds, each started when it is first needed."""
 
 import asyncio
+from typing import TYPE_CHECKING
 
 from tui.connections.replay import CaptureError, RecordedClock, ReplayFeed, check_capture
 from tui.connections.stream import StreamFeed
-from tui.connections.tip.feed import TipFeed
 from tui.domain.text import _, clean
 from tui.engine.options import EngineOptions
 from tui.protocols.stream.requests import ALL_MARKETS
@@ -13,6 +13,9 @@ from tui.system.config import StreamConfig, TipConfig, read_endpoint
 from tui.system.config_file import ConfigError
 from tui.system.secrets import Secret
 from tui.system.tasks import Tasks
+
+if TYPE_CHECKING:
+    from tui.connections.tip.feed import TipFeed
 
 __all__ = ["CaptureError", "Feeds", "check_capture"]
 
@@ -75,7 +78,9 @@ def _stream_feed(
     )
 
 
-def _tip_feed(name: str, config: TipConfig, store: Store, options: EngineOptions) -> TipFeed:
+def _tip_feed(name: str, config: TipConfig, store: Store, options: EngineOptions) -> "TipFeed":
+    from tui.connections.tip.feed import TipFeed
+
     sources = config.password, config.password_env, config.password_command
     return TipFeed(
         name,

@@ -2,48 +2,22 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from datetime import datetime
 from typing import Protocol
 
 from tui.connections.reels.capture import by_their_own_times
+from tui.connections.reels.clock import RecordedClock
 from tui.connections.tip.receivers import AnalyticsReceiver, MarketReceiver
 from tui.connections.tip.timing import TipTiming
 from tui.domain.json_rows import Unreadable
 from tui.domain.reports import LinkState
-from tui.domain.rules import ISTANBUL
 from tui.domain.text import _
 from tui.protocols.algolab.pushes import read_push
-from tui.protocols.recording.format import MICROSECONDS, DamagedError, Entry, FeedKind, Kind, Reader
+from tui.protocols.recording.format import DamagedError, Entry, FeedKind, Kind, Reader
 from tui.protocols.stream import decoder as stream
 from tui.protocols.tip import decoder as tip
 from tui.store.links import LinkWriter
 from tui.store.store import Store
-from tui.system.clock import Clock
 from tui.system.unpacking import Unpacked
-
-
-class RecordedClock(Clock):
-    """The recording machine's clock, as it read when the latest entry arrived."""
-
-    def __init__(self, otherwise: Clock) -> None:
-        self._otherwise = otherwise
-        self._at: int | None = None
-        self._seconds = 0.0
-
-    def seconds_until(self, at: int) -> float:
-        return 0.0 if self._at is None else max(at - self._at, 0) / MICROSECONDS
-
-    def move_to(self, at: int) -> None:
-        self._seconds += self.seconds_until(at)
-        self._at = at
-
-    def monotonic(self) -> float:
-        return self._otherwise.monotonic() if self._at is None else self._seconds
-
-    def now(self) -> datetime:
-        if self._at is None:
-            return self._otherwise.now()
-        return datetime.fromtimestamp(self._at / MICROSECONDS, ISTANBUL)
 
 
 class _Player(Protocol):

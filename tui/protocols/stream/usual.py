@@ -92,8 +92,16 @@ def greeks(fields: str) -> Greeks:
 
 
 # Once a pattern has bounded a number and found no sign, these do all that the readers would.
-_PLAIN: dict[object, Callable[[str], Figure]] = {values.size: int, values.amount: Decimal}
+_PLAIN: dict[object, Callable[[str], Figure]] = {
+    values.size: int,
+    values.amount: Decimal,
+    values.signed: Decimal,
+    values.price: lambda value: Decimal(value) or None,
+    values.time_of_day: TIMES.__getitem__,
+}
 _UNSIGNED = {tag: (name, _PLAIN.get(read, read)) for tag, (name, read) in QUOTE_TAGS.items()}
+# The last price will be looked up, and only a remembered one has its hash ready.
+_UNSIGNED["3"] = QUOTE_TAGS["3"]
 
 
 def figures(fields: str) -> dict[str, Figure] | None:
