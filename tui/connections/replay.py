@@ -131,7 +131,7 @@ class ReplayFeed:
     def _reel(self, source: Unpacked) -> Iterator[float]:
         from tui.connections.reels.capture import play_capture
         from tui.connections.reels.recording import play_recording
-        from tui.connections.reels.survey import heading_of
+        from tui.connections.reels.survey import first_symbols, heading_of
 
         if heading_of(source):
             return play_recording(source, self._store, self._links, self._clock)
