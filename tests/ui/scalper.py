@@ -10,7 +10,8 @@ from textual import events
 from textual.geometry import Offset
 
 from tests.ui.trader import Trader, running
-from tui.ui.panes.ladder import arming, trading
+from tui.ui.keymap import HELD_DOWN
+from tui.ui.panes.ladder import trading
 
 
 class Scalper(Trader):
@@ -34,7 +35,7 @@ class Scalper(Trader):
 
     def pause(self):
         keyboard = self.app.keyboard
-        keyboard.latest = replace(keyboard.latest, time=monotonic() - 2 * arming.HELD_DOWN)
+        keyboard.latest = replace(keyboard.latest, time=monotonic() - 2 * HELD_DOWN)
 
     async def arm(self):
         self.app.echo.answered_for = None
@@ -50,6 +51,8 @@ class Scalper(Trader):
         raise AssertionError(self.screen)
 
     async def drag(self, column, start, end=None, button=1):
+        # Textual routes the mouse by its own layout, which follows a zoom a frame late.
+        await self.until(lambda: self.ladder.region == self.ladder.area)
         self.pause()
         self.ladder.shaped_at -= trading.STEADY
         x = self.ladder.grid.spans[column][0] + 2

@@ -13,7 +13,7 @@ from tui.domain.reports import Alarm
 from tui.ui import keyboard
 from tui.ui.actions import ACTIONS
 from tui.ui.grid import Column, Grid
-from tui.ui.keymap import Keymap
+from tui.ui.keymap import Keymap, Press
 from tui.ui.layouts.slots import PANES
 from tui.ui.spans import width_of
 
@@ -95,6 +95,37 @@ async def test_an_unbracketed_paste_cannot_confirm(terminal, api):
         assert api.sent(commands.PreviewOrder)[0].line == LINE
         trader.hit("enter", shown + 0.6)
         await trader.until(lambda: api.sent(commands.Confirm))
+
+
+@pytest.mark.parametrize(("delay", "interval"), [(0.5, 0.033), (0.66, 0.04), (0.5, 0.09)])
+async def test_an_enter_held_down_on_the_order_line_does_not_confirm(
+    terminal, api, delay, interval
+):
+    async with terminal() as trader:
+        await trader.enter_line(LINE)
+        await trader.sees("Confirm order")
+        pressed = trader.app.keyboard.last_press
+        for repeat in range(5):
+            trader.hit("enter", pressed + delay + repeat * interval)
+        await trader.settle()
+        await trader.until(lambda: not trader.app.dialogs.is_in_doubt)
+        assert "Confirm order" in trader.dialog and not api.sent(commands.Confirm)
+        trader.hit("enter", pressed + 3)
+        await trader.settle()
+        assert len(api.sent(commands.Confirm)) == 1
+
+
+async def test_an_enter_that_may_be_a_repeat_is_dropped_with_its_confirmation(terminal, api):
+    async with terminal() as trader:
+        await trader.enter_line(LINE)
+        await trader.sees("Confirm order")
+        dialogs = trader.app.dialogs
+        dialogs.press(Press("enter", dialogs.top.shown_at + 0.5), 0.5, again=True)
+        assert dialogs.is_in_doubt
+        dialogs.close_confirmations()
+        await trader.until(lambda: not dialogs.is_in_doubt)
+        await trader.settle()
+        assert not api.sent(commands.Confirm)
 
 
 async def test_a_bracketed_paste_is_text_and_never_keys(terminal, api):

@@ -11,6 +11,7 @@ from textual import events
 from tui.api.base import Api
 from tui.ui.app import TahtaApp
 from tui.ui.dialogs.stack import GUARD_SECONDS
+from tui.ui.keymap import HELD_DOWN
 from tui.ui.options import TerminalOptions
 
 
@@ -21,6 +22,8 @@ class Trader:
     async def settle(self) -> None:
         for _turn in range(12):
             await asyncio.sleep(0)
+        # Drawing is put off while an order leaves.
+        await self.until(lambda: not any(canvas._draw_due for canvas in self.app.canvases))
 
     def hit(self, key: str, time: float | None = None) -> None:
         """Without giving the screen time to answer, as in a paste."""
@@ -41,10 +44,10 @@ class Trader:
         await self.press("enter")
 
     async def press_after_reading(self, *keys: str) -> None:
-        """As if the dialog had been in sight for longer than its guard."""
+        """As if the dialog had been in sight for longer than its guard, with no key down."""
         await self.until(lambda: self.app.dialogs.top and self.app.dialogs.top.shown_at)
         self.app.dialogs.top.shown_at -= GUARD_SECONDS
-        self.app.keyboard.last_press -= GUARD_SECONDS
+        self.app.keyboard.last_press -= HELD_DOWN
         await self.press(*keys)
 
     async def until(self, condition: Callable[[], object], seconds: float = 10) -> None:

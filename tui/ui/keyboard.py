@@ -66,7 +66,7 @@ class Keyboard:
                 dialog.close()
                 terminal.perform(action)
             else:
-                terminal.dialogs.press(usual, since_last)
+                terminal.dialogs.press(usual, since_last, again=press.key == self.previous.key)
         elif terminal.command_line.is_open:
             if not terminal.command_line.press(usual) and action and action.scope == "app":
                 terminal.perform(action)

@@ -12,6 +12,8 @@ from tui.ui.dialog_keys import BY_DEFAULT, DIALOG_ACTIONS, NEEDED
 from tui.ui.errors import OptionsError, suggestion
 from tui.ui.spans import Line
 
+# A key that is held down repeats after up to a second, and cannot be told from a second press.
+HELD_DOWN = 1.1
 _LABELS = {
     "up": "↑", "down": "↓", "left": "←", "right": "→", "escape": "Esc", "delete": "Del",
     "insert": "Ins", "pageup": "PgUp", "pagedown": "PgDn", "space": N_("Space"),

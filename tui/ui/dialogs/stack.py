@@ -3,6 +3,7 @@
 They are not Textual screens: under a modal screen, each tick of the market repaints everything.
 """
 
+import asyncio
 from time import monotonic
 from typing import TYPE_CHECKING
 
@@ -11,7 +12,7 @@ from textual.geometry import Region
 from tui.ui.canvas import Canvas
 from tui.ui.dialogs.base import Dialog
 from tui.ui.frame import frame, label_room
-from tui.ui.keymap import Press
+from tui.ui.keymap import HELD_DOWN, Press
 from tui.ui.spans import Line, gap, leading, under
 
 if TYPE_CHECKING:
@@ -19,13 +20,19 @@ if TYPE_CHECKING:
 
 GUARD_SECONDS = 0.3
 # Closer than this to the key before, Enter comes from a paste or a key that is held down.
-REPEAT_SECONDS = 0.06
+REPEAT_SECONDS = 0.12
 
 
 class DialogStack(Canvas):
     def __init__(self, terminal: "TahtaApp") -> None:
         super().__init__(terminal)
         self.stack: list[Dialog] = []
+        self._doubted: asyncio.Task[None] | None = None
+
+    @property
+    def is_in_doubt(self) -> bool:
+        """An Enter waits to see whether it was the first repeat of a key that is held down."""
+        return self._doubted is not None and not self._doubted.done()
 
     @property
     def top(self) -> Dialog | None:
@@ -48,17 +55,31 @@ class DialogStack(Canvas):
             self.close(dialog)
         return bool(confirmations)
 
-    def press(self, press: Press, since_last: float) -> None:
+    def press(self, press: Press, since_last: float, *, again: bool) -> None:
+        """`again` says that the key before was the same."""
         dialog = self.stack[-1]
+        if self._doubted is not None:
+            self._doubted.cancel()
         if dialog.guarded:
             if dialog.shown_at is None or press.time < dialog.shown_at + GUARD_SECONDS:
                 return
-            if dialog.confirms and press.key == "enter" and since_last < REPEAT_SECONDS:
-                return
+            if dialog.confirms and press.key == "enter":
+                if since_last < REPEAT_SECONDS:
+                    return
+                if again and since_last < HELD_DOWN:
+                    self._doubted = self.terminal.spawn(self._press_if_alone(dialog, press))
+                    return
         if press.key == "escape":
             self.close(dialog)
         else:
             dialog.press(press)
+
+    async def _press_if_alone(self, dialog: Dialog, press: Press) -> None:
+        """The first repeat comes after the guard has ended, and only the next gives it away."""
+        await asyncio.sleep(REPEAT_SECONDS)
+        if dialog is self.top:
+            dialog.press(press)
+            self.terminal.redraw()
 
     def draw(self) -> list[Line]:
         for covered in self.stack[:-1]:

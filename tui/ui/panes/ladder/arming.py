@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 from tui.domain.reports import LinkState, Severity
 from tui.domain.text import _
-from tui.ui.keymap import Press
+from tui.ui.keymap import HELD_DOWN, Press
 from tui.ui.panes.ladder.book import BookPane
 
 if TYPE_CHECKING:
@@ -13,8 +13,6 @@ if TYPE_CHECKING:
 
 PING_EVERY = 0.2
 LATE = 1.0
-# A key that is held down repeats after up to a second, and cannot be told from a second press.
-HELD_DOWN = 1.1
 HELD_DOWN_FOR_MOVES = 0.12
 # Keys this close together come from a paste, or from a link that has saved them up.
 TOGETHER = 0.025
