@@ -26,6 +26,24 @@ async def test_one_key_buys_moves_and_cancels_at_the_cursor(scalping, broker):
         assert len(scalper.rig.broker.account.orders) == 1
 
 
+async def test_a_move_takes_the_order_at_the_cursor_and_not_one_that_was_there(scalping):
+    async with scalping() as scalper:
+        await scalper.go_to("65.95")
+        await scalper.tap("+")
+        await scalper.works(("buy", 1, "65.95"))
+        await scalper.until(lambda: "B 1 " in scalper.cursor_row)
+        await scalper.tap("K")
+        await scalper.works(("buy", 1, "66.00"))
+        await scalper.until(lambda: re.search(r"B 1 .*66\.00", scalper.cursor_row))
+        (first,) = scalper.rig.account.orders.values()
+        await scalper.rig.amend(first, "65.80")
+        await scalper.tap("n", "+")
+        await scalper.works(("buy", 1, "65.80"), ("buy", 10, "66.00"))
+        await scalper.until(lambda: "B 10 " in scalper.cursor_row)
+        await scalper.tap("K")
+        await scalper.works(("buy", 1, "65.80"), ("buy", 10, "66.05"))
+
+
 async def test_joining_and_cancelling_a_side_or_all(scalping):
     async with scalping("THYAO") as scalper:
         bid, ask = ("buy", 1, "312.00"), ("sell", 1, "312.25")

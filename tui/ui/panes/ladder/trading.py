@@ -1,6 +1,7 @@
 """The ladder's orders. Armed, a key acts at once; otherwise it leads to a confirmation."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from decimal import Decimal
 from functools import partial
 from time import monotonic
@@ -37,12 +38,20 @@ STEADY = 0.3
 _LEFT_BUTTON, _RIGHT_BUTTON = 1, 3
 
 
+@dataclass
+class _Carried:
+    """The order last moved and where to. The next move takes it on, even past other orders."""
+
+    order: str
+    price: Decimal
+    arrived: bool = False
+
+
 class LadderPane(BookPane):
     def __init__(self, terminal: "TahtaApp", slot: str) -> None:
         super().__init__(terminal, slot)
         self.arming = Arming(terminal, self)
-        self._carried: tuple[str, Decimal] | None = None
-        """The order last moved and where to, which the view may not show yet."""
+        self._carried: _Carried | None = None
         self._grabbed: tuple[LadderRow, str | None] | None = None
         self._shape: tuple[object, ...] = ()
         self.shaped_at = 0.0
@@ -84,6 +93,21 @@ class LadderPane(BookPane):
         super().start_over()
         self._carried = self._grabbed = None
         self.arming.disarm(_("the symbol or the account changed"))
+
+    def view_changed(self) -> None:
+        super().view_changed()
+        if (carried := self._carried) is None:
+            return
+        rows = (row for row in self.rows() if row.price == carried.price)
+        if any(own.id == carried.order for row in rows for own in row.mine):
+            carried.arrived = True
+        elif carried.arrived:
+            # It has trailed, or was amended elsewhere, and is no longer what the cursor is on.
+            self._carried = None
+
+    def move(self, places: int) -> None:
+        self._carried = None
+        super().move(places)
 
     def trade(self, side: Side) -> bool:
         if self.arming.is_on:
@@ -208,11 +232,7 @@ class LadderPane(BookPane):
         """By a tick, or by a row when ticks are grouped. The cursor goes along."""
         if self.view is None or self.is_moving or (row := self.current) is None:
             return
-        own = _newest(row)
-        carried = self._carried[0] if self._carried and self._carried[1] == row.price else None
-        if carried and not self._is_open(carried):
-            carried = None
-        if not (order := carried or (own and own.id)):
+        if (order := self._order_to_move(row)) is None:
             self.terminal.say(_("You have no order at this price."))
             return
         if self.arming.is_on and not self.arming.admits(HELD_DOWN_FOR_MOVES):
@@ -227,14 +247,17 @@ class LadderPane(BookPane):
         self.cursor = price = on_a_tick if self.view.group == 1 and on_a_tick else prices[place]
         self._move(order, price)
 
-    def _is_open(self, order: str) -> bool:
-        return any(own.id == order for row in self.rows() for own in row.mine)
+    def _order_to_move(self, row: LadderRow) -> str | None:
+        in_sight = {own.id for one in self.rows() for own in one.mine}
+        if (carried := self._carried) and carried.price == row.price and carried.order in in_sight:
+            return carried.order
+        return newest.id if (newest := _newest(row)) else None
 
     def _move(self, order: str, price: Decimal) -> None:
         assert self.view is not None
         terminal, written = self.terminal, Lines(self.view, self.setup).written(price)
         if self.arming.is_on:
-            self._carried = order, price
+            self._carried = _Carried(order, price)
             terminal.trading.at_once(commands.Move(order, written, terminal.account))
         else:
             terminal.trading.preview(commands.PreviewAmend(order, written, None, terminal.account))
