@@ -103,6 +103,22 @@ async def test_the_ladders_prices_stay_put_while_it_has_the_keyboard(terminal, a
         assert (topic.follow, str(topic.top)) == (False, "66.40")
 
 
+@pytest.mark.parametrize(
+    ("typed", "sizes"),
+    [
+        ("100,500", (1, 10, 100)),
+        ("5 100,200,500", (1, 10, 100)),
+        ("100, 500;1,000", (100, 500, 1000)),
+    ],
+)
+async def test_sizes_between_bare_commas_are_never_read_as_one_huge_size(terminal, typed, sizes):
+    async with terminal() as trader:
+        await trader.type(f"lv{typed}")
+        await trader.press("enter")
+        assert trader.app.panes.focused.setup.sizes == sizes
+        assert ("one size or several" in trader.screen) == (sizes == (1, 10, 100))
+
+
 async def test_the_tape_holds_still_when_scrolled_back_and_filters_by_size(terminal, api):
     async with terminal() as trader:
         await trader.press("t", "down")

@@ -46,7 +46,7 @@ def edit(
 
     def accept(sizes: str, target: str, stop: str) -> None:
         try:
-            lots = tuple(map(read_lots, filter(None, re.split(r"[,;]? +|;", sizes))))
+            lots = tuple(map(_size, filter(None, re.split(r"[,;]? +|;", sizes))))
             if not 0 < len(lots) <= MOST_SIZES:
                 raise RefusalError(_("Give up to {count} sizes.").format(count=MOST_SIZES))
             ticks = {"target_ticks": _ticks(target), "stop_ticks": _ticks(stop)}
@@ -57,6 +57,14 @@ def edit(
             keep(replace(setup, sizes=lots, chosen=0, **ticks))
 
     ask(" ".join(map(str, setup.sizes)), str(setup.target_ticks), str(setup.stop_ticks))
+
+
+def _size(text: str) -> int:
+    """Taken for thousands, `100,500` would even be shown as it was typed."""
+    if re.fullmatch(r"[0-9]+(,[1-9][0-9]*)+", text):
+        message = _("“{text}” could be one size or several. Leave out commas, or put spaces.")
+        raise RefusalError(message.format(text=text))
+    return read_lots(text)
 
 
 def _ticks(text: str) -> int:
