@@ -109,7 +109,7 @@ ROWS = {
         "First frame, beside a bare Textual app",
         _live(measures.first_frame),
         (Figure("time", "ms", "≤ 2 ×", lambda ours, bare: ours <= 2 * bare),),
-        runs=5,
+        runs=9,
         any_flow=True,
     ),
     "memory": Row(

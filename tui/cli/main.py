@@ -27,6 +27,9 @@ from tui.cli.setting import RecordOption, Setting
 from tui.domain.text import _
 from tui.system import interpreter
 
+_USUAL_OPTIONS = "--config", "--account", "--symbol"
+_INTERRUPTED = 130
+
 app = typer.Typer(
     cls=Commands,
     help="A keyboard-driven trading terminal for Borsa İstanbul. With no command it opens the "
@@ -76,6 +79,30 @@ def _with_config_first(arguments: list[str]) -> list[str]:
     return arguments
 
 
+def _setting_for_the_screen(arguments: list[str]) -> Setting | None:
+    """For the usual ways of opening it: Typer takes a tenth of a second over any line at all."""
+    options = dict(zip(arguments[::2], arguments[1::2], strict=False))
+    config, account, symbol = (options.pop(name, None) for name in _USUAL_OPTIONS)
+    values = [value for value in (config, account, symbol) if value and value[0] != "-"]
+    if 2 * len(values) != len(arguments) or "_TAHTA_COMPLETE" in os.environ:
+        return None
+    setting = Setting(Path(config) if config else None, account, symbol)
+    return setting if setting.has_config else None
+
+
+def _run(arguments: list[str]) -> None:
+    if (setting := _setting_for_the_screen(arguments)) is None:
+        app(_with_config_first(arguments), prog_name="tahta")
+        return
+    try:
+        terminal.open_terminal(setting)
+        sys.exit(0)
+    except typer.Exit as ending:
+        sys.exit(ending.exit_code)
+    except KeyboardInterrupt:
+        sys.exit(_INTERRUPTED)
+
+
 def main() -> None:
     interpreter.tune()
     for stream in (sys.stdout, sys.stderr):
@@ -85,7 +112,7 @@ def main() -> None:
     logging.getLogger().addHandler(logging.NullHandler())
     arguments = [os.fsencode(argument).decode(errors="replace") for argument in sys.argv[1:]]
     try:
-        app(_with_config_first(arguments), prog_name="tahta")
+        _run(arguments)
     except Failure as failure:
         print(f"tahta: {failure}", file=sys.stderr)
         sys.exit(failure.status)

@@ -126,6 +126,9 @@ class TahtaApp(App[None], inherit_bindings=False):
         return next((row for row in self.overview.accounts if row.name == self.account), None)
 
     def compose(self) -> ComposeResult:
+        if self.painter.active:
+            # It need not wait for Textual to mount them.
+            self.arrange()
         yield from self.canvases
 
     def on_mount(self) -> None:
