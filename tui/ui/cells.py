@@ -1,11 +1,13 @@
 """Small pieces that several panes draw alike. Each says in signs what its colour says."""
 
 from collections.abc import Sequence
+from datetime import datetime
 from decimal import Decimal
 
 from tui.domain import formats
 from tui.domain.orders import Side
 from tui.domain.reports import Severity
+from tui.domain.rules import ISTANBUL
 from tui.domain.text import _
 from tui.domain.verdicts import Preview, Refusal
 from tui.ui.spans import Line, wrap
@@ -17,10 +19,6 @@ SEVERITY_LOOKS = {
     Severity.ERROR: "error",
 }
 SEVERITY_SIGNS = {Severity.INFORMATION: "●", Severity.WARNING: "!", Severity.ERROR: "×"}
-_HEIGHTS = "▁▂▃▄▅▆"
-# Or a price that bounces by one tick would look like a wild day.
-_LEAST_SPAN = 0.004
-_EIGHTHS = " ▏▎▍▌▋▊▉"
 
 
 def text(value: str | None, look: str = "") -> Line:
@@ -56,6 +54,12 @@ def badge(words: str, colour: str) -> Line:
     return [(f" {words} ", f"ink bold on_{colour}")]
 
 
+def stale_lines(reason: str | None, width: int, *, lost: bool) -> list[Line]:
+    """For a dialog, which has no badge in its edge."""
+    reason = _("engine lost") if lost else reason
+    return wrap(_("STALE: {reason}").format(reason=reason), width, "warning bold") if reason else []
+
+
 def realness(live: bool) -> str:
     return _("LIVE") if live else _("PAPER")
 
@@ -89,20 +93,6 @@ def note_lines(notes: Sequence[str], width: int) -> list[Line]:
     return [line for note in notes for line in wrap(note, width, "warning", "! ")]
 
 
-def sparkline(prices: Sequence[float], width: int) -> str:
-    if len(prices) < 2:
-        return ""
-    if len(prices) > width:
-        step = (len(prices) - 1) / max(width - 1, 1)
-        prices = [prices[round(place * step)] for place in range(width)]
-    low, high = min(prices), max(prices)
-    span = max(high - low, abs(high) * _LEAST_SPAN) or 1.0
-    top = len(_HEIGHTS) - 1
-    return "".join(_HEIGHTS[round((price - low) / span * top)] for price in prices)
-
-
-def bar(value: int, largest: int, width: int) -> str:
-    if value <= 0 or largest <= 0:
-        return ""
-    whole, eighths = divmod(max(min(value, largest) * width * 8 // largest, 1), 8)
-    return "█" * whole + _EIGHTHS[eighths].strip()
+def clock(time: datetime | None) -> str:
+    """Istanbul's, whatever zone it came in."""
+    return time.astimezone(ISTANBUL).time().isoformat("seconds") if time else formats.DASH

@@ -7,9 +7,12 @@ from tui.domain import formats
 from tui.ui.spans import Line, gap
 
 Readings = Sequence[float | None]
-_EIGHTHS = " ▁▂▃▄▅▆▇█"
+EIGHTHS = " ▁▂▃▄▅▆▇█"
 # The tallest leave a space, so that sparklines on neighbouring rows do not merge.
-_SPARKS = _EIGHTHS[1:7]
+_SPARKS = EIGHTHS[1:7]
+_EIGHTHS_ACROSS = " ▏▎▍▌▋▊▉"
+# Or a price that bounces by one tick would look like a wild day.
+_LEAST_SPAN = 0.004
 
 
 def extremes(*histories: Readings) -> tuple[float, float]:
@@ -31,6 +34,25 @@ def spark(history: Readings, low: float, high: float) -> str:
     )
 
 
+def sparkline(prices: Sequence[float], width: int) -> str:
+    if len(prices) < 2:
+        return ""
+    if len(prices) > width:
+        step = (len(prices) - 1) / max(width - 1, 1)
+        prices = [prices[round(place * step)] for place in range(width)]
+    low, high = min(prices), max(prices)
+    span = max(high - low, abs(high) * _LEAST_SPAN) or 1.0
+    top = len(_SPARKS) - 1
+    return "".join(_SPARKS[round((price - low) / span * top)] for price in prices)
+
+
+def bar(value: int, largest: int, width: int) -> str:
+    if value <= 0 or largest <= 0:
+        return ""
+    whole, eighths = divmod(max(min(value, largest) * width * 8 // largest, 1), 8)
+    return "█" * whole + _EIGHTHS_ACROSS[eighths].strip()
+
+
 def mirrored(above: Readings, below: Readings, rows: int, looks: tuple[str, str]) -> list[Line]:
     """Two histories on one scale: one rises `rows` from the middle, and the other hangs."""
     largest = extremes(above, below)[1] or 1.0
@@ -42,11 +64,11 @@ def mirrored(above: Readings, below: Readings, rows: int, looks: tuple[str, str]
     def hanging(filled: int) -> tuple[str, str]:
         # There are no blocks that hang from the top, so the empty part is drawn in reverse.
         if filled in (0, 8):
-            return _EIGHTHS[filled], looks[1]
-        return _EIGHTHS[8 - filled], f"{looks[1]} reverse"
+            return EIGHTHS[filled], looks[1]
+        return EIGHTHS[8 - filled], f"{looks[1]} reverse"
 
     rising: list[Line] = [
-        [("".join(_EIGHTHS[eighths(value, row)] for value in above), looks[0])]
+        [("".join(EIGHTHS[eighths(value, row)] for value in above), looks[0])]
         for row in reversed(range(rows))
     ]
     return rising + [[hanging(eighths(value, row)) for value in below] for row in range(rows)]

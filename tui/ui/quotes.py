@@ -7,7 +7,7 @@ from tui.domain import formats
 from tui.domain.instruments import Kind
 from tui.domain.rules import PHASE_NAMES, Phase
 from tui.domain.text import N_, NP_, _
-from tui.ui import cells
+from tui.ui import cells, charts
 from tui.ui.grid import Column, R
 from tui.ui.spans import Line, gap, join, text_width, width_of
 
@@ -81,7 +81,9 @@ def percent_or_state(quote: QuoteRow) -> Line:
 
 
 def spark(quote: QuoteRow, width: int) -> Line:
-    return [(cells.sparkline(quote.spark, width), cells.direction(quote.change_percent) or "muted")]
+    return [
+        (charts.sparkline(quote.spark, width), cells.direction(quote.change_percent) or "muted")
+    ]
 
 
 def percent_and_state(

@@ -16,7 +16,7 @@ from tui.ui.panes.calculator.pane import CalculatorPane
 from tui.ui.panes.chart.pane import ChartPane
 from tui.ui.panes.dealers import DealersPane
 from tui.ui.panes.exposure import ExposurePane
-from tui.ui.panes.flow import FlowPane
+from tui.ui.panes.flow.pane import FlowPane
 from tui.ui.panes.ladder.trading import LadderPane
 from tui.ui.panes.market import MarketPane
 from tui.ui.panes.members import MembersPane
@@ -25,7 +25,7 @@ from tui.ui.panes.orders import OrdersPane
 from tui.ui.panes.positions import PositionsPane
 from tui.ui.panes.scanner import ScannerPane
 from tui.ui.panes.tape import TapePane
-from tui.ui.panes.ticket import TicketPane
+from tui.ui.panes.ticket.pane import TicketPane
 from tui.ui.panes.warrants import WarrantsPane
 from tui.ui.panes.watchlist import WatchlistPane
 

@@ -2,7 +2,6 @@
 
 from textual.geometry import Region
 
-from tui.domain.reports import Severity
 from tui.domain.text import _
 from tui.ui import cells
 from tui.ui.actions import ACTIONS, BY_ID
@@ -10,7 +9,8 @@ from tui.ui.bars.status import status_lines
 from tui.ui.canvas import Canvas
 from tui.ui.spans import Line, crop, gap, key_hint, leading, pad, spread, under, width_of, wrap
 
-_SIGNS = {Severity.INFORMATION: "● ", Severity.WARNING: "! ", Severity.ERROR: "× "}
+_SIGNS = {severity: f"{sign} " for severity, sign in cells.SEVERITY_SIGNS.items()}
+"""The mildest first."""
 _WHILE_ARMED = (
     "app.buy", "app.sell", "ladder.join_bid", "ladder.join_ask", "ladder.cancel_level",
     "ladder.stop", "ladder.flatten", "ladder.move_up", "ladder.move_down", "ladder.cancel_all",

@@ -2,7 +2,6 @@
 
 from tui.domain import formats
 from tui.domain.reports import Link, LinkState, Progress
-from tui.domain.rules import ISTANBUL
 from tui.domain.text import _
 from tui.ui import cells, charts
 from tui.ui.spans import Line, gap, leading, pad, under, width_of
@@ -20,13 +19,12 @@ def catch_up_rows(links: tuple[Link, ...], width: int) -> list[Line]:
 
 def _row(name: str, progress: Progress, width: int) -> Line:
     title = [*cells.badge(_("CATCHING UP"), "warning"), (f" {name} ", "bold")]
-    time = f"{progress.reached.astimezone(ISTANBUL):%H:%M:%S}" if progress.reached else None
     percent = formats.percent(
         None if progress.fraction is None else int(progress.fraction * 100), 0
     )
     facts: list[Line] = [
         [(percent.rjust(4), "bold")],
-        cells.labelled(_("reached"), time or formats.DASH),
+        cells.labelled(_("reached"), cells.clock(progress.reached)),
         cells.labelled(_("messages"), formats.compact(progress.messages).ljust(5)),
         [(_("its prices are history until it ends"), "muted")],
     ]

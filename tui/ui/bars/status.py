@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from tui.api.accounts import AccountRow
 from tui.domain import formats
 from tui.domain.reports import LINK_STATE_NAMES, Link, LinkState
-from tui.domain.rules import ISTANBUL, PHASE_NAMES
+from tui.domain.rules import PHASE_NAMES
 from tui.domain.text import _
 from tui.ui import cells
 from tui.ui.canvas import Canvas
@@ -76,12 +76,11 @@ def _top_facts(terminal: "TahtaApp", width: int) -> list[Fact]:
     badges += [cells.badge(_("TRADING STOPPED"), "error")] if view.stopped else []
     badges += [[(_("REC"), "error bold")]] if terminal.engine.view.recording else []
     badges += [ladder.flag() for ladder in terminal.panes.ladders if ladder.arming.is_on][:1]
-    clock = f"{view.clock.astimezone(ISTANBUL):%H:%M:%S}" if view.clock else formats.DASH
     phase = cells.text(_(PHASE_NAMES[view.phase]) if view.phase else None, "muted")
     facts = [
         Fact([(" TAHTA", "accent bold")] if width >= 130 else [], 0),
         Fact(join(badges, gap(1)), 0),
-        Fact(join([[(clock, "bold")], phase], gap(1)), 3),
+        Fact(join([[(cells.clock(view.clock), "bold")], phase], gap(1)), 3),
     ]
     if index := view.index:
         last = formats.price(index.last, index.decimals)

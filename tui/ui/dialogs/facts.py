@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 from tui.api.market import FactSheet, FactSheetView
 from tui.domain.table_words import written
 from tui.domain.text import _
+from tui.ui import cells
 from tui.ui.dialogs.base import Dialog
 from tui.ui.figures import figure_lines, in_columns
 from tui.ui.spans import Line, key_hint, wrap
@@ -29,8 +30,7 @@ class FactSheetDialog(Dialog):
     def body(self, width: int, height: int) -> list[Line]:
         if (view := self._view) is None:
             return []
-        reason = _("engine lost") if self._subscription.lost else view.quote.stale
-        stale = _("STALE: {reason}").format(reason=reason) if reason else ""
+        stale = cells.stale_lines(view.quote.stale, width, lost=self._subscription.lost)
         count = max(min(self._count, (width + _APART) // (_NARROWEST + _APART)), 1)
         each = (width + _APART) // count - _APART
         figures = [
@@ -38,7 +38,7 @@ class FactSheetDialog(Dialog):
             for title, value, *_more in view.table.rows
         ]
         return [
-            *wrap(stale, width, "warning bold"),
+            *stale,
             *in_columns(figures, count, each, _APART),
             *wrap(view.table.note or "", width, "muted"),
         ]

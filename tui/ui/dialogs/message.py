@@ -13,7 +13,8 @@ from tui.ui.spans import Line, key_hint, wrap
 if TYPE_CHECKING:
     from tui.ui.app import TahtaApp
 
-Remedy = tuple[str, Callable[[], None]]
+WayOut = tuple[str, Callable[[], None]]
+"""A remedy in words, and what carries it out."""
 
 
 class Message(Dialog):
@@ -26,7 +27,7 @@ class Message(Dialog):
         title: str,
         paragraphs: Sequence[tuple[str, str]],
         tone: str = "accent",
-        remedy: Remedy | None = None,
+        remedy: WayOut | None = None,
     ) -> None:
         super().__init__(terminal, title)
         self.paragraphs = paragraphs
@@ -59,7 +60,7 @@ class Question(Message):
         text: str,
         verb: str,
         agree: Callable[[], None],
-        remedy: Remedy | None = None,
+        remedy: WayOut | None = None,
     ) -> None:
         lines = [(line, "") for line in text.split("\n")]
         super().__init__(terminal, title, lines, "warning", remedy)
@@ -73,6 +74,16 @@ class Question(Message):
         super().press(press)
         if press.key == "enter":
             self._agree()
+
+
+def ask_if_typed(
+    terminal: "TahtaApp", title: str, text: str, verb: str, act: Callable[[], None]
+) -> None:
+    """A printable key asks first, since a paste could have sent it. Any other acts at once."""
+    if terminal.typed:
+        terminal.dialogs.open(Question(terminal, title, text, verb, act))
+    else:
+        act()
 
 
 class Wait(Dialog):

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from tui.api.exchange import OrderQueue, OrderQueueView, QueuedOrder
 from tui.domain import formats
 from tui.domain.text import _
+from tui.ui import cells
 from tui.ui.dialogs.base import Dialog
 from tui.ui.grid import Column, Grid
 from tui.ui.spans import Line, wrap
@@ -33,8 +34,7 @@ class QueueDialog(Dialog):
             return []
         if not (view.bids or view.asks):
             return wrap(view.note or _("The book is empty."), width, "muted")
-        reason = _("engine lost") if self._subscription.lost else view.stale
-        stale = _("STALE: {reason}").format(reason=reason) if reason else ""
+        stale = cells.stale_lines(view.stale, width, lost=self._subscription.lost)
         columns = (
             Column[Pair](_("Lots"), _lots(0), least=9),
             Column[Pair](_("Bid"), _price(0, "up", view.quote.decimals), least=9),
@@ -42,7 +42,7 @@ class QueueDialog(Dialog):
             Column[Pair](_("Lots"), _lots(1), least=9),
         )
         pairs: list[Pair] = list(zip_longest(view.bids, view.asks))
-        return [*wrap(stale, width, "warning bold"), *self._grid.lay_out(columns, pairs, width)]
+        return [*stale, *self._grid.lay_out(columns, pairs, width)]
 
     def closed(self) -> None:
         self._subscription.follow(None)

@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING
 from tui.api.commands import SetPreference
 from tui.domain.orders import Side
 from tui.domain.reports import Severity
-from tui.domain.rules import ISTANBUL
 from tui.domain.text import _
 from tui.ui import cells
 from tui.ui.actions import ACTIONS
@@ -33,8 +32,8 @@ def app_handlers(terminal: "TahtaApp") -> dict[str, Callable[[], None]]:
         **{name: partial(panes.focus, name) for name in PANES},
         **{f"show_{name}": partial(panes.switch, name) for name in WORKSPACES},
         "ladder": panes.next_ladder,
-        "buy": partial(_open_ticket, terminal, Side.BUY),
-        "sell": partial(_open_ticket, terminal, Side.SELL),
+        "buy": partial(_buy_or_sell, terminal, Side.BUY),
+        "sell": partial(_buy_or_sell, terminal, Side.SELL),
         "command": terminal.command_line.open,
         "find": lambda: dialogs.open(Find(terminal, _("Find a symbol"), terminal.choose_symbol)),
         "zoom": panes.toggle_zoom,
@@ -65,7 +64,8 @@ def app_handlers(terminal: "TahtaApp") -> dict[str, Callable[[], None]]:
     }
 
 
-def _open_ticket(terminal: "TahtaApp", side: Side) -> None:
+def _buy_or_sell(terminal: "TahtaApp", side: Side) -> None:
+    """An armed ladder sends the order at once; anywhere else it opens the ticket."""
     if not terminal.command_line.is_open and terminal.panes.focused.trade(side):
         return
     terminal.command_line.close()
@@ -95,7 +95,7 @@ def _show_messages(terminal: "TahtaApp") -> None:
     ]
     paragraphs += [("", "")] * bool(paragraphs and terminal.messages.history)
     for message in reversed(terminal.messages.history):
-        time = f"{message.clock.astimezone(ISTANBUL):%H:%M:%S}  " if message.clock else ""
+        time = f"{cells.clock(message.clock)}  " if message.clock else ""
         plain = message.severity is Severity.INFORMATION
         look = "" if plain else cells.SEVERITY_LOOKS[message.severity]
         paragraphs.append((f"{time}{signs[message.severity]} {message.text}", look))

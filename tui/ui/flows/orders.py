@@ -6,15 +6,14 @@ from typing import TYPE_CHECKING
 from tui.api import commands
 from tui.api.accounts import OrderRow
 from tui.domain import formats
-from tui.domain.orders import Order, Status
+from tui.domain.orders import Status
 from tui.domain.reports import Severity
-from tui.domain.rules import ISTANBUL
 from tui.domain.text import _
 from tui.domain.typed_numbers import unambiguous
 from tui.ui import cells
 from tui.ui.dialogs.form import Field, Form
 from tui.ui.dialogs.menu import Item, Menu
-from tui.ui.dialogs.message import Message, Question
+from tui.ui.dialogs.message import Message, Question, ask_if_typed
 from tui.ui.flows.trading import describe
 
 if TYPE_CHECKING:
@@ -54,13 +53,8 @@ def cancel(terminal: "TahtaApp", row: OrderRow) -> None:
         terminal.say(_("This order is already finished."))
         return
     send = partial(terminal.send, commands.Cancel(order.id, order.account))
-    if terminal.typed:
-        text = describe(order, row.decimals)
-        terminal.dialogs.open(
-            Question(terminal, _("Cancel this order?"), text, _("cancel it"), send)
-        )
-    else:
-        send()
+    text = describe(order, row.decimals)
+    ask_if_typed(terminal, _("Cancel this order?"), text, _("cancel it"), send)
 
 
 def cancel_all(terminal: "TahtaApp", account: str | None) -> None:
@@ -116,20 +110,22 @@ def resolve(terminal: "TahtaApp", row: OrderRow) -> None:
         Item(
             f"{other.broker_id}  {other.terms.describe(row.decimals)}",
             partial(ask, other.broker_id),
-            _time(other),
+            cells.clock(other.created),
         )
         for other in row.candidates
         if other.broker_id
     ]
     items.append(Item(_("It was never sent"), partial(ask, None)))
     text = _("{order}, entered at {time}. Which of the broker's orders is it?")
-    terminal.dialogs.open(Menu(terminal, title, items, text.format(order=about, time=_time(order))))
+    terminal.dialogs.open(
+        Menu(terminal, title, items, text.format(order=about, time=cells.clock(order.created)))
+    )
 
 
 def show_details(terminal: "TahtaApp", row: OrderRow) -> None:
     order = row.order
     filled = _("Entered at {time}. Filled {lots} at an average of {price}.").format(
-        time=_time(order),
+        time=cells.clock(order.created),
         lots=formats.lots(order.filled),
         price=formats.average(order.average_price, row.decimals),
     )
@@ -153,7 +149,3 @@ def remarks(row: OrderRow) -> list[str]:
     words += order.terms.conditions()
     words += [_("placed elsewhere")] if order.placed_elsewhere else []
     return words + ([_("direction check")] if order.direction_check else [])
-
-
-def _time(order: Order) -> str:
-    return f"{order.created.astimezone(ISTANBUL):%H:%M:%S}"

@@ -13,9 +13,8 @@ from tui.domain.orders import STATUS_NAMES, Order, Status
 from tui.domain.reports import Alarm, Severity, Table
 from tui.domain.text import N_, _, ngettext
 from tui.domain.verdicts import Cause, Preview, Refusal, Remedy
-from tui.ui.dialogs import message
 from tui.ui.dialogs.confirmation import Confirmation
-from tui.ui.dialogs.message import Message, Question, Wait
+from tui.ui.dialogs.message import Message, Question, Wait, WayOut
 from tui.ui.dialogs.table import TableDialog
 
 if TYPE_CHECKING:
@@ -189,7 +188,7 @@ class Trading:
         account: str | None,
         asked: Asking | None = None,
         sent: Callable[[], None] = lambda: None,
-    ) -> message.Remedy | None:
+    ) -> WayOut | None:
         terminal = self._terminal
         halted = any(row.halted and row.name == account for row in terminal.overview.accounts)
         match refusal.remedy, asked:

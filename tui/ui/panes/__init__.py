@@ -1,1 +1,2 @@
-"""The panes, one to a file."""
+"""The panes, a file or a folder each, and the kinds that they share: `base`, `table`, `window`
+and `page`."""

@@ -1,6 +1,7 @@
 """The alerts, with what each one's figure is now."""
 
 from collections.abc import Sequence
+from functools import partial
 
 from tui.api.studies.alerts import AddAlert, AlertRow, Alerts, AlertsView, RearmAlerts, RemoveAlerts
 from tui.domain import formats
@@ -10,7 +11,7 @@ from tui.domain.text import N_, _
 from tui.domain.verdicts import Refusal
 from tui.ui import cells
 from tui.ui.dialogs.form import Field, Form
-from tui.ui.dialogs.message import Question
+from tui.ui.dialogs.message import ask_if_typed
 from tui.ui.grid import Column
 from tui.ui.panes.base import Intent
 from tui.ui.panes.table import TablePane
@@ -99,15 +100,8 @@ class AlertsPane(TablePane[AlertsView, AlertRow]):
         self._remove(RemoveAlerts(fired=True), _("Remove every alert that has fired?"))
 
     def _remove(self, command: RemoveAlerts, question: str) -> None:
-        terminal = self.terminal
-
-        def remove() -> None:
-            terminal.send(command)
-
-        if terminal.typed:
-            terminal.dialogs.open(Question(terminal, _(self.TITLE), question, _("remove"), remove))
-        else:
-            remove()
+        remove = partial(self.terminal.send, command)
+        ask_if_typed(self.terminal, _(self.TITLE), question, _("remove"), remove)
 
 
 def _now(row: AlertRow) -> Line:

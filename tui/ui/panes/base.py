@@ -131,6 +131,10 @@ class Pane(Canvas, Generic[V]):
         above: list[Line] = [[] for _row in range((height - len(lines)) // 2)]
         return above + [[gap((width - width_of(line)) // 2), *line] for line in lines]
 
+    def dimmed_if_stale(self, lines: list[Line]) -> list[Line]:
+        is_stale = self.stale() or self.subscription.lost
+        return [cells.dimmed(line) for line in lines] if is_stale else lines
+
     def no_symbol(self) -> str:
         keymap = self.terminal.keymap
         return _("Press {find} to find a symbol, or {line} and its code.").format(

@@ -97,8 +97,7 @@ class BreadthPane(TablePane[BreadthView, Leader]):
         shares = (*view.gainers, *view.losers, *view.most_traded)
         priced = all(len(one.symbol) + width_of(quotes.last(one)) + 9 <= each for one in shares)
         lines += side_by_side([self._block(n, each, priced) for n in range(3)], [each] * 3, 1)
-        dim = self.stale() or self.subscription.lost
-        return [cells.dimmed(line) for line in lines] if dim else lines
+        return self.dimmed_if_stale(lines)
 
     def clicked(self, y: int, times: int) -> None:
         """A click only gives it the keyboard: its rows move."""

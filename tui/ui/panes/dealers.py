@@ -92,7 +92,7 @@ class DealersPane(TablePane[MemberTotalsView, MemberTotal]):
     def summary(self) -> list[Line]:
         if (view := self.view) is None or view.since is None or not view.rows:
             return []
-        since = _("since {time}").format(time=f"{view.since:%H:%M:%S}")
+        since = _("since {time}").format(time=cells.clock(view.since))
         covered = _("{percent} of the day").format(percent=formats.percent(view.coverage, 0))
         return [
             [(since, "warning" if view.note else "")],
@@ -116,8 +116,7 @@ class DealersPane(TablePane[MemberTotalsView, MemberTotal]):
             blocks = [self._top_five(title, side, each) for title, side in sides]
             lines = [*([gap(1), *line] for line in side_by_side(blocks, [each] * 2, 2)), []]
         lines += super().body(width, height - len(lines)) if self._has_table else []
-        dim = self.stale() or self.subscription.lost
-        return [cells.dimmed(line) for line in lines] if dim else lines
+        return self.dimmed_if_stale(lines)
 
     def symbol_changed(self) -> None:
         self.view = self.cursor = None

@@ -10,7 +10,7 @@ from tui.api.market import QuoteRow
 from tui.domain import formats
 from tui.domain.orders import Side
 from tui.domain.text import N_, _
-from tui.ui import cells, quotes
+from tui.ui import cells, charts, quotes
 from tui.ui.grid import Column
 from tui.ui.panes.base import Intent
 from tui.ui.panes.window import WindowPane
@@ -110,7 +110,7 @@ class MembersPane(WindowPane[MembersView, MemberRow]):
             self.terminal.choose_symbol(self.current.quote.symbol)
 
     def _weight_bar(self, row: MemberRow, width: int) -> Line:
-        return [(cells.bar(_basis_points(row), self._heaviest, width), "traded_bar")]
+        return [(charts.bar(_basis_points(row), self._heaviest, width), "traded_bar")]
 
 
 def _quote(row: MemberRow) -> QuoteRow:

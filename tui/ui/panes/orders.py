@@ -8,7 +8,6 @@ from tui.domain import formats
 from tui.domain.holds import Role
 from tui.domain.orders import SIDE_NAMES, STATUS_NAMES, TYPE_NAMES, Side, Status
 from tui.domain.reports import LINK_STATE_NAMES, LinkState
-from tui.domain.rules import ISTANBUL
 from tui.domain.text import N_, _
 from tui.ui import cells, quotes
 from tui.ui.flows import orders as flows
@@ -169,7 +168,7 @@ def _symbol(row: OrderRow) -> Line:
 
 
 def _time(row: OrderRow) -> Line:
-    return [(f"{row.order.created.astimezone(ISTANBUL):%H:%M:%S}", "muted")]
+    return [(cells.clock(row.order.created), "muted")]
 
 
 def _broker_id(row: OrderRow) -> Line:

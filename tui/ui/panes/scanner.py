@@ -214,8 +214,7 @@ def _spark(row: ScanRow, width: int) -> Line:
 
 
 def _time(row: ScanRow) -> Line:
-    time = row.trade and row.trade.time
-    return [(f"{time:%H:%M:%S}" if time else formats.DASH, "muted")]
+    return [(cells.clock(row.trade.time if row.trade else None), "muted")]
 
 
 def _price(row: ScanRow) -> Line:

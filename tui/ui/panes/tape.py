@@ -8,7 +8,6 @@ from tui.domain import formats
 from tui.domain.members import MEMBERS
 from tui.domain.orders import Side
 from tui.domain.reports import Severity
-from tui.domain.rules import ISTANBUL
 from tui.domain.text import N_, _
 from tui.ui import cells
 from tui.ui.dialogs.form import Field, Form
@@ -152,8 +151,7 @@ class TapePane(TablePane[TapeView, TradeRow]):
 
 
 def _time(row: TradeRow) -> Line:
-    clock = row.time and row.time.astimezone(ISTANBUL).time().isoformat("seconds")
-    return [(clock or formats.DASH, "muted")]
+    return [(cells.clock(row.time), "muted")]
 
 
 def _lots(row: TradeRow) -> Line:

@@ -17,7 +17,7 @@ from tui.ui import cells, quotes
 from tui.ui.dialogs.menu import Item, Menu
 from tui.ui.grid import Column
 from tui.ui.panes.base import Intent
-from tui.ui.panes.table import TablePane
+from tui.ui.panes.window import WindowPane
 from tui.ui.spans import Line
 
 if TYPE_CHECKING:
@@ -44,7 +44,7 @@ _SORTS: dict[WarrantSort, str] = {
 }
 
 
-class WarrantsPane(TablePane[WarrantsView, WarrantRow]):
+class WarrantsPane(WindowPane[WarrantsView, WarrantRow]):
     NAME = "warrants"
     TITLE = N_("Warrants")
 
@@ -57,7 +57,7 @@ class WarrantsPane(TablePane[WarrantsView, WarrantRow]):
         if self._asked.symbol is None and not self._every:
             return None
         symbol = None if self._every else self._asked.symbol
-        return replace(self._asked, symbol=symbol, rows=self.page_rows)
+        return replace(self._asked, symbol=symbol, rows=self.page_rows, first=self.first)
 
     def rows(self) -> Sequence[WarrantRow]:
         return self.view.rows if self.view else ()
@@ -164,15 +164,6 @@ class WarrantsPane(TablePane[WarrantsView, WarrantRow]):
         if (self.has_keys or is_on_underlying) and (row := self.current):
             self.terminal.panes.calculator.show(row.symbol)
 
-    def scroll_beyond(self, rows: int) -> None:
-        assert self.view is not None
-        start = self.view.first if self.landing is None else self._asked.first
-        first = max(0, min(start + rows, self.view.total - self.page_rows))
-        if first != start:
-            self._asked = replace(self._asked, first=first)
-            self.landing = 0 if rows < 0 else self.page_rows
-            self.rewatch()
-
     def do_choose(self) -> None:
         if self.current:
             self.terminal.choose_symbol(self.current.symbol)
@@ -208,8 +199,8 @@ class WarrantsPane(TablePane[WarrantsView, WarrantRow]):
         self.terminal.dialogs.open(Menu(self.terminal, title, items))
 
     def _ask(self, **changes: Any) -> None:
-        self._asked = replace(self._asked, first=0, epoch=self._asked.epoch + 1, **changes)
-        self.cursor = self.landing = None
+        self._asked = replace(self._asked, epoch=self._asked.epoch + 1, **changes)
+        self.first, self.cursor, self.landing = 0, None, None
         self.rewatch()
 
     def _code(self, row: WarrantRow) -> Line:

@@ -13,7 +13,7 @@ from tui.ui import cells, quotes
 from tui.ui.dialogs.find import Find
 from tui.ui.dialogs.form import Field, Form
 from tui.ui.dialogs.menu import Item, Menu
-from tui.ui.dialogs.message import Question
+from tui.ui.dialogs.message import Question, ask_if_typed
 from tui.ui.grid import Column
 from tui.ui.panes.base import Intent
 from tui.ui.panes.table import TablePane
@@ -135,13 +135,8 @@ class WatchlistPane(TablePane[WatchlistView, QuoteRow]):
             self.cursor = neighbours[0] if neighbours else None
             self.terminal.send(command)
 
-        if not self.terminal.typed:
-            remove()
-            return
         text = _("Remove {symbol} from “{name}”?").format(symbol=row.symbol, name=self._list)
-        self.terminal.dialogs.open(
-            Question(self.terminal, _(self.TITLE), text, _("remove"), remove)
-        )
+        ask_if_typed(self.terminal, _(self.TITLE), text, _("remove"), remove)
 
     def do_move_up(self) -> None:
         self._move_symbol(-1)

@@ -89,8 +89,7 @@ class CalculatorPane(Pane[WhatIfView]):
             right = wrap(view.note or "", room, "warning")
             right = right or tables.prices(view, self._asked, room, height)
             lines = side_by_side([left, right], [FIGURES_WIDTH, room], 2)
-        dim = self.stale() or self.subscription.lost
-        return [cells.dimmed(line) for line in lines] if dim else lines
+        return self.dimmed_if_stale(lines)
 
     def symbol_changed(self) -> None:
         self.show(self.terminal.symbol or "")

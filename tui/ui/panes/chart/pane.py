@@ -85,8 +85,7 @@ class ChartPane(Pane[ChartView]):
         if len(view.candles) * STEP > width - picture.AXIS - 1:
             return []
         lines = picture.draw(view, self._place() if self.has_keys else None, width, height)
-        dim = self.stale() or self.subscription.lost
-        return [cells.dimmed(line) for line in lines] if dim else lines
+        return self.dimmed_if_stale(lines)
 
     def symbol_changed(self) -> None:
         self._back, self._cursor, self.view = 0, None, None

@@ -13,11 +13,11 @@ from tui.api.studies.chart import Candle, ChartFill
 from tui.domain.orders import SIDE_NAMES
 from tui.domain.text import _
 from tui.ui import cells
+from tui.ui.charts import EIGHTHS
 from tui.ui.spans import Line, Span
 
 STEP = 2
 _BLANK: Span = (" ", "")
-_EIGHTHS = " ▁▂▃▄▅▆▇█"
 # By what the upper and the lower half hold: nothing, wick or body.
 _HALVES = ((" ", "╷", "╻"), ("╵", "│", "╽"), ("╹", "╿", "┃"))
 _ROWS_BETWEEN_LABELS = 3
@@ -91,7 +91,7 @@ def volumes(candles: Sequence[Candle], rows: int, width: int) -> Cells:
     for place, candle in enumerate(candles):
         eighths = ceil(candle.volume / largest * (rows * 8 - 1)) if candle.volume else 0
         for row in range(ceil(eighths / 8)):
-            drawn[-1 - row][place * STEP] = _EIGHTHS[min(eighths - row * 8, 8)], "traded_bar"
+            drawn[-1 - row][place * STEP] = EIGHTHS[min(eighths - row * 8, 8)], "traded_bar"
     return drawn
 
 
@@ -106,7 +106,7 @@ def deltas(candles: Sequence[Candle], rows: int, width: int) -> Cells:
         if (value := candle.cumulative_delta) is None:
             continue
         height = 1 + round((value - scale.low) / (scale.high - scale.low) * 6)
-        sign = "▀▄"[scale.half(value) % 2] if rows > 1 else _EIGHTHS[height]
+        sign = "▀▄"[scale.half(value) % 2] if rows > 1 else EIGHTHS[height]
         cell = sign, "up" if value >= 0 else "down"
         drawn[scale.row(value)][place * STEP : (place + 1) * STEP] = [cell] * STEP
     return drawn

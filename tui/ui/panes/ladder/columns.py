@@ -8,7 +8,7 @@ from tui.domain import formats
 from tui.domain.holds import Role
 from tui.domain.orders import Side
 from tui.domain.text import N_, _
-from tui.ui import cells
+from tui.ui import cells, charts
 from tui.ui.grid import Column
 from tui.ui.spans import Line, gap, join
 
@@ -79,7 +79,7 @@ def _size_bar(view: LadderView, side: Side, row: LadderRow, width: int) -> Line:
 def _traded(view: LadderView, row: LadderRow, width: int) -> Line:
     if not row.traded:
         return []
-    bar = cells.bar(row.traded, view.largest_traded, max(width - 6, 0))
+    bar = charts.bar(row.traded, view.largest_traded, max(width - 6, 0))
     number = formats.compact(row.traded).rjust(5)
     return [(number, "muted"), gap(1), (bar if width > 6 else "", "traded_bar")]
 

@@ -40,16 +40,18 @@ def _position(position: LadderPosition, decimals: int) -> list[Line]:
 
 
 def _warrant(warrant: LadderWarrant, decimals: int) -> list[list[Line]]:
-    under = warrant.underlying
-    move = [(_("stale"), "warning")] if under.stale else cells.change(under.change_percent)
+    underlying = warrant.underlying
+    move = (
+        [(_("stale"), "warning")] if underlying.stale else cells.change(underlying.change_percent)
+    )
     bid, ask = (formats.price(price, decimals) for price in (warrant.maker_bid, warrant.maker_ask))
     maker = [cells.labelled(_("maker"), [(bid, "up"), ("│", "muted"), (ask, "down")])]
     if warrant.withdrawn:
         one = _("MAKER'S BID GONE") if Side.BUY in warrant.withdrawn else _("MAKER'S ASK GONE")
         words = one if len(warrant.withdrawn) == 1 else _("MAKER WITHDRAWN")
         maker.insert(0, cells.badge(words, "error"))
-    last = [(formats.price(under.last, under.decimals), "bold")]
-    return [[cells.labelled(under.symbol, last), move], maker]
+    last = [(formats.price(underlying.last, underlying.decimals), "bold")]
+    return [[cells.labelled(underlying.symbol, last), move], maker]
 
 
 def _unpriced(view: LadderView, width: int) -> Line:

@@ -18,7 +18,7 @@ from tui.domain.text import _
 from tui.domain.verdicts import RefusalError
 from tui.ui import cells
 from tui.ui.actions import Action
-from tui.ui.dialogs.message import Question
+from tui.ui.dialogs.message import ask_if_typed
 from tui.ui.flows import orders as flows
 from tui.ui.grid import Column
 from tui.ui.kept import LadderSetup
@@ -270,11 +270,11 @@ class LadderPane(BookPane):
         if self.symbol is None:
             return
         send = partial(_send_each, terminal, cancels)
-        if self.arming.is_on or not terminal.typed:
+        if self.arming.is_on:
             send()
         else:
             text = question.format(symbol=self.symbol)
-            terminal.dialogs.open(Question(terminal, _("Cancel"), text, _("cancel them"), send))
+            ask_if_typed(terminal, _("Cancel"), text, _("cancel them"), send)
 
     def _keep(self, setup: LadderSetup) -> None:
         if self.symbol:

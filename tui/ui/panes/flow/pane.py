@@ -7,11 +7,10 @@ from tui.api.exchange import OrderFlow, OrderFlowView
 from tui.domain import formats
 from tui.domain.analytics import FAMILIES
 from tui.domain.numbers import places
-from tui.domain.rules import ISTANBUL
 from tui.domain.text import N_, _
 from tui.ui import cells, quotes
 from tui.ui.figures import figure_lines, in_columns, side_by_side
-from tui.ui.panes.flow_sections import ROWS, contests
+from tui.ui.panes.flow.contests import ROWS, contests
 from tui.ui.panes.page import PagePane
 from tui.ui.spans import Line, gap, key_hint
 
@@ -52,7 +51,7 @@ class FlowPane(PagePane[OrderFlowView]):
         if (view := self.view) is None or view.note:
             return []
         other = _("at a glance") if self._every_figure else _("every figure")
-        time = f"{view.time.astimezone(ISTANBUL):%H:%M:%S}" if view.time else formats.DASH
+        time = cells.clock(view.time)
         key = self.terminal.keymap.label("flow.figures")
         return [cells.labelled(_("as of"), time), key_hint(key, other) if self.has_keys else []]
 
@@ -76,8 +75,7 @@ class FlowPane(PagePane[OrderFlowView]):
             lines = _glance(view, width, height)
             figures = _figures(view, width) if height > 2 * len(lines) else []
             lines += [[], *figures] if figures and len(lines) + len(figures) < height else []
-        dim = self.stale() or self.subscription.lost
-        return [[gap(1), *(cells.dimmed(line) if dim else line)] for line in lines]
+        return [[gap(1), *line] for line in self.dimmed_if_stale(lines)]
 
     def do_figures(self) -> None:
         self._every_figure, self.scrolled = not self._every_figure, 0

@@ -14,7 +14,7 @@ from tui.ui.actions import Action
 from tui.ui.flows.symbols import choose_typed
 from tui.ui.keymap import Press
 from tui.ui.panes.base import Intent, Pane
-from tui.ui.panes.ticket_form import LABELS, TicketForm, step_lots
+from tui.ui.panes.ticket.form import LABELS, TicketForm, step_lots
 from tui.ui.spans import Line, flow, gap, key_hint, pad, text_width, under, width_of, wrap
 from tui.ui.subscription import Subscription
 
@@ -55,7 +55,7 @@ class TicketPane(Pane[TicketView]):
                 self.form.cycle("side", 1, self.offer)
                 self.rewatch()
             return
-        if intent.account not in (None, self.terminal.account) and intent.account:
+        if intent.account and intent.account != self.terminal.account:
             self.terminal.accounts.switch_to(intent.account)
         if intent.symbol:
             self.terminal.choose_symbol(intent.symbol)

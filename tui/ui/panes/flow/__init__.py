@@ -1,0 +1,1 @@
+"""The order flow: its pane, and the three contests that it shows."""

@@ -1,0 +1,1 @@
+"""The order ticket: its pane, and the form behind it."""
