@@ -21,6 +21,7 @@ from tui.protocols.tip import soup
 from tui.protocols.tip.decoder import Decoder as TipDecoder
 from tui.storage.scratch import Scratch
 from tui.store.store import Store
+from tui.system import interpreter
 from tui.system.clock import Clock
 
 
@@ -72,6 +73,8 @@ def play(store, data, chunk):
 
 
 def measure(who, protocol, path):
+    # For both, though only Tahta would do it for itself.
+    interpreter.tune()
     flow = pickle.loads(Path(path).read_bytes())
     opening, packets, data = flow.opening, len(flow.packets), b"".join(flow.packets)
     del flow

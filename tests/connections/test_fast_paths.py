@@ -192,7 +192,8 @@ class TipWriter(Writer):
         totals = "".join(map(self.maybe, totals))
         orders = f"Bf1:{self.price()};Bh1:{self.lots()};Bo1:7;RAp1:66;RAv1:{self.lots()};Ao1:8;"
         rare = [f"{kind};{head}Of;" for kind in "zpo"] + [f"z;{head}g1:5;", share(4, "SISE")]
-        figures = f"Pl{self.price()};o{self.lots()};", "Pd-1;f5.5;", f"Pb{self.price()};", "Va5;"
+        tags = self.choices(["Pl", "Pd", "o", "f", "Pb", "Va", "EQp", "EQv", "Vc"], k=2)
+        figures = (f"{tag}{self.choice([self.price(), self.lots(), '-1.5'])};" for tag in tags)
         return self.choice(
             [
                 f"z;{head}{totals}{self.levels(sized=True)}",
@@ -200,7 +201,7 @@ class TipWriter(Writer):
                 f"p;{head}{self.maybe(totals)}{self.levels(sized=True)}",
                 f"o;{head}{self.levels(sized=False)}{self.maybe('d-0.5;')}{self.maybe('a1:67;')}",
                 f"k;{head}{orders}",
-                f"{self.choice('uvwqy')};{head}{''.join(map(self.maybe, figures))}",
+                f"{self.choice('uwwyyqci')};{head}{''.join(map(self.maybe, figures))}",
                 self.trade(head),
                 self.choice(rare) if self.random() < 0.4 else self.trade(head),
             ]
@@ -227,7 +228,8 @@ def tip_twin(patterns, taken):
 @pytest.mark.parametrize("seed", SEEDS)
 def test_tips_fast_path_gives_the_same_store(seed):
     writer, fast_events, general_events = TipWriter(seed), Counter(), Counter()
-    never = dict.fromkeys(("sized_book", "unsized_book", "orders", "trade"), lambda *_any: None)
+    patterns = "sized_book", "unsized_book", "orders", "figures", "trade"
+    never = dict.fromkeys(patterns, lambda *_any: None)
     fast, general = tip_twin({}, fast_events), tip_twin(never, general_events)
     fast.decoder.replaying = general.decoder.replaying = seed % 5 == 4
     assert_alike(fast, general, writer.reads(), writer)

@@ -102,6 +102,10 @@ _PLAIN: dict[object, Callable[[str], Figure]] = {
 _UNSIGNED = {tag: (name, _PLAIN.get(read, read)) for tag, (name, read) in QUOTE_TAGS.items()}
 # The last price will be looked up, and only a remembered one has its hash ready.
 _UNSIGNED["3"] = QUOTE_TAGS["3"]
+_NEGATIVE = {
+    tag: (name, Decimal if read is values.signed else read)
+    for tag, (name, read) in QUOTE_TAGS.items()
+}
 
 
 def figures(fields: str) -> dict[str, Figure] | None:
@@ -109,7 +113,7 @@ def figures(fields: str) -> dict[str, Figure] | None:
     read: dict[str, Figure] = {}
     try:
         for tag, value in _FIGURE.findall(f";{fields};"):
-            name, reader = (_UNSIGNED if value[0] != "-" else QUOTE_TAGS)[tag]
+            name, reader = (_UNSIGNED if value[0] != "-" else _NEGATIVE)[tag]
             read[name] = reader(value)
     except (KeyError, ValueError, ArithmeticError):
         return None

@@ -34,9 +34,7 @@ _LIVE: dict[str, Reader] = {
     "s": happenings.state,
     **dict.fromkeys(_TRADES, happenings.trade),
     "l": happenings.list_totals,
-    **{kind: prices.statistics(kind) for kind in ("u", "v", "w", "r", "i")},
-    **{kind: prices.call_information(kind) for kind in ("c", "Cl")},
-    **{kind: prices.market_maker(kind) for kind in ("q", "y")},
+    **{kind: prices.quote(kind) for kind in prices.MEANINGS},
 }
 _READERS: dict[str, Reader] = {
     **_LIVE,
@@ -151,13 +149,18 @@ class Decoder:
             elif kind in _TRADES and (traded := usual.trade(self.context, body)):
                 self._tell_stamp(traded[1], events)
                 events.append(traded[0])
+            elif kind in prices.MEANINGS and (quoted := usual.figures(self.context, kind, body)):
+                listing, figures, stamp = quoted
+                self._tell_stamp(stamp, events)
+                figures = prices.MEANINGS[kind](listing, kind, {"t": stamp}, figures)
+                events.append(Quoted(listing.key, figures))
+            elif kind == "k":
+                self._read_queue(text, body, events)
             elif reader := _READERS.get(kind):
                 fields = grammar.read_fields(body)
                 if kind in _LIVE:
                     self._tell_time(fields, events)
                 events += reader(self.context, fields)
-            elif kind == "k":
-                self._read_queue(text, body, events)
             elif kind in tags.ANALYTICS:
                 self._read_analytics(kind, grammar.read_fields(body), events)
             elif semicolon and grammar.TAG.fullmatch(kind):

@@ -12,6 +12,10 @@ from tui.protocols.tip.values import optional
 Figures = dict[str, Figure]
 _SURPLUSES = ("equilibrium_bid_surplus", "equilibrium_ask_surplus")
 _DAY_END = "2"
+_WITHDRAWN: dict[str, Figures] = {
+    kind: dict.fromkeys(name for name, _read in known.values())
+    for kind, known in tags.PRICES.items()
+}
 
 
 def merged(listing: Listing, kind: str, fields: Fields, figures: Figures) -> Figures:
@@ -38,48 +42,46 @@ def description(kind: str) -> Reader:
     return read
 
 
-def statistics(kind: str) -> Reader:
-    known = tags.PRICES[kind]
+def statistics(listing: Listing, kind: str, fields: Fields, figures: Figures) -> Figures:
+    figures = merged(listing, kind, fields, figures)
+    if figures.get("last"):
+        listing.has_traded = True
+        if stamp := fields.get("t"):
+            figures["time"] = values.time_of_day(stamp[:6])
+    return figures
 
+
+def call_information(listing: Listing, kind: str, fields: Fields, figures: Figures) -> Figures:
+    if not figures and "Of" not in fields:
+        figures = _WITHDRAWN[kind].copy()
+    elif kind == "Cl" and figures:
+        # A surplus belongs to one equilibrium, and must not outlive it.
+        figures = dict.fromkeys(_SURPLUSES) | figures
+    return merged(listing, kind, fields, figures)
+
+
+def market_maker(listing: Listing, kind: str, fields: Fields, figures: Figures) -> Figures:
+    if figures or "Of" not in fields:
+        figures = _WITHDRAWN[kind] | figures
+    figures = merged(listing, kind, fields, figures)
+    for side in ("market_maker_bid", "market_maker_ask"):
+        if side in figures and figures[side] is None:
+            figures[f"{side}_quantity"] = None
+    return figures
+
+
+MEANINGS = {
+    **dict.fromkeys(("u", "v", "w", "r", "i"), statistics),
+    **dict.fromkeys(("c", "Cl"), call_information),
+    **dict.fromkeys(("q", "y"), market_maker),
+}
+"""From the figures that each type of message has to all that it changes."""
+
+
+def quote(kind: str) -> Reader:
     def read(context: Context, fields: Fields) -> list[MarketEvent]:
-        figures, listing = values.figures(fields, known), context.listing(fields)
-        figures = merged(listing, kind, fields, figures)
-        if figures.get("last"):
-            listing.has_traded = True
-            if stamp := fields.get("t"):
-                figures["time"] = values.time_of_day(stamp[:6])
-        return [Quoted(listing.key, figures)]
-
-    return read
-
-
-def call_information(kind: str) -> Reader:
-    known = tags.PRICES[kind]
-
-    def read(context: Context, fields: Fields) -> list[MarketEvent]:
-        figures, listing = values.figures(fields, known), context.listing(fields)
-        if not figures and "Of" not in fields:
-            figures = dict.fromkeys(name for name, _read in known.values())
-        elif kind == "Cl" and figures:
-            # A surplus belongs to one equilibrium, and must not outlive it.
-            figures = dict.fromkeys(_SURPLUSES) | figures
-        return [Quoted(listing.key, merged(listing, kind, fields, figures))]
-
-    return read
-
-
-def market_maker(kind: str) -> Reader:
-    known = tags.PRICES[kind]
-
-    def read(context: Context, fields: Fields) -> list[MarketEvent]:
-        figures, listing = values.figures(fields, known), context.listing(fields)
-        if figures or "Of" not in fields:
-            figures = dict.fromkeys(name for name, _read in known.values()) | figures
-        figures = merged(listing, kind, fields, figures)
-        for side in ("market_maker_bid", "market_maker_ask"):
-            if side in figures and figures[side] is None:
-                figures[f"{side}_quantity"] = None
-        return [Quoted(listing.key, figures)]
+        figures, listing = values.figures(fields, tags.PRICES[kind]), context.listing(fields)
+        return [Quoted(listing.key, MEANINGS[kind](listing, kind, fields, figures))]
 
     return read
 

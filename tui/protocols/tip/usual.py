@@ -5,12 +5,13 @@ Only single characters repeat possessively: before Python 3.11.5, groups that di
 """
 
 import re
+from collections.abc import Callable
 from decimal import Decimal
 
 from tui.domain.events import Figure, Queue, Traded
 from tui.domain.levels import Level, Writes
-from tui.protocols.tip import books, happenings, values
-from tui.protocols.tip.context import Context
+from tui.protocols.tip import books, happenings, tags, values
+from tui.protocols.tip.context import Context, Listing
 
 _PRICE = r"[0-9]{1,12}+(?:\.[0-9]{1,12}+|)"
 _COUNT = r"[0-9]{1,18}+"
@@ -40,9 +41,21 @@ _TRADE = re.compile(
     rf"(?:T(?:i([0-9]{{1,40}}+)|b([A-Z0-9]++)|s([A-Z0-9]++)|[nrt][0-9.]++|ClN);|U[lhv]Y;|s[0-9]++;"
     rf"|i([0-9]++);|t({_TIME});|p({_PRICE});|v({_COUNT});|Ag([BS]);|Dx([0-9]{{8}});)+"
 )
+_STAMPED = re.compile(rf"{_HEAD}((?:[A-Z]*+[a-z]-?{_PRICE};)+)")
+_FIGURE = re.compile(r"([A-Z]*+[a-z])([^;]++);")
 _WRITE = re.compile(r"([abce][0-9]++)([^abce]++)")
 _LEVEL_VALUE, _TOTAL_VALUE = re.compile(r":([^;]++)"), re.compile(r"[0-9.]++")
 _SLOTS = {f"{tag}{level}": (tag in "ae", level - 1) for tag in "abce" for level in range(1, 100)}
+# Once a pattern has bounded a number and found no sign, these do all that the readers would.
+_PLAIN: dict[object, Callable[[str], Figure]] = {
+    values.size: int,
+    values.amount: Decimal,
+    values.signed: Decimal,
+}
+_UNSIGNED = {
+    kind: {tag: (name, _PLAIN.get(read, read)) for tag, (name, read) in known.items()}
+    for kind, known in tags.PRICES.items()
+}
 
 
 def levels(text: str) -> Writes:
@@ -72,6 +85,23 @@ def totals(text: str) -> dict[str, Figure]:
 
 def queue(body: str) -> Queue:
     return books.read_queue(body)[1]
+
+
+def figures(
+    context: Context, kind: str, body: str
+) -> tuple[Listing, dict[str, Figure], str] | None:
+    """With its stamp. None unless each field is a number that this kind of message has."""
+    found = _STAMPED.fullmatch(body)
+    if found is None or (listing := context.listings.get(found[1])) is None:
+        return None
+    unsigned, read = _UNSIGNED[kind], {}
+    try:
+        for tag, value in _FIGURE.findall(found[3]):
+            name, reader = (unsigned if value[0] != "-" else tags.PRICES[kind])[tag]
+            read[name] = reader(value)
+    except (KeyError, ValueError):
+        return None
+    return listing, read, found[2]
 
 
 def trade(context: Context, body: str) -> tuple[Traded, str] | None:
