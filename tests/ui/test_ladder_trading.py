@@ -139,6 +139,13 @@ async def test_the_ticket_sets_a_stop(scalping):
         assert (stop.status, stop.hold.trigger, stop.terms.quantity) == ("held", 67, 10)
 
 
+async def test_an_order_from_the_palette_is_not_sent_on_one_key(scalping):
+    async with scalping() as scalper:
+        await scalper.tap("ctrl+p", "enter")
+        await scalper.until(lambda: scalper.app.panes.focused.NAME == "ticket")
+        assert not scalper.ladder.arming.is_on and not scalper.rig.account.orders
+
+
 async def test_it_disarms_when_left_idle(scalping):
     async with scalping() as scalper:
         scalper.ladder.arming._used -= 121

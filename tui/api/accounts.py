@@ -89,6 +89,8 @@ class ProfitRow(Struct, frozen=True):
     profit: Decimal | None = None
     realised: Decimal | None = None
     day_profit: Decimal | None = None
+    live_only: bool = False
+    """The sum leaves paper accounts out."""
 
 
 class PositionsView(View, frozen=True):

@@ -47,6 +47,11 @@ class _OfAccounts(Projection[V]):
     def _accounts(self) -> list[Account]:
         return [one for one in self._store.accounts.values() if self._name in (None, one.name)]
 
+    def _summed(self) -> list[str]:
+        """Paper money is never added to real money."""
+        accounts = self._accounts()
+        return [one.name for one in accounts if one.live] or [one.name for one in accounts]
+
     def _phase(self, symbol: str) -> Phase | None:
         market = self._store.market
         instrument = market.find(f"{trading_market(symbol)}:{symbol}")
@@ -66,6 +71,7 @@ class OverviewProjection(_OfAccounts[OverviewView]):
     def build(self) -> OverviewView:
         store = self._store
         accounts = tuple(map(self._row, self._accounts()))
+        profits = [row.day_profit for row in accounts if row.name in self._summed()]
         orders = [order for account in self._accounts() for order in account.orders.values()]
         return OverviewView(
             mode=store.mode,
@@ -74,7 +80,7 @@ class OverviewProjection(_OfAccounts[OverviewView]):
             index=quote_row(store, MAIN_INDEX) if store.market.key_of(MAIN_INDEX) else None,
             links=(*store.links.feeds.values(), *store.links.accounts.values()),
             accounts=accounts,
-            day_profit=valuation.total([row.day_profit for row in accounts]) if accounts else None,
+            day_profit=valuation.total(profits) if profits else None,
             stopped=store.accounts.stopped,
             unsettled=sum(order.status in _UNSETTLED for order in orders),
             alarms=tuple(store.notices.alarms.values()),
@@ -123,7 +129,8 @@ class PositionsProjection(_OfAccounts[PositionsView]):
             rows += [replace(row, phase=self._phase(row.symbol)) for row in own]
             totals.append(_sum(account.name, own) if account.loaded else ProfitRow(account.name))
         if len(totals) > 1:
-            totals.append(_sum(None, totals))
+            summed = [row for row in totals if row.account in self._summed()]
+            totals.append(replace(_sum(None, summed), live_only=len(summed) < len(totals)))
         return PositionsView(tuple(rows), tuple(totals))
 
 

@@ -9,7 +9,7 @@ from tui.domain.orders import Side
 from tui.domain.reports import Severity
 from tui.domain.text import _
 from tui.ui import cells
-from tui.ui.actions import ACTIONS
+from tui.ui.actions import ACTIONS, Action
 from tui.ui.dialogs.connections import Connections
 from tui.ui.dialogs.facts import FactSheetDialog
 from tui.ui.dialogs.find import Find
@@ -119,6 +119,14 @@ def _next_theme(terminal: "TahtaApp") -> None:
         terminal.remember(SetPreference("theme", terminal.look.name))
 
 
+def _from_palette(terminal: "TahtaApp", action: Action) -> None:
+    """An order chosen from a list is confirmed: Enter may have met the wrong row."""
+    if action.trades and action.id != "ladder.arm":
+        for ladder in terminal.panes.ladders:
+            ladder.arming.disarm(None)
+    terminal.perform(action, typed=True)
+
+
 def _show_palette(terminal: "TahtaApp") -> None:
     """An action on a row is offered only in its own pane, where that row can be seen."""
     focused, items = terminal.panes.focused.NAME, []
@@ -136,6 +144,7 @@ def _show_palette(terminal: "TahtaApp") -> None:
             if action.scope != focused and needs_row and action.id != "orders.cancel_all":
                 continue
             title = f"{_(terminal.panes.named[action.scope].TITLE)}: {title}"
-        perform = partial(terminal.perform, action, typed=True)
-        items.append(Item(title, perform, terminal.keymap.label(action.id)))
+        items.append(
+            Item(title, partial(_from_palette, terminal, action), terminal.keymap.label(action.id))
+        )
     terminal.dialogs.open(Menu(terminal, _("Commands"), items))

@@ -123,7 +123,8 @@ class PositionsPane(TablePane[PositionsView, Row]):
 
     def _symbol(self, row: Row) -> Line:
         if isinstance(row, ProfitRow):
-            return [(f"Σ {row.account or _('all')}", "muted bold")]
+            whose = row.account or (_("LIVE") if row.live_only else _("all"))
+            return [(f"Σ {whose}", "muted bold")]
         look = "accent bold" if row.symbol == self.terminal.symbol else ""
         symbol = [(row.symbol, look), ("!" * (row.expires_in is not None), "warning bold")]
         return quotes.with_state(symbol, row.phase)
