@@ -5,10 +5,10 @@ from random import Random
 
 import pytest
 
+from tests.store.contents import contents, source_of
 from tests.store.market_rig import Rig
 from tests.store.tip_rig import TipRig, share
 from tui.connections.stream_intake import StreamIntake
-from tui.domain.orders import Side
 from tui.domain.reports import LinkState
 from tui.protocols.stream.decoder import Decoder
 from tui.protocols.tip import usual
@@ -16,31 +16,6 @@ from tui.protocols.tip import usual
 SEEDS, READS = range(10), 60
 LISTENED = ("BIST", "AKBNK")
 DAMAGE = [*"0129.,;=|-+ _/:\\eiAB\n²İ", "", "0" * 12, "9" * 19, ";3=1", ";i2;", "Of;", "c1;"]
-
-
-def side_of(source, side):
-    return source.best(side), source.book.levels(side)
-
-
-def source_of(source):
-    book = source.book
-    return (
-        sorted(source.figures.items()), [side_of(source, side) for side in Side], book.whole,
-        book.is_current, book.is_disordered(), dict(book.unpriced), source.book_is_partial,
-        source.queue, source.in_auction, source.change_is_for, source.carries,
-        source.awaits_refresh,
-    )  # fmt: skip
-
-
-def instrument_of(instrument):
-    tape, sources = instrument.tape, instrument.sources
-    return repr(
-        (
-            instrument.key, instrument.kind, instrument.greeks, instrument.spark.points,
-            instrument.shown.feed.name, [(name, source_of(one)) for name, one in sources.items()],
-            tape.recent, tape.at_price, tape.members, tape.candles.since(), tape.gap,
-        )
-    )  # fmt: skip
 
 
 class Twin:
@@ -61,7 +36,7 @@ class Twin:
         return marks, clock.now(), clock.day, self.decoder.bad, self.decoder.unknown, self.heard
 
     def everything(self):
-        return list(map(instrument_of, self.rig.market.directory))
+        return contents(self.rig.market)
 
 
 def assert_alike(fast, general, reads, random):

@@ -11,12 +11,14 @@ from pathlib import Path
 from tests.fuzz import bench
 from tests.fuzz.sanity import assert_sane, assert_showable
 from tests.protocols.tip.test_messages import FIGURES
+from tests.store.contents import contents
 from tests.store.market_rig import THURSDAY
 from tui.connections.matriks import enquiries
 from tui.connections.reels.capture import play_capture
 from tui.connections.reels.clock import RecordedClock
 from tui.connections.reels.recording import play_recording
 from tui.connections.reels.survey import first_symbols, heading_of
+from tui.connections.stream_intake import StreamIntake
 from tui.domain import order_line
 from tui.domain.broker import Holding, OrderReport
 from tui.domain.json_rows import Unreadable
@@ -85,11 +87,19 @@ def stream(data):
     events = whole.feed(data) + whole.finish()
     cut = zlib.crc32(data) % (len(data) + 1)
     assert events == halves.feed(data[:cut]) + halves.feed(data[cut:]) + halves.finish()
-    return events and _into_the_store(_market_day(), events)
+    general, fast = _market_day(), _market_day()
+    understood = events and _into_the_store(general, events)
+    intake = StreamIntake(fast.market, "feed")
+    for part in (data[:cut], data[cut:], b"|"):
+        intake.feed(part)
+    assert (intake.decoder.bad, intake.decoder.unknown) == (whole.bad, whole.unknown)
+    assert contents(fast.market) == contents(general.market)
+    return understood
 
 
 def tip(data):
     store, decoder = bench.new_store(), TipDecoder()
+    decoder.listened = store.market.ticker.listeners
     store.market.apply("feed", decoder.read(lines_of("tip")))
     decoder.replaying = len(data) % 2 == 1
     events = decoder.read(data.split(b"\n"))

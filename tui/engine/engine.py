@@ -43,7 +43,7 @@ from tui.system.tasks import Tasks
 from tui.trading.desk import Desk
 
 log = logging.getLogger(__name__)
-FRAME = 1 / 25
+FRAME = 1 / 40
 REMEMBERED_COMMANDS = 2000
 _SENDING = (Confirm, Send, Move, Flatten)
 _PROJECTIONS = MARKET_PROJECTIONS | ACCOUNT_PROJECTIONS
@@ -70,7 +70,7 @@ class Engine:
         self._watches = Watches(self.store.marks)
         self._results: dict[str, asyncio.Task[Result]] = {}
         self._notifier: Notifier | None = None
-        self._running = False
+        self._running, self._second = False, 0
 
     async def __aenter__(self) -> Self:
         options, store = self._options, self.store
@@ -172,17 +172,25 @@ class Engine:
             return Refusal(message, Cause.UNKNOWN if isinstance(command, _SENDING) else Cause.CHECK)
 
     async def _draw_frames(self) -> None:
-        second = 0
         while True:
-            await asyncio.sleep(FRAME)
-            if second != (second := int(self.store.clock.now().timestamp())):
-                self.store.marks.add(SECOND)
-            for desk in self.desk.accounts.values():
-                desk.tick()
-            self._studies.tick()
-            self._recorder.tick()
-            self.life.tick()
+            if self._watches.are_busy:
+                await asyncio.sleep(FRAME)
+                self._watches.publish()
+                await asyncio.sleep(FRAME)
+            else:
+                await asyncio.sleep(2 * FRAME)
+            self._tick()
             self._watches.publish()
+
+    def _tick(self) -> None:
+        if self._second != (second := int(self.store.clock.now().timestamp())):
+            self._second = second
+            self.store.marks.add(SECOND)
+        for desk in self.desk.accounts.values():
+            desk.tick()
+        self._studies.tick()
+        self._recorder.tick()
+        self.life.tick()
 
     def _crashed(self) -> None:
         message = _(

@@ -43,7 +43,7 @@ class Studies:
         }
 
     def tick(self) -> None:
-        """Once a frame, before the views are built."""
+        """Just after the second is marked, and before the views are built."""
         if SECOND in self._store.marks:
             self.alerts.sentry.look_around()
         self.alerts.announce()

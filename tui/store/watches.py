@@ -29,6 +29,8 @@ class Watches:
         self._marks = marks
         self._watches: list[_Watch] = []
         self._frame = 0
+        self.are_busy = False
+        """The latest frame had changes, so the next is likely to."""
 
     async def watch(self, projection: Projection[V]) -> AsyncGenerator[V, None]:
         try:
@@ -47,7 +49,7 @@ class Watches:
     def publish(self) -> None:
         marks = frozenset(self._marks)
         self._marks.clear()
-        self._frame += 1
+        self._frame, self.are_busy = self._frame + 1, bool(marks)
         urgent = frozenset(filterfalse(is_of_the_market, marks))
         for watch in self._watches:
             projection = watch.projection
