@@ -13,7 +13,7 @@ from tui.domain.reports import LinkState
 from tui.protocols.stream.decoder import Decoder
 from tui.protocols.tip import usual
 
-SEEDS, READS = range(10), 60
+SEEDS, READS = range(15), 60
 LISTENED = ("BIST", "AKBNK")
 DAMAGE = [*"0129.,;=|-+ _/:\\eiAB\n²İ", "", "0" * 12, "9" * 19, ";3=1", ";i2;", "Of;", "c1;"]
 
@@ -66,7 +66,7 @@ class Writer(Random):
     def stamp(self):
         self.second += self.random() < 0.05
         odd = self.choice(["240000", "105900", "116000", "235959"])
-        return odd if self.random() < 0.01 else f"11{self.second // 60:02}{self.second % 60:02}"
+        return odd if self.random() < 0.05 else f"11{self.second // 60:02}{self.second % 60:02}"
 
     def trade_id(self):
         self.trades += self.random() < 0.9
@@ -149,7 +149,8 @@ class TipWriter(Writer):
         for _level in range(self.randrange(5)):
             (price, lots, count), row = self.choice(["bgh", "ajk"]), self.choice([1, 1, 2, 3, 99])
             text += f"{price}{row}:{self.price()};"
-            text += f"{lots}{row}:{self.lots()};{count}{row}:2;" if sized else ""
+            rows = [row + (self.random() < 0.02) for _tag in (lots, count)]
+            text += f"{lots}{rows[0]}:{self.lots()};{count}{rows[1]}:2;" if sized else ""
         return text
 
     def trade(self, head):
@@ -166,7 +167,7 @@ class TipWriter(Writer):
         totals = f"Bw{self.price()};Bt{self.lots()};", f"Aw{self.price()};At{self.lots()};"
         totals = "".join(map(self.maybe, totals))
         orders = f"Bf1:{self.price()};Bh1:{self.lots()};Bo1:7;RAp1:66;RAv1:{self.lots()};Ao1:8;"
-        rare = [f"{kind};{head}Of;" for kind in "zpo"] + [f"z;{head}g1:5;", share(4, "SISE")]
+        rare = [f"{kind};{head}Of;" for kind in "zzzpo"] + [f"z;{head}g1:5;", share(4, "SISE")]
         tags = self.choices(["Pl", "Pd", "o", "f", "Pb", "Va", "EQp", "EQv", "Vc"], k=2)
         figures = (f"{tag}{self.choice([self.price(), self.lots(), '-1.5'])};" for tag in tags)
         return self.choice(
@@ -178,7 +179,7 @@ class TipWriter(Writer):
                 f"k;{head}{orders}",
                 f"{self.choice('uwwyyqci')};{head}{''.join(map(self.maybe, figures))}",
                 self.trade(head),
-                self.choice(rare) if self.random() < 0.4 else self.trade(head),
+                self.choice(rare) if self.random() < 0.7 else self.trade(head),
             ]
         )
 
