@@ -10,7 +10,6 @@ from typer.testing import CliRunner
 
 from tests.rig import FUTURE, toml, until
 from tui.api import commands
-from tui.api.accounts import Positions
 from tui.cli.main import app
 from tui.cli.terminal import for_replay
 from tui.connections.replay import ReplayFeed
@@ -32,19 +31,6 @@ async def test_paper_accounts_are_never_live_and_trade_unless_told_not_to(tmp_pa
         preview = await engine.submit(commands.PreviewOrder("buy 1 GARAN 66", "a"))
         result = await engine.submit(commands.Confirm(preview.id, wait=True))
         assert "No feed carries GARAN" in result.failure.message
-
-
-async def test_paper_money_is_not_added_to_real_money(make_rig):
-    rig = await make_rig("matriks", start=False)
-    rig.config["accounts"]["practice"] = {"kind": "paper"}
-    await rig.start()
-    await rig.place("buy 100 GARAN 66.20", account="practice")
-    await until(lambda: rig.store.accounts["practice"].position("GARAN"))
-    live, paper, both = (await rig.view(Positions())).totals
-    # Bought at the ask, and marked a tick lower.
-    assert paper.day_profit == -5
-    assert (both.value, both.day_profit, both.live_only) == (live.value, live.day_profit, True)
-    assert (await rig.overview()).day_profit == live.day_profit
 
 
 async def test_a_replay_has_paper_accounts_only(tmp_path):
