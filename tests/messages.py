@@ -11,7 +11,7 @@ from babel.messages.pofile import read_po, write_po
 
 from tui.cli.help import help_texts
 from tui.cli.main import app
-from tui.system.files import decode_text
+from tui.domain.saved_text import read_saved
 from tui.system.translations import CATALOGUES
 
 MARKS = {"_": 1, "N_": 1, "NP_": 2, "pgettext": 2, "ngettext": 2}
@@ -49,7 +49,7 @@ def every_message() -> Catalog:
 
 def update(path: Path, template: Catalog) -> Catalog:
     """The header stays as it is, so that no date makes a change of its own."""
-    text = decode_text(path.read_bytes())
+    text = read_saved(path.read_bytes())
     catalogue = read_po(BytesIO(text.encode()), abort_invalid=True)
     catalogue.update(template, no_fuzzy_matching=True)
     for message in (*catalogue, *catalogue.obsolete.values()):

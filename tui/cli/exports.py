@@ -16,7 +16,6 @@ from tui.cli.shell import Shell, say, shell_for
 from tui.domain import formats
 from tui.domain.csv_files import DecimalMark, to_spreadsheet, usual_mark
 from tui.domain.text import _, ngettext
-from tui.domain.verdicts import RefusalError
 from tui.domain.watchlists import read_symbol
 from tui.system.saving import save_new
 
@@ -88,10 +87,7 @@ def tape(
     Example: tahta export tape GARAN > garan.csv
     """
     with shell_for(context) as shell:
-        try:
-            symbol = read_symbol(symbol)
-        except RefusalError as error:
-            raise Failure.of(error.refusal) from None
+        symbol = read_symbol(symbol)
         _save(shell, Export("tape", symbol=symbol), _listen(shell, symbol, wait), out, mark)
 
 
@@ -135,10 +131,7 @@ def _save(
     if out is None:
         output.emit_bytes(data)
     else:
-        try:
-            path = save_new(out, data)
-        except RefusalError as error:
-            raise Failure.of(error.refusal) from None
+        path = save_new(out, data)
         message = ngettext("Saved {count} row to {path}.", "Saved {count} rows to {path}.", count)
         say(message.format(count=formats.lots(count), path=path))
     if table.note:

@@ -18,6 +18,7 @@ from tui.cli import (
     recording,
     service,
     setup,
+    simulator,
     terminal,
     watchlists,
 )
@@ -25,6 +26,7 @@ from tui.cli.failure import Exit, Failure
 from tui.cli.help import Commands
 from tui.cli.setting import RecordOption, Setting
 from tui.domain.text import _
+from tui.domain.verdicts import RefusalError
 from tui.system import interpreter
 
 _USUAL_OPTIONS = "--config", "--account", "--symbol"
@@ -38,7 +40,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for group in (terminal, setup, service, recording, market, orders, accounts):
+for group in (terminal, setup, service, recording, market, simulator, orders, accounts):
     for command in group.COMMANDS:
         app.command(command.__name__.replace("_", "-"))(command)
 app.add_typer(watchlists.app, name="watch")
@@ -113,7 +115,8 @@ def main() -> None:
     arguments = [os.fsencode(argument).decode(errors="replace") for argument in sys.argv[1:]]
     try:
         _run(arguments)
-    except Failure as failure:
+    except (Failure, RefusalError) as refused:
+        failure = Failure.of(refused.refusal) if isinstance(refused, RefusalError) else refused
         print(f"tahta: {failure}", file=sys.stderr)
         sys.exit(failure.status)
     except Exception as error:

@@ -15,7 +15,7 @@ from tui.domain import formats, order_line
 from tui.domain.orders import STATUS_NAMES, Order, Status
 from tui.domain.text import _, fold
 from tui.domain.typed_numbers import readings
-from tui.domain.verdicts import Cause, Preview, Refusal, RefusalError
+from tui.domain.verdicts import Cause, Preview, Refusal
 
 YesOption = Annotated[bool, typer.Option("--yes", "-y", help="Do not ask for confirmation.")]
 OrderId = Annotated[str, typer.Argument(metavar="ID", help="Tahta's id or the broker's.")]
@@ -34,10 +34,7 @@ def order(
     Example: tahta order "buy 100 GARAN 66.15"
     """
     text, account = " ".join(line), account or context.obj.account
-    try:
-        parsed = order_line.parse(text)
-    except RefusalError as error:
-        raise Failure.of(error.refusal) from None
+    parsed = order_line.parse(text)
     with shell_for(context) as shell:
         shell.do(commands.Connect(accounts=()), Done)
         answer = shell.submit(commands.PreviewOrder(text, account, force))

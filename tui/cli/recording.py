@@ -19,7 +19,7 @@ from tui.cli.setting import Setting
 from tui.cli.shell import Shell, is_interactive, read_line, say
 from tui.domain import formats
 from tui.domain.text import _, clean
-from tui.domain.verdicts import Refusal, RefusalError
+from tui.domain.verdicts import Refusal
 from tui.storage.errors import StorageError
 from tui.system.clock import Clock
 from tui.system.config import Config
@@ -107,8 +107,6 @@ def _download(config: Config, day: date, file: Path) -> None:
     messages, existed = 0, file.exists()
     try:
         messages = asyncio.run(download_day(config, day, file, ask, progress))
-    except RefusalError as error:
-        raise Failure.of(error.refusal) from None
     except StorageError as error:
         raise Failure(str(error)) from None
     finally:

@@ -34,6 +34,13 @@ RecordOption = Annotated[
     Path | None, typer.Option("--record", metavar="FILE", help="Record the feeds to a new file.")
 ]
 CsvOption = Annotated[bool, typer.Option("--csv", help="Print CSV.")]
+Symbols = Annotated[
+    list[str], typer.Argument(metavar="SYMBOL...", autocompletion=completion.symbols)
+]
+
+
+def split_symbols(symbols: list[str]) -> tuple[str, ...]:
+    return tuple(" ".join(symbols).replace(",", " ").split())
 
 
 class Setting:

@@ -19,10 +19,12 @@ from tui.api.control import FASTEST, SLOWEST
 from tui.cli import completion
 from tui.cli.attending import linger, start_recording
 from tui.cli.failure import Exit, Failure
-from tui.cli.market import END_OF_CONFIG, replaying, symbol_of
+from tui.cli.market import replaying
 from tui.cli.setting import RecordOption, Setting, running
 from tui.cli.shell import Shell, is_interactive
+from tui.cli.simulator import END_OF_CONFIG
 from tui.domain.text import N_, _
+from tui.domain.watchlists import read_symbol
 from tui.system.config import Config, PaperConfig
 from tui.system.config_file import parse_config
 from tui.system.logs import start_logging
@@ -59,7 +61,7 @@ def screen_options(
     from tui.ui.run import TerminalOptions, check_options
 
     options = TerminalOptions(
-        symbol and symbol_of(symbol),
+        symbol and read_symbol(symbol),
         config.theme,
         config.keys,
         setting.account if setting else None,

@@ -1,7 +1,5 @@
 """Watchlists from the shell. They need no connection."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Annotated
 
 import typer
@@ -12,7 +10,7 @@ from tui.api.commands import Done
 from tui.api.market import Watchlist
 from tui.cli import completion, output
 from tui.cli.failure import Failure
-from tui.cli.setting import CsvOption, JsonOption
+from tui.cli.setting import CsvOption, JsonOption, Symbols, split_symbols
 from tui.cli.shell import Shell, say, shell_for
 from tui.domain.causes import cause_of
 from tui.domain.list_files.own import write_lists
@@ -32,13 +30,6 @@ NameOption = Annotated[
         "--name", help="The list; else the one last shown.", autocompletion=completion.list_names
     ),
 ]
-Symbols = Annotated[
-    list[str], typer.Argument(metavar="SYMBOL...", autocompletion=completion.symbols)
-]
-
-
-def _split(symbols: list[str]) -> tuple[str, ...]:
-    return tuple(" ".join(symbols).replace(",", " ").split())
 
 
 def _every_list(shell: Shell) -> Watchlists:
@@ -63,7 +54,7 @@ def show(
     Example: tahta watch list --name banks
     """
     output.check_format(as_json, as_csv)
-    with shell_for(context, needs_config=False) as shell, _refusals():
+    with shell_for(context, needs_config=False) as shell:
         symbols = _every_list(shell).symbols(name)
     if as_json:
         output.print_json(symbols)
@@ -121,7 +112,7 @@ def import_(
         return
     by_section = sections or (found.own and name is None)
     wanted = found.lists if by_section else {None: found.symbols}
-    with shell_for(context, needs_config=False) as shell, _refusals():
+    with shell_for(context, needs_config=False) as shell:
         lists, steps = _every_list(shell), []
         # All are tried first, so that a limit refuses the whole file and not its end.
         for section, symbols in wanted.items():
@@ -159,14 +150,6 @@ def _read(file: str, column: str | None) -> Imported:
     return found
 
 
-@contextmanager
-def _refusals() -> Iterator[None]:
-    try:
-        yield
-    except RefusalError as error:
-        raise Failure.of(error.refusal) from None
-
-
 @app.command()
 def add(context: typer.Context, symbols: Symbols, name: NameOption = None) -> None:
     """Add symbols at the end; --name picks a list or creates it.
@@ -174,7 +157,7 @@ def add(context: typer.Context, symbols: Symbols, name: NameOption = None) -> No
     Example: tahta watch add GARAN AKBNK --name banks
     """
     with shell_for(context, needs_config=False) as shell:
-        shell.do(commands.AddSymbols(_split(symbols), name), Done)
+        shell.do(commands.AddSymbols(split_symbols(symbols), name), Done)
 
 
 @app.command()
@@ -184,4 +167,4 @@ def remove(context: typer.Context, symbols: Symbols, name: NameOption = None) ->
     Example: tahta watch remove AKBNK
     """
     with shell_for(context, needs_config=False) as shell:
-        shell.do(commands.RemoveSymbols(_split(symbols), name), Done)
+        shell.do(commands.RemoveSymbols(split_symbols(symbols), name), Done)

@@ -6,9 +6,10 @@ from typing import Generic, TypeVar
 import msgspec
 
 from tui.domain.causes import cause_of
+from tui.domain.saved_text import read_saved
 from tui.domain.text import _
 from tui.storage.errors import StorageError, too_new, unwritable
-from tui.system.files import decode_text, write_private
+from tui.system.files import write_private
 
 LARGEST = 8_000_000
 T = TypeVar("T", bound=msgspec.Struct)
@@ -25,7 +26,7 @@ class Document(Generic[T]):
     def load(self) -> T | None:
         try:
             with self.path.open("rb") as file:
-                text = decode_text(file.read(LARGEST))
+                text = read_saved(file.read(LARGEST))
             version = msgspec.json.decode(text, type=_Versioned).version
             if version > self._version:
                 raise too_new(self.path, version)

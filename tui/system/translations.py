@@ -13,8 +13,8 @@ from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
+from tui.domain.saved_text import read_saved
 from tui.domain.text import CONTEXT_END, use_translations
-from tui.system.files import decode_text
 
 CATALOGUES = Path(__file__).parent.parent / "locale"
 SOURCE_LANGUAGE = "en"
@@ -86,7 +86,7 @@ def catalogue_path(language: str) -> Path:
 @cache
 def _translations(language: str) -> gettext.NullTranslations:
     try:
-        return Catalogue(decode_text(catalogue_path(language).read_bytes()))
+        return Catalogue(read_saved(catalogue_path(language).read_bytes()))
     except OSError:
         return gettext.NullTranslations()
 
@@ -109,7 +109,7 @@ def language_in(config: Path) -> str | None:
         # A pipe can be read only once.
         if config.is_file():
             with config.open("rb") as file:
-                found = _LANGUAGE_LINE.search(decode_text(file.read(_CONFIG_HEAD)))
+                found = _LANGUAGE_LINE.search(read_saved(file.read(_CONFIG_HEAD)))
             return found[1] if found and found[1] in LANGUAGES else None
     return None
 

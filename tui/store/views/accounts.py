@@ -136,9 +136,10 @@ class PositionsProjection(_OfAccounts[PositionsView]):
 
 def _sum(account: str | None, rows: list[PositionRow] | list[ProfitRow]) -> ProfitRow:
     figures = ("value", "profit", "realised", "day_profit")
-    return ProfitRow(
-        account, *(valuation.total([getattr(row, figure) for row in rows]) for figure in figures)
+    value, profit, realised, day_profit = (
+        valuation.total([getattr(row, figure) for row in rows]) for figure in figures
     )
+    return ProfitRow(account, value, profit, realised, day_profit)
 
 
 class OrdersProjection(_OfAccounts[OrdersView]):
