@@ -1,12 +1,13 @@
 """Rows laid out in columns. What does not fit moves to a further page; no number is ever cut."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 from itertools import groupby
 from typing import Generic, TypeVar
 
 from tui.domain.memo import Memo
 from tui.domain.text import _
+from tui.ui.drawn_cells import DrawnCells
 from tui.ui.spans import Line, crop, gap, text_width, width_of
 
 R = TypeVar("R")
@@ -33,6 +34,8 @@ class Column(Generic[R]):
     """Left out while all its cells are empty."""
     paint: Callable[[R, int], Line] | None = None
     """Draws the cell once its width is known; `cell` then only measures."""
+    basis: Hashable = None
+    """All that its cells depend on besides their row. Given that, only changed rows are drawn."""
 
 
 class Grid(Generic[R]):
@@ -40,6 +43,7 @@ class Grid(Generic[R]):
         self.page = 0
         self.pages = 1
         self._widest: dict[int, int] = {}
+        self._drawn = DrawnCells[R]()
         self.spans: dict[str, range] = {}
         """Where each column was last drawn."""
 
@@ -53,11 +57,11 @@ class Grid(Generic[R]):
     def lay_out(self, columns: Sequence[Column[R]], rows: Sequence[R], width: int) -> list[Line]:
         """The heading, then a line for each row."""
         titles = [column.title and _(column.title) for column in columns]
-        cells = [list(map(column.cell, rows)) for column in columns]
-        sizes = [list(map(width_of, column)) for column in cells]
+        self._drawn.begin(rows, titles)
+        cells = [self._drawn.of(n, one.basis, one.cell) for n, one in enumerate(columns)]
         needs: dict[int, int] = {}
         for place, column in enumerate(columns):
-            widest = self._widest[place] = max([self._widest.get(place, 0), *sizes[place]])
+            widest = self._widest[place] = max([self._widest.get(place, 0), *cells[place].sizes])
             if widest or not column.optional:
                 content = 0 if column.words else widest
                 needs[place] = max(content, column.least, text_width(titles[place]))
@@ -72,12 +76,12 @@ class Grid(Generic[R]):
         for order, (place, room) in enumerate(widths.items()):
             column, before = columns[place], gaps[order]
             self.spans[column.title] = range(end + before, end := end + before + room)
-            drawn, drawn_sizes = cells[place], sizes[place]
-            if column.paint or column.words:
-                drawn = [column.paint(row, room) for row in rows] if column.paint else drawn
-                if max(drawn_sizes := list(map(width_of, drawn)), default=0) > room:
-                    drawn = [crop(cell, room) for cell in drawn]
-                    drawn_sizes = list(map(width_of, drawn))
+            drawn, drawn_sizes = cells[place]
+            if column.paint:
+                drawn, drawn_sizes = self._drawn.of(place, column.basis, column.paint, room)
+            if (column.paint or column.words) and max(drawn_sizes, default=0) > room:
+                drawn = [crop(cell, room) for cell in drawn]
+                drawn_sizes = list(map(width_of, drawn))
             drawn = [[(titles[place], "muted")], *drawn]
             drawn_sizes = [text_width(titles[place]), *drawn_sizes]
             for line, cell, size in zip(lines, drawn, drawn_sizes, strict=True):

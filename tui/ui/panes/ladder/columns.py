@@ -1,7 +1,9 @@
 """The cells of a ladder's rows."""
 
 from collections import Counter
+from decimal import Decimal
 from functools import partial
+from typing import NamedTuple
 
 from tui.api.market import LadderMark, LadderRow, LadderView, OwnOrder
 from tui.domain import formats
@@ -24,24 +26,43 @@ _MARKS: dict[LadderMark, tuple[str, str]] = {
 }
 
 
+class _Landmarks(NamedTuple):
+    decimals: int
+    auction: Decimal | None
+    last: Decimal | None
+    limit_up: Decimal | None
+    limit_down: Decimal | None
+    best: tuple[Decimal | None, Decimal | None]
+
+
 def ladder_columns(view: LadderView, width: int, *, armed: bool = False) -> list[Column[LadderRow]]:
     """An armed ladder has room for orders and a position before they come, so nothing shifts."""
-    column = Column[LadderRow]
-    bids, asks = partial(_size_bar, view, Side.BUY), partial(_size_bar, view, Side.SELL)
+    column = partial(Column, basis=())
+    size = partial(Column, priority=1, least=7, grow=14, basis=view.largest_size)
+    bids, asks = (partial(_size_bar, view.largest_size, side) for side in Side)
     # One number of places for the whole column, or its digits would not line up.
     places = 2 if all(abs(row.profit) < 100 for row in view.rows if row.profit) else 0
-    columns = [
+    profit, traded = partial(_profit, places), partial(_traded, view.largest_traded)
+    landmarks = _Landmarks(
+        view.quote.decimals,
+        view.auction.price if view.auction else None,
+        view.last_row or view.quote.last,
+        view.limit_up,
+        view.limit_down,
+        (view.best_bid, view.best_ask),
+    )
+    columns: list[Column[LadderRow]] = [
         column(N_("Queue"), _queue, 4, optional=not armed),
         column(MINE, _mine, 2, left=True, least=5),
         column("±", lambda row: _change(row.bid_change), 6, least=6),
         column("#", lambda row: _count(row.bid_orders), 7, least=2),
-        column(BIDS, lambda row: _size(row.bid), 1, least=7, grow=14, paint=bids),
-        column(N_("Price"), partial(_price, view)),
-        column(ASKS, lambda row: _size(row.ask), 1, True, 7, grow=14, paint=asks),
+        size(BIDS, lambda row: _size(row.bid), paint=bids),
+        Column(N_("Price"), partial(_price, landmarks), basis=landmarks),
+        size(ASKS, lambda row: _size(row.ask), left=True, paint=asks),
         column("#", lambda row: _count(row.ask_orders), 7, left=True, least=2),
         column("±", lambda row: _change(row.ask_change), 6, left=True, least=6),
-        column(N_("P&L"), partial(_profit, places), 3, least=5, optional=not armed),
-        column(N_("Traded"), lambda row: [], 5, True, 6, grow=14, paint=partial(_traded, view)),
+        Column(N_("P&L"), profit, 3, least=5, optional=not armed, basis=places),
+        Column(N_("Traded"), _nothing, 5, True, 6, 14, paint=traded, basis=view.largest_traded),
     ]
     if width > 100:
         columns.append(column(N_("Bought"), lambda row: _size(row.bought, "up"), 9))
@@ -49,26 +70,30 @@ def ladder_columns(view: LadderView, width: int, *, armed: bool = False) -> list
     return columns
 
 
-def _price(view: LadderView, row: LadderRow) -> Line:
-    price, text = row.price, formats.price(row.price, view.quote.decimals)
+def _nothing(row: LadderRow) -> Line:
+    return []
+
+
+def _price(landmarks: _Landmarks, row: LadderRow) -> Line:
+    price, text = row.price, formats.price(row.price, landmarks.decimals)
     marks = [_MARKS[mark] for mark in row.marks[:2]]
     # The two cells before the price always have their room, so that it never shifts.
     before: Line = [gap(2 - len(marks)), *marks]
-    if view.auction and price == view.auction.price:
+    if price == landmarks.auction:
         return [*before, (f"={text} ", "ink bold on_warning")]
-    if price == (view.last_row or view.quote.last):
+    if price == landmarks.last:
         return [*before, (f"›{text}‹", "accent bold")]
-    limit = "↑" if price == view.limit_up else "↓" if price == view.limit_down else " "
-    best = price in (view.best_bid, view.best_ask)
+    limit = "↑" if price == landmarks.limit_up else "↓" if price == landmarks.limit_down else " "
+    best = price in landmarks.best
     look = "bold" if best else "" if row.bid or row.ask else "muted"
     return [*before, (f" {text}", look), (limit, "warning")]
 
 
-def _size_bar(view: LadderView, side: Side, row: LadderRow, width: int) -> Line:
+def _size_bar(largest: int, side: Side, row: LadderRow, width: int) -> Line:
     """The number, on a bar that grows away from the price."""
     if not (size := row.bid if side is Side.BUY else row.ask):
         return []
-    length = max(round(width * size / max(view.largest_size, size)), 1)
+    length = max(round(width * size / max(largest, size)), 1)
     if side is Side.BUY:
         text = formats.lots(size).rjust(width)
         return [(text[:-length], "up"), (text[-length:], "up on_bid_bar")]
@@ -76,10 +101,10 @@ def _size_bar(view: LadderView, side: Side, row: LadderRow, width: int) -> Line:
     return [(text[:length], "down on_ask_bar"), (text[length:], "down")]
 
 
-def _traded(view: LadderView, row: LadderRow, width: int) -> Line:
+def _traded(largest: int, row: LadderRow, width: int) -> Line:
     if not row.traded:
         return []
-    bar = charts.bar(row.traded, view.largest_traded, max(width - 6, 0))
+    bar = charts.bar(row.traded, largest, max(width - 6, 0))
     number = formats.compact(row.traded).rjust(5)
     return [(number, "muted"), gap(1), (bar if width > 6 else "", "traded_bar")]
 
