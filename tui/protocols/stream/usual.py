@@ -71,7 +71,7 @@ def levels(text: str) -> Writes:
     last = dict(zip(slots, text.split("|"), strict=False))
     for slot in reversed(dict.fromkeys(reversed(slots))):
         [(price, lots, orders)] = _LEVEL.findall(last[slot])
-        price, lots = Decimal(price), int(lots)
+        price, lots = values.price(price), int(lots)
         is_ask, row = _SLOTS[slot]
         yield is_ask, row, Level(price, lots, int(orders)) if price and lots else None
 

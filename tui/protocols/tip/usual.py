@@ -66,9 +66,9 @@ def levels(text: str) -> Writes:
         level = None
         match _LEVEL_VALUE.findall(last[slot]):
             case [price, lots, count] if lots := int(lots):
-                level = Level(Decimal(price), lots, int(count))
+                level = Level(values.price_or_zero(price), lots, int(count))
             case [price]:
-                level = Level(Decimal(price), None)
+                level = Level(values.price_or_zero(price), None)
         is_ask, row = _SLOTS[slot]
         yield is_ask, row, level
 

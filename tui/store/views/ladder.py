@@ -18,6 +18,7 @@ from tui.api.market import (
     Unpriced,
 )
 from tui.domain import formats
+from tui.domain.levels import Level
 from tui.domain.orders import Side
 from tui.domain.rules import Phase
 from tui.domain.ticks import TickTable
@@ -66,7 +67,8 @@ class LadderProjection(MarketProjection[LadderView]):
         finest = TickTable.flat(Decimal(1).scaleb(-quote.decimals))
         ticks, grouped = self.market.ticks(instrument) or finest, self._group > 1
         rungs = GroupedRungs(ticks, self._group) if grouped else Rungs(ticks, instrument.odd_prices)
-        rows = self._ladder(instrument, quote, rungs, stake, memory.changes)
+        levels = {side: instrument.shown.book.levels(side) for side in Side}
+        rows = self._ladder(instrument, levels, quote, rungs, stake, memory.changes)
         stepped = [*(row.price for row in rows), *filter(None, (quote.bid, quote.ask))]
         limit_down, limit_up = self.market.limits(instrument)
         return LadderView(
@@ -81,8 +83,8 @@ class LadderProjection(MarketProjection[LadderView]):
             totals=_totals(instrument),
             auction=auction_of(instrument),
             partial=instrument.shown.book_is_partial,
-            unpriced_bid=_unpriced(instrument, Side.BUY),
-            unpriced_ask=_unpriced(instrument, Side.SELL),
+            unpriced_bid=_unpriced(instrument, Side.BUY, levels[Side.BUY]),
+            unpriced_ask=_unpriced(instrument, Side.SELL, levels[Side.SELL]),
             group=self._group,
             last_row=rungs.row_of(quote.last) if grouped and quote.last else None,
             vwap=_vwap(instrument),
@@ -94,13 +96,14 @@ class LadderProjection(MarketProjection[LadderView]):
     def _ladder(
         self,
         instrument: Instrument,
+        sides: dict[Side, list[Level]],
         quote: QuoteRow,
         rungs: Rungs,
         stake: Stake,
         changes: dict[tuple[Side, Decimal], int],
     ) -> tuple[LadderRow, ...]:
-        book, traded = instrument.shown.book, instrument.tape.at_price
-        levels = [(side, level) for side in Side for level in book.levels(side)]
+        traded = instrument.tape.at_price
+        levels = [(side, level) for side, own in sides.items() for level in own]
         prices = [level.price for _side, level in levels]
         centre = _centre(instrument, quote, prices)
         quoted = filter(None, (centre, quote.last, quote.bid, quote.ask))
@@ -233,10 +236,9 @@ def _centre(instrument: Instrument, quote: QuoteRow, levels: list[Decimal]) -> D
     return None if quote.stale else instrument.standing("base_price") or instrument.previous_close
 
 
-def _unpriced(instrument: Instrument, side: Side) -> Unpriced | None:
-    book = instrument.shown.book
-    at_zero = (level for level in book.levels(side) if not level.price)
-    level = book.unpriced.get(side) or next(at_zero, None)
+def _unpriced(instrument: Instrument, side: Side, levels: list[Level]) -> Unpriced | None:
+    at_zero = (level for level in levels if not level.price)
+    level = instrument.shown.book.unpriced.get(side) or next(at_zero, None)
     return Unpriced(level.quantity, level.orders) if level and level.quantity else None
 
 
