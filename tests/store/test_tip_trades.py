@@ -58,6 +58,13 @@ def test_a_rectified_trade_takes_the_place_of_the_first():
     assert TipRig(deal(1), rectified, rectified, deal(2, lots=3, more="ReY;")).lots() == [80, 3]
 
 
+@pytest.mark.parametrize("prefix", ["", "x"], ids=["rising ids", "other ids"])
+def test_rectifying_a_trade_that_has_left_the_ring_neither_sets_the_price_nor_doubles_it(prefix):
+    rig = TipRig(*(deal(f"{prefix}{number}") for number in range(1, 503)))
+    picture = rig.tip(deal(f"{prefix}1", "60", at="110001", more="ReY;")).snapshot()
+    assert (picture["last"], picture["trade_count"]) == ("66.15", 502)
+
+
 def test_replayed_trades_are_told_from_live_ones():
     rig = TipRig()
     rig.market.feed("main").replaying = True

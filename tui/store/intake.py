@@ -240,7 +240,9 @@ class Intake:
             if feed.clock.day is None:
                 self._notice_day(feed, max(stamp.date(), feed.day or date.min))
         if event.id is not None:
-            if not source.seen_ids.is_new(event.id, stamp):
+            # A correction bears its own time, so by that its forgotten id would pass for new.
+            is_known = event.corrects and source.seen_ids.may_hold(event.id)
+            if is_known or not source.seen_ids.is_new(event.id, stamp):
                 if not self._revise(instrument, source, event, event.id):
                     return
                 event = replace(event, special=True, replayed=True)
