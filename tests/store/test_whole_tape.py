@@ -12,6 +12,7 @@ from tui.api.market import Tape
 from tui.api.studies.export import Export, joined
 from tui.domain.events import TradeCancelled, Traded
 from tui.domain.instruments import BIST
+from tui.domain.reports import LinkState
 from tui.storage import scratch
 from tui.store.studies.export import ExportProjection
 
@@ -80,6 +81,16 @@ def test_a_cancelled_trade_is_marked_wherever_it_lies(tmp_path, number):
     terms = Traded(KEY, Decimal("66.15"), SIZES[number])
     rig.market.apply("main", [TradeCancelled(KEY, str(number), terms)])
     assert [row.cancelled for row in watched.build().rows] == [True, False]
+
+
+def test_a_cancellation_spares_a_later_trade_that_another_feed_gives_the_same_id(tmp_path):
+    rig = Rig(shelf=scratch.Scratch(tmp_path)).send(*map(trade, range(1, 601)))
+    rig.market.apply("main", [TradeCancelled(KEY, "3", Traded(KEY, Decimal("66.15"), 100))])
+    rig.store.links.add("other", is_feed=True).set(LinkState.UP)
+    rig.link.set(LinkState.DOWN)
+    rig.clock.seconds += 1
+    tape = rig.send(*map(trade, range(1, 401)), feed="other").market.find("GARAN").tape
+    assert (tape.newest, [one.number for one in tape.after(0) if one.cancelled]) == (1000, [3])
 
 
 def test_on_a_disk_that_is_nearly_full_it_keeps_the_latest_and_says_so(tmp_path, monkeypatch):

@@ -37,14 +37,15 @@ class Shelved:
         self.blocks: list[Block] = []
         """Oldest first, with no trade missing between them."""
         self._revised: dict[int, Trade] = {}
-        self._cancelled_ids: tuple[str, ...] = ()
+        self._cancelled_ids: dict[str, int] = {}
+        """Each with the last number that it can mean: another feed may use the id later."""
 
     @property
     def last(self) -> int:
         return self.blocks[-1].last if self.blocks else 0
 
     def clear(self) -> None:
-        self.blocks, self._revised, self._cancelled_ids = [], {}, ()
+        self.blocks, self._revised, self._cancelled_ids = [], {}, {}
 
     def add(self, trades: Sequence[Trade]) -> None:
         fetch = self._shelf.put(msgspec.msgpack.encode(trades)) if self._shelf else None
@@ -60,13 +61,13 @@ class Shelved:
             self._revised[trade.number] = trade
 
     def cancel(self, trade_id: str) -> None:
-        self._cancelled_ids += (trade_id,)
+        self._cancelled_ids[trade_id] = self.last
 
     def read(self, block: Block) -> list[Trade]:
         if (data := block.fetch()) is None:
             return []
         trades = [self._revised.get(one.number, one) for one in _BLOCKS.decode(data)]
-        if cancelled := set(self._cancelled_ids):
+        if cancelled := {one for one, last in self._cancelled_ids.items() if block.last <= last}:
             return [replace(one, cancelled=True) if one.id in cancelled else one for one in trades]
         return trades
 
