@@ -5,8 +5,10 @@ import pytest
 
 from tests.store import market_rig
 from tests.store.market_rig import CAPTURE, GARAN, book, needs_capture, quote, snapshot, trade
+from tests.store.tip_rig import BASIC_DATA
 from tui.connections.replay import CaptureError, ReplayFeed, check_capture
 from tui.domain.reports import LinkState
+from tui.protocols.recording.format import Entry, Heading, Kind, write_entry, write_heading
 from tui.store.store import Store
 from tui.system.tasks import Changes
 
@@ -99,3 +101,19 @@ async def test_the_pace_is_the_captures_own_with_long_silences_cut(tmp_path, mon
     assert waits == [(0.5, 0, None), (0.5, 1, None), (3 / 2, 1, None)]
     store.clock.seconds += 100
     assert f"{store.market.clock():%d %H:%M:%S}" == "24 12:00:00"
+
+
+async def test_a_downloaded_day_never_shows_a_book_ahead_of_its_time(tmp_path):
+    books = [f"z;i1846;t10000{second};b1:6{second};g1:5;h1:1;" for second in range(4)]
+    messages = [message.encode() for message in (*BASIC_DATA, *books)]
+    heading = write_heading(Heading("1", market_rig.THURSDAY, {"bist": "tip"}, timed=False))
+    path = saved(tmp_path, heading + write_entry(Entry(0, 0, Kind.DATA, messages)))
+    store, seen = Store(market_rig.StillClock()), {}
+
+    async def look():
+        seen[store.market.clock().second] = store.market.facts("GARAN").bid
+
+    feed = ReplayFeed("file", store, path, None)
+    feed.between_packets = look
+    await feed.run()
+    assert seen == {0: 60, 1: 61, 2: 62, 3: 63}

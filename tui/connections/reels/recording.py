@@ -49,24 +49,31 @@ class _Stream:
 
 class _Tip:
     def __init__(self, store: Store, link: LinkWriter) -> None:
-        self._link, self._decoder = link, tip.Decoder()
-        self.market = MarketReceiver(store, link, self._decoder, TipTiming())
+        self._store, self._link, self._decoder = store, link, tip.Decoder()
+        self._market = MarketReceiver(store, link, self._decoder, TipTiming())
         self._analytics = AnalyticsReceiver(store, link, self._decoder, TipTiming())
 
     def play(self, kind: Kind, parts: Sequence[bytes]) -> None:
         if kind in (Kind.DATA, Kind.HISTORY):
-            self.market.apply(self.market.decode(parts), replaying=kind is Kind.HISTORY)
+            self._market.apply(self._market.decode(parts), replaying=kind is Kind.HISTORY)
         elif kind is Kind.ANALYTICS:
             self._analytics.apply(self._analytics.decode(parts), replaying=False)
         elif kind in (Kind.BEGIN, Kind.LOST):
-            self.market.begin(from_start=kind is Kind.BEGIN)
+            self._market.begin(from_start=kind is Kind.BEGIN)
         elif kind is Kind.PRESENT:
-            self.market.in_the_present()
+            self._market.in_the_present()
         elif kind is Kind.ANALYTICS_BEGIN:
             self._analytics.begin(from_start=True)
-        self.count()
+        self._count()
 
-    def count(self) -> None:
+    def play_by_times(self, parts: Sequence[bytes]) -> Iterator[float]:
+        # It may pause inside the batch, where the decoder's own books are already at the end.
+        self._decoder.listened = None
+        events = self._market.decode(parts)
+        yield from by_their_own_times(self._store.market, self._link.link.name, events)
+        self._count()
+
+    def _count(self) -> None:
         self._link.update(bad_packets=self._decoder.bad, unknown_packets=self._decoder.unknown)
 
 
@@ -114,9 +121,7 @@ def play_recording(
             if entry.kind is Kind.LINK:
                 _show_link(link, entry)
             elif not timed and entry.kind is Kind.DATA and isinstance(player, _Tip):
-                events = player.market.decode(entry.parts)
-                yield from by_their_own_times(store.market, link.link.name, events)
-                player.count()
+                yield from player.play_by_times(entry.parts)
             else:
                 player.play(entry.kind, entry.parts)
         yield 0
