@@ -20,7 +20,7 @@ def is_caught(name, seed):
     plant = PLANTS[name]
     rounds = 1 if "Traceback" in plant.complaint else ROUNDS_TO_CATCH
     with tempfile.TemporaryDirectory(prefix="tahta-soak-") as home:
-        campaign, complaint = Campaign(Path(home), seed, name, patience=10), "none"
+        campaign, complaint = Campaign(Path(home), seed, name, plant.patience), "none"
         try:
             asyncio.run(campaign.run(0, rounds, [plant.fault]))
         except Exception as error:

@@ -24,6 +24,7 @@ class Plant:
     fault: str
     """The kind of round that brings it out."""
     complaint: str
+    patience: float = 10
 
 
 def _resend(_timings):
@@ -96,7 +97,10 @@ PLANTS = {
     "forget the journal": Plant(_forget_orders, "kill", ": lost"),
     "ignore positions": Plant(_miss_positions, "split", "only at the broker"),
     "trust a half-open stream": Plant(_DEAF_STREAM, "half_open", "trades old is shown as live"),
-    "trust a stalled TIP": Plant(_never_time_out("tip", "silent", "dead"), "stall", "shown as up"),
+    # It gives up before the price is old enough for the other check.
+    "trust a stalled TIP": Plant(
+        _never_time_out("tip", "silent", "dead"), "stall", "shown as up", 4
+    ),
     "never ping AlgoLab": Plant(_never_time_out("algolab", "ping"), "half_open", "unnoticed"),
     "send with no journal": Plant(_send_unjournalled, "full_disk", "taken with no journal"),
     "journal a cancel first": Plant(_journal_cancels_first, "full_disk", "not cancelled"),
