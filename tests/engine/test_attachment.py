@@ -51,7 +51,8 @@ async def test_a_second_terminal_shares_the_feed_login_and_sees_the_same(rig):
         assert (await buy(guest, "buy 10 GARAN 65")).order.status == "working"
         await view_when(guest, Snapshot(("GARAN",)), lambda view: view.ready)
         ladder = await view_when(guest, market.Ladder("GARAN", 60), lambda view: view.rows)
-        assert [(row.price, row.my_buys) for row in ladder.rows if row.my_buys] == [(65, 10)]
+        mine = [(row.price, own.side, own.lots) for row in ladder.rows for own in row.mine]
+        assert mine == [(65, "buy", 10)]
         for topic in (
             market.Watchlist(),
             market.Search("gar"),

@@ -83,7 +83,8 @@ def test_the_ladder_shows_volume_totals_the_auction_and_my_open_lots(rig):
     rig.send(quote("108=60;109=70;110=9;111=8", kind="WU"), quote("109=0;111=0", kind="WU"))
     ladder = rig.send(quote("30=66.15;31=40;32=3;33=0")).view(Ladder("GARAN", 1))
     (row,) = ladder.rows
-    assert (row.bought, row.sold, row.traded, row.my_buys, row.my_sells) == (5, 7, 13, 300, 0)
+    assert (row.bought, row.sold, row.traded) == (5, 7, 13)
+    assert [(own.side, own.lots, own.role) for own in row.mine] == [(Side.BUY, 300, None)]
     assert (ladder.totals, ladder.best_bid) == (Totals(D(60), None, 9, 0), None)
     assert ladder.auction == Auction(D("66.15"), 40, 3, 0, imbalance=3)
 

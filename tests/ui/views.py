@@ -126,8 +126,6 @@ def ladder_row(price: D) -> market.LadderRow:
         traded // 3,
         traded - traded // 3,
         traded,
-        my_buys=500 * (level == -1),
-        my_sells=100 * (level == 2),
     )
 
 

@@ -105,9 +105,6 @@ class LadderRow(Struct, frozen=True):
     bought: int = 0
     sold: int = 0
     traded: int = 0
-    my_buys: int = 0
-    my_sells: int = 0
-    """Lots that could trade here without a trigger."""
     mine: tuple[OwnOrder, ...] = ()
     bid_change: int = 0
     ask_change: int = 0

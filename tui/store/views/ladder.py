@@ -1,7 +1,6 @@
 """The depth ladder: one row for each price."""
 
 from collections import defaultdict
-from collections.abc import Iterable
 from decimal import Decimal
 from functools import lru_cache
 
@@ -140,9 +139,7 @@ class LadderProjection(MarketProjection[LadderView]):
                 bought=row.bought,
                 sold=row.sold,
                 traded=row.traded,
-                my_buys=_working(own, Side.BUY) if (own := mine.get(price, ())) else 0,
-                my_sells=_working(own, Side.SELL) if own else 0,
-                mine=tuple(own),
+                mine=tuple(mine.get(price, ())),
                 bid_change=row.bid_change,
                 ask_change=row.ask_change,
                 profit=stake.profit_at(price),
@@ -192,10 +189,6 @@ class LadderProjection(MarketProjection[LadderView]):
 
     def _centred(self, rungs: Rungs, centre: Decimal) -> Decimal:
         return rungs.move(rungs.at_or_below(centre), self._rows // 2)
-
-
-def _working(orders: Iterable[OwnOrder], side: Side) -> int:
-    return sum(one.lots for one in orders if one.side is side and not (one.role or one.arriving))
 
 
 def _vwap(instrument: Instrument) -> Decimal | None:
