@@ -48,7 +48,8 @@ def priced(store: Store, account: Account, symbol: str) -> tuple[Facts, float | 
     return replace(theirs, stale=_("old price") if age > FRESH_SECONDS else None), age
 
 
-def looks_like_a_share(symbol: str) -> bool:
+def may_be_a_share(symbol: str) -> bool:
+    """Of a code that is being traded, so looser than `looks_like_a_share`, which shuns indices."""
     return re.fullmatch(r"[A-Z][A-Z0-9]{2,4}", symbol) is not None
 
 

@@ -20,7 +20,7 @@ from tui.domain.orders import (
 from tui.domain.rules import PHASE_NAMES, SHARE_TICKS, Phase
 from tui.domain.text import _, lower
 from tui.domain.verdicts import Offer, Refusal, Remedy
-from tui.store.valuation import EXPIRY_WARNING_DAYS, fills_today, looks_like_a_share
+from tui.store.valuation import EXPIRY_WARNING_DAYS, fills_today, may_be_a_share
 from tui.trading.case import Case, Verdict, sellable
 
 
@@ -102,7 +102,7 @@ def coherent(case: Case) -> Verdict:
 
 def on_a_tick(case: Case) -> Verdict:
     price, ticks = case.terms.price, case.facts.ticks
-    assumed = ticks is None and looks_like_a_share(case.terms.symbol)
+    assumed = ticks is None and may_be_a_share(case.terms.symbol)
     ticks = SHARE_TICKS if assumed else ticks
     if price is None or (ticks is not None and ticks.holds(price)):
         return None

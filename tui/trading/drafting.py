@@ -12,11 +12,11 @@ from tui.domain.ticks import TickTable
 from tui.domain.typed_numbers import MAX_LOTS, choose_reading
 from tui.domain.verdicts import RefusalError
 from tui.store.accounts import Account
-from tui.store.valuation import looks_like_a_share
+from tui.store.valuation import may_be_a_share
 
 
 def likely_ticks(facts: Facts) -> TickTable | None:
-    return facts.ticks or (SHARE_TICKS if looks_like_a_share(facts.symbol) else None)
+    return facts.ticks or (SHARE_TICKS if may_be_a_share(facts.symbol) else None)
 
 
 def resolve(line: OrderLine, facts: Facts, account: Account, limit: Decimal | None = None) -> Terms:
