@@ -1,4 +1,4 @@
-"""Who watches what. Once a frame, each watched topic that was marked gets a new view."""
+"""Who watches what. Each watched topic that was marked gets a new view, at its own pace."""
 
 import logging
 from collections.abc import AsyncGenerator

@@ -28,6 +28,8 @@ from tui.store.source import Source
 from tui.store.store import Store
 from tui.store.views.quotes import MarketProjection, quote_row
 
+MOST_TRADES = 10_000
+
 
 def analytics_stale(store: Store, feed: str) -> str | None:
     link = store.links.feeds.get(feed)
@@ -38,9 +40,6 @@ def analytics_stale(store: Store, feed: str) -> str | None:
 def queue_source(market: Market, instrument: Instrument) -> Source:
     up = (one for one in instrument.sources.values() if not market.stale_of(one.feed))
     return next((source for source in (instrument.shown, *up) if source.queue), instrument.shown)
-
-
-MOST_TRADES = 10_000
 
 
 class OrderFlowProjection(MarketProjection[OrderFlowView]):
