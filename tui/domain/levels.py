@@ -7,6 +7,7 @@ from msgspec import Struct
 
 # Unread text may take about twice the memory of the levels themselves.
 _ROOM_FOR_A_SLOT = 400
+_BYTES_OF_A_STRING = 64
 
 
 class Level(Struct, frozen=True, gc=False):
@@ -36,7 +37,7 @@ class Sides:
         """Always with the same reader, which is given all the waiting texts as one."""
         self._reader = reader
         self._unread.append(text)
-        self._room -= len(text)
+        self._room -= len(text) + _BYTES_OF_A_STRING
         if self._room < 0:
             self.read()
 
