@@ -10,11 +10,16 @@ settings.load_profile("seeded")
 
 
 @pytest.fixture
-async def make_rig(tmp_path):
+def rig_class():
+    return Rig
+
+
+@pytest.fixture
+async def make_rig(tmp_path, rig_class):
     rigs = []
 
     async def make(name, *, start=True, **options):
-        rigs.append(rig := Rig(tmp_path / f"state{len(rigs)}", name, **options))
+        rigs.append(rig := rig_class(tmp_path / f"state{len(rigs)}", name, **options))
         await rig.open()
         if start:
             await rig.start()

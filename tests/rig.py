@@ -25,6 +25,7 @@ from tui.trading.timing import DeskTiming
 BROKERS = ("algolab", "matriks")
 MORNING = datetime(2026, 12, 10, 11, 0, tzinfo=ISTANBUL)
 FUTURE = "F_THYAO1226"
+RESTING = "buy 100 GARAN 65"
 QUICK = {
     "desk": DeskTiming(queue=5, answer=0.4, report=0.1, verdict=10, retry=0.03, linger=0, blind=0),
     "stream": StreamTiming(tick=0.01, settle=0.03, first_retry=0.02),

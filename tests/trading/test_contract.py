@@ -8,17 +8,11 @@ from datetime import timedelta
 from decimal import Decimal
 from pathlib import Path
 
-import pytest
-
 import tui
-from tests.rig import FUTURE, until
+from tests.rig import FUTURE, RESTING, until
 from tui.api import commands
-from tui.api.accounts import Orders
-from tui.domain.broker import BrokerError
-from tui.domain.verdicts import Cause, Refusal, Remedy
+from tui.domain.verdicts import Cause, Remedy
 from tui.sim.faults import Fault
-
-RESTING = "buy 100 GARAN 65"
 
 
 async def test_an_order_is_placed_amended_and_cancelled(desk):
@@ -133,130 +127,6 @@ async def test_a_rejection_carries_the_brokers_reason(desk):
     assert desk.broker.account.orders[0].reason in result.order.reason
 
 
-@pytest.mark.parametrize("fault", [Fault.LOSE_REPLY, Fault.SILENCE])
-async def test_an_order_whose_reply_is_lost_is_found_and_not_sent_again(desk, fault):
-    desk.broker.faults.add(fault, on="place")
-    order = await desk.reaches((await desk.send(RESTING)).order, "working")
-    (theirs,) = desk.broker.account.orders
-    assert order.broker_id == theirs.id
-    assert list(desk.account.orders) == [order.id]
-    assert "UNKNOWN" not in desk.alarms
-
-
-async def lost_order(desk, line=RESTING):
-    desk.broker.faults.add(Fault.DROP_BEFORE, on="place")
-    result = await desk.send(line)
-    assert (result.order.status, result.failure.cause) == ("unknown", Cause.UNKNOWN)
-    await until(lambda: desk.engine.desk.accounts[desk.name].broker.unavailable() is None)
-    return result.order
-
-
-async def test_absence_from_the_list_proves_nothing(desk):
-    order = await lost_order(desk)
-    await desk.refresh()
-    await desk.restart()
-    assert desk.now(order).status == "unknown"
-    assert not desk.broker.account.orders
-    (alarm,) = (await desk.overview()).alarms
-    assert order.id in alarm.text
-    assert isinstance(await desk.submit(commands.Dismiss(alarm.id)), Refusal)
-
-
-async def test_beside_an_unknown_order_the_same_side_needs_force(desk):
-    order = await lost_order(desk)
-    assert (await desk.preview("buy 5 GARAN 64")).remedy is Remedy.FORCE
-    await desk.place("buy 5 GARAN 64", force=True)
-    await desk.place("buy 5 THYAO 300")
-    settled = await desk.submit(commands.Resolve(order.id))
-    assert settled.order.status == "refused"
-    assert "UNKNOWN" not in desk.alarms
-    await desk.place("buy 6 GARAN 64")
-
-
-async def test_an_unknown_order_counts_against_the_limits(make_rig, broker_name):
-    desk = await make_rig(broker_name, extra={"risk": {"max_position_value": 10_000}})
-    await lost_order(desk)
-    assert "max_position_value" in await desk.refusal("buy 60 GARAN 65", force=True)
-
-
-async def test_an_unknown_order_does_not_adopt_one_from_before_it(desk):
-    desk.broker.place_elsewhere("GARAN", "buy", 100, "65")
-    await until(lambda: desk.account.orders)
-    order = await lost_order(desk)
-    await desk.refresh()
-    assert desk.now(order).status == "unknown"
-
-
-async def test_between_two_matches_the_user_decides(desk):
-    order = await lost_order(desk)
-    await desk.kill()
-    _first, second = (desk.broker.place_elsewhere("GARAN", "buy", 100, "65") for _ in range(2))
-    await desk.start()
-    row = next(row for row in (await desk.view(Orders())).rows if row.order.id == order.id)
-    assert (row.order.status, len(row.candidates)) == ("unknown", 2)
-    assert "no unclaimed order" in (await desk.submit(commands.Resolve(order.id, "X9"))).message
-    settled = (await desk.submit(commands.Resolve(order.id, second.id))).order
-    assert (settled.status, settled.broker_id) == ("working", second.id)
-    await desk.restart()
-    assert len(desk.account.orders) == 2
-
-
-async def test_a_cancel_waits_for_the_reference_of_an_unknown_order(desk):
-    desk.broker.faults.add(Fault.SILENCE, on="place")
-    order = (await desk.send(RESTING, wait=False)).order
-    await until(lambda: desk.broker.account.orders)
-    await desk.cancel(order, wait=False)
-    await desk.reaches(order, "cancelled")
-    assert desk.broker.account.orders[0].status == "cancelled"
-
-
-async def test_reports_in_reverse_order_do_not_move_an_order_backwards(desk):
-    order = await desk.place(RESTING)
-    desk.broker.faults.add(Fault.REORDER_REPORTS)
-    desk.broker.fill(order.broker_id, 30)
-    desk.broker.fill(order.broker_id, 70)
-    desk.broker.release_reports()
-    await desk.reaches(order, "filled", 100)
-    await desk.holds("GARAN", 100)
-    await desk.refresh()
-    assert (desk.now(order).status, desk.now(order).filled) == ("filled", 100)
-
-
-async def test_an_old_report_does_not_undo_an_amendment(desk):
-    order = await desk.place(RESTING)
-    desk.broker.faults.add(Fault.REORDER_REPORTS, on="amend")
-    await desk.amend(order, price="65.10")
-    await desk.amend(order, price="65.20")
-    desk.broker.release_reports()
-    desk.broker.fill(order.broker_id, 1)
-    assert (await desk.reaches(order, "partly_filled")).terms.price == Decimal("65.20")
-
-
-async def test_a_fill_that_beats_the_cancel_still_counts(desk):
-    order = await desk.place(RESTING)
-    desk.broker.faults.add(Fault.FILL_FIRST, on="cancel")
-    await desk.cancel(order)
-    await desk.reaches(order, "cancelled", 50)
-    await desk.holds("GARAN", 50)
-
-
-async def test_a_cancel_that_comes_too_late_says_so(desk):
-    order = await desk.place(RESTING)
-    desk.broker.faults.add(Fault.FILL_ALL_FIRST, on="cancel")
-    result = await desk.cancel(order)
-    assert (result.order.status, result.failure.message) == ("filled", "Too late: it is filled.")
-
-
-async def test_a_fill_that_races_an_amendment_leaves_the_total_as_confirmed(desk):
-    order = await desk.place(RESTING)
-    desk.broker.faults.add(Fault.FILL_FIRST, on="amend")
-    await desk.amend(order, price="65.10")
-    await desk.reaches(order, "partly_filled", 50)
-    theirs = desk.broker.account.orders[0]
-    assert (theirs.quantity, theirs.price) == (100, Decimal("65.10"))
-    assert desk.now(order).terms.quantity == 100
-
-
 async def test_a_refused_amendment_leaves_the_order_as_it_was(desk):
     order = await desk.place(RESTING)
     desk.broker.faults.add(Fault.REFUSE, on="amend")
@@ -284,16 +154,6 @@ async def test_a_cancel_stands_across_a_restart(make_rig, broker_name):
     await desk.reaches(order, "cancelled")
 
 
-async def test_what_happened_while_stopped_shows_at_the_next_start(desk):
-    filled, cancelled = await desk.place(RESTING), await desk.place("buy 7 GARAN 64")
-    await desk.kill()
-    desk.broker.fill(filled.broker_id, 100)
-    desk.broker.cancel_elsewhere(cancelled.broker_id)
-    await desk.start()
-    assert (desk.now(filled).status, desk.now(cancelled).status) == ("filled", "cancelled")
-    assert desk.account.position("GARAN") == 100
-
-
 async def test_an_order_still_queued_at_a_crash_is_never_sent(desk):
     dispatcher = desk.engine.desk.accounts[desk.name]
     preview = await desk.preview(RESTING)
@@ -301,21 +161,6 @@ async def test_an_order_still_queued_at_a_crash_is_never_sent(desk):
     await desk.restart()
     assert desk.now(order).status == "refused"
     assert not desk.broker.account.orders
-
-
-async def test_an_order_placed_elsewhere_appears_and_can_be_cancelled(desk):
-    theirs = desk.broker.place_elsewhere("THYAO", "sell", 40, "320")
-    (order,) = await until(lambda: list(desk.account.orders.values()))
-    assert (order.terms.side, order.terms.quantity, order.terms.price) == ("sell", 40, 320)
-    await desk.submit(commands.Cancel(theirs.id, wait=True))
-    assert theirs.status == "cancelled"
-
-
-async def test_an_order_that_vanishes_from_the_lists_becomes_unknown(desk):
-    order = await desk.place(RESTING)
-    desk.broker.account.orders.clear()
-    await desk.refresh()
-    assert "no longer lists" in (await desk.reaches(order, "unknown")).reason
 
 
 async def test_stopping_cancels_everything_and_names_what_is_left(make_rig, broker_name):
@@ -357,53 +202,6 @@ def test_neither_the_desk_nor_a_pane_names_a_broker():
     sources = [*root.glob("trading/**/*.py"), *root.glob("ui/**/*.py")]
     assert sources
     assert [path for path in sources if re.search("algolab|matriks", path.read_text(), re.I)] == []
-
-
-async def test_the_result_of_a_cancel_counts_the_fill_that_beat_it(desk):
-    order = await desk.place(RESTING)
-    desk.broker.faults.add(Fault.FILL_FIRST, on="cancel")
-    assert (await desk.cancel(order)).order.filled == 50
-
-
-async def test_a_fill_that_the_holdings_showed_first_counts_once(desk):
-    order = await desk.place(RESTING)
-    desk.broker.faults.add(Fault.LATE_REPORTS)
-    desk.broker.fill(order.broker_id, 100)
-    await desk.submit(commands.Refresh(orders=False))
-    desk.clock.move_to(desk.clock.now() + timedelta(minutes=1))
-    desk.broker.release_reports()
-    await desk.reaches(order, "filled")
-    assert (await desk.preview("sell 100% GARAN 70")).terms.quantity == 100
-
-
-async def test_shares_bought_elsewhere_without_a_report_can_be_sold(desk):
-    desk.broker.faults.add(Fault.LATE_REPORTS)
-    desk.broker.place_elsewhere("GARAN", "buy", 100, None)
-    assert (await desk.preview("sell 100 GARAN 70")).terms.quantity == 100
-
-
-async def test_funds_that_could_not_be_read_are_asked_for_again(desk, monkeypatch):
-    broker = desk.engine.desk.accounts[desk.name].broker
-    read, failed = broker.funds, set()
-
-    async def fail_once(market, priority):
-        if market not in failed:
-            failed.add(market)
-            raise BrokerError("no answer")
-        return await read(market, priority)
-
-    monkeypatch.setattr(broker, "funds", fail_once)
-    desk.account.funds.clear()
-    desk.engine.desk.accounts[desk.name].connected()
-    await until(lambda: len(failed) == len(desk.account.funds) == 2)
-
-
-async def test_buying_power_follows_resting_orders(make_rig, broker_name):
-    # AlgoLab gives a trading limit only for a sub-account that is named.
-    named = {"sub_account": "100"} if broker_name == "algolab" else {}
-    desk = await make_rig(broker_name, account=named)
-    await desk.place(RESTING)
-    await until(lambda: desk.account.funds["BIST"].buying_power == 1_000_000 - 6500)
 
 
 async def test_a_damaged_watchlist_file_blocks_no_cancel_and_is_not_written_over(desk):

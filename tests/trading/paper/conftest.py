@@ -55,16 +55,17 @@ class PaperBroker:
 
 
 class PaperRig(Rig):
-    def __init__(self, state, *, account=None, **options):
+    def __init__(self, state, name, *, account=None, **options):
         super().__init__(state, "matriks", warrants=0, **options)
-        self.name, self.broker = "paper", PaperBroker(self.sim.market)
+        self.name, self.broker = name, PaperBroker(self.sim.market)
         self._account = {"kind": "paper", "cash": 1_000_000, **(account or {})}
 
     async def open(self):
         await self._stack.enter_async_context(self.sim)
         self.config = tomllib.loads(self.sim.config_text()) | {"accounts": {"paper": self._account}}
+        self._give_overnight_holdings()
 
-    def give_overnight_holdings(self):
+    def _give_overnight_holdings(self):
         cost = Decimal("298.50")
         positions = {
             "THYAO": Position(500, cost, Decimal(1), cost),
@@ -85,22 +86,8 @@ def broker_name():
 
 
 @pytest.fixture
-async def make_rig(tmp_path):
-    rigs = []
-
-    async def make(_name, *, start=True, **options):
-        rigs.append(rig := PaperRig(tmp_path / f"state{len(rigs)}", **options))
-        await rig.open()
-        if start:
-            rig.give_overnight_holdings()
-            await rig.start()
-        return rig
-
-    yield make
-    for rig in rigs:
-        crashed = rig.engine and "fault" in rig.store.notices.alarms
-        await rig.close()
-        assert not crashed, "a background task crashed"
+def rig_class():
+    return PaperRig
 
 
 @pytest.fixture

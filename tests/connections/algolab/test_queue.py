@@ -1,0 +1,109 @@
+"""AlgoLab's pace: what leaves when, and what may not leave late."""
+
+import asyncio
+from itertools import pairwise
+
+from tests.connections.algolab.helpers import ask, sent
+from tests.rig import FUTURE, RESTING, until
+from tui.api import commands
+
+
+async def hold_the_queue(desk):
+    """Until the returned event is set, no request leaves."""
+    release, held = asyncio.Event(), asyncio.Event()
+
+    async def hold():
+        async with desk.engine.desk.accounts["algolab"].broker.turn(0, "held"):
+            held.set()
+            await release.wait()
+
+    desk.holding = asyncio.create_task(hold())
+    await held.wait()
+    desk.broker.requests.clear()
+    return release
+
+
+async def test_cancels_go_first_then_exits_then_orders_then_questions(make_rig):
+    desk = await make_rig("algolab")
+    resting = await desk.place(RESTING)
+    release = await hold_the_queue(desk)
+    question = asyncio.create_task(ask(desk, "cash"))
+    await desk.send("buy 5 GARAN 64", wait=False)
+    await desk.send("sell 5 THYAO 320", wait=False)
+    await desk.cancel(resting, wait=False)
+    await until(lambda: len(desk.account.waiting) == 4)
+    assert [waiting.label for waiting in desk.account.waiting] == [
+        f"cancel {resting.id}",
+        "SELL 5 THYAO @ 320.00",
+        "BUY 5 GARAN @ 64.00",
+        "Cash at T, T+1 and T+2",
+    ]
+    release.set()
+    await question
+    assert [(call.endpoint, call.body.get("symbol")) for call in desk.broker.requests[:4]] == [
+        ("DeleteOrder", None),
+        ("SendOrder", "THYAO"),
+        ("SendOrder", "GARAN"),
+        ("CashFlow", None),
+    ]
+
+
+async def test_queued_amendments_of_one_order_merge(make_rig):
+    desk = await make_rig("algolab")
+    order = await desk.place(RESTING)
+    release = await hold_the_queue(desk)
+    for price in ("65.05", "65.10", "65.15"):
+        await desk.amend(order, price=price, wait=False)
+    release.set()
+    await desk.reaches(order, "working")
+    assert [call.body["price"] for call in sent(desk, "ModifyOrder")] == ["65.15"]
+
+
+async def test_a_late_order_is_refused_but_an_exit_waits_and_a_cancelled_one_never_leaves(make_rig):
+    desk = await make_rig("algolab", desk={"queue": 0.2})
+    release = await hold_the_queue(desk)
+    way_out = (await desk.send("sell 5 THYAO 320", wait=False)).order
+    withdrawn = (await desk.send("sell 6 THYAO 321", wait=False)).order
+    assert (await desk.cancel(withdrawn)).order.status == "cancelled"
+    late = await desk.send(RESTING)
+    assert (late.order.status, "could not leave" in late.failure.message) == ("refused", True)
+    release.set()
+    await desk.reaches(way_out, "working")
+    assert [order.quantity for order in desk.broker.account.orders] == [5]
+
+
+async def test_the_pace_holds_over_every_endpoint_and_over_restarts(make_rig):
+    desk = await make_rig("algolab", algolab_interval=0.1, start=False, feed=False)
+    await desk.start(wait=False)
+    await desk.submit(commands.Login("algolab"))
+    order = await desk.place(RESTING)
+    await desk.restart(wait=False)
+    await desk.cancel(order)
+    calls = desk.broker.requests
+    assert 429 not in [call.status for call in calls]
+    assert min(later.time - earlier.time for earlier, later in pairwise(calls)) >= 0.1
+
+
+async def test_an_exit_that_waited_for_a_login_does_not_reverse_a_closed_position(make_rig):
+    desk = await make_rig("algolab")
+    release = await hold_the_queue(desk)
+    way_out = (await desk.send(f"sell 100% {FUTURE} bid-5", wait=False)).order
+    desk.sms_code = None
+    desk.engine.desk.accounts["algolab"].broker._session._expired()
+    release.set()
+    await until(lambda: desk.store.notices.prompts)
+    desk.engine.desk.accounts["algolab"].tick()
+    desk.broker.place_elsewhere(FUTURE, "sell", 5, way_out.terms.price)
+    desk.sms_code = "123456"
+    await desk.reaches(way_out, "refused")
+    assert "position shrank" in desk.alarms
+    assert FUTURE not in desk.broker.account.positions
+
+
+async def test_a_queued_amendment_counts_against_the_position_limit(make_rig):
+    desk = await make_rig("algolab", extra={"risk": {"max_position_value": 700_000}})
+    order = await desk.place(f"buy 1 {FUTURE} 300")
+    release = await hold_the_queue(desk)
+    await desk.amend(order, quantity="15", wait=False)
+    assert "max_position_value" in await desk.refusal(f"buy 15 {FUTURE} 301")
+    release.set()
