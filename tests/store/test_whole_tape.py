@@ -93,6 +93,13 @@ def test_a_cancellation_spares_a_later_trade_that_another_feed_gives_the_same_id
     assert (tape.newest, [one.number for one in tape.after(0) if one.cancelled]) == (1000, [3])
 
 
+def test_a_large_trade_that_has_left_memory_can_still_be_cancelled(tmp_path):
+    rig = a_day(tmp_path)
+    rig.market.apply("main", [TradeCancelled(KEY, "3000", Traded(KEY, Decimal("66.15"), 5000))])
+    (block,) = (one for one in rig.market.large_trades if one.trade.number == 3000)
+    assert block.as_it_stands().cancelled
+
+
 def test_on_a_disk_that_is_nearly_full_it_keeps_the_latest_and_says_so(tmp_path, monkeypatch):
     monkeypatch.setattr(scratch, "FILE_BYTES", 1)
     rig = a_day(tmp_path)

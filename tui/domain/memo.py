@@ -5,6 +5,7 @@ from typing import TypeVar
 
 K = TypeVar("K")
 V = TypeVar("V")
+LONGEST_KEPT = 256
 
 
 class Memo(dict[K, V]):
@@ -16,7 +17,14 @@ class Memo(dict[K, V]):
         self._work_out, self._most = work_out, most
 
     def __missing__(self, key: K) -> V:
+        if isinstance(key, str) and len(key) > LONGEST_KEPT:
+            return self._work_out(key)
         if len(self) >= self._most:
             self.clear()
         value = self[key] = self._work_out(key)
         return value
+
+
+def memoized(most: int) -> Callable[[Callable[[str], V]], Callable[[str], V]]:
+    """For outside text of any length, which `lru_cache` would keep whole."""
+    return lambda work_out: Memo(work_out, most).__getitem__

@@ -66,10 +66,12 @@ class Shelved:
     def read(self, block: Block) -> list[Trade]:
         if (data := block.fetch()) is None:
             return []
-        trades = [self._revised.get(one.number, one) for one in _BLOCKS.decode(data)]
-        if cancelled := {one for one, last in self._cancelled_ids.items() if block.last <= last}:
-            return [replace(one, cancelled=True) if one.id in cancelled else one for one in trades]
-        return trades
+        return list(map(self.as_it_stands, _BLOCKS.decode(data)))
+
+    def as_it_stands(self, trade: Trade) -> Trade:
+        if self._cancelled_ids and trade.number <= self._cancelled_ids.get(trade.id or "", 0):
+            return replace(trade, cancelled=True)
+        return self._revised.get(trade.number, trade)
 
     def count(self, block: Block, least: int) -> int:
         """Of its trades of at least so many lots, if possible without reading it."""

@@ -18,9 +18,10 @@ class LargeTrade(NamedTuple):
 
     def as_it_stands(self) -> Trade:
         """It may since have been cancelled, or had its members named."""
-        recent = self.instrument.tape.recent
-        place = self.trade.number - self.instrument.tape.newest - 1
-        return recent[place] if -place <= len(recent) else self.trade
+        tape = self.instrument.tape
+        if (back := tape.newest - self.trade.number + 1) <= len(tape.recent):
+            return tape.recent[-back]
+        return tape.shelved.as_it_stands(self.trade)
 
 
 class LargeTrades:

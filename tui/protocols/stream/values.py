@@ -10,6 +10,7 @@ from decimal import Decimal
 from functools import lru_cache
 
 from tui.domain.instruments import BIST, INDEX, VIOP, Key
+from tui.domain.memo import LONGEST_KEPT, memoized
 from tui.domain.numbers import read_decimal
 from tui.domain.text import clean, fold
 
@@ -63,6 +64,9 @@ def code(value: str) -> str:
 
 @lru_cache(maxsize=65536)
 def key(prefix: str, symbol: str) -> Key:
+    # Folding drops accents, so one that passes could be of any length, and would be kept.
+    if len(prefix) + len(symbol) > LONGEST_KEPT:
+        raise BadPacketError
     return market(prefix), code(symbol)
 
 
@@ -90,7 +94,7 @@ def amount(value: str) -> Decimal:
     return number
 
 
-@lru_cache(maxsize=32768)
+@memoized(32768)
 def price(value: str) -> Decimal | None:
     """Zero stands for a price that does not exist."""
     number = amount(value)

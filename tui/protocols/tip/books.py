@@ -8,6 +8,7 @@ from typing import Any
 from tui.domain.events import BookReplaced, Figure, Queue, SingleOrder, UnpricedLevel
 from tui.domain.instruments import Key
 from tui.domain.levels import Level, Sides
+from tui.domain.memo import memoized
 from tui.domain.orders import Side
 from tui.protocols.tip import grammar, values
 from tui.protocols.tip.grammar import BadMessageError, Fields
@@ -49,7 +50,7 @@ def _level(text: str) -> int:
     return level
 
 
-@lru_cache(maxsize=131072)
+@memoized(131072)
 def _level_field(field: str) -> tuple[Slot, int, Decimal | int | None]:
     """As levels slide, the same fields come again and again."""
     sign, part = _LEVEL_TAGS[field[0]]
@@ -86,7 +87,7 @@ def read_totals(fields: Fields) -> dict[str, Figure]:
     return totals
 
 
-@lru_cache(maxsize=65536)
+@memoized(65536)
 def _order_field(field: str) -> tuple[Slot, int, object] | None:
     tag, text = grammar.tag_and_value(field)
     if tag not in _ORDER_TAGS:
