@@ -6,6 +6,7 @@ from itertools import pairwise
 from tests.connections.algolab.helpers import ask, sent
 from tests.rig import FUTURE, RESTING, until
 from tui.api import commands
+from tui.sim.faults import Fault
 
 
 async def hold_the_queue(desk):
@@ -107,3 +108,15 @@ async def test_a_queued_amendment_counts_against_the_position_limit(make_rig):
     await desk.amend(order, quantity="15", wait=False)
     assert "max_position_value" in await desk.refusal(f"buy 15 {FUTURE} 301")
     release.set()
+
+
+async def test_an_amendment_back_to_the_same_price_is_not_repeated_when_refused(make_rig):
+    desk = await make_rig("algolab")
+    order = await desk.place(RESTING)
+    release = await hold_the_queue(desk)
+    for price in ("65.05", "65"):
+        await desk.amend(order, price=price, wait=False)
+    desk.broker.faults.add(Fault.REFUSE, on="amend")
+    release.set()
+    await desk.reaches(order, "working")
+    assert len(sent(desk, "ModifyOrder")) == 1

@@ -84,6 +84,9 @@ class Amending:
         if not applied and (unconfirmed or edit.refusal):
             reason = edit.refusal or _("The order ended first.")
             self._amendment_failed(order.id, edit.asked, reason)
+        elif applied and now and now.amendment == edit.asked:
+            # It asked for the terms that the order had. Left standing, it would be sent again.
+            self._ledger.update(order.id, amendment=None)
 
     def _amendment_failed(self, order_id: str, asked: Amendment | None, why: str) -> None:
         if (order := self._orders.get(order_id)) is None:
