@@ -193,3 +193,17 @@ async def test_what_a_feed_replays_while_catching_up_fires_no_stop(make_rig):
     assert not desk.now(stop).hold.fired
     desk.trade_at("THYAO", "309.75")
     await desk.reaches(stop, "filled")
+
+
+async def test_without_its_broker_a_stop_that_opens_is_refused_and_an_exit_waits(make_rig):
+    desk = await make_rig("matriks", desk={"queue": 0.05})
+    way_out, entry = await desk.place(STOP), await desk.place("buy 100 GARAN stop 66.30")
+    desk.broker.log_out()
+    await until(desk.engine.desk.accounts[desk.name].broker.unavailable)
+    await desk.sees_trade("THYAO", "311")
+    await desk.sees_trade("GARAN", "66.30")
+    assert "could not leave" in (await desk.reaches(entry, "refused")).reason
+    await until(lambda: f"UNPROTECTED on matriks: {entry.id}," in desk.alarms)
+    desk.broker.log_in()
+    await desk.reaches(way_out, "filled")
+    assert [one.symbol for one in desk.broker.account.orders] == ["THYAO"]

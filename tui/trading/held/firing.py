@@ -49,14 +49,15 @@ class Firing:
                 cleared = True
                 continue
             async with self._one_at_a_time[order.terms.symbol]:
-                knows = self._broker.unavailable() is None and await self._knows(order, cleared)
+                # One that opens a position waits in the queue instead, where it expires.
+                ready = not hold.is_exit or await self._knows_what_is_left(order, cleared)
                 if (order := self._held(order_id)) is None:
                     return
                 order = self.recount(order)
                 in_the_way = self._legs_in_the_way(order, hold) + self._others_in_the_way(
                     order, hold
                 )
-                if knows and not in_the_way:
+                if ready and not in_the_way:
                     self._release(order)
                     return
             if in_the_way:
@@ -104,10 +105,10 @@ class Firing:
 
         await self._ledger.changes.until(gone)
 
-    async def _knows(self, order: Order, cleared: bool) -> bool:
+    async def _knows_what_is_left(self, order: Order, cleared: bool) -> bool:
         """Lists cost a paced broker seconds, so there they are read only where it matters."""
-        if order.hold is None or not order.hold.is_exit:
-            return True
+        if self._broker.unavailable():
+            return False
         exposure, account = self._exposure, self._ledger.account
         deaf = self._ledger.store.links.accounts[account.name].state is not LinkState.UP
         # The report of a cancel need not say how much had filled.
