@@ -10,6 +10,7 @@ from tui.domain.holds import Hold, Role
 from tui.domain.instruments import VIOP, code_of, trading_market
 from tui.domain.offers import joint_offer
 from tui.domain.orders import Dealing, Order, OrderType, Side, Status, Terms
+from tui.domain.rules import Phase
 from tui.domain.text import _
 from tui.domain.verdicts import Cause, Leg, Preview, Refusal, RefusalError
 from tui.domain.watchlists import read_symbol
@@ -80,6 +81,7 @@ def _closing(account: AccountDesk, symbol: str, position: int, orders: list[Orde
         symbol,
         None,
         OrderType.LIMIT if touch else OrderType.MARKET,
+        evening=offer.evening and facts.phase is Phase.EVENING,
         dealing=dealing,
     )
     limit = limit_beyond(touch, side, slip, facts) if touch else None

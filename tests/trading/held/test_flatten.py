@@ -1,5 +1,8 @@
 """Cancelling a symbol's orders and closing its position."""
 
+import pytest
+
+from tests.rig import MORNING
 from tests.trading.held.helpers import STOP
 from tui.api import commands
 from tui.sim.faults import Fault
@@ -14,3 +17,12 @@ async def test_flatten_cancels_held_orders_first_and_closes_what_there_is(desk):
     assert result.order.terms.quantity == 500 + desk.now(entry).filled == 550
     await desk.holds("THYAO", 0)
     assert desk.broker.account.working() == []
+
+
+@pytest.mark.parametrize(("hour", "evening"), [(11, False), (20, True)])
+async def test_in_the_evening_session_flatten_sends_an_evening_order(make_rig, hour, evening):
+    desk, index = await make_rig("matriks", at=MORNING.replace(hour=hour)), "F_XU0301226"
+    await desk.place(f"buy 1 {index} ask evening")
+    await desk.holds(index, 1)
+    await desk.submit(commands.Flatten(index, wait=True))
+    assert desk.broker.account.orders[-1].ticket.evening is evening
