@@ -38,7 +38,7 @@ def run(flows, rows, sources):
     print(f"Python {platform.python_version()}, {os.cpu_count()} cores, load {os.getloadavg()[0]}")
     print(" " * 38, *(f"{title:>10}" for title in ("Tahta", "baseline", "ratio", "target")))
     for row in rows:
-        for source in sources[-1:] if row.any_flow else sources:
+        for source in sources[-1:] if row.one_flow else sources:
             missed += report(row, source, *row.take(flows, source))
     print(f"\n{time.monotonic() - began:.0f} s. Targets missed: {missed}")
     return missed

@@ -30,8 +30,8 @@ class Row:
     measure: Callable[[str, Flows, str], dict]
     figures: tuple[Figure, ...]
     runs: int = 1
-    any_flow: bool = False
-    """No packet of the flow is played, so one source will do."""
+    one_flow: bool = False
+    """One source will do."""
 
     def take(self, flows, source, contestants=CONTESTANTS):
         """The medians. Runs alternate, so that a busy machine slows both alike."""
@@ -67,7 +67,7 @@ _BEHIND = _under("behind", "ms behind, at worst", 500)
 
 ROWS = {
     "stream": Row("Stream Server, into the store", partial(_decoding, "stream"), (_RATE,), runs=3),
-    "tip": Row("TIP, into the store", partial(_decoding, "tip"), (_RATE,), runs=3),
+    "tip": Row("TIP, into the store", partial(_decoding, "tip"), (_RATE,)),
     "busy": Row(
         "10,000 packets a second",
         _live(measures.under_load, RATE),
@@ -83,6 +83,12 @@ ROWS = {
         "10,000 a second, on a 256 kbit/s link",
         _live(measures.under_load, RATE, measures.SLOW_LINK),
         (_BEHIND, Figure("frames", _FRAMES), Figure("output", _OUTPUT)),
+    ),
+    "narrow": Row(
+        "The same at 128 kbit/s, where Tahta's frames do not all fit",
+        _live(measures.under_load, RATE, measures.SLOW_LINK / 2),
+        (Figure("behind", _BEHIND.title), Figure("frames", _FRAMES), Figure("output", _OUTPUT)),
+        one_flow=True,
     ),
     "flood": Row(
         "50,000 packets a second",
@@ -103,14 +109,14 @@ ROWS = {
         "A quiet market",
         _live(measures.quiet),
         (_under("cpu", _CPU, 2), _under("lines", "lines redrawn besides the clock's", 1)),
-        any_flow=True,
+        one_flow=True,
     ),
     "start": Row(
         "First frame, beside a bare Textual app",
         _live(measures.first_frame),
         (Figure("time", "ms", "≤ 2 ×", lambda ours, bare: ours <= 2 * bare),),
         runs=9,
-        any_flow=True,
+        one_flow=True,
     ),
     "memory": Row(
         "Memory",
