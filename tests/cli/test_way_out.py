@@ -32,3 +32,10 @@ def test_another_config_does_not_cancel_this_engines_orders(here, sim):
     ran = here.run("--config other.toml cancel --all")
     assert ran.status == 2 and "different config" in ran.err
     assert [order["status"] for order in here.run("orders --json").json] == ["working"]
+
+
+def test_flatten_shows_its_limit_before_it_asks(here, sim):
+    declined = here.run("flatten THYAO", typed="n\n")
+    assert "SELL 500 THYAO @ 310.75" in declined.err and "0.40% away" in declined.err
+    assert len(sim.matriks.account.orders) == 1
+    assert here.run("flatten THYAO --json", typed="y\n").json["price"] == "310.75"

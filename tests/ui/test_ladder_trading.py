@@ -187,6 +187,16 @@ async def test_flatten_cancels_the_exits_and_closes_the_position(scalping):
         await until(lambda: sorted(order.status for order in orders.values()) == statuses)
 
 
+async def test_unarmed_flatten_shows_its_limit_before_it_sends(scalping):
+    async with scalping("THYAO", armed=False) as scalper:
+        await scalper.sees("LONG 500")
+        await scalper.tap("!")
+        await scalper.sees("SELL 500 THYAO @ 310.75", "0.40% away")
+        assert not scalper.rig.broker.account.orders
+        await scalper.press_after_reading("enter")
+        await scalper.rig.holds("THYAO", 0)
+
+
 async def test_a_bracketed_entry_gets_its_legs_ten_and_five_ticks_away(scalping):
     async with scalping() as scalper:
         await scalper.tap("u")

@@ -123,15 +123,27 @@ class Move(Command, frozen=True):
     account: str | None = None
 
 
-class Flatten(Command, frozen=True):
-    """Cancels the symbol's held orders, then its others, and closes the position at the market.
+class PreviewFlatten(Command, frozen=True):
+    """Gives a `Preview` of the closing order, for `Flatten` and not for `Confirm`.
 
-    Gives an `OrderResult`, or `Done` when there was no position. It has no preview.
+    With no position it gives `Done`.
+    """
+
+    symbol: str
+    account: str | None = None
+
+
+class Flatten(Command, frozen=True):
+    """Cancels the symbol's held orders, then its others, and closes the position.
+
+    Gives an `OrderResult`, or `Done` when there was no position.
     """
 
     symbol: str
     account: str | None = None
     wait: bool = False
+    agreed: Preview | Done | None = None
+    """What `PreviewFlatten` gave. Without it the limit is set from the price of the moment."""
 
 
 class Arm(Command, frozen=True):

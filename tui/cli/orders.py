@@ -148,17 +148,15 @@ def flatten(
     account: AccountOption = None,
     as_json: JsonOption = False,
 ) -> None:
-    """Cancel a symbol's held and open orders, and close its position at the market.
+    """Cancel a symbol's held and open orders, and close its position.
 
     Example: tahta flatten GARAN
     """
     with shell_for_way_out(context) as shell:
-        if not yes:
-            _ask_to_go_on(
-                _("Cancel all orders in {symbol} and close it?").format(symbol=fold(symbol))
-            )
+        account = account or context.obj.account
         shell.do(commands.Connect(accounts=()), Done)
-        answer = _hand_over(shell, commands.Flatten(symbol, account or context.obj.account, True))
+        agreed = None if yes else _confirm_flatten(shell, symbol, account)
+        answer = _hand_over(shell, commands.Flatten(symbol, account, True, agreed))
         if isinstance(answer, Done):
             say(answer.message or "")
             if as_json:
@@ -215,6 +213,28 @@ def check_direction(
 
 
 def _confirm(shell: Shell, preview: Preview, yes: bool) -> commands.Result:
+    _show(preview)
+    if not yes:
+        _ask_to_go_on(_("Send it?"))
+    # If the engine left while the user was reading, that is known before the order is handed over.
+    shell.view(Overview())
+    return _hand_over(shell, commands.Confirm(preview.id, wait=True))
+
+
+def _confirm_flatten(shell: Shell, symbol: str, account: str | None) -> Preview | Done:
+    shown = shell.submit(commands.PreviewFlatten(symbol, account))
+    if isinstance(shown, Refusal):
+        raise Failure.of(shown)
+    if isinstance(shown, Preview):
+        _show(shown)
+    else:
+        assert isinstance(shown, Done)
+        say(_("There is no position to close."))
+    _ask_to_go_on(_("Cancel all orders in {symbol} and close it?").format(symbol=fold(symbol)))
+    return shown
+
+
+def _show(preview: Preview) -> None:
     what = preview.terms.describe(preview.decimals)
     if preview.hold is not None:
         what = f"{what}, {preview.hold.describe(preview.decimals)}"
@@ -230,11 +250,6 @@ def _confirm(shell: Shell, preview: Preview, yes: bool) -> commands.Result:
     )
     for note in (*(leg.describe(preview.decimals) for leg in preview.legs), *preview.notes):
         say(f"  {note}")
-    if not yes:
-        _ask_to_go_on(_("Send it?"))
-    # If the engine left while the user was reading, that is known before the order is handed over.
-    shell.view(Overview())
-    return _hand_over(shell, commands.Confirm(preview.id, wait=True))
 
 
 def _ask_to_go_on(question: str) -> None:

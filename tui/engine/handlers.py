@@ -10,17 +10,18 @@ from tui.api.commands import CancelReport, Command, Done, OrderResult, Result
 from tui.domain.orders import Order, Status
 from tui.domain.reports import LinkState
 from tui.domain.text import _, fold
-from tui.domain.verdicts import Cause, Refusal, RefusalError
+from tui.domain.verdicts import Cause, Preview, Refusal, RefusalError
 from tui.engine.brokers import Brokers
 from tui.engine.feeds import Feeds
 from tui.engine.keeping import Keeper, WatchlistCommand
 from tui.storage.errors import StorageError
 from tui.storage.journal import Journal
 from tui.store.store import Store
-from tui.trading import one_key, sending, ways_out
+from tui.trading import flattening, one_key, sending, ways_out
 from tui.trading.account_desk import AccountDesk
 from tui.trading.desk import Desk
 from tui.trading.enquiries import enquire
+from tui.trading.held.arming import arm
 
 STOPPED = ("", "stopped")
 _UNDECIDED = (LinkState.CONNECTING, LinkState.CATCHING_UP, LinkState.LOGIN_NEEDED)
@@ -66,6 +67,9 @@ class Handlers:
             case commands.Move():
                 moved = await one_key.move(desk, command.order, command.price, command.account)
                 return self._result(*moved, None)
+            case commands.PreviewFlatten():
+                account = desk.account(command.account)
+                return await flattening.preview(desk, account, command.symbol) or Done()
             case commands.Flatten():
                 return await self._flatten(command)
             case commands.Cancel():
@@ -101,7 +105,7 @@ class Handlers:
             case commands.ResumeTrading():
                 self._desk.account(command.account).halt.set(None)
             case commands.Arm():
-                await one_key.arm(self._desk, command.order, command.account)
+                await arm(self._desk, command.order, command.account)
             case commands.Answer():
                 if not notices.answer(command.prompt, command.text):
                     raise RefusalError(_("That question has been answered already."))
@@ -181,10 +185,13 @@ class Handlers:
 
     async def _flatten(self, command: commands.Flatten) -> Result:
         account = self._desk.account(command.account)
-        order = await one_key.flatten(self._desk, account, command.symbol)
+        shown = command.agreed.terms if isinstance(command.agreed, Preview) else None
+        order = await flattening.flatten(
+            self._desk, account, command.symbol, shown, shown_flat=isinstance(command.agreed, Done)
+        )
         if order is None:
             return Done(_("There is no position to close; any open orders are being cancelled."))
-        failure = await one_key.flatten_outcome(account, order) if command.wait else None
+        failure = await flattening.outcome(account, order) if command.wait else None
         return self._result(account, order.id, failure)
 
     def _set_stopped(self, stopped: bool) -> None:

@@ -10,6 +10,7 @@ from tui.domain.orders import Status
 from tui.domain.reports import Severity
 from tui.domain.text import _
 from tui.domain.typed_numbers import unambiguous
+from tui.domain.verdicts import Preview
 from tui.ui import cells
 from tui.ui.dialogs.form import Field, Form
 from tui.ui.dialogs.menu import Item, Menu
@@ -67,12 +68,21 @@ def cancel_all(terminal: "TahtaApp", account: str | None) -> None:
 
 
 def flatten(terminal: "TahtaApp", symbol: str, account: str | None) -> None:
-    kinds = {row.name: cells.realness(row.live) for row in terminal.overview.accounts}
-    text = _(
-        "Cancel every {symbol} order on {account} ({kind}), and close the position at the market?"
-    ).format(symbol=symbol, account=account, kind=kinds.get(account or "", formats.DASH))
-    send = partial(terminal.trading.at_once, commands.Flatten(symbol, account))
-    terminal.dialogs.open(Question(terminal, _("Flatten"), text, _("flatten"), send))
+    def ask(shown: Preview | commands.Done) -> None:
+        kinds = {row.name: cells.realness(row.live) for row in terminal.overview.accounts}
+        text = _("Cancel every {symbol} order on {account} ({kind}), and close the position?")
+        kind = kinds.get(account or "", formats.DASH)
+        lines = [text.format(symbol=symbol, account=account, kind=kind), ""]
+        if isinstance(shown, Preview):
+            order = shown.terms.describe(shown.decimals)
+            lines += [f"{order} = {cells.money(shown.value)}", *shown.notes]
+        else:
+            lines.append(_("There is no position to close."))
+        send = partial(terminal.trading.at_once, commands.Flatten(symbol, account, agreed=shown))
+        question = Question(terminal, _("Flatten"), "\n".join(lines), _("flatten"), send)
+        terminal.dialogs.open(question)
+
+    terminal.trading.check(commands.PreviewFlatten(symbol, account), ask)
 
 
 def arm(terminal: "TahtaApp", row: OrderRow | None) -> None:

@@ -20,7 +20,12 @@ from tui.ui.dialogs.table import TableDialog
 if TYPE_CHECKING:
     from tui.ui.app import TahtaApp
 
-Asking = commands.PreviewOrder | commands.PreviewAmend | commands.PreviewDirectionCheck
+Asking = (
+    commands.PreviewOrder
+    | commands.PreviewAmend
+    | commands.PreviewDirectionCheck
+    | commands.PreviewFlatten
+)
 
 _UNDER_WAY = {
     Status.QUEUED: N_("Sending {order} to {account}…"),
@@ -39,6 +44,21 @@ class Trading:
 
     def preview(self, command: Asking, sent: Callable[[], None] = lambda: None) -> None:
         """`sent` is called when the user confirms; until then the line or the form is kept."""
+
+        def show(result: Preview | Done) -> None:
+            if isinstance(result, Preview):
+                send = partial(self._confirm, result, sent)
+                self._terminal.dialogs.open(Confirmation(self._terminal, result, send))
+
+        self.check(command, show, sent)
+
+    def check(
+        self,
+        command: Asking,
+        show: Callable[[Preview | Done], None],
+        sent: Callable[[], None] = lambda: None,
+    ) -> None:
+        """Holds the keyboard until the desk has answered. A refusal is shown here."""
         terminal = self._terminal
         text = _("Checking the order. Nothing has been sent.")
         wait = Wait(terminal, _("Checking"), text, command.account)
@@ -47,9 +67,8 @@ class Trading:
         async def ask() -> None:
             result = await terminal.submit(command)
             wait.close()
-            if isinstance(result, Preview):
-                send = partial(self._confirm, result, sent)
-                terminal.dialogs.open(Confirmation(terminal, result, send))
+            if isinstance(result, Preview | Done):
+                show(result)
             elif isinstance(result, Refusal):
                 remedy = self._remedy(result, command.account or terminal.account, command, sent)
                 paragraphs = [(result.message, "")]
