@@ -16,6 +16,8 @@ SOURCES = "real", "sim"
 
 
 def written(number):
+    if number is None:
+        return ""
     return f"{number:,.0f}" if number >= 100 else f"{number:.3g}"
 
 
@@ -24,7 +26,7 @@ def report(row, source, ours, plain):
     print(f"\n{row.title} ({source} flow)")
     missed = 0
     for figure in row.figures:
-        own, theirs = ours[figure.name], plain[figure.name]
+        own, theirs = ours[figure.name], plain.get(figure.name)
         ratio = f"{own / theirs:.3g} ×" if theirs else ""
         verdict = ("holds" if figure.holds(own, theirs) else "MISSED") if figure.holds else ""
         missed += verdict == "MISSED"

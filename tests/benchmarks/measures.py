@@ -135,6 +135,9 @@ async def memory(who, flow):
         await stage.settle()
         await stage.flood(stage.script.steps(RATE, seconds, probes=False))
         first = stage.terminal.resident_megabytes()
+        if who == "plain":
+            # It would take minutes over the rest, and growth is held to a figure of its own.
+            return {"first": first}
         await stage.flood(stage.script.steps(RATE, 9 * seconds, probes=False))
         last = stage.terminal.resident_megabytes()
     return {"first": first, "last": last, "growth": last / first}
