@@ -12,6 +12,11 @@ _SECONDS_BETWEEN_THREADS = 0.0005
 
 
 def tune() -> None:
-    gc.set_threshold(_OBJECTS_BEFORE_THE_FIRST)
-    gc.callbacks.append(lambda _phase, _facts: gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS))
+    if _collected not in gc.callbacks:
+        gc.set_threshold(_OBJECTS_BEFORE_THE_FIRST)
+        gc.callbacks.append(_collected)
     sys.setswitchinterval(_SECONDS_BETWEEN_THREADS)
+
+
+def _collected(*_facts: object) -> None:
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)

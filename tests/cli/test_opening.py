@@ -1,0 +1,42 @@
+"""The screen's usual options are read without Typer, and must mean the same."""
+
+import logging
+import sys
+
+import pytest
+
+from tui.cli import main, terminal
+
+
+def opened_by(line, monkeypatch):
+    opened = []
+    monkeypatch.setattr(terminal, "open_terminal", opened.append)
+    monkeypatch.setattr(sys, "argv", ["tahta", *line.split()])
+    with pytest.raises(SystemExit) as ended:
+        main.main()
+    settings = [(one.paths.config, one.account, one.symbol, one.record) for one in opened]
+    return ended.value.code, settings
+
+
+@pytest.mark.parametrize(
+    ("line", "is_usual"),
+    [
+        ("", True),
+        ("--symbol garan --config other.toml --account a", True),
+        ("--symbol garan --symbol thyao", False),
+        ("--symbol --account", False),
+        ("--symbol=garan", False),
+        ("--symbol", False),
+        ("--record day.rec", False),
+        ("--account a nonsense", False),
+    ],
+)
+def test_a_line_means_what_typer_would_make_of_it(line, is_usual, tmp_path, monkeypatch):
+    monkeypatch.setenv("TAHTA_HOME", str(tmp_path))
+    monkeypatch.setenv("LANGUAGE", "en")
+    monkeypatch.setattr(logging.getLogger(), "handlers", [])
+    (tmp_path / "config.toml").touch()
+    assert (main._setting_for_the_screen(line.split()) is not None) is is_usual
+    ours = opened_by(line, monkeypatch)
+    monkeypatch.setattr(main, "_setting_for_the_screen", lambda _arguments: None)
+    assert ours == opened_by(line, monkeypatch)
