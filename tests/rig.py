@@ -6,6 +6,7 @@ from contextlib import AsyncExitStack, aclosing
 from dataclasses import replace
 from datetime import datetime
 from decimal import Decimal
+from functools import partial
 
 from tui.api import commands
 from tui.api.accounts import Overview, Positions
@@ -205,3 +206,7 @@ class Rig:
 
     async def holds(self, symbol, lots):
         await until(lambda: self.account.position(symbol) == lots)
+
+
+# Each connection of the feed prices every warrant, and the tests of orders trade only GAIAAV.
+OrderRig = partial(Rig, warrants=1)

@@ -10,7 +10,7 @@ import pytest
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine
 
-from tests.rig import Rig, until
+from tests.rig import OrderRig, until
 from tui.api import commands
 from tui.sim.faults import Fault
 
@@ -35,7 +35,7 @@ class Machine(RuleBasedStateMachine):
         self._folder, self._runner = TemporaryDirectory(), asyncio.Runner()
         self._struck = Counter() if struck is None else struck
         self.run = self._runner.run
-        self.rig = Rig(Path(self._folder.name), broker_name, feed=feed, **SHORT)
+        self.rig = OrderRig(Path(self._folder.name), broker_name, feed=feed, **SHORT)
         self.broker = self.rig.broker
         self.rig.keeps_trying = True
         self.broken = False
