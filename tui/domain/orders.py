@@ -151,6 +151,10 @@ class Terms(Struct, frozen=True):
     evening: bool = False
     dealing: Dealing = Dealing.NORMAL
 
+    def lasts_until(self, day: date) -> bool:
+        """For a day later than the one on which it was entered."""
+        return self.duration is Duration.GTC or (self.until is not None and self.until >= day)
+
     def conditions(self) -> list[str]:
         """In words, all that sets it apart from a plain day order."""
         words = []

@@ -51,6 +51,7 @@ class AccountDesk:
         self.account, self.broker, self.timing = account, broker, timing
         self._store, self._tasks = store, tasks
         self.ledger = ledger = Ledger(account, store, journal)
+        self.until = ledger.until
         self.halt, self._holdings = Halt(ledger), Holdings(ledger)
         self._reconciler = reconciler = Reconciler(ledger, self._holdings, self.halt)
         self.refresher = Refresher(broker, ledger, reconciler, self._holdings, tasks, timing)
@@ -205,17 +206,6 @@ class AccountDesk:
             direction_check=direction_check,
         )
 
-    async def until(
-        self, order_id: str, holds: Callable[[Order], object], seconds: float | None
-    ) -> bool:
-        """Or until the order is finished or gone."""
-
-        def done() -> object:
-            order = self.account.orders.get(order_id)
-            return order is None or order.finished or holds(order)
-
-        return await self.ledger.changes.until(done, seconds)
-
     async def answer_to_order(self, order_id: str) -> None:
         while not await self.until(order_id, lambda order: order.status is not Status.QUEUED, 0.2):
             # Whoever waits is told that it was not sent, so it must not leave later.
@@ -225,7 +215,7 @@ class AccountDesk:
             async with asyncio.timeout(self.timing.verdict):
                 await self.until(order_id, lambda order: order.status is not Status.SENDING, None)
                 while (order := self.account.orders[order_id]).status is Status.UNKNOWN:
-                    await self._list_for(order)
+                    await self.refresher.read_list_of(order)
                     if not self.account.orders[order_id].rejected_if_absent:
                         break
                 await self.until(
@@ -236,11 +226,7 @@ class AccountDesk:
     async def count_fills(self, order_id: str) -> None:
         """Some reports say that an order traded or ended, but not how much of it traded."""
         if self.is_uncounted(order_id):
-            await self._list_for(self.account.orders[order_id])
+            await self.refresher.read_list_of(self.account.orders[order_id])
 
     def is_uncounted(self, order_id: str) -> bool:
         return order_id in self._reconciler.uncounted and order_id in self.account.orders
-
-    async def _list_for(self, order: Order) -> None:
-        job = self.refresher.want(("orders", trading_market(order.terms.symbol)), Priority.SETTLE)
-        await job.done.wait()

@@ -26,10 +26,13 @@ class Exposure:
             if other.terms.symbol == order.terms.symbol and other.remaining and other.id != order.id
         ]
 
+    def rivals(self, order: Order) -> list[Order]:
+        """Those of the others that are on its side, and so would close the same lots."""
+        return [other for other in self.others(order) if other.terms.side is order.terms.side]
+
     def free(self, order: Order) -> int:
         """What is left once the other orders on its side have filled."""
-        rivals = [one for one in self.others(order) if one.terms.side is order.terms.side]
-        return (self.closable(order) or 0) - sum(one.remaining for one in rivals)
+        return (self.closable(order) or 0) - sum(one.remaining for one in self.rivals(order))
 
     def group(self, order: Order) -> list[Order]:
         """Its parent and its other legs."""

@@ -12,7 +12,7 @@ from msgspec.structs import replace
 from tui.domain import formats
 from tui.domain.broker import OrderReport
 from tui.domain.instruments import trading_market
-from tui.domain.orders import MAY_FOLLOW, RESTING, STATUS_NAMES, Duration, Order, Status
+from tui.domain.orders import MAY_FOLLOW, RESTING, STATUS_NAMES, Order, Status
 from tui.domain.positions import fill_between
 from tui.domain.reports import Alarm, Severity
 from tui.domain.text import _
@@ -178,8 +178,7 @@ class Ledger:
 
     def _carry_over(self, order: Order, day: date) -> None:
         terms = order.terms
-        lasts = terms.duration is Duration.GTC or (terms.until and terms.until >= self.today)
-        if order.status in RESTING and not lasts:
+        if order.status in RESTING and not terms.lasts_until(self.today):
             order = replace(order, status=Status.EXPIRED, amendment=None)
         if order.finished:
             del self.orders[order.id]
@@ -208,6 +207,17 @@ class Ledger:
 
     def untouched_since(self, order_id: str, revision: int) -> bool:
         return self._touched.get(order_id, 0) <= revision
+
+    async def until(
+        self, order_id: str, holds: Callable[[Order], object], seconds: float | None = None
+    ) -> bool:
+        """Or until the order is finished or gone."""
+
+        def done() -> object:
+            order = self.orders.get(order_id)
+            return order is None or order.finished or holds(order)
+
+        return await self.changes.until(done, seconds)
 
     def commit(self, order: Order) -> Order:
         """For a step that must be on disk before it is taken. Raises `StorageError`."""

@@ -9,7 +9,7 @@ from typing import Literal
 from tui.domain import formats
 from tui.domain.broker import Broker, BrokerError, BrokerRefused, Priority
 from tui.domain.instruments import VIOP, trading_market
-from tui.domain.orders import Status
+from tui.domain.orders import Order, Status
 from tui.domain.reports import Alarm, Severity
 from tui.domain.text import N_, _
 from tui.system.tasks import Tasks
@@ -61,7 +61,7 @@ class Refresher:
         reconciler.on_fill = self._after_fill
 
     def want(self, wish: Wish, priority: Priority) -> Job:
-        """The job will ask the broker later than this moment."""
+        """The job will ask the broker later than this moment, unless it is for funds."""
         job = self._queued.setdefault(wish, Job(priority))
         if job.task is None or priority < job.priority:
             if job.task:
@@ -89,6 +89,12 @@ class Refresher:
                 continue
         if job.error:
             raise job.error
+
+    async def read_list_of(self, order: Order) -> bool:
+        """Whether it was read. Unlike `read`, it waits out an outage."""
+        job = self.want(("orders", market_of(order)), Priority.SETTLE)
+        await job.done.wait()
+        return job.error is None
 
     def want_everything(self, *, urgently: bool) -> None:
         for market in self._broker.capabilities.markets:

@@ -73,7 +73,7 @@ class Amending:
         )
         edit.judged_by = self._ledger.revision
         while (now := self._outbox.open(order.id)) and now.status in RESTING and not judged(now):
-            await self._outbox.read_list(now)
+            await self._outbox.refresher.read_list_of(now)
             await self._outbox.until(order.id, judged, pause)
             pause = min(pause * 2, LONGEST_PAUSE)
         unconfirmed, now = edits.pop(order.id, None), self._orders.get(order.id)

@@ -63,7 +63,9 @@ class Cancelling:
                 await self._outbox.until(
                     order_id, lambda order: order.reason, self._outbox.timing.report
                 )
-            listed = self._outbox.open(order_id) is None or await self._outbox.read_list(order)
+            if self._outbox.open(order_id) is None:
+                return
+            listed = await self._outbox.refresher.read_list_of(order)
             if (order := self._outbox.open(order_id)) is None:
                 return
             self._cancel_failed(order, outcome.text or order.reason, certain=listed)

@@ -10,7 +10,7 @@ from tui.domain.orders import Order
 from tui.domain.text import _
 from tui.domain.verdicts import Refusal
 from tui.system.tasks import Tasks
-from tui.trading.ledger import Ledger, market_of
+from tui.trading.ledger import Ledger
 from tui.trading.reconciler import Reconciler
 from tui.trading.refresher import Refresher
 from tui.trading.timing import DeskTiming
@@ -33,6 +33,7 @@ class Outbox:
         timing: DeskTiming,
     ) -> None:
         self.broker, self.ledger, self.orders = broker, ledger, ledger.orders
+        self.until = ledger.until
         self.reconciler, self.refresher = reconciler, refresher
         self._tasks, self.timing, self.clock = tasks, timing, ledger.store.clock
         self.workers: dict[tuple[Work, str], asyncio.Task[None]] = {}
@@ -79,25 +80,11 @@ class Outbox:
         message = _("It could not leave within {seconds:g} s, so it was not sent. Enter it again.")
         return message.format(seconds=self.timing.queue)
 
-    async def until(
-        self, order_id: str, holds: Callable[[Order], object], seconds: float | None = None
-    ) -> bool:
-        """Or until the order is finished or gone."""
-
-        def done() -> object:
-            return self.open(order_id) is None or holds(self.orders[order_id])
-
-        return await self.ledger.changes.until(done, seconds)
-
     def open(self, order_id: str) -> Order | None:
         order = self.orders.get(order_id)
         return None if order is None or order.finished else order
 
-    async def read_list(self, order: Order) -> bool:
-        job = self.refresher.want(("orders", market_of(order)), Priority.SETTLE)
-        await job.done.wait()
-        return job.error is None
-
     async def introduce(self, order: Order) -> None:
+        """After a restart or a lost link, a broker may need its list to name the order."""
         if not self.broker.knows(order):
-            await self.read_list(order)
+            await self.refresher.read_list_of(order)

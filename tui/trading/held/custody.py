@@ -152,7 +152,7 @@ class Custody:
 
     def _exiting(self, order: Order) -> int:
         """Its lots, and those of every order that would close the same position."""
-        rivals = [one for one in self._exposure.others(order) if one.terms.side is order.terms.side]
+        rivals = self._exposure.rivals(order)
         firm = [one for one in rivals if one.status in RESTING and not one.cancel_wanted]
         return order.remaining + sum(one.remaining for one in firm)
 

@@ -148,7 +148,7 @@ class Firing:
             ledger.update(order.id, status=Status.REFUSED, reason=str(error))
 
     def _warn_of_tied_lots(self, order: Order, lots: int) -> None:
-        tying = [one for one in self._exposure.others(order) if one.terms.side is order.terms.side]
+        tying = self._exposure.rivals(order)
         # An exit that has fired raises its own alarm if it does not fill.
         if order.hold and order.hold.role is not Role.TARGET and not all(one.hold for one in tying):
             message = _("UNPROTECTED: {lots} {symbol} on {name} are left to order {ids}. Check it.")

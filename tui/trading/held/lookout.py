@@ -29,7 +29,7 @@ class Lookout:
     def __init__(self, ledger: Ledger, planner: Planner, fire: Callable[[Order], None]) -> None:
         self._ledger, self._store, self._planner, self._fire = ledger, ledger.store, planner, fire
         self._watching: dict[str, list[str]] = {}
-        self._stops: dict[str, tuple[Key, Callable[[], None]]] = {}
+        self._listening: dict[str, tuple[Key, Callable[[], None]]] = {}
         self._latest: dict[str, tuple[Decimal, float]] = {}
         self._best: dict[str, Decimal] = {}
 
@@ -39,15 +39,15 @@ class Lookout:
             if order.hold and is_waiting(order):
                 self._watching.setdefault(order.hold.watched, []).append(order.id)
         keys = {symbol: self._store.market.key_of(symbol) for symbol in self._watching}
-        for symbol, (key, stop) in list(self._stops.items()):
+        for symbol, (key, unlisten) in list(self._listening.items()):
             if keys.get(symbol) != key:
-                stop()
-                del self._stops[symbol]
+                unlisten()
+                del self._listening[symbol]
                 self._latest.pop(symbol, None)
         for symbol, found in keys.items():
-            if found and symbol not in self._stops:
-                stop = self._store.market.ticker.listen(found, partial(self._heard, symbol))
-                self._stops[symbol] = found, stop
+            if found and symbol not in self._listening:
+                unlisten = self._store.market.ticker.listen(found, partial(self._heard, symbol))
+                self._listening[symbol] = found, unlisten
 
     def catch_up(self, order: Order) -> None:
         """A parent's fill may be reported after the trade that went through its stop."""

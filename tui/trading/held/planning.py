@@ -130,17 +130,17 @@ class Planner:
             raise RefusalError(message.format(symbol=symbol))
         return self._store.market.facts(instrument.warrant.underlying), instrument.warrant.right
 
-    def moved(self, leg: Leg, typed: Decimal) -> Leg:
+    def moved(self, leg: Leg, trigger: Decimal) -> Leg:
         """The limit keeps its distance from the new trigger, unless that is the underlying's."""
         terms, hold, price = leg.terms, leg.hold, leg.terms.price
         facts = self._store.market.facts(terms.symbol)
         if hold.slip is not None:
-            price = limit_beyond(typed, terms.side, hold.slip, facts) if hold.slip else typed
+            price = limit_beyond(trigger, terms.side, hold.slip, facts) if hold.slip else trigger
         elif hold.basis is not Basis.UNDERLYING and price is not None:
             price = limit_beyond(
-                max(price + typed - hold.trigger, Decimal(0)), terms.side, 0, facts
+                max(price + trigger - hold.trigger, Decimal(0)), terms.side, 0, facts
             )
-        return Leg(replace(terms, price=price), replace(hold, trigger=typed))
+        return Leg(replace(terms, price=price), replace(hold, trigger=trigger))
 
     def require_sight(self, symbol: str, basis: Basis, side: Side) -> None:
         if why := sight.blindness(self._store, self._account, symbol, basis, side):

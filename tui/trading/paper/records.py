@@ -9,7 +9,7 @@ from decimal import Decimal
 from msgspec.structs import replace
 
 from tui.domain.contracts import read_contract
-from tui.domain.orders import Duration, Status
+from tui.domain.orders import Status
 from tui.domain.reports import Alarm
 from tui.domain.text import _
 from tui.storage.errors import StorageError
@@ -93,7 +93,7 @@ class Records:
         today, summary = self._store.clock.now().date(), self.purse.summary
         if today <= summary.day:
             return
-        lapsed = [order for order in self.open.values() if not _lasts_until(order, today)]
+        lapsed = [order for order in self.open.values() if not order.terms.lasts_until(today)]
         for order in lapsed:
             del self.open[order.id]
             self._unwritten[order.id] = replace(order, status=Status.EXPIRED)
@@ -147,8 +147,3 @@ class Records:
                 self.standing(order.terms.symbol).ahead.pop(order.id, None)
                 self.ended[order.id] = order
         self.on_change(orders, {entry.symbol for entry in entries})
-
-
-def _lasts_until(order: PaperOrder, day: date) -> bool:
-    terms = order.terms
-    return terms.duration is Duration.GTC or (terms.until is not None and terms.until >= day)
