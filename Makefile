@@ -10,7 +10,7 @@ demo: .venv/.runtime
 	@$(BIN)/tahta demo
 
 test: lint
-	$(BIN)/pytest -n 2
+	$(BIN)/pytest -n 3
 
 lint: .venv/.development
 	$(BIN)/ruff check .
