@@ -3,7 +3,7 @@
 import asyncio
 
 # Each waking costs as much as thirty packets. A packet waits only just after another has come.
-GATHER_SECONDS = 0.007
+GATHER_SECONDS = 0.009
 
 
 class Reading:

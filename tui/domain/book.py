@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from decimal import Decimal
-from itertools import pairwise
 from types import MappingProxyType
 
 from tui.domain.events import UnpricedLevel
@@ -74,11 +73,11 @@ class Book:
 
     def is_disordered(self) -> bool:
         """A side holds a price twice or out of turn."""
-        return any(
-            (better.price - worse.price) * side.sign <= 0
-            for side, slots in zip(Side, self.sides.read(), strict=True)
-            for better, worse in pairwise(filter(None, map(slots.get, sorted(slots))))
-        )
+        for is_ask, slots in enumerate(self.sides.read()):
+            prices = [level.price for row in sorted(slots) if (level := slots[row])]
+            if prices != sorted(set(prices), reverse=not is_ask):
+                return True
+        return False
 
     def is_crossed(self) -> bool:
         bid, ask = self.best(Side.BUY), self.best(Side.SELL)

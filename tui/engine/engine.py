@@ -43,7 +43,7 @@ from tui.system.tasks import Tasks
 from tui.trading.desk import Desk
 
 log = logging.getLogger(__name__)
-FRAME = 1 / 40
+FRAME = 1 / 28
 REMEMBERED_COMMANDS = 2000
 _SENDING = (Confirm, Send, Move, Flatten)
 _PROJECTIONS = MARKET_PROJECTIONS | ACCOUNT_PROJECTIONS

@@ -11,7 +11,7 @@ from tui.store.views.quotes import MarketProjection, quote_row
 
 class WatchlistProjection(MarketProjection[WatchlistView]):
     follows = MarketProjection.follows | {WATCHLISTS}
-    frames_apart = 4
+    frames_apart = 3
 
     def __init__(self, store: Store, topic: Watchlist) -> None:
         super().__init__(store)
