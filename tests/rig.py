@@ -12,7 +12,7 @@ from tui.api import commands
 from tui.api.accounts import Overview, Positions
 from tui.connections.algolab.timing import AlgoLabTiming
 from tui.connections.matriks.session import MatriksTiming
-from tui.connections.stream_timing import StreamTiming
+from tui.connections.stream.timing import StreamTiming
 from tui.domain.reports import LinkState
 from tui.domain.rules import ISTANBUL
 from tui.domain.verdicts import Preview, Refusal

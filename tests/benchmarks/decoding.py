@@ -12,8 +12,8 @@ from hashlib import sha256
 from pathlib import Path
 
 from tests.benchmarks.plain_store import StreamStore, TipStore
-from tui.connections import stream_session
-from tui.connections.stream_intake import StreamIntake
+from tui.connections.stream import session as stream_session
+from tui.connections.stream.intake import StreamIntake
 from tui.connections.tip import session as tip_session
 from tui.domain.exchange_events import DayBegun
 from tui.domain.orders import Side

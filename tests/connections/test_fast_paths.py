@@ -8,7 +8,7 @@ import pytest
 from tests.store.contents import contents, source_of
 from tests.store.market_rig import Rig
 from tests.store.tip_rig import TipRig, share
-from tui.connections.stream_intake import StreamIntake
+from tui.connections.stream.intake import StreamIntake
 from tui.domain.reports import LinkState
 from tui.protocols.stream.decoder import Decoder
 from tui.protocols.tip import usual

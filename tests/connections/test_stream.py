@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from tests.store import market_rig
 from tests.store.market_rig import CAPTURE, GARAN, book, needs_capture, quote, slot, snapshot, until
 from tui.api.snapshot import Snapshot
-from tui.connections.stream import StreamFeed, StreamTiming
+from tui.connections.stream.feed import StreamFeed, StreamTiming
 from tui.domain.instruments import Kind
 from tui.domain.orders import Side
 from tui.domain.reports import LinkState

@@ -5,7 +5,7 @@ from decimal import Decimal
 from tests.connections.soup_peer import connected, running, tip_feed
 from tests.store.market_rig import snapshot, until, view
 from tui.api.exchange import IndexMembers, News, Story
-from tui.connections.stream import StreamFeed, StreamTiming
+from tui.connections.stream.feed import StreamFeed, StreamTiming
 from tui.domain.orders import Side
 from tui.domain.reports import LinkState
 from tui.sim.simulator import SimOptions, Simulator

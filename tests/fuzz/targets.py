@@ -18,7 +18,7 @@ from tui.connections.reels.capture import play_capture
 from tui.connections.reels.clock import RecordedClock
 from tui.connections.reels.recording import play_recording
 from tui.connections.reels.survey import first_symbols, heading_of
-from tui.connections.stream_intake import StreamIntake
+from tui.connections.stream.intake import StreamIntake
 from tui.domain import order_line
 from tui.domain.broker import Holding, OrderReport
 from tui.domain.json_rows import Unreadable

@@ -14,7 +14,7 @@ from tui.api import wire
 from tui.api.client import Client
 from tui.connections.algolab.timing import AlgoLabTiming
 from tui.connections.matriks.session import MatriksTiming
-from tui.connections.stream_timing import StreamTiming
+from tui.connections.stream.timing import StreamTiming
 from tui.connections.tip.timing import TipTiming
 from tui.engine.attachment import Attachment
 from tui.engine.options import EngineOptions

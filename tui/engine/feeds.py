@@ -4,7 +4,7 @@ import asyncio
 from typing import TYPE_CHECKING
 
 from tui.connections.replay import CaptureError, RecordedClock, ReplayFeed, check_capture
-from tui.connections.stream import StreamFeed
+from tui.connections.stream.feed import StreamFeed
 from tui.domain.text import _, clean
 from tui.engine.options import EngineOptions
 from tui.protocols.stream.requests import ALL_MARKETS

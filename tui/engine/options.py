@@ -7,7 +7,7 @@ from tui.api.accounts import Mode
 from tui.api.control import Role
 from tui.connections.algolab.timing import AlgoLabTiming
 from tui.connections.matriks.session import MatriksTiming
-from tui.connections.stream_timing import StreamTiming
+from tui.connections.stream.timing import StreamTiming
 from tui.connections.tip.timing import TipTiming
 from tui.system.clock import Clock
 from tui.system.config import Config

@@ -7,8 +7,8 @@ from collections.abc import Sequence
 from contextlib import suppress
 
 from tui.connections.backoff import Backoff
-from tui.connections.stream_session import LinkLostError, LoginRefusedError, Session
-from tui.connections.stream_timing import StreamTiming
+from tui.connections.stream.session import LinkLostError, LoginRefusedError, Session
+from tui.connections.stream.timing import StreamTiming
 from tui.connections.tap import Tap
 from tui.domain.causes import cause_of
 from tui.domain.reports import LinkState

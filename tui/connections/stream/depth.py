@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from tui.connections.stream_timing import StreamTiming
+from tui.connections.stream.timing import StreamTiming
 from tui.domain.instruments import BIST, Key, Kind
 from tui.store.market import Market
 from tui.store.source import Source

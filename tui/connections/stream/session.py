@@ -6,9 +6,9 @@ from datetime import timedelta
 from typing import NoReturn
 
 from tui.connections.reading import Reading
-from tui.connections.stream_depth import DepthKeeper
-from tui.connections.stream_intake import StreamIntake
-from tui.connections.stream_timing import StreamTiming
+from tui.connections.stream.depth import DepthKeeper
+from tui.connections.stream.intake import StreamIntake
+from tui.connections.stream.timing import StreamTiming
 from tui.domain import formats
 from tui.domain.reports import LinkState
 from tui.domain.text import _

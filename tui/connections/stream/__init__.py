@@ -1,0 +1,1 @@
+"""The Stream Server's worker."""
