@@ -6,6 +6,7 @@ from contextlib import aclosing, suppress
 from time import monotonic
 from typing import Any
 
+from msgspec.structs import replace
 from rich.console import RenderableType
 from textual import events
 from textual.app import App, ComposeResult
@@ -287,8 +288,12 @@ class TahtaApp(App[None], inherit_bindings=False):
         if len(before.accounts) != len(view.accounts) or before.links != view.links:
             self.redraw()
         self.prompts.offer()
-        for canvas in (self.status, self.alarms, self.bottom, self.dialogs):
-            canvas.redraw()
+        self.status.redraw()
+        self.dialogs.redraw()
+        # In a quiet market, most of what is done is for the clock.
+        if replace(before, clock=view.clock) != view:
+            self.alarms.redraw()
+            self.bottom.redraw()
 
     def _take_overview(self, view: OverviewView) -> None:
         if self.messages.take_notices(view.notices, view.clock):

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 LONGEST_GAP = 1.0
 LONGEST_SILENCE = 30.0
 """Without a key, where the link is hidden. The next key may have been typed at a frozen screen."""
-_BEAT = 0.1
+_BEAT = 0.2
 # Keys typed into a stalled link arrive just after it clears.
 _STRAGGLERS = 0.25
 _SAVED_UP = 0.5

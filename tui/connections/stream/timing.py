@@ -7,7 +7,7 @@ from dataclasses import dataclass
 class StreamTiming:
     """In seconds."""
 
-    tick: float = 0.1
+    tick: float = 0.25
     """How often the deadlines below are looked at."""
     connect: float = 10.0
     login: float = 10.0
