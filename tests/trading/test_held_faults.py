@@ -154,7 +154,16 @@ def test_exits_never_oversell_and_no_stop_fails_silently(broker_name):
 
 def test_the_machine_catches_an_exit_that_ignores_the_position(monkeypatch):
     monkeypatch.setattr(Exposure, "closable", lambda _self, _order: 99)
-    with pytest.raises((AssertionError, BaseExceptionGroup)) as caught:
-        drive("matriks")
-    failures = getattr(caught.value, "exceptions", [caught.value])
-    assert any("more than the position" in str(failure) for failure in failures)
+    # By script, since the broker's timing decides whether a random run gets this far.
+    machine = Protecting("matriks", Counter())
+    try:
+        machine.protect(HELD[0], 5, None, 0)
+        machine.close_elsewhere(3, None)
+        machine.run(machine.rig.holds(FUTURE, 2))
+        machine.exits_never_sell_more_than_the_position()
+        machine.move_the_market(-3, None, 0)
+        machine.run(until(lambda: len(machine.broker.account.orders) == 2))
+        with pytest.raises(AssertionError, match="more than the position"):
+            machine.exits_never_sell_more_than_the_position()
+    finally:
+        machine.teardown()
