@@ -79,7 +79,7 @@ async def test_a_state_directory_with_a_long_path_works(rig):
     async with Attachment(options) as host, Attachment(options) as guest:
         await guest.submit(commands.AddSymbols(("GARAN",)))
         assert len((await view_when(host, market.Watchlist())).rows) == 1
-    local_socket.address_for(options.state).unlink()
+    local_socket.address_for(options.state).unlink(missing_ok=True)
 
 
 async def test_a_different_config_or_version_is_reported(rig, monkeypatch):

@@ -201,7 +201,8 @@ class Campaign:
         yield
         # A broker lists only today's orders, so yesterday's must be audited while it does.
         await self._recover(mend=True)
-        working = [trader.broker.account.working() for trader in self.traders]
+        accounts = [trader.broker.account for trader in self.traders]
+        at_the_audit = [(one.working(), len(one.orders)) for one in accounts]
         today = self._clock.now().date()
         tomorrow = today + timedelta(days=3 if today.weekday() == 4 else 1)
         self._set_clocks(datetime.combine(today, time(23, 59, 59, 900_000), ISTANBUL))
@@ -210,8 +211,12 @@ class Campaign:
         later = timedelta(minutes=self.faults["midnight"] % 300)
         self._set_clocks(datetime.combine(tomorrow, FIRST_MORNING.timetz()) + later)
         self._sim.market.follow_calendar()
-        for trader, orders in zip(self.traders, working, strict=True):
-            trader.start_day(orders)
+        for trader, (working, count) in zip(self.traders, at_the_audit, strict=True):
+            # An order may have been on its way, and not yet on the screen that was audited.
+            late = [
+                one for one in trader.broker.account.orders[count:] if one.entered.date() == today
+            ]
+            trader.start_day(working + late)
 
     def _set_clocks(self, moment):
         self._clock.move_to(moment)

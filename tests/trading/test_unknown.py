@@ -1,5 +1,7 @@
 """Orders whose fate is not known, whichever the broker."""
 
+from datetime import timedelta
+
 import pytest
 
 from tests.rig import RESTING, until
@@ -91,3 +93,23 @@ async def test_an_order_that_vanishes_from_the_lists_becomes_unknown(desk):
     desk.broker.account.orders.clear()
     await desk.refresh()
     assert "no longer lists" in (await desk.reaches(order, "unknown")).reason
+
+
+async def test_absence_from_the_next_days_list_does_not_make_an_order_rejected(make_rig):
+    rig = await make_rig("algolab")
+    rig.broker.faults.add(Fault.HTTP_429, on="place")
+    desk = rig.engine.desk.accounts["algolab"]
+    place = desk.broker.place
+
+    async def place_just_before_midnight(order):
+        outcome = await place(order)
+        rig.clock.move_to(rig.clock.now() + timedelta(days=1))
+        return outcome
+
+    desk.broker.place = place_just_before_midnight
+    order = (await rig.send("buy 10 GARAN 65", wait=False)).order
+    await until(lambda: rig.now(order).status not in ("queued", "sending"))
+    for _list in range(2):
+        await rig.submit(commands.Login("algolab"))
+        await rig.submit(commands.Refresh("algolab"))
+    assert rig.account.orders_read and rig.now(order).status == "unknown"

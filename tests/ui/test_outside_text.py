@@ -52,6 +52,7 @@ async def test_a_name_a_story_and_a_refusal_show_as_text(make_rig, monkeypatch, 
         assert_keeps_its_shape(trader.app)
         assert (await rig.send("buy 1 GARAN 65")).order.status == "rejected"
         await shows("z", "o", "z")
+        await trader.until(lambda: any(SHOWN in one.text for one in trader.app.messages.history))
         await shows("f7", whole=True)
 
 

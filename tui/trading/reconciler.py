@@ -309,6 +309,9 @@ class Reconciler:
                 return
             if any(adoption.resembles(order, listed) for listed in orders):
                 return
+            # A list is of today's orders, so an earlier day's may have been there and filled.
+            if order.sent and order.sent.date() != ledger.store.clock.now().date():
+                return
         if order.id in self._removed:
             ledger.update(order.id, status=Status.CANCELLED)
         elif order.rejected_if_absent:
