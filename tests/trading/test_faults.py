@@ -8,10 +8,11 @@ from hypothesis import Phase, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import invariant, rule, run_state_machine_as_test
 
-from tests.rig import FUTURE
+from tests.rig import FUTURE, until
 from tests.trading.machine import FAULTS, LOSSES, PAUSES, PICKS, RACES, RUNS, Machine
 from tui.api import commands
 from tui.domain.verdicts import Preview
+from tui.sim.faults import Fault
 from tui.trading.dispatch.placing import Placing
 
 LINES = (
@@ -119,7 +120,12 @@ def test_the_machine_catches_a_retry(broker_name, monkeypatch):
             await self._outbox.broker.place(order)
 
     monkeypatch.setattr(Placing, "_send", send_again_if_unanswered)
-    with pytest.raises((AssertionError, BaseExceptionGroup)) as caught:
-        drive(broker_name)
-    failures = getattr(caught.value, "exceptions", [caught.value])
-    assert any("an order twice" in str(failure) for failure in failures)
+    # By script: Hypothesis runs a failure again, and the broker's timing would not repeat.
+    machine = Trading(broker_name, Counter())
+    try:
+        machine.place(LINES[0], 4, Fault.SILENCE, 0)
+        machine.run(until(lambda: len(machine.broker.account.orders) == 2))
+        with pytest.raises(AssertionError, match="an order twice"):
+            machine.the_broker_has_only_what_was_confirmed_and_only_once()
+    finally:
+        machine.teardown()
