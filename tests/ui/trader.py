@@ -23,7 +23,7 @@ class Trader:
         for _turn in range(12):
             await asyncio.sleep(0)
         # Drawing is put off while an order leaves.
-        await self.until(lambda: not any(canvas._draw_due for canvas in self.app.canvases))
+        await self.until(lambda: self.app.easel.is_idle)
 
     def hit(self, key: str, time: float | None = None) -> None:
         """Without giving the screen time to answer, as in a paste."""

@@ -2,6 +2,8 @@
 
 import asyncio
 
+from tui.system.right_of_way import RIGHT_OF_WAY
+
 # Each waking costs as much as thirty packets. A packet waits only just after another has come.
 GATHER_SECONDS = 0.009
 
@@ -24,6 +26,7 @@ class Reading:
         else:
             # Reading does not yield while bytes are waiting.
             await asyncio.sleep(0)
+        await RIGHT_OF_WAY.give_way()
         data = await self._read()
         self._has_just_drained = 0 < len(data or b"") < self._most
         return data

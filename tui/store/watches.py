@@ -10,6 +10,7 @@ from tui.api.base import EngineLost, V, View
 from tui.api.mailbox import Mailbox
 from tui.store.marks import Mark, is_of_the_market
 from tui.store.projection import Projection
+from tui.system.right_of_way import RIGHT_OF_WAY
 
 log = logging.getLogger(__name__)
 
@@ -57,6 +58,9 @@ class Watches:
                 watch.is_due = watch.is_due or (bool(marks) and projection.touched_by(marks))
                 is_resting = self._frame < watch.rests_until
                 if not watch.is_due or (is_resting and not projection.touched_by(urgent)):
+                    continue
+                if RIGHT_OF_WAY.is_claimed:
+                    watch.rests_until, self.are_busy = 0, True
                     continue
                 watch.is_due, watch.rests_until = False, self._frame + projection.frames_apart
                 view = projection.build()

@@ -3,7 +3,6 @@
 import asyncio
 from collections.abc import Coroutine
 from contextlib import aclosing, suppress
-from time import monotonic
 from typing import Any
 
 from msgspec.structs import replace
@@ -17,17 +16,7 @@ from textual.screen import Screen
 
 from tui.api.accounts import AccountRow, Overview, OverviewView, Preferences, PreferencesView
 from tui.api.base import Api, EngineLost, Topic, V
-from tui.api.commands import (
-    Cancel,
-    CancelAll,
-    Command,
-    Confirm,
-    Flatten,
-    Move,
-    Result,
-    Send,
-    SetPreference,
-)
+from tui.api.commands import Command, Result, SetPreference
 from tui.api.market import Watchlist
 from tui.domain.reports import Severity
 from tui.domain.text import _, fold
@@ -39,6 +28,7 @@ from tui.ui.bars.command_line import CommandLine
 from tui.ui.bars.status import StatusBar
 from tui.ui.canvas import Canvas
 from tui.ui.dialogs.stack import DialogStack
+from tui.ui.easel import Easel
 from tui.ui.echo import Echo
 from tui.ui.errors import OptionsError
 from tui.ui.flows.accounts import Accounts
@@ -53,14 +43,12 @@ from tui.ui.keymap import Keymap, Press
 from tui.ui.messages import Messages
 from tui.ui.options import TerminalOptions
 from tui.ui.painting.painter import Painter
+from tui.ui.precedence import Precedence
 from tui.ui.subscription import Subscription
 from tui.ui.themes import DEFAULT_THEME, load_theme
 from tui.ui.workspace import Workspace
 
 LAST_SAVE_SECONDS = 2.0
-HEAD_START = 0.012
-"""Drawing waits this long for an order to leave, since the two threads would take turns."""
-_FOR_THE_BROKER = Confirm, Send, Move, Flatten, Cancel, CancelAll
 
 
 class TahtaApp(App[None], inherit_bindings=False):
@@ -89,7 +77,8 @@ class TahtaApp(App[None], inherit_bindings=False):
         self.crash: BaseException | None = None
         self.typed = False
         """The action under way came from a printable key, which a paste could have sent."""
-        self.draws_from = 0.0
+        self.easel = Easel()
+        self.precedence = Precedence()
         self.kept = Kept()
         self.echo = Echo(self.write)
         self.painter = Painter(self, active=driver_class is not None)
@@ -151,6 +140,7 @@ class TahtaApp(App[None], inherit_bindings=False):
     async def on_event(self, event: events.Event) -> None:
         if isinstance(event, events.Key):
             self.keyboard.press(Press.of(event))
+            self.precedence.key_handled()
         elif isinstance(event, events.Paste):
             self.keyboard.paste(event.text, event.time)
         elif isinstance(event, events.CursorPosition):
@@ -248,10 +238,9 @@ class TahtaApp(App[None], inherit_bindings=False):
 
     async def submit(self, command: Command) -> Result:
         """Once only. The loss of the engine comes back as a refusal of cause UNKNOWN."""
-        if isinstance(command, _FOR_THE_BROKER) and monotonic() > self.draws_from + HEAD_START:
-            self.draws_from = monotonic() + HEAD_START
         try:
-            return await self.api.submit(command)
+            with self.precedence.given_to(command):
+                return await self.api.submit(command)
         except EngineLost:
             message = _("The engine was lost, so this may or may not have been done.")
             return Refusal(message, Cause.UNKNOWN)

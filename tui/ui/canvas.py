@@ -1,7 +1,5 @@
 """The line-API widget under everything on screen."""
 
-import asyncio
-from time import monotonic
 from typing import TYPE_CHECKING
 
 from rich.segment import Segment
@@ -27,7 +25,6 @@ class Canvas(Widget):
         self.area = Region()
         self.lines: list[Line] = []
         self._strips: dict[int, Strip] = {}
-        self._draw_due = False
         self.auto_links = False
 
     def draw(self) -> list[Line]:
@@ -49,16 +46,9 @@ class Canvas(Widget):
         self.redraw()
 
     def redraw(self) -> None:
-        """Draw once, after all else that is happening in this turn of the loop."""
-        if not self._draw_due:
-            self._draw_due = True
-            asyncio.get_running_loop().call_soon(self._draw_changes)
+        self.terminal.easel.request(self)
 
-    def _draw_changes(self) -> None:
-        if (wait := self.terminal.draws_from - monotonic()) > 0:
-            asyncio.get_running_loop().call_later(wait, self._draw_changes)
-            return
-        self._draw_due = False
+    def draw_changes(self) -> None:
         if not self.terminal.is_running:
             return
         try:

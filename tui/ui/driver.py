@@ -5,10 +5,11 @@ import threading
 from typing import Any
 
 from textual.driver import Driver
-from textual.events import CursorPosition
+from textual.events import CursorPosition, Key
 from textual.message import Message
 
 from tui.system import posix, terminal
+from tui.system.right_of_way import RIGHT_OF_WAY
 
 _QUESTION = re.compile(r";(\d+)H\x1b\[6n")
 _QUESTION_WITHIN = 32
@@ -40,7 +41,9 @@ def hardened_driver(ending: threading.Event) -> type[Driver] | None:
             super().write(data)
 
         def process_message(self, message: Message) -> None:
-            if isinstance(message, CursorPosition):
+            if isinstance(message, Key):
+                RIGHT_OF_WAY.claim()
+            elif isinstance(message, CursorPosition):
                 with self._answer:
                     self._answered = message.x + 1
                     self._answer.notify()

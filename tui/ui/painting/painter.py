@@ -7,6 +7,7 @@ import asyncio
 from time import monotonic
 from typing import TYPE_CHECKING
 
+from tui.system import right_of_way
 from tui.ui import keyboard
 from tui.ui.echo import NUMBERS
 from tui.ui.painting.picture import Picture
@@ -42,13 +43,18 @@ class Painter:
 
     def request(self) -> None:
         if self.active and self._due is None:
-            wait = self._painted_at + SHORTEST_FRAME - monotonic()
-            self._due = asyncio.get_running_loop().call_later(max(wait, _GATHER), self._take_turn)
+            self._come_back_in(max(self._painted_at + SHORTEST_FRAME - monotonic(), _GATHER))
+
+    def _come_back_in(self, seconds: float) -> None:
+        self._due = asyncio.get_running_loop().call_later(seconds, self._take_turn)
 
     def _take_turn(self) -> None:
         self._due = None
         terminal = self._terminal
         if not terminal.is_running:
+            return
+        if right_of_way.RIGHT_OF_WAY.is_claimed:
+            self._come_back_in(right_of_way.LOOK_AGAIN)
             return
         try:
             if self._can_ask() and terminal.echo.backlog > MOST_BACKLOG:
@@ -64,7 +70,7 @@ class Painter:
 
     def _wait_for_link(self) -> None:
         terminal = self._terminal
-        self._due = asyncio.get_running_loop().call_later(_LOOK_AGAIN, self._take_turn)
+        self._come_back_in(_LOOK_AGAIN)
         if terminal.echo.backlog > keyboard.LONGEST_GAP:
             terminal.keyboard.expect_stragglers()
         # One lost answer must not freeze the screen.

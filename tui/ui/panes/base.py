@@ -116,6 +116,10 @@ class Pane(Canvas, Generic[V]):
             self.view = None
         self.redraw()
 
+    def redraw(self) -> None:
+        if self.area or self.lines:
+            super().redraw()
+
     def watch_view(self) -> None:
         self.view_changed()
         self.redraw()
