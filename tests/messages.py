@@ -9,8 +9,8 @@ import typer
 from babel.messages.catalog import Catalog
 from babel.messages.pofile import read_po, write_po
 
+from tui.cli.commands import app
 from tui.cli.help import help_texts
-from tui.cli.main import app
 from tui.domain.saved_text import read_saved
 from tui.system.translations import CATALOGUES
 

@@ -16,7 +16,7 @@ from tests.ui.trader import Trader
 from tui.api import commands
 from tui.api.base import Api
 from tui.api.studies.alerts import AddAlert
-from tui.cli.terminal import prepare_demo
+from tui.cli.practice import prepare_demo
 from tui.domain.rules import ISTANBUL
 from tui.domain.text import _
 from tui.domain.verdicts import Preview

@@ -13,7 +13,7 @@ import typer
 
 from tests.cli.here import simulator, tables_of
 from tests.fuzz.targets import TARGETS, lines_of
-from tui.cli.main import app
+from tui.cli.commands import app
 from tui.system.config_file import parse_config
 from tui.ui.run import TerminalOptions, check_options
 

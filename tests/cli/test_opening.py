@@ -1,6 +1,7 @@
 """The screen's usual options are read without Typer, and must mean the same."""
 
 import logging
+import subprocess
 import sys
 
 import pytest
@@ -40,3 +41,11 @@ def test_a_line_means_what_typer_would_make_of_it(line, is_usual, tmp_path, monk
     ours = opened_by(line, monkeypatch)
     monkeypatch.setattr(main, "_setting_for_the_screen", lambda _arguments: None)
     assert ours == opened_by(line, monkeypatch)
+
+
+def test_opening_the_screen_does_not_wait_for_typer():
+    modules = "tui.cli.main, tui.cli.terminal, tui.ui.run, tui.engine.attachment"
+    script = f"import sys, {modules}; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
+    assert "typer" not in loaded
+    assert {"tui.trading.one_key", "tui.ui.dialogs.confirmation"} <= set(loaded)

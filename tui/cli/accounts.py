@@ -10,7 +10,7 @@ from tui.api.accounts import Orders, Overview, PositionRow, Positions
 from tui.api.commands import Done
 from tui.cli import output
 from tui.cli.failure import Exit, Failure
-from tui.cli.setting import AccountOption, CsvOption, JsonOption
+from tui.cli.parameters import AccountOption, CsvOption, JsonOption
 from tui.cli.shell import Shell, ask_user, say, shell_for
 from tui.domain.reports import Column, LinkState, Table
 from tui.domain.text import _, pgettext

@@ -8,7 +8,7 @@ from tui.api.commands import AlertResult, Command
 from tui.api.studies.alerts import AddAlert, AlertRow, Alerts, RearmAlerts, RemoveAlerts
 from tui.cli import output
 from tui.cli.failure import Failure
-from tui.cli.setting import CsvOption, JsonOption
+from tui.cli.parameters import CsvOption, JsonOption
 from tui.cli.shell import shell_for
 from tui.domain.reports import Column
 from tui.domain.text import _

@@ -11,7 +11,7 @@ from tui.api.snapshot import Snapshot
 from tui.api.studies.export import Export, Subject, joined
 from tui.cli import accounts, completion, market, output
 from tui.cli.failure import Failure
-from tui.cli.setting import AccountOption
+from tui.cli.parameters import AccountOption
 from tui.cli.shell import Shell, say, shell_for
 from tui.domain import formats
 from tui.domain.csv_files import DecimalMark, to_spreadsheet, usual_mark

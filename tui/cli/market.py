@@ -16,7 +16,8 @@ from tui.api.control import Replay
 from tui.api.snapshot import Snapshot, SnapshotView
 from tui.cli import output
 from tui.cli.failure import Exit, Failure
-from tui.cli.setting import CsvOption, JsonOption, Symbols, running, split_symbols
+from tui.cli.parameters import CsvOption, JsonOption, Symbols, split_symbols
+from tui.cli.setting import running
 from tui.cli.shell import Shell, say, shell_for
 from tui.domain.reports import LINK_STATE_NAMES, Column, Link, LinkState
 from tui.domain.text import _

@@ -9,7 +9,7 @@ from tui.api.accounts import Orders, Overview
 from tui.api.commands import CancelReport, Command, Done, OrderResult
 from tui.cli import output
 from tui.cli.failure import Exit, Failure
-from tui.cli.setting import AccountOption, CsvOption, JsonOption
+from tui.cli.parameters import AccountOption, CsvOption, JsonOption
 from tui.cli.shell import Shell, ask_user, is_yes, read_line, say, shell_for, shell_for_way_out
 from tui.domain import formats, order_line
 from tui.domain.orders import STATUS_NAMES, Order, Status

@@ -14,7 +14,8 @@ from tui.api.control import EngineState, EngineView, StopEngine
 from tui.cli import output
 from tui.cli.attending import attend, start_recording
 from tui.cli.failure import Exit, Failure
-from tui.cli.setting import JsonOption, RecordOption, Setting
+from tui.cli.parameters import JsonOption, RecordOption
+from tui.cli.setting import Setting
 from tui.cli.shell import Shell, say
 from tui.domain import formats
 from tui.domain.reports import LINK_STATE_NAMES

@@ -4,13 +4,9 @@ from collections.abc import Callable, Iterator
 from contextlib import AbstractAsyncContextManager, ExitStack, contextmanager, suppress
 from functools import partial
 from pathlib import Path
-from typing import Annotated
-
-import typer
 
 from tui.api.base import Api
 from tui.api.control import Role
-from tui.cli import completion
 from tui.cli.failure import Exit, Failure
 from tui.domain.text import _
 from tui.storage.errors import StorageError
@@ -19,28 +15,6 @@ from tui.system.config_file import ConfigError, load_config
 from tui.system.logs import start_logging
 from tui.system.paths import Paths
 from tui.system.translations import language_in, use_language
-
-AccountOption = Annotated[
-    str | None,
-    typer.Option(
-        "--account",
-        metavar="NAME",
-        help="Optional when there is one.",
-        autocompletion=completion.account_names,
-    ),
-]
-JsonOption = Annotated[bool, typer.Option("--json", help="Print JSON.")]
-RecordOption = Annotated[
-    Path | None, typer.Option("--record", metavar="FILE", help="Record the feeds to a new file.")
-]
-CsvOption = Annotated[bool, typer.Option("--csv", help="Print CSV.")]
-Symbols = Annotated[
-    list[str], typer.Argument(metavar="SYMBOL...", autocompletion=completion.symbols)
-]
-
-
-def split_symbols(symbols: list[str]) -> tuple[str, ...]:
-    return tuple(" ".join(symbols).replace(",", " ").split())
 
 
 class Setting:

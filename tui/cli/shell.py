@@ -7,9 +7,7 @@ import threading
 from collections.abc import Callable, Coroutine, Iterator
 from concurrent.futures import Future
 from contextlib import ExitStack, aclosing, contextmanager, suppress
-from typing import Any, TypeVar
-
-import typer
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from tui.api.accounts import Overview, OverviewView
 from tui.api.base import Api, EngineLost, Topic, V
@@ -22,6 +20,9 @@ from tui.domain.text import _, fold
 from tui.domain.verdicts import Refusal
 from tui.system.config import Config
 from tui.system.posix import restore_echo_at_exit
+
+if TYPE_CHECKING:
+    import typer
 
 R = TypeVar("R")
 _YES = ("Y", "YES", "E", "EVET")
@@ -152,7 +153,7 @@ class Shell:
 
 
 @contextmanager
-def shell_for(context: typer.Context, *, needs_config: bool = True) -> Iterator[Shell]:
+def shell_for(context: "typer.Context", *, needs_config: bool = True) -> Iterator[Shell]:
     setting: Setting = context.obj
     config = setting.config(required=needs_config)
     with attached(setting, config, any_config=not needs_config) as shell:
@@ -160,7 +161,7 @@ def shell_for(context: typer.Context, *, needs_config: bool = True) -> Iterator[
 
 
 @contextmanager
-def shell_for_way_out(context: typer.Context) -> Iterator[Shell]:
+def shell_for_way_out(context: "typer.Context") -> Iterator[Shell]:
     """A config that was edited or broken since the engine read it must not block a cancel."""
     setting: Setting = context.obj
     with ExitStack() as stack:

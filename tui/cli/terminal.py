@@ -1,56 +1,23 @@
-"""The commands that open the screen."""
+"""Opening the screen. Plain `tahta` comes here without Typer, so nothing here may import it."""
 
-import math
-import subprocess
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
-from pathlib import Path
-from tempfile import TemporaryDirectory
-from typing import TYPE_CHECKING, Annotated
-
-import typer
-from msgspec.structs import replace
+from typing import TYPE_CHECKING
 
 from tui.api import commands
 from tui.api.base import Api
 from tui.api.commands import Done
-from tui.api.control import FASTEST, SLOWEST
-from tui.cli import completion
 from tui.cli.attending import linger, start_recording
-from tui.cli.failure import Exit, Failure
-from tui.cli.market import replaying
-from tui.cli.setting import RecordOption, Setting, running
+from tui.cli.failure import Failure
+from tui.cli.setting import Setting
 from tui.cli.shell import Shell, is_interactive
-from tui.cli.simulator import END_OF_CONFIG
-from tui.domain.text import N_, _
+from tui.domain.text import _
 from tui.domain.watchlists import read_symbol
-from tui.system.config import Config, PaperConfig
-from tui.system.config_file import parse_config
-from tui.system.logs import start_logging
+from tui.system.config import Config
 from tui.system.posix import survive_hang_ups
 from tui.system.process import let_go_of_terminal
 
 if TYPE_CHECKING:
     from tui.ui.options import TerminalOptions
-
-PAPER_ACCOUNT = "paper"
-DEMO_CODE = "123456"
-# The real five seconds between requests would make the first minute a wait.
-DEMO_INTERVAL = "0.3"
-DEMO_LISTS = {
-    N_("Main"): (
-        "GARAN THYAO ASELS AKBNK ISCTR YKBNK EREGL TUPRS KCHOL SAHOL BIMAS SISE SASA FROTO TCELL "
-        "PGSUS XU030 USDTRY"
-    ),
-    N_("Markets"): "XU100 XU030 XBANK GLDTR USDTRY EURTRY",
-}
-SymbolOption = Annotated[
-    str | None,
-    typer.Option(
-        "--symbol", metavar="CODE", help="Start on this symbol.", autocompletion=completion.symbols
-    ),
-]
 
 
 def screen_options(
@@ -76,7 +43,7 @@ def screen_options(
     return options
 
 
-def _options(
+def usable_options(
     config: Config, symbol: str | None, setting: Setting | None = None
 ) -> "TerminalOptions":
     options = screen_options(config, symbol, setting)
@@ -85,7 +52,7 @@ def _options(
     return options
 
 
-def _show(api: Api, options: "TerminalOptions", *, lingers: bool = False) -> None:
+def show(api: Api, options: "TerminalOptions", *, lingers: bool = False) -> None:
     from tui.ui.run import Ending, run_terminal
 
     Shell(api).do(commands.Connect(may_log_in=True), Done)
@@ -95,16 +62,17 @@ def _show(api: Api, options: "TerminalOptions", *, lingers: bool = False) -> Non
     if lingers and ending is not Ending.QUIT:
         linger(api)
     if ending is Ending.CRASHED:
-        raise typer.Exit(1)
+        sys.exit(1)
 
 
-def _require_account(config: Config, name: str | None) -> None:
+def require_account(config: Config, name: str | None) -> None:
     if name and name not in config.accounts:
         message = _("There is no account {name}. The accounts are: {names}.")
         raise Failure(message.format(name=name, names=", ".join(config.accounts)))
 
 
 def _welcome(setting: Setting) -> None:
+    from tui.cli.practice import open_demo
     from tui.cli.setup import questions
     from tui.cli.setup.interview import write_first_config
 
@@ -115,7 +83,7 @@ def _welcome(setting: Setting) -> None:
     if questions.choice(setting.absence(), ways):
         write_first_config(setting)
     else:
-        _demo(setting.symbol, 1, setting.record)
+        open_demo(setting.symbol, 1, setting.record)
 
 
 def open_terminal(setting: Setting) -> None:
@@ -123,105 +91,9 @@ def open_terminal(setting: Setting) -> None:
         _welcome(setting)
         return
     config = setting.config()
-    _require_account(config, setting.account)
-    options = _options(config, setting.symbol, setting)
+    require_account(config, setting.account)
+    options = usable_options(config, setting.symbol, setting)
     survive_hang_ups()
     with setting.engine(config, "terminal") as api:
         start_recording(api, setting.record)
-        _show(api, options, lingers=True)
-
-
-def demo(
-    context: typer.Context,
-    symbol: SymbolOption = None,
-    seed: Annotated[int, typer.Option(help="The same seed gives the same market.")] = 1,
-    record: RecordOption = None,
-) -> None:
-    """Open the terminal on a simulated market. It touches no config or state of yours.
-
-    Example: tahta demo
-    """
-    _demo(symbol or context.obj.symbol, seed, record or context.obj.record)
-
-
-def _demo(symbol: str | None, seed: int, record: Path | None) -> None:
-    from tui.engine.engine import Engine
-    from tui.engine.options import EngineOptions
-
-    options = _options(Config(), symbol or "GARAN")
-    with TemporaryDirectory(prefix="tahta-demo-") as folder, _simulator(seed) as config:
-        start_logging(Path(folder))
-        with running(lambda: Engine(EngineOptions(config, Path(folder), "demo"))) as api:
-            start_recording(api, record)
-            prepare_demo(api, config)
-            _show(api, options)
-
-
-def prepare_demo(api: Api, config: Config) -> None:
-    shell = Shell(api, ask=lambda _prompt: DEMO_CODE)
-    shell.answers_for = lambda _prompt: True
-    shell.do(commands.Connect(), Done)
-    for name, symbols in DEMO_LISTS.items():
-        shell.do(commands.AddSymbols(tuple(symbols.split()), _(name)), Done)
-    for name in config.accounts:
-        shell.do(commands.Login(name), Done)
-
-
-@contextmanager
-def _simulator(seed: int) -> Iterator[Config]:
-    """In its own process, which ends when this one does, however that comes about."""
-    arguments = ["--seed", str(seed), "--algolab-interval", DEMO_INTERVAL, "--until-input-ends"]
-    with subprocess.Popen(
-        [sys.executable, "-P", "-m", "tui", "sim", *arguments],
-        stdin=subprocess.PIPE,
-        stdout=subprocess.PIPE,
-        stderr=subprocess.DEVNULL,
-        start_new_session=True,
-    ) as process:
-        assert process.stdout
-        lines = []
-        for line in process.stdout:
-            if line.startswith(END_OF_CONFIG.encode()):
-                break
-            lines.append(line.decode())
-        else:
-            raise Failure(
-                _("The simulator did not start. See why with: tahta sim"), Exit.NO_CONNECTION
-            )
-        config = parse_config("".join(lines))
-        yield replace(config, accounts={**config.accounts, PAPER_ACCOUNT: PaperConfig()})
-
-
-def for_replay(config: Config) -> Config:
-    """No feed, no live account, and no notices to the user's phone."""
-    paper = {name: one for name, one in config.accounts.items() if isinstance(one, PaperConfig)}
-    accounts = paper or {PAPER_ACCOUNT: PaperConfig()}
-    return replace(config, feeds={}, accounts={**accounts}, notify_command=None)
-
-
-def replay(
-    context: typer.Context,
-    capture: Annotated[Path, typer.Argument(metavar="FILE")],
-    speed: Annotated[
-        float, typer.Option(min=SLOWEST, max=FASTEST, help="1 is the file's own pace.")
-    ] = 1,
-    symbol: SymbolOption = None,
-) -> None:
-    """Watch a recording, or a Stream Server or TIP capture, in the terminal, and trade it on paper.
-
-    Example: tahta replay today.rec --speed 4
-    """
-    if math.isnan(speed):
-        raise typer.BadParameter(_("Give a number."), param_hint="--speed")
-    setting: Setting = context.obj
-    config = for_replay(setting.config(required=False))
-    _require_account(config, setting.account)
-    with replaying(capture, speed, config) as (api, symbols):
-        first = symbol or setting.symbol or next(iter(symbols), None)
-        options = _options(config, first, setting)
-        start_logging(setting.paths.logs)
-        Shell(api).submit(commands.AddSymbols(symbols))
-        _show(api, options)
-
-
-COMMANDS = (demo, replay)
+        show(api, options, lingers=True)

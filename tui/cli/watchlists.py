@@ -10,7 +10,7 @@ from tui.api.commands import Done
 from tui.api.market import Watchlist
 from tui.cli import completion, output
 from tui.cli.failure import Failure
-from tui.cli.setting import CsvOption, JsonOption, Symbols, split_symbols
+from tui.cli.parameters import CsvOption, JsonOption, Symbols, split_symbols
 from tui.cli.shell import Shell, say, shell_for
 from tui.domain.causes import cause_of
 from tui.domain.list_files.own import write_lists

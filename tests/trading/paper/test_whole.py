@@ -10,8 +10,8 @@ from typer.testing import CliRunner
 
 from tests.rig import FUTURE, toml, until
 from tui.api import commands
-from tui.cli.main import app
-from tui.cli.terminal import for_replay
+from tui.cli.commands import app
+from tui.cli.practice import for_replay
 from tui.connections.replay import ReplayFeed
 from tui.domain.reports import LinkState
 from tui.engine.engine import Engine

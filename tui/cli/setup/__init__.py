@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from tui.cli.setting import CsvOption, JsonOption
+from tui.cli.parameters import CsvOption, JsonOption
 
 
 def init(context: typer.Context) -> None:
