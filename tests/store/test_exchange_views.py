@@ -119,7 +119,7 @@ def test_every_view_crosses_the_local_socket(rig):
         topics.GroupMembers("list", "1"), topics.Story("20261224-1"), topics.Story("gone"),
     ):  # fmt: skip
         assert wire.TOPICS.decode(msgspec.json.encode(topic)) == topic
-        assert wire.VIEWS.decode(msgspec.json.encode(rig.view(topic))) == rig.view(topic)
+        assert wire.views().decode(msgspec.json.encode(rig.view(topic))) == rig.view(topic)
 
 
 def test_long_news_is_joined_cleaned_and_kept_through_a_restart():

@@ -2,10 +2,10 @@
 
 import re
 from contextlib import asynccontextmanager
-from dataclasses import replace
 from decimal import Decimal as D
 from time import monotonic
 
+from msgspec.structs import replace
 from textual import events
 from textual.geometry import Offset
 

@@ -1,8 +1,9 @@
 """Inside tmux, which answers for a terminal that may be frozen."""
 
-from dataclasses import replace
+import dataclasses
 
 import pytest
+from msgspec.structs import replace
 
 from tui.api import commands
 from tui.ui.keyboard import LONGEST_SILENCE
@@ -28,7 +29,7 @@ async def test_a_confirmation_does_not_outlast_a_silence(terminal, api, hidden):
 
 async def test_a_ladder_does_not_stay_armed_through_a_silence(scalping):
     async with scalping() as scalper:
-        scalper.app.options = replace(scalper.app.options, link_is_hidden=True)
+        scalper.app.options = dataclasses.replace(scalper.app.options, link_is_hidden=True)
         fall_silent(scalper.app)
         await scalper.sees("it was left idle")
         await scalper.tap("+")

@@ -18,6 +18,7 @@ from tui.api.wire import Answered, Beat, Shown, Submit, Unwatch, Watch
 class Client:
     def __init__(self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
         self._reader, self._writer = reader, writer
+        self._views = wire.views()
         self._numbers = count(1)
         self._mailboxes: dict[int, Mailbox[Any]] = {}
         self._answers: dict[int, asyncio.Future[Result]] = {}
@@ -34,7 +35,7 @@ class Client:
                             answer.set_result(message.result)
                     elif mailbox := self._mailboxes.get(message.number):
                         mailbox.put(
-                            wire.VIEWS.decode(message.view)
+                            self._views.decode(message.view)
                             if isinstance(message, Shown)
                             else EngineLost()
                         )

@@ -1,7 +1,7 @@
 """The two verbs as lines of JSON on the local socket."""
 
 import asyncio
-from functools import reduce
+from functools import cache, reduce
 from operator import or_
 from typing import Any
 
@@ -78,8 +78,13 @@ ToClient = Shown | Dropped | Answered
 TO_ENGINE: msgspec.json.Decoder[ToEngine] = msgspec.json.Decoder(ToEngine)
 TO_CLIENT: msgspec.json.Decoder[ToClient] = msgspec.json.Decoder(ToClient)
 TOPICS: msgspec.json.Decoder[Topic[Any]] = msgspec.json.Decoder(_any_of(Topic))
-VIEWS: msgspec.json.Decoder[View] = msgspec.json.Decoder(_any_of(View))
 COMMANDS: msgspec.json.Decoder[Command] = msgspec.json.Decoder(_any_of(Command))
+
+
+@cache
+def views() -> msgspec.json.Decoder[View]:
+    """The slowest to build, and only a client needs it."""
+    return msgspec.json.Decoder(_any_of(View))
 
 
 def packed(value: Struct) -> Raw:

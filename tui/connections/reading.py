@@ -2,7 +2,7 @@
 
 import asyncio
 
-from tui.system.right_of_way import RIGHT_OF_WAY
+from tui.system.right_of_way import FIRST_FRAME, RIGHT_OF_WAY
 
 # Each waking costs as much as thirty packets. A packet waits only just after another has come.
 GATHER_SECONDS = 0.009
@@ -15,7 +15,7 @@ class Reading:
         assert isinstance(writer.transport, asyncio.Transport)
         self._reader, self._transport = reader, writer.transport
         self._most, self._seconds = most, seconds
-        self._has_just_drained = False
+        self._has_just_drained = self._is_behind = False
 
     async def read(self) -> bytes | None:
         """Empty when nothing came in time, and None when the other end has closed."""
@@ -26,9 +26,12 @@ class Reading:
         else:
             # Reading does not yield while bytes are waiting.
             await asyncio.sleep(0)
+        if self._is_behind:
+            await FIRST_FRAME.give_way()
         await RIGHT_OF_WAY.give_way()
         data = await self._read()
         self._has_just_drained = 0 < len(data or b"") < self._most
+        self._is_behind = len(data or b"") == self._most
         return data
 
     async def _read(self) -> bytes | None:

@@ -1,14 +1,13 @@
 """Where the config, the state and the logs lie."""
 
 import os
-from dataclasses import dataclass
 from pathlib import Path
 
 import platformdirs
+from msgspec import Struct
 
 
-@dataclass(frozen=True)
-class Paths:
+class Paths(Struct, frozen=True):
     config: Path
     state: Path
     logs: Path

@@ -16,8 +16,8 @@ LOOK_AGAIN = 0.002
 class RightOfWay:
     """For any thread. It takes no lock, since a race costs only some speed."""
 
-    def __init__(self, clock: Callable[[], float] = monotonic) -> None:
-        self._clock = clock
+    def __init__(self, clock: Callable[[], float] = monotonic, longest: float = LONGEST) -> None:
+        self._clock, self._longest = clock, longest
         self._began = self._ends = 0.0
 
     @property
@@ -28,7 +28,7 @@ class RightOfWay:
         """The others first get as long as the last claim took, so no run of keys starves them."""
         now = self._clock()
         if now - self._ends >= self._ends - self._began:
-            self._began, self._ends = now, now + LONGEST
+            self._began, self._ends = now, now + self._longest
 
     def release(self) -> None:
         self._ends = min(self._ends, self._clock())
@@ -40,3 +40,5 @@ class RightOfWay:
 
 RIGHT_OF_WAY = RightOfWay()
 """One for the process, as the interpreter is."""
+FIRST_FRAME = RightOfWay(longest=0.25)
+"""Over a feed's opening picture alone, which would take half of the time while the screen opens."""

@@ -4,13 +4,12 @@ An id is a scope and a name. The scope `app` works everywhere, `table` in every 
 and any other in the pane of that name, whose method `do_<name>` carries it out.
 """
 
-from dataclasses import dataclass
+from msgspec import Struct
 
 from tui.domain.text import N_, NP_
 
 
-@dataclass(frozen=True)
-class Action:
+class Action(Struct, frozen=True):
     id: str
     keys: str
     """The defaults, between spaces."""

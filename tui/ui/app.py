@@ -21,6 +21,7 @@ from tui.api.market import Watchlist
 from tui.domain.reports import Severity
 from tui.domain.text import _, fold
 from tui.domain.verdicts import Cause, Refusal
+from tui.system.right_of_way import FIRST_FRAME
 from tui.ui.actions import Action
 from tui.ui.bars.alarms import AlarmBar
 from tui.ui.bars.bottom import BottomBar
@@ -128,6 +129,7 @@ class TahtaApp(App[None], inherit_bindings=False):
         self.replaying.start()
         self.arrange()
         self.call_after_refresh(self.keyboard.start)
+        self.call_after_refresh(FIRST_FRAME.release)
 
     async def on_unmount(self) -> None:
         if self._saver and (save := self._saver.due(self.kept, now=True)):

@@ -1,9 +1,10 @@
 """Rows laid out in columns. What does not fit moves to a further page; no number is ever cut."""
 
 from collections.abc import Callable, Hashable, Sequence
-from dataclasses import dataclass
 from itertools import groupby
 from typing import Generic, TypeVar
+
+from msgspec import Struct
 
 from tui.domain.memo import Memo
 from tui.domain.text import _
@@ -17,8 +18,7 @@ _MOST_PASSED_OVER = 2
 _GAPS = Memo(gap, 1024)
 
 
-@dataclass(frozen=True)
-class Column(Generic[R]):
+class Column(Struct, Generic[R], frozen=True):
     title: str
     """In English: it is translated here, and names the column among those that are hidden."""
     cell: Callable[[R], Line]

@@ -2,8 +2,8 @@
 
 import re
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
 
+from msgspec import Struct
 from textual import events
 
 from tui.domain.text import N_, _
@@ -33,8 +33,7 @@ _ESCAPE_PIECES = frozenset(["escape", *"ABCDFHMOPQRSabcdm["])
 _EVERY_ACTION = BY_ID | {action.id: action for action in DIALOG_ACTIONS}
 
 
-@dataclass(frozen=True)
-class Press:
+class Press(Struct, frozen=True):
     key: str
     """The character itself, or a name such as "space" or "ctrl+x"."""
     time: float
@@ -76,10 +75,12 @@ class Keymap:
                 message = _("[keys] {action} needs a key, or a dialog could not be answered.")
                 raise OptionsError(message.format(action=name))
         self._conflicts: dict[str, None] = {}
-        panes = dict.fromkeys(a.scope for a in ACTIONS if a.scope not in ("app", "table"))
+        scoped = [(action.scope, action) for action in ACTIONS]
+        panes = dict.fromkeys(scope for scope, _action in scoped if scope not in ("app", "table"))
+        scopes = {pane: scopes_of(pane) for pane in ("table", *panes)}
         self._by_pane = {
-            pane: self._bindings(one for one in ACTIONS if one.scope in scopes_of(pane))
-            for pane in ("table", *panes)
+            pane: self._bindings(action for scope, action in scoped if scope in own)
+            for pane, own in scopes.items()
         }
         self._in_dialogs = self._bindings(
             (*DIALOG_ACTIONS, *(one for one in ACTIONS if one.while_typing))

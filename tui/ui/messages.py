@@ -2,17 +2,17 @@
 
 from collections import deque
 from collections.abc import Sequence
-from dataclasses import dataclass
 from datetime import datetime
 from time import monotonic
+
+from msgspec import Struct
 
 from tui.domain.reports import Notice, Severity
 
 _SECONDS_SHOWN = {Severity.INFORMATION: 4.0, Severity.WARNING: 8.0, Severity.ERROR: 10.0}
 
 
-@dataclass(frozen=True)
-class Message:
+class Message(Struct, frozen=True):
     text: str
     severity: Severity
     clock: datetime | None

@@ -11,6 +11,7 @@ from enum import Enum, auto
 from tui.api.base import Api
 from tui.domain.text import _
 from tui.system.process import Signal, on_ending_signals
+from tui.system.right_of_way import FIRST_FRAME
 from tui.ui.app import TahtaApp
 from tui.ui.driver import hardened_driver
 from tui.ui.keymap import Keymap
@@ -44,6 +45,7 @@ def run_terminal(api: Api, options: TerminalOptions) -> Ending:
     """Blocks until the screen has closed."""
     ending = threading.Event()
     signals: list[Signal] = []
+    FIRST_FRAME.claim()
     app = TahtaApp(api, options, driver_class=hardened_driver(ending))
     try:
         asyncio.run(_run(app, ending, signals))

@@ -1,8 +1,9 @@
 """Messages from MatriksIQ. Their fields say what they are; their numbers cannot be relied on."""
 
 import re
-from dataclasses import dataclass
 from decimal import Decimal
+
+from msgspec import Struct
 
 from tui.domain.broker import Holding, OrderReport
 from tui.domain.instruments import VIOP, trading_market
@@ -37,46 +38,39 @@ _ORDER_LISTS = {
 _LOGIN, _LOGOUT = 5, 6
 
 
-@dataclass(frozen=True)
-class ListedAccount:
+class ListedAccount(Struct, frozen=True):
     broker_name: str
     markets: tuple[str, ...]
 
 
-@dataclass(frozen=True)
-class Accounts:
+class Accounts(Struct, frozen=True):
     listed: dict[AccountId, ListedAccount]
 
 
-@dataclass(frozen=True)
-class OrderChanged:
+class OrderChanged(Struct, frozen=True):
     account: AccountId
     report: OrderReport
 
 
-@dataclass(frozen=True)
-class PositionChanged:
+class PositionChanged(Struct, frozen=True):
     account: AccountId
     holding: Holding
 
 
-@dataclass(frozen=True)
-class LoginChanged:
+class LoginChanged(Struct, frozen=True):
     broker: str
     account: str | None
     logged_in: bool
 
 
-@dataclass(frozen=True)
-class Item:
+class Item(Struct, frozen=True):
     code: str | None
     title: str | None
     text: str | None
     number: Decimal | None
 
 
-@dataclass(frozen=True)
-class Answer:
+class Answer(Struct, frozen=True):
     """To a query. Old versions leave the account out of an empty one."""
 
     to: Ask

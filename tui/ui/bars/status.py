@@ -1,8 +1,9 @@
 """The top line, and the facts that spill from it into the bottom bar."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from typing import TYPE_CHECKING
+
+from msgspec import Struct
 
 from tui.api.accounts import AccountRow
 from tui.domain import formats
@@ -22,8 +23,7 @@ _LONGEST_NAME = 24
 _PROFIT_PRIORITY = 5
 
 
-@dataclass(frozen=True)
-class Fact:
+class Fact(Struct, frozen=True):
     line: Line
     priority: int
     right: bool = False

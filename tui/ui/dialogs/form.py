@@ -1,8 +1,9 @@
 """A few fields to fill in."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from typing import TYPE_CHECKING
+
+from msgspec import Struct
 
 from tui.domain.text import _
 from tui.ui.dialogs.base import Dialog
@@ -14,8 +15,7 @@ if TYPE_CHECKING:
     from tui.ui.app import TahtaApp
 
 
-@dataclass(frozen=True)
-class Field:
+class Field(Struct, frozen=True):
     label: str
     value: str = ""
     choices: tuple[str, ...] = ()

@@ -1,8 +1,9 @@
 """A list to choose from, narrowed by typing."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from typing import TYPE_CHECKING
+
+from msgspec import Struct
 
 from tui.domain.text import _, fold
 from tui.ui.dialogs.base import MOVES, Dialog
@@ -14,8 +15,7 @@ if TYPE_CHECKING:
     from tui.ui.app import TahtaApp
 
 
-@dataclass(frozen=True)
-class Item:
+class Item(Struct, frozen=True):
     title: str
     choose: Callable[[], None]
     detail: str = ""

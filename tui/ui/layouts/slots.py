@@ -1,8 +1,8 @@
 """A slot is an area and the panes that share it, of which the one used last is in sight."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
+from msgspec import Struct
 from textual.geometry import Region
 
 TRADING_PANES = ("watchlist", "ladder", "tape", "warrants", "ticket", "positions", "orders")
@@ -15,8 +15,7 @@ PINS = tuple(f"pin{number}" for number in range(1, 6))
 Slots = list[tuple[Region, tuple[str, ...]]]
 
 
-@dataclass(frozen=True)
-class Place:
+class Place(Struct, frozen=True):
     area: Region
     tabs: tuple[str, ...] = ()
     """Hidden panes to name in its top edge."""

@@ -1,8 +1,8 @@
 """Workspaces that are plain tilings: rows of slots, each with its share of the screen."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
+from msgspec import Struct
 from textual.geometry import Region
 
 from tui.ui.layouts.slots import Place, Slots, fill
@@ -11,8 +11,7 @@ Row = tuple[int, dict[str, int]]
 """Its share of the height; then for each slot its panes, between spaces, and share of the width."""
 
 
-@dataclass(frozen=True)
-class Tiling:
+class Tiling(Struct, frozen=True):
     host: str
     small: tuple[Row, ...]
     medium: tuple[Row, ...]

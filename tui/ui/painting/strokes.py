@@ -48,7 +48,7 @@ def _runs(row: Row, changed: Iterator[int]) -> Iterator[tuple[Pen, int, int, str
     text = ""
     for x in changed:
         own, sign = row[x]
-        if pen is not None and x == end and own is pen:
+        if pen is not None and x == end and (own is pen or (sign == " " and _blends(own, pen))):
             text, end = text + sign, x + 1
             continue
         bridge = row[end : x + 1]
@@ -64,13 +64,17 @@ def _runs(row: Row, changed: Iterator[int]) -> Iterator[tuple[Pen, int, int, str
 
 def _shared(pen: Pen, cells: Row) -> Pen | None:
     for own, sign in cells:
-        if own == pen or (sign == " " and own.back == pen.back and not pen.reverse | own.reverse):
+        if own == pen or (sign == " " and _blends(own, pen)):
             continue
         # Spaces alone may yet take any pen; without colours, theirs is also plain text's.
         if pen != own.for_spaces() or not pen.back:
             return None
         pen = own
     return pen
+
+
+def _blends(space: Pen, pen: Pen) -> bool:
+    return space.back == pen.back and not (space.reverse or pen.reverse)
 
 
 def _is_half(row: Row, x: int) -> bool:

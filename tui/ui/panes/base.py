@@ -1,8 +1,8 @@
 """What all panes share: a topic, its view in a reactive, and a frame that tells of staleness."""
 
-from dataclasses import dataclass
 from typing import TYPE_CHECKING, ClassVar, Generic
 
+from msgspec import Struct
 from textual import events
 from textual.reactive import reactive
 
@@ -21,8 +21,7 @@ if TYPE_CHECKING:
     from tui.ui.app import TahtaApp
 
 
-@dataclass(frozen=True)
-class Intent:
+class Intent(Struct, frozen=True):
     """What the cursor is on, for the ticket to start from."""
 
     symbol: str | None

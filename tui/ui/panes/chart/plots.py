@@ -5,9 +5,10 @@ reads without colour.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from itertools import groupby
 from math import ceil, floor, log10
+
+from msgspec import Struct
 
 from tui.api.studies.chart import Candle, ChartFill
 from tui.domain.orders import SIDE_NAMES
@@ -25,8 +26,7 @@ _ROWS_BETWEEN_LABELS = 3
 Cells = list[list[Span]]
 
 
-@dataclass(frozen=True)
-class Scale:
+class Scale(Struct, frozen=True):
     low: float
     high: float
     rows: int

@@ -1,8 +1,9 @@
 """The three contests of the order-flow pane, each as a title, five rows and a chart."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from decimal import Decimal
+
+from msgspec import Struct
 
 from tui.api.exchange import OrderFlowView, Series
 from tui.domain import formats
@@ -15,16 +16,14 @@ ROWS = 6
 _SHORTEST_SPARK = 3
 
 
-@dataclass(frozen=True)
-class Figure:
+class Figure(Struct, frozen=True):
     label: str
     value: Line
     history: Readings = ()
     look: str = "muted"
 
 
-@dataclass(frozen=True)
-class Contest:
+class Contest(Struct, frozen=True):
     title: Sequence[Line]
     groups: Sequence[Sequence[Figure]]
     """The figures of a group share a scale, so that their histories compare."""
