@@ -2,10 +2,8 @@
 
 import asyncio
 
+from tui.system.beat import next_beat
 from tui.system.right_of_way import FIRST_FRAME, RIGHT_OF_WAY
-
-# Each waking costs as much as thirty packets. A packet waits only just after another has come.
-GATHER_SECONDS = 0.009
 
 
 class Reading:
@@ -20,8 +18,9 @@ class Reading:
     async def read(self) -> bytes | None:
         """Empty when nothing came in time, and None when the other end has closed."""
         if self._has_just_drained:
+            # Each waking costs as much as thirty packets. One waits only just after another.
             self._transport.pause_reading()
-            await asyncio.sleep(GATHER_SECONDS)
+            await next_beat()
             self._transport.resume_reading()
         else:
             # Reading does not yield while bytes are waiting.

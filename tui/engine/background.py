@@ -6,11 +6,14 @@ import threading
 from collections.abc import AsyncGenerator, Callable, Coroutine
 from concurrent.futures import Future
 from contextlib import AbstractAsyncContextManager, aclosing
+from functools import partial
 from typing import Any, Self, TypeVar
+from weakref import WeakValueDictionary
 
 from tui.api.base import Api, EngineLost, Topic, V
 from tui.api.commands import Command, Result
 from tui.api.mailbox import Mailbox
+from tui.engine.courier import Courier
 
 log = logging.getLogger(__name__)
 T = TypeVar("T")
@@ -24,6 +27,7 @@ class Background:
         self._opened: Future[None] = Future()
         self._thread = threading.Thread(target=self._main, name="engine", daemon=True)
         self._interrupted = False
+        self._couriers = WeakValueDictionary[asyncio.AbstractEventLoop, Courier]()
 
     def __enter__(self) -> Self:
         self._thread.start()
@@ -66,7 +70,8 @@ class Background:
 
     async def watch(self, topic: Topic[V]) -> AsyncGenerator[V, None]:
         mailbox: Mailbox[V] = Mailbox()
-        pumping = self._schedule(self._pump(topic, mailbox))
+        courier = self._couriers.setdefault(asyncio.get_running_loop(), Courier())
+        pumping = self._schedule(self._pump(topic, partial(courier.carry, mailbox)))
         try:
             while True:
                 yield await mailbox.take()
@@ -74,15 +79,15 @@ class Background:
             if not self._loop.is_closed():
                 pumping.cancel()
 
-    async def _pump(self, topic: Topic[V], mailbox: Mailbox[V]) -> None:
+    async def _pump(self, topic: Topic[V], send: Callable[[V | Exception], None]) -> None:
         try:
             async with aclosing(self._api.watch(topic)) as views:
                 async for view in views:
-                    mailbox.put(view)
+                    send(view)
         except Exception as error:
             if not isinstance(error, EngineLost):
                 log.exception("A view could not be built")
-            mailbox.put(error if isinstance(error, EngineLost) else EngineLost())
+            send(error if isinstance(error, EngineLost) else EngineLost())
 
     async def submit(self, command: Command) -> Result:
         return await asyncio.wrap_future(self._schedule(self._api.submit(command)))

@@ -38,12 +38,15 @@ from tui.store.store import Store
 from tui.store.views.accounts import ACCOUNT_PROJECTIONS
 from tui.store.views.market import MARKET_PROJECTIONS
 from tui.store.watches import Watches
+from tui.system.beat import next_beat
 from tui.system.notifier import Notifier
 from tui.system.tasks import Tasks
 from tui.trading.desk import Desk
 
 log = logging.getLogger(__name__)
-FRAME = 1 / 28
+BEATS_IN_A_FRAME = 3
+# By then the feeds have begun their read of the same beat.
+_AFTER_THE_FEEDS = 0.001
 REMEMBERED_COMMANDS = 2000
 _SENDING = (Confirm, Send, Move, Flatten)
 _PROJECTIONS = MARKET_PROJECTIONS | ACCOUNT_PROJECTIONS
@@ -174,11 +177,11 @@ class Engine:
     async def _draw_frames(self) -> None:
         while True:
             if self._watches.are_busy:
-                await asyncio.sleep(FRAME)
+                await next_beat(BEATS_IN_A_FRAME, _AFTER_THE_FEEDS)
                 self._watches.publish()
-                await asyncio.sleep(FRAME)
+                await next_beat(BEATS_IN_A_FRAME, _AFTER_THE_FEEDS)
             else:
-                await asyncio.sleep(2 * FRAME)
+                await next_beat(2 * BEATS_IN_A_FRAME, _AFTER_THE_FEEDS)
             self._tick()
             self._watches.publish()
 
