@@ -7,7 +7,6 @@ from collections import deque
 from collections.abc import Iterable
 from dataclasses import dataclass
 from decimal import Decimal
-from itertools import product
 from operator import sub
 from weakref import WeakKeyDictionary
 
@@ -29,11 +28,11 @@ _FEED_LAG = 1.0
 class _Sample:
     def __init__(self, instrument: Instrument, time: float) -> None:
         self.time = time
-        self.sizes: dict[tuple[Side, Decimal], int] = {}
+        self.sizes: dict[Side, dict[Decimal, int]] = {}
         self._deepest: dict[Side, Decimal] = {}
         for side in Side:
             levels = instrument.shown.book.levels(side)
-            self.sizes |= {(side, level.price): level.quantity or 0 for level in levels}
+            self.sizes[side] = {level.price: level.quantity or 0 for level in levels}
             if len(levels) >= BOOK_LEVELS:
                 self._deepest[side] = levels[-1].price
         self.traded = {
@@ -43,9 +42,9 @@ class _Sample:
 
     def size(self, side: Side, price: Decimal) -> int | None:
         """None beyond the levels that a feed sends."""
-        if (price - self._deepest.get(side, price)) * side.sign < 0:
-            return None
-        return self.sizes.get((side, price), 0)
+        if (lots := self.sizes[side].get(price)) is not None:
+            return lots
+        return None if (price - self._deepest.get(side, price)) * side.sign < 0 else 0
 
     def taken_since(self, before: "_Sample", side: Side, price: Decimal) -> int:
         """Lots that traded against the side's resting orders."""
@@ -97,13 +96,13 @@ class Memory:
         self._compare(self._samples[0], now)
 
     def _compare(self, then: _Sample, now: _Sample) -> None:
-        resized = {place for place, _lots in then.sizes.items() ^ now.sizes.items()}
         traded = {price for price, _volume in then.traded.items() ^ now.traded.items()}
-        both = then.sizes.keys() | now.sizes.keys()
-        for side, price in resized | (both & set(product(Side, traded))):
-            old, new = then.size(side, price), now.size(side, price)
-            if old is not None and new is not None:
-                self.changes[side, price] = new - old + now.taken_since(then, side, price)
+        for side, sizes in now.sizes.items():
+            for price in sizes.keys() | then.sizes[side].keys():
+                old, new = then.size(side, price), now.size(side, price)
+                if old is not None and new is not None:
+                    taken = now.taken_since(then, side, price) if price in traded else 0
+                    self.changes[side, price] = new - old + taken
 
     def _follow_queues(
         self, store: Store, orders: Iterable[Order], now: _Sample, before: _Sample, *, watched: bool

@@ -3,11 +3,15 @@
 from bisect import bisect_left, bisect_right, insort
 from collections.abc import Iterable
 from decimal import Decimal
+from functools import lru_cache
 
 from tui.domain.orders import Side
 from tui.domain.ticks import TickTable
 
 MOST_ODD_PRICES = 5000
+# Each frame asks about much the same prices as the last.
+_holds = lru_cache(maxsize=2048)(TickTable.holds)
+_below = lru_cache(maxsize=2048)(TickTable.below)
 
 
 class Rungs:
@@ -18,7 +22,7 @@ class Rungs:
 
     def include(self, prices: Iterable[Decimal]) -> None:
         """An odd price keeps its row when its orders go, so that rows do not jump."""
-        odd = {price for price in set(prices) if price > 0 and not self._ticks.holds(price)}
+        odd = {price for price in set(prices) if price > 0 and not _holds(self._ticks, price)}
         if len(self._odd) >= MOST_ODD_PRICES:
             self._odd.clear()
         for price in odd:
@@ -28,7 +32,7 @@ class Rungs:
     def at_or_below(self, price: Decimal) -> Decimal:
         if price <= 0:
             return self.above(Decimal(0))
-        rung = price if self._ticks.holds(price) or self._is_odd(price) else self.below(price)
+        rung = price if _holds(self._ticks, price) or self._is_odd(price) else self.below(price)
         return rung or self.above(price)
 
     def above(self, price: Decimal) -> Decimal:
@@ -36,7 +40,7 @@ class Rungs:
         return min([self._ticks.above(price), *self._odd[place : place + 1]])
 
     def below(self, price: Decimal) -> Decimal | None:
-        rung = self._ticks.below(price)
+        rung = _below(self._ticks, price)
         if place := bisect_left(self._odd, price):
             rung = max(rung, self._odd[place - 1])
         return rung if rung > 0 else None

@@ -1,5 +1,7 @@
 """Time and sales."""
 
+from itertools import islice
+
 from tui.api.market import Tape, TapeView, TradeRow
 from tui.domain.shelved import Block
 from tui.domain.tape import Tape as Trades
@@ -51,6 +53,11 @@ class TapeProjection(MarketProjection[TapeView]):
         rows, skip = max(topic.rows, 0), max(topic.skip, 0)
         anchor = tape.newest if topic.anchor is None else topic.anchor
         was_read, self._read = self._read, {}
+        if topic.anchor is None and not skip and topic.min_quantity <= 0:
+            # The usual window, which need not look at any trade below it.
+            newest = list(islice(reversed(tape.recent), rows))
+            if len(newest) == rows > 0 and newest[-1].number > tape.shelved.last:
+                return newest, 0, 0
 
         def passing(trades: list[Trade]) -> list[Trade]:
             return [trade for trade in reversed(trades) if trade.quantity >= topic.min_quantity]

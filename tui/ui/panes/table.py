@@ -47,6 +47,9 @@ class TablePane(Pane[V], Generic[V, R]):
     def is_dim(self, row: R) -> bool:
         return False
 
+    def is_all_dim(self) -> bool:
+        return False
+
     def scroll_beyond(self, rows: int) -> None:
         """The cursor was moved this far past the last row, or before the first."""
 
@@ -159,9 +162,9 @@ class TablePane(Pane[V], Generic[V, R]):
         in_sight = rows[self._top : self._top + self.page_rows]
         margin = 2 if width > 46 else 1
         heading, *lines = self.grid.lay_out(self._chosen_columns(), in_sight, width - margin)
-        body = [[gap(1), *heading]]
+        body, all_dim = [[gap(1), *heading]], self.is_all_dim() or self.subscription.lost
         for number, (row, line) in enumerate(zip(in_sight, lines, strict=True), self._top):
-            if self.is_dim(row) or self.subscription.lost:
+            if all_dim or self.is_dim(row):
                 line = cells.dimmed(line)
             if number == place and self.has_keys:
                 body.append(under(pad([("▸", "accent bold"), *line], width), "on_cursor"))

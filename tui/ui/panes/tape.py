@@ -1,6 +1,7 @@
 """Time and sales."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import TYPE_CHECKING
 
 from tui.api.market import Tape, TapeView, TradeRow
@@ -49,7 +50,7 @@ class TapePane(TablePane[TapeView, TradeRow]):
         column = Column[TradeRow]
         return (
             column(N_("Time"), _time, 3, left=True),
-            column(N_("Price"), self._price),
+            column(N_("Price"), partial(_price, self.view.decimals if self.view else 2)),
             column(N_("Lots"), _lots, 1, least=7),
             column("", _marks, 2, left=True, optional=True),
             column(N_("Buy"), lambda row: self._member(row, Side.BUY), 4, left=True),
@@ -71,7 +72,10 @@ class TapePane(TablePane[TapeView, TradeRow]):
         return self.view.stale if self.view else None
 
     def is_dim(self, row: TradeRow) -> bool:
-        return row.cancelled or self.stale() is not None
+        return row.cancelled
+
+    def is_all_dim(self) -> bool:
+        return self.stale() is not None
 
     def empty(self) -> str:
         if self.terminal.symbol is None:
@@ -129,12 +133,6 @@ class TapePane(TablePane[TapeView, TradeRow]):
         self._least, self._skip = int(digits), 0
         self.rewatch()
 
-    def _price(self, row: TradeRow) -> Line:
-        price = formats.price(row.price, self.view.decimals if self.view else 2)
-        if row.cancelled:
-            return [(f"{price} ×", "")]
-        return [(f"{price} {_ARROWS[row.side]}", cells.SIDE_LOOKS[row.side] if row.side else "")]
-
     def _member(self, row: TradeRow, side: Side) -> Line:
         """The aggressor's stands out."""
         code = row.buyer if side is Side.BUY else row.seller
@@ -152,6 +150,13 @@ class TapePane(TablePane[TapeView, TradeRow]):
 
 def _time(row: TradeRow) -> Line:
     return [(cells.clock(row.time), "muted")]
+
+
+def _price(decimals: int, row: TradeRow) -> Line:
+    price = formats.price(row.price, decimals)
+    if row.cancelled:
+        return [(f"{price} ×", "")]
+    return [(f"{price} {_ARROWS[row.side]}", cells.SIDE_LOOKS[row.side] if row.side else "")]
 
 
 def _lots(row: TradeRow) -> Line:

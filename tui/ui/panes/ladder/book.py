@@ -144,7 +144,7 @@ class BookPane(TablePane[LadderView, LadderRow]):
     def stale(self) -> str | None:
         return self.view.quote.stale if self.view else None
 
-    def is_dim(self, row: LadderRow) -> bool:
+    def is_all_dim(self) -> bool:
         return self.stale() is not None
 
     def empty(self) -> str:
