@@ -1,6 +1,7 @@
 """Each feed's fast path leaves the store as the general path does, whatever it is fed."""
 
 from collections import Counter
+from itertools import count
 from random import Random
 
 import pytest
@@ -9,6 +10,7 @@ from tests.store.contents import contents, source_of
 from tests.store.market_rig import Rig
 from tests.store.tip_rig import TipRig, share
 from tui.connections.stream.intake import StreamIntake
+from tui.domain.orders import Side
 from tui.domain.reports import LinkState
 from tui.protocols.stream.decoder import Decoder
 from tui.protocols.tip import usual
@@ -58,7 +60,8 @@ class Writer(Random):
     second = trades = 0
 
     def price(self):
-        return self.choice(["0", "66", "66.05", "66.1", "66.10", "66.15", "66.2", "999999999999"])
+        usual = ["0", "66", "66.05", "66.1", "66.10", "66.15", "66.2", "999999999999"]
+        return self.choice(usual * 9 + ["66.", ".5", "1234567.5", "1000000000000", "6.6.1"])
 
     def lots(self):
         return str(self.choice([0, 1, 7, 250, 31_000, self.randrange(10**6)]))
@@ -147,10 +150,13 @@ class TipWriter(Writer):
     def levels(self, sized):
         text = self.choice(["", "", "", "c1;", "e2;c3;"])
         for _level in range(self.randrange(5)):
-            (price, lots, count), row = self.choice(["bgh", "ajk"]), self.choice([1, 1, 2, 3, 99])
+            (price, lots, orders), row = (
+                self.choice(["bgh", "ajk"]),
+                self.choice([1, 1, 1, 2, 3, 25, 26]),
+            )
             text += f"{price}{row}:{self.price()};"
-            rows = [row + (self.random() < 0.02) for _tag in (lots, count)]
-            text += f"{lots}{rows[0]}:{self.lots()};{count}{rows[1]}:2;" if sized else ""
+            rows = [row + (self.random() < 0.02) for _tag in (lots, orders)]
+            text += f"{lots}{rows[0]}:{self.lots()};{orders}{rows[1]}:2;" if sized else ""
         return text
 
     def trade(self, head):
@@ -210,3 +216,44 @@ def test_tips_fast_path_gives_the_same_store(seed):
     fast.decoder.replaying = general.decoder.replaying = seed % 5 == 4
     assert_alike(fast, general, writer.reads(), writer)
     assert fast_events["BookMoved"] and not general_events["BookMoved"]
+
+
+def shifts(random):
+    """Runs of rows, each change at a price of its own, and the book that they leave."""
+    prices, book, runs = count(1), {}, []
+    for _run in range(random.randrange(20, 60)):
+        side, first = random.choice("BA"), random.choice([0, 0, 0, 7, 24])
+        rows = range(first, random.choice([first + 1, 25, 25]))
+        runs.append([(side, row, next(prices) if random.random() < 0.9 else 0) for row in rows])
+        book.update({(side, row): price for side, row, price in runs[-1]})
+    return runs, sorted(price for price in book.values() if price)
+
+
+def prices_of(rig):
+    book = rig.market.find("GARAN").shown.book
+    return sorted(level.price for side in Side for level in book.levels(side))
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_of_a_stream_servers_many_unread_changes_each_rows_last_stands(seed):
+    rig, (runs, left) = Rig(), shifts(Random(seed))
+    intake = StreamIntake(rig.market, "main")
+    for run in runs:
+        for side, row, price in run:
+            intake.feed(f"DU;1=GARAN;2=IMKBH;3={price};4=5;100={row};101={side};102=1|".encode())
+    assert prices_of(rig) == left
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_of_tips_many_unread_changes_each_rows_last_stands(seed):
+    rig, (runs, left) = TipRig(), shifts(Random(seed))
+    rig.tip("z;i1846;t110000;b30:5000;g30:5;h30:1;")
+    for run in runs:
+        price, lots, orders, delete = "bghc" if run[0][0] == "B" else "ajke"
+        levels = [(row + 1, value) for _side, row, value in run]
+        gone = (f"{delete}{n};" for n, value in levels if not value)
+        given = (f"{price}{n}:{value};{lots}{n}:5;{orders}{n}:1;" for n, value in levels if value)
+        rig.tip("".join(["z;i1846;t110000;", *gone, *given]))
+        if run is runs[3]:
+            rig.tip("z;i1846;t110000;b30:6000;g30:5;h30:1;")
+    assert prices_of(rig) == [*left, 6000]

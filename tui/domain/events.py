@@ -46,7 +46,7 @@ class StateChanged(Struct, frozen=True):
     """From now on it ignores the states of its market."""
 
 
-class Quoted(Struct, frozen=True):
+class Quoted(Struct, frozen=True, gc=False):
     """The figures that changed, by name: last, bid, ask, high, low, previous_close and so on."""
 
     key: Key
@@ -82,7 +82,7 @@ class BookReplaced(Struct, frozen=True):
     whole: bool = True
 
 
-class BookMoved(Struct, frozen=True):
+class BookMoved(Struct, frozen=True, gc=False):
     """As `BookReplaced`, but with the decoder's own sides, which it will go on changing."""
 
     key: Key
@@ -105,7 +105,7 @@ class Queue(Struct, frozen=True):
     asks: tuple[SingleOrder, ...]
 
 
-class QueueReplaced(Struct, frozen=True):
+class QueueReplaced(Struct, frozen=True, gc=False):
     key: Key
     queue: Queue | Unread[Queue]
 

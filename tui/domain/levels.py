@@ -5,9 +5,12 @@ from decimal import Decimal
 
 from msgspec import Struct
 
+from tui.domain.rules import BOOK_LEVELS
+
 # Unread text may take about twice the memory of the levels themselves.
 _ROOM_FOR_A_SLOT = 400
 _BYTES_OF_A_STRING = 64
+_TEXTS_AT_A_TIME = 8
 
 
 class Level(Struct, frozen=True, gc=False):
@@ -21,6 +24,24 @@ Slots = dict[int, Level | None]
 """One side by row, from 0, in the order of writing. None is a slot that was cleared."""
 Writes = Iterable[tuple[bool, int, Level | None]]
 """Whether it is an ask, its row, and what it now holds."""
+Reader = Callable[[list[str]], Writes]
+Change = tuple[str, ...]
+
+
+def standing(
+    cut: Callable[[str], list[Change]], slot_at: int, texts: list[str]
+) -> Iterable[Change]:
+    """Each slot's last change, in the order in which those came.
+
+    Rows shift all the time, so the newest texts often write every slot, and the rest is skipped.
+    """
+    last: dict[str, Change] = {}
+    end = len(texts)
+    while end > 0 and len(last) < 2 * BOOK_LEVELS:
+        for change in reversed(cut("".join(texts[max(end - _TEXTS_AT_A_TIME, 0) : end]))):
+            last.setdefault(change[slot_at], change)
+        end -= _TEXTS_AT_A_TIME
+    return reversed(last.values())
 
 
 class Sides:
@@ -33,8 +54,8 @@ class Sides:
         self._unread: list[str] = []
         self._room = _ROOM_FOR_A_SLOT * (len(bids) + len(asks))
 
-    def write_later(self, reader: Callable[[str], Writes], text: str) -> None:
-        """Always with the same reader, which is given all the waiting texts as one."""
+    def write_later(self, reader: Reader, text: str) -> None:
+        """Always with the same reader."""
         self._reader = reader
         self._unread.append(text)
         self._room -= len(text) + _BYTES_OF_A_STRING
@@ -44,7 +65,7 @@ class Sides:
     def read(self) -> tuple[Slots, Slots]:
         sides = self._slots
         if self._unread:
-            for is_ask, row, level in self._reader("".join(self._unread)):
+            for is_ask, row, level in self._reader(self._unread):
                 slots = sides[is_ask]
                 slots.pop(row, None)
                 slots[row] = level

@@ -11,6 +11,8 @@ _FINEST = Decimal(1).scaleb(-_MOST_PLACES)
 _EXACT = Context(prec=50)
 _LEAST_PRICE = Decimal("1e-12")
 
+AS_DECIMAL = Memo[str, Decimal](Decimal, 32768)
+"""Prices that a pattern has checked. A remembered one also has its hash ready."""
 AS_FLOAT = Memo[Decimal | int, float](float, 32768)
 """Prices, for charts. The conversion goes by way of text, and is slow."""
 

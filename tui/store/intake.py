@@ -68,6 +68,7 @@ class Intake:
     ) -> None:
         self._shelf = shelf
         self._clock, self._marks, self._directory = clock, marks, directory
+        self.mark: Callable[[Key], None] = marks.add
         self._phases, self._news, self._elect = phases, news, elect
         self.ticker = Ticker()
         self.large_trades = LargeTrades()
@@ -79,7 +80,7 @@ class Intake:
 
     def apply(self, feed: Feed, events: Iterable[MarketEvent]) -> None:
         self.read_clock(feed)
-        listened = self.ticker.listeners
+        listened, instruments, mark = self.ticker.listeners, self._directory.by_key, self.mark
         key: Key | None = None
         for event in events:
             if type(event) in _NOT_PRICES:
@@ -89,9 +90,15 @@ class Intake:
             if TYPE_CHECKING:
                 assert not isinstance(event, FeedTime | ExchangeEvent | Description)
             if event.key is not key:
-                if (reached := self.reach(feed, event.key)) is None:
+                reached = instruments.get(key := event.key)
+                if reached and (source := reached.shown).is_alone and source.feed is feed:
+                    mark(key)
+                elif reached := self.reach(feed, key):
+                    source = reached.sources[feed.name]
+                else:
+                    key = None
                     continue
-                key, instrument, source = event.key, reached, reached.sources[feed.name]
+                instrument = reached
             if type(event) is Quoted:
                 self.quote(instrument, source, event)
             elif type(event) is BookMoved:
@@ -106,15 +113,15 @@ class Intake:
                 self.ticker.tell(event.key, None, self._now)
 
     def reach(self, feed: Feed, key: Key) -> Instrument | None:
-        """Before the feed changes its prices. None where there is no room for another."""
-        instrument = self._directory.by_key.get(key)
-        if instrument is None or len(instrument.sources) > 1 or instrument.shown.feed is not feed:
-            if (instrument := self._meet(feed, key)) is not None:
-                instrument.sources[feed.name].carries = True
+        """Before the feed changes its prices. None where there is no room for another.
+
+        Once its source `is_alone`, marking the key does as much.
+        """
+        if (instrument := self._meet(feed, key)) is not None:
+            source = instrument.sources[feed.name]
+            source.carries, source.is_alone = True, len(instrument.sources) == 1
+            if not source.is_alone:
                 self._elect(instrument)
-            return instrument
-        self._marks.add(key)
-        instrument.shown.carries = True
         return instrument
 
     def _change(self, instrument: Instrument, source: Source, event: MarketEvent) -> None:
@@ -198,6 +205,7 @@ class Intake:
             self._marks.add(DEFINITIONS)
         if feed.name not in instrument.sources:
             instrument.sources[feed.name] = Source(feed)
+            instrument.shown.is_alone = False
         self._marks.add(key)
         return instrument
 

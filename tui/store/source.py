@@ -5,7 +5,6 @@ with a complete picture.
 """
 
 from collections import deque
-from collections.abc import Callable
 from datetime import date, datetime
 from decimal import Decimal
 
@@ -21,7 +20,7 @@ from tui.domain.events import (
     Traded,
 )
 from tui.domain.instruments import Key, WarrantTerms
-from tui.domain.levels import Sides, Writes
+from tui.domain.levels import Reader, Sides
 from tui.domain.orders import Side
 from tui.domain.quote import BOOK_TOTALS, DAY_FIGURES, STANDING_ORDERS
 from tui.domain.tape import RECENT_TRADES
@@ -30,7 +29,6 @@ from tui.domain.unread import Unread
 from tui.store.catalogue import Catalogue
 from tui.store.feed_clock import FeedClock
 
-_BEST = "bid", "ask"
 # Shared, because most sources never wait for another and an empty deque is not small.
 _NO_TRADES: deque[tuple[Traded, datetime | None]] = deque(maxlen=0)
 _no_totals = frozenset(BOOK_TOTALS).isdisjoint
@@ -53,9 +51,9 @@ class Feed:
 
 class Source:
     __slots__ = (
-        "_book_is_fresher", "_figures", "_last_at", "_queue", "_refreshed", "awaits_refresh",
-        "book", "carries", "change_is_for", "feed", "in_auction", "references", "revised",
-        "seen_ids", "unread_totals", "unshown", "warrant",
+        "_book_has_ask", "_book_has_bid", "_figures", "_last_at", "_queue", "_refreshed",
+        "awaits_refresh", "book", "carries", "change_is_for", "feed", "in_auction", "is_alone",
+        "references", "revised", "seen_ids", "unread_totals", "unshown", "warrant",
     )  # fmt: skip
 
     def __init__(self, feed: Feed) -> None:
@@ -68,6 +66,8 @@ class Source:
         self.warrant: WarrantTerms | None = None
         self.carries = False
         """The feed has sent more than a definition."""
+        self.is_alone = False
+        """It carries the instrument and no other feed has met it, so there is nothing to elect."""
         self.awaits_refresh = self._refreshed = False
         self.start_day()
 
@@ -101,8 +101,8 @@ class Source:
         self.in_auction = False
         self.change_is_for: Figure = None
         """The last price at the time the feed gave its change."""
-        self._book_is_fresher = [False, False]
-        """Of the bid and of the ask: the book has told it since the quote last did."""
+        self._book_has_bid = self._book_has_ask = False
+        """The book has told that best price since the quote last did."""
         self._last_at: datetime | None = None
 
     def number(self, name: str) -> Decimal | None:
@@ -116,12 +116,13 @@ class Source:
         return int(value) if value is not None and value == int(value) else None
 
     def best(self, side: Side) -> Decimal | None:
-        is_ask = side is Side.SELL
-        return self.book.best(side) if self._book_is_fresher[is_ask] else self.number(_BEST[is_ask])
+        if side is Side.SELL:
+            return self.book.best(side) if self._book_has_ask else self.number("ask")
+        return self.book.best(side) if self._book_has_bid else self.number("bid")
 
     @property
     def book_is_partial(self) -> bool:
-        if self.feed.whole_day and not any(self._book_is_fresher):
+        if self.feed.whole_day and not (self._book_has_bid or self._book_has_ask):
             return False
         return not (self.book.whole if self.feed.complete else self.book.is_current)
 
@@ -148,15 +149,15 @@ class Source:
 
     def quote(self, event: Quoted, stamp: datetime | None) -> None:
         new = event.figures
-        figures = self._figures if self.unread_totals and _no_totals(new) else self.figures
+        figures = self._figures if not self.unread_totals or _no_totals(new) else self.figures
         if event.refresh or "equilibrium_price" in new or "equilibrium_quantity" in new:
             self._quote_auction_too(event)
         else:
             figures.update(new)
         if "bid" in new:
-            self._book_is_fresher[0] = False
+            self._book_has_bid = False
         if "ask" in new:
-            self._book_is_fresher[1] = False
+            self._book_has_ask = False
         if "last" in new:
             self._last_at, self.awaits_refresh = stamp, False
         if "change" in new or "change_percent" in new:
@@ -175,35 +176,39 @@ class Source:
             self._start_book_afresh()
         self.book.write(event.side, event.row, event.level)
         if event.row == 0:
-            self._book_is_fresher[event.side is Side.SELL] = True
+            self._note_best(event.side is Side.SELL)
 
-    def change_levels(
-        self, reader: Callable[[str], Writes], text: str, has_best_bid: bool, has_best_ask: bool
-    ) -> None:
+    def change_levels(self, reader: Reader, text: str, best_is_ask: bool | None) -> None:
+        """`best_is_ask` is None unless a side's first row is among them."""
         if self.book.outdated:
             self._start_book_afresh()
         self.book.sides.write_later(reader, text)
-        if has_best_bid:
-            self._book_is_fresher[0] = True
-        if has_best_ask:
-            self._book_is_fresher[1] = True
+        if best_is_ask is not None:
+            self._note_best(best_is_ask)
+
+    def _note_best(self, is_ask: bool) -> None:
+        if is_ask:
+            self._book_has_ask = True
+        else:
+            self._book_has_bid = True
 
     def _start_book_afresh(self) -> None:
         """That an outdated book is emptied does not mean that nobody bids."""
-        for side, name, is_fresher in zip(Side, _BEST, self._book_is_fresher, strict=True):
-            if is_fresher:
-                self.figures[name] = self.book.best(side)
-        self._book_is_fresher = [False, False]
+        if self._book_has_bid:
+            self.figures["bid"] = self.book.best(Side.BUY)
+        if self._book_has_ask:
+            self.figures["ask"] = self.book.best(Side.SELL)
+        self._book_has_bid = self._book_has_ask = False
         self.book.start_afresh()
 
     def replace_book(self, event: BookReplaced) -> None:
         sides = Sides(event.bids.copy(), event.asks.copy())
         self.book.replace(sides, event.unpriced, whole=event.whole)
-        self._book_is_fresher = [True, True]
+        self._book_has_bid = self._book_has_ask = True
 
     def move_book(self, event: BookMoved) -> None:
         self.book.replace(event.sides, None, whole=event.whole)
-        self._book_is_fresher = [True, True]
+        self._book_has_bid = self._book_has_ask = True
         if event.totals is not None:
             self.unread_totals = event.totals
 
@@ -220,7 +225,7 @@ class Source:
             for name in STANDING_ORDERS.keys() & figures.keys():
                 del figures[name]
             if not self.book.is_current:
-                self._book_is_fresher = [False, False]
+                self._book_has_bid = self._book_has_ask = False
         figures.update(event.figures)
         # A feed may go on repeating the figures of an auction that has already matched.
         if self._equilibrium() != equilibrium:

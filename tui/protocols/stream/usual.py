@@ -11,42 +11,47 @@ from decimal import Decimal
 
 from tui.domain.events import Figure, Traded
 from tui.domain.instruments import Greeks, Key
-from tui.domain.levels import Level, Writes
+from tui.domain.levels import Level, Writes, standing
 from tui.domain.memo import Memo
+from tui.domain.numbers import AS_DECIMAL
 from tui.domain.rules import BOOK_LEVELS
 from tui.protocols.stream import values
 from tui.protocols.stream.figures import QUOTE_TAGS
 from tui.protocols.stream.packets import AGGRESSORS
 
 _NAME = r"[A-Z0-9_.]{1,40}+;2=[A-Z0-9_]{1,12}+"
-_PRICE = r"[0-9]{1,12}+(?:\.[0-9]{1,12}+|)"
+# At most twelve digits, even with no point, which keeps it under the highest price.
+_PRICE = r"[0-9]{1,6}+\.?+[0-9]{0,6}+"
 _COUNT = r"[0-9]{1,18}+"
 _TIME = r"[012][0-9](?<!2[4-9])[0-5][0-9][0-5][0-9]"
-_SLOT = r"(?:1[0-9]|2[0-4]|[0-9]);101=[AB]"
+_DEEPER_ROW = r"(?:1[0-9]?+|2[0-4]?+|[3-9])"
 _TOTALS = rf"108={_PRICE};109={_PRICE};110={_COUNT};111={_COUNT}"
+_SIGNED = "|".join(tag for tag, (_name, read) in QUOTE_TAGS.items() if read is values.signed)
 
-PACKETS = re.compile(
+find = re.compile(
     rf"""
     (?:\r\n|) (?: (?P<levels>
         DU;1=(?P<book>{_NAME});3={_PRICE};4={_COUNT}(?:;29=(?P<time>{_TIME})|)
-        ;100={_SLOT};102={_COUNT}\|
+        ;100=(?:0;101=(?P<best>[AB])|{_DEEPER_ROW};101=[AB]);102={_COUNT}\|
         (?: DU;1=(?P=book);3={_PRICE};4={_COUNT}(?(time);29=(?P=time))
-            ;100={_SLOT};102={_COUNT}\| )*
+            ;100={_DEEPER_ROW};101=[AB];102={_COUNT}\| )*
     ) (?: WU;1=(?P=book);(?P<totals>{_TOTALS})\| |)
     | (?P<kind>YU|TU|VG|WU);0?1=(?P<name>{_NAME});(?P<fields>[^|]{{1,2000}}+)\| )
     | (?P<other>[^|]*+\|)
     """,
     re.VERBOSE,
-)
-"""For text that ends in a pipe: a run of changes to one book, or else one packet."""
-BEST_BID, BEST_ASK = ";100=0;101=B", ";100=0;101=A"
-are_totals = re.compile(_TOTALS).fullmatch
-are_greeks = re.compile(";".join(f"{tag}=-?{_PRICE}" for tag in range(3, 10))).fullmatch
+).findall
+"""For text that ends in a pipe: a run of changes to one book, or else one packet.
 
-_WRITTEN_SLOT = re.compile(r";100=([^;]++;101=.)")
-_LEVEL = re.compile(r";3=([^;]++);4=([^;]++).*=(.++)")
-_VALUE = re.compile(r"=([^;]++)")
-_FIGURE = re.compile(rf";([0-9]{{1,2}}+)=({_PRICE}|-{_PRICE}|[0-9/]{{10}})(?=;)")
+A change to a best price always begins a run, and `best` is then its side.
+"""
+are_totals = re.compile(_TOTALS).fullmatch
+are_greeks = re.compile(";".join(f"{tag}=-?+{_PRICE}" for tag in range(3, 10))).fullmatch
+
+_are_figures = re.compile(
+    rf"(?:[0-9]{{1,2}}+=[0-9./]{{1,18}}+;|(?:{_SIGNED})=-[0-9.]{{1,18}}+;){{1,60}}"
+).fullmatch
+_CHANGE = re.compile(r";3=([^;]++);4=([^;]++);(?:29=......;|)100=([^=]++=.);102=([^|]++)")
 _TRADE = re.compile(
     rf"3=({_PRICE});4=({_COUNT})(?:;29=({_TIME})|);103=([1-9][0-9]{{0,30}}+);104=([ABS]?)"
     r";105=[ N]?(?:;106=([A-Z0-9]{1,8}+);107=([A-Z0-9]{1,8}+)|)"
@@ -54,30 +59,27 @@ _TRADE = re.compile(
 _SLOTS = {
     f"{row};101={letter}": (letter == "A", row) for letter in "BA" for row in range(BOOK_LEVELS)
 }
+TIMES = Memo[str, time | None](values.time_of_day, 1024)
 
 
-def _key(name: str) -> Key:
+def key_of(name: str) -> Key:
     symbol, _tag, prefix = name.partition(";2=")
     return values.key(prefix, symbol)
 
 
-KEYS = Memo(_key, 65536)
-TIMES = Memo[str, time | None](values.time_of_day, 1024)
-
-
-def levels(text: str) -> Writes:
-    """Each slot's last change, in the order in which those came."""
-    slots = _WRITTEN_SLOT.findall(text)
-    last = dict(zip(slots, text.split("|"), strict=False))
-    for slot in reversed(dict.fromkeys(reversed(slots))):
-        [(price, lots, orders)] = _LEVEL.findall(last[slot])
-        price, lots = values.price(price), int(lots)
+def levels(texts: list[str]) -> Writes:
+    for written_price, written_lots, slot, orders in standing(_CHANGE.findall, 2, texts):
+        price, lots = AS_DECIMAL[written_price], int(written_lots)
         is_ask, row = _SLOTS[slot]
         yield is_ask, row, Level(price, lots, int(orders)) if price and lots else None
 
 
+def _values(fields: str) -> list[str]:
+    return fields.replace("=", ";").split(";")[1::2]
+
+
 def totals(fields: str) -> dict[str, Figure]:
-    average_bid, average_ask, bids, asks = _VALUE.findall(fields)
+    average_bid, average_ask, bids, asks = _values(fields)
     return {
         "average_bid": Decimal(average_bid) or None,
         "average_ask": Decimal(average_ask) or None,
@@ -87,44 +89,52 @@ def totals(fields: str) -> dict[str, Figure]:
 
 
 def greeks(fields: str) -> Greeks:
-    delta, theta, rho, vega, gamma, volatility, break_even = map(Decimal, _VALUE.findall(fields))
+    delta, theta, rho, vega, gamma, volatility, break_even = map(Decimal, _values(fields))
     return Greeks(delta, gamma, theta, vega, rho, volatility, break_even)
 
 
-# Once a pattern has bounded a number and found no sign, these do all that the readers would.
-_PLAIN: dict[object, Callable[[str], Figure]] = {
+Reader = Callable[[str], Figure]
+# Once a pattern has bounded a number and its sign, these do all that the readers would.
+_PLAIN: dict[object, Reader] = {
     values.size: int,
     values.amount: Decimal,
     values.signed: Decimal,
-    values.price: lambda value: Decimal(value) or None,
     values.time_of_day: TIMES.__getitem__,
 }
-_UNSIGNED = {tag: (name, _PLAIN.get(read, read)) for tag, (name, read) in QUOTE_TAGS.items()}
-# The last price will be looked up, and only a remembered one has its hash ready.
-_UNSIGNED["3"] = QUOTE_TAGS["3"]
-_NEGATIVE = {
-    tag: (name, Decimal if read is values.signed else read)
-    for tag, (name, read) in QUOTE_TAGS.items()
-}
+
+
+def _plan(tags: tuple[str, ...]) -> list[tuple[int, str, Reader]] | None:
+    """Each value's place, name and reader. A server has few ways of choosing a quote's tags."""
+    if len(QUOTE_TAGS.keys() & tags) < len(tags):
+        return None
+    known = enumerate(QUOTE_TAGS[tag] for tag in tags)
+    return [(2 * count + 1, name, _PLAIN.get(read, read)) for count, (name, read) in known]
+
+
+_PLANS = Memo(_plan, 2048)
 
 
 def figures(fields: str) -> dict[str, Figure] | None:
     """None, here and below, for a packet that is not usual after all."""
-    read: dict[str, Figure] = {}
-    try:
-        for tag, value in _FIGURE.findall(f";{fields};"):
-            name, reader = (_UNSIGNED if value[0] != "-" else _NEGATIVE)[tag]
-            read[name] = reader(value)
-    except (KeyError, ValueError, ArithmeticError):
+    if not _are_figures(fields + ";"):
         return None
-    return read if len(read) == fields.count(";") + 1 else None
+    parts = fields.replace("=", ";").split(";")
+    if (plan := _PLANS[tuple(parts[::2])]) is None:
+        return None
+    read = {}
+    try:
+        for place, name, reader in plan:
+            read[name] = reader(parts[place])
+    except (ValueError, ArithmeticError):
+        return None
+    return read
 
 
 def trade(key: Key, fields: str) -> Traded | None:
     if (found := _TRADE.fullmatch(fields)) is None:
         return None
     price, lots, stamp, trade_id, side, buyer, seller = found.groups()
-    price, lots = values.price(price), int(lots)
+    price, lots = AS_DECIMAL[price], int(lots)
     if not (price and lots):
         return None
     if buyer:

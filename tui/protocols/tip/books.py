@@ -114,27 +114,30 @@ def read_queue(body: str) -> tuple[Fields, Queue]:
 
 
 class Book:
-    __slots__ = ("doubted", "sides", "unpriced", "whole")
+    __slots__ = ("doubted", "gave_totals", "is_plain", "sides", "unpriced", "whole")
 
     def __init__(self, *, whole: bool) -> None:
         self.sides = Sides({}, {})
         self.unpriced: dict[Slot, UnpricedLevel] = {}
         self.doubted: set[Slot] = set()
         self.whole = whole
+        self.is_plain = True
+        """There is nothing to it but its levels."""
+        self.gave_totals = False
 
 
 class Books:
     """Each kind of message keeps its own book, and the richest that stands is the one shown."""
 
-    __slots__ = ("_books", "_flushed", "known_from_start")
+    __slots__ = ("_flushed", "by_kind", "known_from_start")
 
     def __init__(self, *, known_from_start: bool) -> None:
         self.known_from_start = known_from_start
-        self._books: dict[str, Book] = {}
+        self.by_kind: dict[str, Book] = {}
         self._flushed: set[str] = set()
 
     def flush(self, kind: str) -> None:
-        self._books.pop(kind, None)
+        self.by_kind.pop(kind, None)
         self._flushed.add(kind)
 
     def change(self, kind: str, changes: Changes) -> None:
@@ -151,25 +154,22 @@ class Books:
                 book.unpriced[slot] = UnpricedLevel(volume, orders)
         if book.doubted:
             book.doubted -= changes.keys()
-
-    def plain(self, kind: str) -> Book | None:
-        """The book, if there is nothing to it but its levels."""
-        book = self._books.get(kind)
-        return None if book is None or book.unpriced or book.doubted else book
+        book.is_plain = not (book.unpriced or book.doubted)
 
     def doubt(self, kind: str, bad_message: str) -> None:
         """The book is partial until the levels that the message was for have come again."""
         mentioned = _MENTIONED_LEVEL.findall(bad_message)
         slots = {_LEVEL_TAGS[tag][0] * int(level) for tag, level in mentioned}
         if slots:
-            self._book(kind).doubted |= slots
+            book = self._book(kind)
+            book.doubted, book.is_plain = book.doubted | slots, False
 
     def is_hidden(self, kind: str) -> bool:
-        books = self._books
+        books = self.by_kind
         return kind != "z" and ("z" in books or (kind == "o" and "p" in books))
 
     def shown(self, key: Key) -> BookReplaced:
-        books = self._books
+        books = self.by_kind
         book = books.get("z") or books.get("p") or books.get("o")
         if book is None:
             return BookReplaced(key, {}, {})
@@ -184,7 +184,7 @@ class Books:
     def restated(self, listing_id: str) -> list[bytes]:
         """Messages that would build these books from nothing."""
         messages = []
-        for kind, book in self._books.items():
+        for kind, book in self.by_kind.items():
             fields = [kind, f"i{listing_id}", *(["Of"] if book.whole and not book.doubted else [])]
             slots: dict[Slot, tuple[object, ...]] = {
                 slot: (None, one.quantity, one.orders) for slot, one in book.unpriced.items()
@@ -200,6 +200,6 @@ class Books:
         return messages
 
     def _book(self, kind: str) -> Book:
-        if kind not in self._books:
-            self._books[kind] = Book(whole=self.known_from_start or kind in self._flushed)
-        return self._books[kind]
+        if kind not in self.by_kind:
+            self.by_kind[kind] = Book(whole=self.known_from_start or kind in self._flushed)
+        return self.by_kind[kind]

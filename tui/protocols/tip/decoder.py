@@ -84,6 +84,13 @@ class Decoder:
         self.listened: Container[Key] | None = None
         """For a caller that applies each batch at once. Any other key's book may be `BookMoved`."""
         self._early_analytics: dict[str, dict[str, Reading]] = {}
+        self._usual_readers = {
+            **dict.fromkeys(books.RICHEST_FIRST, self._read_usual_book),
+            **dict.fromkeys(_TRADES, self._read_usual_trade),
+            **dict.fromkeys(prices.MEANINGS, self._read_usual_figures),
+            "k": self._read_usual_queue,
+        }
+        """Each says whether its message was usual, and has done nothing if it was not."""
         self.start_again(from_start=from_start, nameless=nameless)
 
     def start_again(self, *, from_start: bool = True, nameless: bool = False) -> None:
@@ -114,7 +121,9 @@ class Decoder:
                 continue
             if len(message) > MAX_MESSAGE_BYTES:
                 self._note_damage(text, events)
-            elif text:
+                continue
+            read_usual = self._usual_readers.get(kind := text.partition(";")[0])
+            if not (read_usual and read_usual(kind, text, events)) and text:
                 self._read(text, events)
         events += (listing.books.shown(key) for key, listing in self._changed_books.items())
         self._changed_books.clear()
@@ -134,8 +143,6 @@ class Decoder:
         named = _ID.search(text) if self.replaying else None
         if named and (listing := self.context.listings.get(named[1])):
             self._unread_queues[listing.key] = body
-        elif (found := usual.orders(body)) and (listing := self.context.listings.get(found[1])):
-            events.append(QueueReplaced(listing.key, Unread(usual.queue, body)))
         else:
             fields, queue = books.read_queue(body)
             events.append(QueueReplaced(self.context.listing(fields).key, queue))
@@ -144,16 +151,7 @@ class Decoder:
         kind, semicolon, body = text.partition(";")
         try:
             if kind in books.RICHEST_FIRST:
-                if not self._read_usual_book(kind, body, events):
-                    self._read_book(kind, body, events)
-            elif kind in _TRADES and (traded := usual.trade(self.context, body)):
-                self._tell_stamp(traded[1], events)
-                events.append(traded[0])
-            elif kind in prices.MEANINGS and (quoted := usual.figures(self.context, kind, body)):
-                listing, figures, stamp = quoted
-                self._tell_stamp(stamp, events)
-                figures = prices.MEANINGS[kind](listing, kind, {"t": stamp}, figures)
-                events.append(Quoted(listing.key, figures))
+                self._read_book(kind, body, events)
             elif kind == "k":
                 self._read_queue(text, body, events)
             elif reader := _READERS.get(kind):
@@ -191,9 +189,29 @@ class Decoder:
             events.append(FeedTime(self.context.on_the_day(stamp), certain))
             self._second = second
 
-    def _read_usual_book(self, kind: str, body: str, events: list[MarketEvent]) -> bool:
-        """Whether it was one. Its levels are read when someone looks, if they still stand."""
-        found = (usual.unsized_book if kind == "o" else usual.sized_book)(body)
+    def _read_usual_trade(self, kind: str, text: str, events: list[MarketEvent]) -> bool:
+        if traded := usual.trade(self.context, text):
+            self._tell_stamp(traded[1], events)
+            events.append(traded[0])
+        return traded is not None
+
+    def _read_usual_figures(self, kind: str, text: str, events: list[MarketEvent]) -> bool:
+        if quoted := usual.figures(self.context, text):
+            listing, figures, stamp = quoted
+            self._tell_stamp(stamp, events)
+            figures = prices.MEANINGS[kind](listing, kind, {"t": stamp}, figures)
+            events.append(Quoted(listing.key, figures))
+        return quoted is not None
+
+    def _read_usual_queue(self, kind: str, text: str, events: list[MarketEvent]) -> bool:
+        found = None if self.replaying else usual.orders(text)
+        if listing := found and self.context.listings.get(found[1]):
+            events.append(QueueReplaced(listing.key, Unread(usual.queue, text)))
+        return listing is not None
+
+    def _read_usual_book(self, kind: str, text: str, events: list[MarketEvent]) -> bool:
+        """Its levels are read when someone looks, if they still stand."""
+        found = (usual.unsized_book if kind == "o" else usual.sized_book)(text)
         if found is None or self.listened is None:
             return False
         if kind == "o":
@@ -202,17 +220,21 @@ class Decoder:
         else:
             listing_id, stamp, totals, figures, levels, _bid, _ask = found.groups()
         listing = self.context.listings.get(listing_id)
-        book = listing.books.plain(kind) if listing and levels else None
-        if listing is None or book is None or listing.key in self.listened:
+        if not (listing and levels) or (self.listened and listing.key in self.listened):
             return False
-        is_shown = not listing.books.is_hidden(kind)
+        if not ((book := listing.books.by_kind.get(kind)) and book.is_plain):
+            return False
+        is_shown = kind == "z" or not listing.books.is_hidden(kind)
         if totals and not is_shown:
             return False
-        read = books.read_totals(books.read_changes(figures)[0]) if figures else None
+        try:
+            read = books.read_totals(books.read_changes(figures)[0]) if figures else None
+        except BadMessageError:
+            return False
         self._tell_stamp(stamp, events)
         book.sides.write_later(usual.levels, levels)
-        if totals:
-            prices.merged(listing, kind, {}, _ALL_TOTALS)
+        if totals and not book.gave_totals:
+            book.gave_totals = bool(prices.merged(listing, kind, {}, _ALL_TOTALS))
         if is_shown:
             unread = Unread(usual.totals, totals) if totals else None
             events.append(BookMoved(listing.key, book.sides, book.whole, unread))
