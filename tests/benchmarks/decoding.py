@@ -1,6 +1,6 @@
 """Bytes into the store, in CPU time. Each run is a process of its own, so no cache starts warm.
 
-Run as: python -m tests.benchmarks.decoding tahta|plain stream|tip FLOW_FILE
+Run as: python -m tests.benchmarks.decoding tahta|plain|bare stream|tip FLOW_FILE
 """
 
 import json
@@ -11,6 +11,7 @@ import time
 from hashlib import sha256
 from pathlib import Path
 
+from tests.benchmarks.bare_store import BareStore
 from tests.benchmarks.plain_store import StreamStore, TipStore
 from tui.connections.stream import session as stream_session
 from tui.connections.stream.intake import StreamIntake
@@ -80,7 +81,7 @@ def measure(who, protocol, path):
     del flow
     chunk = (stream_session if protocol == "stream" else tip_session).CHUNK_BYTES
     plain = StreamStore if protocol == "stream" else TipStore
-    store = Tahta(protocol) if who == "tahta" else plain()
+    store = Tahta(protocol) if who == "tahta" else {"plain": plain, "bare": BareStore}[who]()
     play(store, opening, chunk)
     if who == "tahta":
         store.read_all()
@@ -92,6 +93,8 @@ def measure(who, protocol, path):
     seconds = time.process_time() - began
     if who == "tahta" and store.decoder.bad != bad_before:
         raise SystemExit(f"{store.decoder.bad - bad_before} packets were refused")
+    if who == "bare":
+        return {"rate": packets / seconds}
     books = store.books() if who == "tahta" else plain_books(store)
     return {"rate": packets / seconds, "books": digest(books)}
 

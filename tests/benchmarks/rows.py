@@ -12,8 +12,6 @@ from statistics import median
 from tests.benchmarks import measures
 from tests.benchmarks.flows import RATE, Flows
 
-CONTESTANTS = "tahta", "plain"
-
 
 @dataclass(frozen=True)
 class Figure:
@@ -32,11 +30,13 @@ class Row:
     runs: int = 1
     one_flow: bool = False
     """One source will do."""
+    contestants: tuple[str, str] = "tahta", "plain"
 
-    def take(self, flows, source, contestants=CONTESTANTS):
+    def take(self, flows, source):
         """The medians. Runs alternate, so that a busy machine slows both alike."""
-        runs = [[self.measure(who, flows, source) for who in contestants] for _ in range(self.runs)]
-        if len({one.pop("books", None) for run in runs for one in run}) > 1:
+        both = self.contestants
+        runs = [[self.measure(who, flows, source) for who in both] for _ in range(self.runs)]
+        if len({one.pop("books") for run in runs for one in run if "books" in one}) > 1:
             raise SystemExit("The two stores ended with different books.")
         return [
             {name: median(one[name] for one in own) for name in own[0]}
@@ -67,7 +67,14 @@ _BEHIND = _under("behind", "ms behind, at worst", 500)
 
 ROWS = {
     "stream": Row("Stream Server, into the store", partial(_decoding, "stream"), (_RATE,), runs=3),
-    "tip": Row("TIP, into the store", partial(_decoding, "tip"), (_RATE,)),
+    "bare": Row(
+        "The same, with a store that checks nothing in Tahta's place",
+        partial(_decoding, "stream"),
+        (Figure("rate", _RATE.title),),
+        runs=3,
+        contestants=("bare", "plain"),
+    ),
+    "tip": Row("TIP, into the store", partial(_decoding, "tip"), (_RATE,), runs=3),
     "busy": Row(
         "10,000 packets a second",
         _live(measures.under_load, RATE),
