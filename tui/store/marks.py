@@ -1,6 +1,6 @@
 """What a change marks, so that only the views that depend on it are built again."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Set
 
 Mark = Hashable
 """An instrument's key marks that instrument; the names below mark the rest."""
@@ -17,5 +17,5 @@ WATCHLISTS = "watchlists"
 PREFERENCES = "preferences"
 
 
-def is_of_the_market(mark: Mark) -> bool:
-    return not isinstance(mark, str) or mark in (DEFINITIONS, STATES)
+def not_of_the_market(marks: Set[Mark]) -> Set[Mark]:
+    return {mark for mark in marks if isinstance(mark, str)} - {DEFINITIONS, STATES}

@@ -3,12 +3,11 @@
 import logging
 from collections.abc import AsyncGenerator
 from dataclasses import dataclass
-from itertools import filterfalse
 from typing import Any
 
 from tui.api.base import EngineLost, V, View
 from tui.api.mailbox import Mailbox
-from tui.store.marks import Mark, is_of_the_market
+from tui.store.marks import Mark, not_of_the_market
 from tui.store.projection import Projection
 from tui.system.right_of_way import RIGHT_OF_WAY
 
@@ -51,7 +50,7 @@ class Watches:
         marks = frozenset(self._marks)
         self._marks.clear()
         self._frame, self.are_busy = self._frame + 1, bool(marks)
-        urgent = frozenset(filterfalse(is_of_the_market, marks))
+        urgent = not_of_the_market(marks)
         for watch in self._watches:
             projection = watch.projection
             try:

@@ -49,6 +49,10 @@ def hardened_driver(ending: threading.Event) -> type[Driver] | None:
                     self._answer.notify()
             super().process_message(message)
 
+        def send_message(self, message: Message) -> None:
+            """Textual's makes a task and two futures for each key."""
+            self._loop.call_soon_threadsafe(self._app.post_message, message)
+
         def disable_input(self) -> None:
             """An answer that is still on its way would be typed at the shell's prompt."""
             with self._answer:
