@@ -45,6 +45,7 @@ from tui.trading.desk import Desk
 
 log = logging.getLogger(__name__)
 BEATS_IN_A_FRAME = 3
+_BEATS_AT_REST = 8
 # By then the feeds have begun their read of the same beat.
 _AFTER_THE_FEEDS = 0.001
 REMEMBERED_COMMANDS = 2000
@@ -181,7 +182,7 @@ class Engine:
                 self._watches.publish()
                 await next_beat(BEATS_IN_A_FRAME, _AFTER_THE_FEEDS)
             else:
-                await next_beat(2 * BEATS_IN_A_FRAME, _AFTER_THE_FEEDS)
+                await next_beat(_BEATS_AT_REST, _AFTER_THE_FEEDS)
             self._tick()
             self._watches.publish()
 

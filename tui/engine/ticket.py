@@ -23,7 +23,7 @@ COMPLETIONS = 12
 
 
 class TicketProjection(Projection[TicketView]):
-    frames_apart = 5
+    frames_apart = 6
 
     def __init__(self, store: Store, desk: Desk, topic: Ticket) -> None:
         self._store, self._desk, self._topic = store, desk, topic

@@ -11,7 +11,7 @@ from tui.store.marks import Mark
 class Projection(ABC, Generic[V]):
     """Lives as long as one watch of one topic, so it may keep state such as a pinned price."""
 
-    frames_apart: ClassVar[int] = 8
+    frames_apart: ClassVar[int] = 10
     """The fewest between two views while only the market moves: it bounds what a topic costs."""
 
     @abstractmethod

@@ -6,7 +6,7 @@ while the feeds rest instead of taking turns with them.
 
 import asyncio
 
-BEAT = 0.0125
+BEAT = 0.01
 
 
 async def next_beat(every: int = 1, later: float = 0.0) -> None:
