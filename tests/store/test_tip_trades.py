@@ -114,6 +114,34 @@ def test_feeds_that_disagree_about_a_second_add_only_what_is_new_and_mark_the_ga
     assert (rig.lots(), [row.after_gap for row in rows(rig)]) == ([2, 1, 3, 4], [0, 1, 0, 0])
 
 
+def test_a_feed_that_returns_within_the_second_need_not_repeat_its_own_trades():
+    rig = Both().on_stream((1, 0), (2, 1)).on_tip((1, 0), (2, 1))
+    rig.link.set(LinkState.SILENT)
+    assert rig.on_tip((3, 1)).lots() == [1, 2, 3]
+    rig.on_stream((3, 1))
+    rig.link.set(LinkState.UP)
+    assert rig.send(trade(4, lots=2, more="104=B;29=110001")).lots() == [1, 2, 3, 2]
+    assert not any(row.after_gap for row in rows(rig))
+
+
+def test_a_feed_that_restarts_while_it_waits_does_repeat_its_own_trades():
+    rig = Both().on_stream((1, 0)).on_tip((1, 0))
+    rig.link.set(LinkState.SILENT)
+    assert rig.on_tip((2, 1)).lots() == [1, 2]
+    rig.link.set(LinkState.UP)
+    assert rig.on_stream((2, 1), (3, 1)).lots() == [1, 2, 3]
+    rig.restart(*BASIC_DATA).on_tip((1, 0), (2, 1), (3, 1), (4, 2))
+    rig.link.set(LinkState.DOWN)
+    assert rig.lots() == [1, 2, 3, 4]
+
+
+@pytest.mark.parametrize(("earlier", "is_warned"), [((), False), (((5, 0),), True)])
+def test_only_a_difference_after_the_tapes_first_second_warns_of_missing_trades(earlier, is_warned):
+    rig = Both().on_stream(*earlier, (2, 1)).on_tip(*earlier, (1, 1), (2, 1), (3, 2))
+    rig.link.set(LinkState.DOWN)
+    assert (rig.lots()[-3:], rig.market.find("GARAN").tape.gaps > 0) == ([2, 1, 3], is_warned)
+
+
 def test_a_restart_of_tip_behind_a_stream_server_doubles_nothing():
     day = (1, 0), (2, 1)
     rig = Both().on_stream(*day).on_tip(*day).restart(*BASIC_DATA).on_tip(*day, (3, 2))

@@ -1,6 +1,6 @@
 """Continuing a tape from another feed. Feeds share no trade ids, so they are joined by time."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from datetime import datetime
 
 from tui.domain.events import Traded
@@ -11,16 +11,21 @@ from tui.domain.trades import Trade
 class Seam:
     """The last second on a tape. Of the new feed's trades, it lets through those not there yet."""
 
-    def __init__(self, second: datetime, recent: Iterable[Trade], *, alike: bool) -> None:
+    def __init__(
+        self,
+        second: datetime,
+        recent: Iterable[Trade],
+        is_awaited: Callable[[Trade], bool],
+        *,
+        alike: bool,
+    ) -> None:
         """Feeds are `alike` when both give each trade singly, so that its twin can be found."""
         self._alike = alike
         self._second = second = second.replace(microsecond=0)
-        trades = list(recent)
-        self._unmatched = [
-            (trade.price, trade.quantity) for trade in trades if trade.time and trade.time >= second
-        ]
+        trades = [trade for trade in recent if trade.time and trade.time >= second]
+        self._unmatched = [(trade.price, trade.quantity) for trade in trades if is_awaited(trade)]
         # A second that fills the whole ring may have had more trades than are left to match.
-        self._doubted = len(self._unmatched) >= RECENT_TRADES
+        self._doubted = len(trades) >= RECENT_TRADES
 
     @property
     def is_closed(self) -> bool:

@@ -3,7 +3,7 @@
 from collections import deque
 from collections.abc import Iterator
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import datetime, timedelta
 from decimal import Decimal
 
 from msgspec.structs import replace
@@ -18,6 +18,7 @@ from tui.domain.trades import Trade
 RECENT_TRADES = 500
 MAX_PRICES = 5000
 MAX_MEMBERS = 500
+_SECOND = timedelta(seconds=1)
 
 LARGE_MULTIPLE = 5
 FEWEST_TO_JUDGE_SIZE = 10
@@ -68,7 +69,7 @@ class Tape:
         self.gap = False
         """Trades may have been missed since the latest one."""
         self.gaps = 0
-        """How often that has happened since its first trade."""
+        """How often that has happened since its first second, which it may have begun within."""
         self._usual_size = 0.0
 
     def unshelved(self) -> list[Trade]:
@@ -115,7 +116,7 @@ class Tape:
             self.shelved.add(list(self.recent))
         if self.since is None:
             self.since = time
-        elif self.gap:
+        elif self.gap and (time is None or time >= self.since.replace(microsecond=0) + _SECOND):
             self.gaps += 1
         self.gap = False
         sign = _SIGNS[side]

@@ -12,13 +12,15 @@ from tui.store.source import Source
 
 
 class TradeLog:
-    __slots__ = ("_mixed", "_seam", "_writer", "tape")
+    __slots__ = ("_mixed", "_repeatable", "_seam", "_writer", "tape")
 
     def __init__(self, tape: Tape) -> None:
         self.tape = tape
         self._writer: Source | None = None
         self._seam: Seam | None = None
         self._mixed = False
+        self._repeatable = 0
+        """The last trade that the feed which wrote it may send again."""
 
     def start_day(self) -> None:
         self.tape.start_day()
@@ -26,6 +28,7 @@ class TradeLog:
 
     def let_go(self, source: Source) -> None:
         """The feed will repeat its trades, which must be joined to the tape as another's are."""
+        self._repeatable = self.tape.newest
         if self._writer is source:
             self._writer = None
 
@@ -42,8 +45,7 @@ class TradeLog:
             alike = source.feed.complete and (self._writer or source).feed.complete
             self._writer, self._seam = source, None
             if tape.recent:
-                times = [one.time for one in tape.recent if one.time]
-                self._seam = Seam(max(times), tape.recent, alike=alike) if times else None
+                self._seam = self._seam_for(source, alike=alike)
                 tape.gap = self._mixed = True
         if (seam := self._seam) is not None:
             was_closed = seam.is_closed
@@ -54,6 +56,13 @@ class TradeLog:
                 return False
         tape.add(trade, time, source.feed.name)
         return True
+
+    def _seam_for(self, source: Source, *, alike: bool) -> Seam | None:
+        def is_awaited(trade: Trade) -> bool:
+            return not alike or trade.feed != source.feed.name or trade.number <= self._repeatable
+
+        times = [one.time for one in self.tape.recent if one.time]
+        return Seam(max(times), self.tape.recent, is_awaited, alike=alike) if times else None
 
     def find(self, source: Source, trade_id: str) -> Trade | None:
         """By the id, or else as the twin of that trade in another feed's part of the tape."""

@@ -46,4 +46,5 @@ def test_it_says_when_members_are_not_named_or_trades_may_be_missing():
     assert "does not name" in totals(rig).note
     assert totals(rig.send(deal(2, "IYM", "MLB", 1))).note is None
     rig.market.feed_lost("main")
+    rig.clock.seconds = 7
     assert "may be missing" in totals(rig.send(deal(9, "IYM", "MLB", 1))).note
