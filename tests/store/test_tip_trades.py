@@ -1,6 +1,7 @@
 """TIP's trades on the tape, alone and beside a Stream Server."""
 
 from decimal import Decimal as D
+from random import Random
 
 import pytest
 
@@ -122,6 +123,22 @@ def test_a_feed_that_returns_within_the_second_need_not_repeat_its_own_trades():
     rig.link.set(LinkState.UP)
     assert rig.send(trade(4, lots=2, more="104=B;29=110001")).lots() == [1, 2, 3, 2]
     assert not any(row.after_gap for row in rows(rig))
+
+
+def test_however_often_the_owner_changes_look_alike_trades_are_each_taped_once():
+    for seed in range(100):
+        random, rig = Random(seed), Both()
+        seconds = sorted(random.choices(range(4), k=14))
+        day = [(number, random.randint(1, 2), at) for number, at in enumerate(seconds, 1)]
+        stream = [trade(n, lots=lots, more=f"104=B;29=11000{at}") for n, lots, at in day]
+        tip = [deal(900 + n, lots=lots, at=f"11000{at}.{n:03}") for n, lots, at in day]
+        while stream or tip:
+            if random.random() < 0.2:
+                rig.link.set(random.choice([LinkState.UP, LinkState.SILENT]))
+            send, waiting = random.choice([(rig.send, stream), (rig.tip, tip)])
+            if waiting:
+                send(waiting.pop(0))
+        assert rig.lots() == [lots for _number, lots, _at in day], seed
 
 
 def test_a_feed_that_restarts_while_it_waits_does_repeat_its_own_trades():

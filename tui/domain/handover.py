@@ -1,6 +1,6 @@
 """Continuing a tape from another feed. Feeds share no trade ids, so they are joined by time."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from datetime import datetime
 
 from tui.domain.events import Traded
@@ -12,18 +12,17 @@ class Seam:
     """The last second on a tape. Of the new feed's trades, it lets through those not there yet."""
 
     def __init__(
-        self,
-        second: datetime,
-        recent: Iterable[Trade],
-        is_awaited: Callable[[Trade], bool],
-        *,
-        alike: bool,
+        self, second: datetime, recent: Iterable[Trade], told: set[int], *, alike: bool
     ) -> None:
-        """Feeds are `alike` when both give each trade singly, so that its twin can be found."""
-        self._alike = alike
+        """`told` numbers the trades that the new feed has sent already, and gains those it repeats.
+
+        Feeds are `alike` when both give each trade singly, so that its twin can be found.
+        """
+        self._alike, self._told = alike, told
         self._second = second = second.replace(microsecond=0)
         trades = [trade for trade in recent if trade.time and trade.time >= second]
-        self._unmatched = [(trade.price, trade.quantity) for trade in trades if is_awaited(trade)]
+        told &= {trade.number for trade in trades}
+        self._unmatched = [trade for trade in trades if not (alike and trade.number in told)]
         # A second that fills the whole ring may have had more trades than are left to match.
         self._doubted = len(trades) >= RECENT_TRADES
 
@@ -39,11 +38,15 @@ class Seam:
             return False
         if not self._unmatched:
             return True
-        terms = trade.price, trade.quantity
         if not self._alike:
-            self._doubted = self._unmatched.pop(0) != terms
-        elif terms in self._unmatched:
-            self._unmatched.remove(terms)
+            self._doubted = not _are_twins(self._unmatched.pop(0), trade)
+        elif twin := next((one for one in self._unmatched if _are_twins(one, trade)), None):
+            self._unmatched.remove(twin)
+            self._told.add(twin.number)
         else:
             return True
         return False
+
+
+def _are_twins(taped: Trade, heard: Traded) -> bool:
+    return taped.price == heard.price and taped.quantity == heard.quantity

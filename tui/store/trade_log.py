@@ -12,7 +12,7 @@ from tui.store.source import Source
 
 
 class TradeLog:
-    __slots__ = ("_mixed", "_repeatable", "_seam", "_writer", "tape")
+    __slots__ = ("_mixed", "_repeatable", "_seam", "_told", "_writer", "tape")
 
     def __init__(self, tape: Tape) -> None:
         self.tape = tape
@@ -21,6 +21,8 @@ class TradeLog:
         self._mixed = False
         self._repeatable = 0
         """The last trade that the feed which wrote it may send again."""
+        self._told: dict[str, set[int]] = {}
+        """By feed, the trades at its latest seam that it has sent."""
 
     def start_day(self) -> None:
         self.tape.start_day()
@@ -29,6 +31,7 @@ class TradeLog:
     def let_go(self, source: Source) -> None:
         """The feed will repeat its trades, which must be joined to the tape as another's are."""
         self._repeatable = self.tape.newest
+        self._told.pop(source.feed.name, None)
         if self._writer is source:
             self._writer = None
 
@@ -58,11 +61,11 @@ class TradeLog:
         return True
 
     def _seam_for(self, source: Source, *, alike: bool) -> Seam | None:
-        def is_awaited(trade: Trade) -> bool:
-            return not alike or trade.feed != source.feed.name or trade.number <= self._repeatable
-
-        times = [one.time for one in self.tape.recent if one.time]
-        return Seam(max(times), self.tape.recent, is_awaited, alike=alike) if times else None
+        feed, recent = source.feed.name, self.tape.recent
+        told = self._told.setdefault(feed, set())
+        told |= {one.number for one in recent if one.feed == feed and one.number > self._repeatable}
+        times = [one.time for one in recent if one.time]
+        return Seam(max(times), recent, told, alike=alike) if times else None
 
     def find(self, source: Source, trade_id: str) -> Trade | None:
         """By the id, or else as the twin of that trade in another feed's part of the tape."""
