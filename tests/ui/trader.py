@@ -10,6 +10,7 @@ from textual import events
 
 from tui.api.base import Api
 from tui.ui.app import TahtaApp
+from tui.ui.dialogs.message import Wait
 from tui.ui.dialogs.stack import GUARD_SECONDS
 from tui.ui.keymap import HELD_DOWN
 from tui.ui.options import TerminalOptions
@@ -45,10 +46,15 @@ class Trader:
 
     async def press_after_reading(self, *keys: str) -> None:
         """As if the dialog had been in sight for longer than its guard, with no key down."""
-        await self.until(lambda: self.app.dialogs.top and self.app.dialogs.top.shown_at)
+        await self.until(self._has_a_dialog_to_read)
         self.app.dialogs.top.shown_at -= GUARD_SECONDS
         self.app.keyboard.last_press -= HELD_DOWN
         await self.press(*keys)
+
+    def _has_a_dialog_to_read(self) -> bool:
+        """A slow preview first shows a wait, which its answer replaces."""
+        top = self.app.dialogs.top
+        return bool(top and top.shown_at and not (isinstance(top, Wait) and top.confirms))
 
     async def until(self, condition: Callable[[], object], seconds: float = 10) -> None:
         deadline = monotonic() + seconds
