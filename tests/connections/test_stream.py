@@ -24,7 +24,6 @@ PASSWORD = "hunter-two"
 QUICK = StreamTiming(
     tick=0.005, settle=0.03, refresh=1, bad_book=0.02, depth_again=0.05, first_retry=0.01
 )
-IMPATIENT = replace(QUICK, probe=0.02, silent=0.4, give_up=0.5)
 
 
 class Script:
@@ -170,12 +169,17 @@ async def test_a_closed_port_and_an_unanswered_login_name_the_fix():
 
 
 async def test_a_quiet_market_is_probed_and_only_an_unanswered_probe_is_silence():
-    async with Script() as server, connected(server, IMPATIENT) as client:
+    timing = replace(QUICK, probe=0.02, silent=100, give_up=200)
+    async with Script() as server, connected(server, timing) as client:
         await until(lambda: server.count("RequestDepth") >= 5)
         await client.reaches(LinkState.UP)
-        server.answers["RequestDepth"] = ""
+        server.answers["RequestDepth"], answered = "", server.count("RequestDepth")
+        await until(lambda: server.count("RequestDepth") > answered)
+        real = client.store.clock.monotonic
+        client.store.clock.monotonic = lambda: real() + 100
         await client.reaches(LinkState.SILENT)
         assert (client.sees()["stale"], server.count("Login")) == ("silent", 1)
+        client.store.clock.monotonic = lambda: real() + 200
         await until(lambda: server.count("Login") == 2)
 
 
