@@ -1,4 +1,4 @@
-"""The `tahta` command. Each command imports what it needs when it runs, to start quickly."""
+"""The `tahta` command. It imports late: only what the line needs, and once Python is tuned."""
 
 import logging
 import os

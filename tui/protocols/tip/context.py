@@ -96,7 +96,9 @@ class Context:
             listing.books = Books(known_from_start=False)
 
     def on_the_day(self, stamp: str) -> datetime | time:
-        clock = values.time_of_day(stamp)
+        return self.dated(values.time_of_day(stamp))
+
+    def dated(self, clock: time) -> datetime | time:
         return datetime.combine(self.day, clock, ISTANBUL) if self.day else clock
 
     def moment(self, fields: Fields) -> datetime | None:

@@ -7,7 +7,7 @@ Only single characters repeat possessively: before Python 3.11.5, groups that di
 import re
 import string
 from collections.abc import Callable
-from datetime import datetime, time
+from datetime import time
 from decimal import Decimal
 from itertools import islice
 
@@ -15,7 +15,6 @@ from tui.domain.events import Figure, Queue, Traded
 from tui.domain.levels import Change, Level, Writes, standing
 from tui.domain.memo import Memo
 from tui.domain.numbers import AS_DECIMAL
-from tui.domain.rules import ISTANBUL
 from tui.protocols.tip import books, happenings, tags, values
 from tui.protocols.tip.context import Context, Listing
 
@@ -139,8 +138,7 @@ def trade(context: Context, text: str) -> tuple[Traded, str] | None:
     if not (price and lots):
         return None
     listing.has_traded = True
-    clock, aggressor = time.fromisoformat(stamp), happenings.AGGRESSORS.get(side)
-    at = datetime.combine(context.day, clock, ISTANBUL) if context.day else clock
+    at, aggressor = context.dated(time.fromisoformat(stamp)), happenings.AGGRESSORS.get(side)
     if buyer or seller:
         buyer, seller = happenings.member(context, buyer), happenings.member(context, seller)
     return Traded(listing.key, price, lots, trade_id, at, aggressor, buyer, seller), stamp
