@@ -12,7 +12,7 @@ from tui.ui.layouts.slots import MARKET_PANES, PINS, TRADE_PANES, Place
 from tui.ui.panes.base import Pane
 from tui.ui.panes.ladder.arming import LadderContext
 from tui.ui.panes.ladder.trading import LadderPane
-from tui.ui.panes.registry import PANE_TYPES, PANES
+from tui.ui.panes.registry import PANES, pane_class
 from tui.ui.saved_state import Arrangement
 
 WORKSPACES = {
@@ -52,7 +52,7 @@ class Workspace:
 
     def __init__(self, terminal: WorkspaceContext) -> None:
         self._terminal = terminal
-        panes: list[Pane[Any]] = [kind(terminal) for kind in PANE_TYPES]
+        panes: list[Pane[Any]] = [pane_class(name)(terminal) for name in PANES]
         panes += [LadderPane(terminal, slot) for slot in PINS]
         self.named = {pane.slot: pane for pane in panes}
         self.ladders = self.of_type(LadderPane)

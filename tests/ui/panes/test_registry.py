@@ -9,7 +9,9 @@ from tui.ui.input.actions import TABLE_ACTIONS, Action
 from tui.ui.input.keymap import Keymap
 from tui.ui.layouts import slots, tiled
 from tui.ui.panes.base import Pane
-from tui.ui.panes.registry import ACTIONS, PANE_TYPES, PANES
+from tui.ui.panes.page import PagePane
+from tui.ui.panes.registry import ACTIONS, PANES, SPECS, pane_class
+from tui.ui.panes.table import TablePane
 
 
 def test_every_pane_is_registered_once():
@@ -21,8 +23,11 @@ def test_no_two_actions_share_an_id():
     assert len({action.id for action in ACTIONS}) == len(ACTIONS)
 
 
-@pytest.mark.parametrize("kind", PANE_TYPES, ids=PANES)
-def test_a_pane_has_a_method_for_each_action_and_an_action_for_each_method(kind):
+@pytest.mark.parametrize("name", PANES)
+def test_a_pane_has_a_method_for_each_action_and_an_action_for_each_method(name):
+    kind = pane_class(name)
+    assert issubclass(kind, SPECS[name])
+    assert issubclass(kind, TablePane | PagePane) == SPECS[name].HAS_ROWS
     assert kind.GO_TO.id == f"app.{kind.NAME}"
     assert {action.scope for action in kind.ACTIONS} <= {kind.NAME}
     actions = (*kind.ACTIONS, *(TABLE_ACTIONS if kind.HAS_ROWS else ()))

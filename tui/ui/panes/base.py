@@ -14,6 +14,7 @@ from tui.domain.status import Staleness
 from tui.ui.controllers.trading import TradingContext
 from tui.ui.input.actions import Action
 from tui.ui.input.keymap import Press
+from tui.ui.panes.specs.base import PaneSpec
 from tui.ui.render.canvas import Canvas, Surface
 from tui.ui.render.spans import Line, gap, join, key_hint, leading, width_of, wrap
 from tui.ui.subscription import Subscription
@@ -34,23 +35,13 @@ class PaneContext(TradingContext, Surface, Protocol):
     """What a pane needs of the app."""
 
 
-class Pane(Canvas, Generic[V]):
+class Pane(Canvas, PaneSpec, Generic[V]):
     """A framed canvas that shows the latest view of one topic, and says when that is stale.
 
     A subclass gives `topic` and `body`, and overrides the other hooks as it needs.
     """
 
     terminal: PaneContext
-    NAME: ClassVar[str]
-    TITLE: ClassVar[str]
-    TAB: ClassVar[str | None] = None
-    """A shorter title, for the edge of the pane that hides it."""
-    GO_TO: ClassVar[Action]
-    """The action `app.<NAME>`, which shows the pane and gives it the focus."""
-    ACTIONS: ClassVar[tuple[Action, ...]] = ()
-    """The pane's own actions. Each has the id `<NAME>.<name>`, and a method `do_<name>`."""
-    HAS_ROWS: ClassVar[bool] = False
-    """Whether the actions of the scope `table` work in the pane."""
     FILLS_SCREEN: ClassVar[bool] = False
     """Whether it takes the whole screen while it has the focus, as does a chart opened from it."""
     MIN_HEIGHT: ClassVar[int] = 0

@@ -7,7 +7,7 @@ from functools import partial
 from tui.api.topics.chart import Chart, ChartView
 from tui.core import formatting
 from tui.core.dates import typed_date
-from tui.core.text import N_, _, clean
+from tui.core.text import _, clean
 from tui.domain.market.periods import PERIODS
 from tui.domain.orders.order import Side
 from tui.domain.reference.exchange_rules import ISTANBUL
@@ -15,48 +15,22 @@ from tui.domain.status import Staleness
 from tui.ui.dialogs.find import Find
 from tui.ui.dialogs.form import Field, Form
 from tui.ui.dialogs.menu import Item, Menu
-from tui.ui.input.actions import Action
 from tui.ui.panes.base import Intent, Pane, PaneContext
 from tui.ui.panes.chart import captions
 from tui.ui.panes.chart.levels import Levels
 from tui.ui.panes.chart.names import period_name
 from tui.ui.panes.chart.panel import Panel
 from tui.ui.panes.chart.settings import ChartSettings
+from tui.ui.panes.specs.studies import ChartSpec
 from tui.ui.render.spans import Line, gap, leading, pad, spread
 from tui.ui.subscription import Subscription
 from tui.ui.widgets import cells, end_of_day
 
 _INDICES = ("XU100", "XU030", "XBANK", "XUSIN")
-_new = partial(Action, gives_way=True)
 
 
-class ChartPane(Pane[ChartView]):
+class ChartPane(ChartSpec, Pane[ChartView]):
     """Candlestick charts. `view` is the first chart's, and the keys act on the active one."""
-
-    NAME = "chart"
-    TITLE = N_("Chart")
-    GO_TO = Action("app.chart", "6", N_("Go to the chart"))
-    ACTIONS = (
-        Action("chart.earlier", "left", N_("Read the candle before"), N_("read")),
-        Action("chart.later", "right", N_("Read the candle after")),
-        Action("chart.longer", "up k", N_("Longer candles"), N_("longer")),
-        Action("chart.shorter", "down j", N_("Shorter candles"), N_("shorter")),
-        Action("chart.period", "v", N_("Choose the candles' period")),
-        _new("chart.indicators", "n V", N_("Choose indicators and layers"), N_("indicators")),
-        _new("chart.zoom_in", "K shift+up", N_("Wider candles")),
-        _new("chart.zoom_out", "J shift+down", N_("Narrower candles")),
-        Action("chart.page_back", "pageup", N_("Scroll back")),
-        Action("chart.page_forward", "pagedown", N_("Scroll forward")),
-        _new("chart.oldest", "home", N_("Go to the oldest candle")),
-        _new("chart.go_to_day", "L", N_("Go to a day")),
-        Action("chart.latest", "space end", N_("Back to the latest candle")),
-        _new("chart.add_level", "enter insert", N_("Add a horizontal level"), N_("level")),
-        _new("chart.remove_level", "x delete", N_("Remove a level")),
-        _new("chart.compare", "r", N_("Compare with an index"), N_("compare")),
-        _new("chart.split", "s", N_("Two charts, or one"), N_("split")),
-        _new("chart.symbol", "y", N_("Keep this chart on one symbol, or let it follow")),
-        Action("chart.underlying", "u", N_("The underlying's price, or its own"), N_("underlying")),
-    )
 
     def __init__(self, terminal: PaneContext) -> None:
         super().__init__(terminal)

@@ -7,16 +7,16 @@ from msgspec.structs import replace
 
 from tui.api.topics.greeks import WhatIf, WhatIfView
 from tui.core import formatting
-from tui.core.text import N_, _, clean
+from tui.core.text import _, clean
 from tui.domain.orders.number_input import readings
 from tui.domain.orders.order import Side
 from tui.domain.reference.instruments import RIGHT_NAMES
 from tui.domain.status import Staleness
 from tui.ui.dialogs.form import Field, Form
-from tui.ui.input.actions import Action
 from tui.ui.panes.base import Intent, Pane, PaneContext
 from tui.ui.panes.derivatives import calculator_tables
 from tui.ui.panes.derivatives.calculator_tables import FIGURES_WIDTH, INPUTS
+from tui.ui.panes.specs.derivatives import CalculatorSpec
 from tui.ui.render.spans import Line, wrap
 from tui.ui.widgets import cells
 from tui.ui.widgets.key_values import side_by_side
@@ -27,20 +27,8 @@ _MAX_DAYS = 9999
 _MIN_PRICES_WIDTH = 16
 
 
-class CalculatorPane(Pane[WhatIfView]):
+class CalculatorPane(CalculatorSpec, Pane[WhatIfView]):
     """The what-if calculator for a warrant or an option."""
-
-    NAME = "calculator"
-    TITLE = N_("What if")
-    GO_TO = Action("app.calculator", "0", N_("Go to the what-if calculator"))
-    ACTIONS = (
-        Action("calculator.more", "right", N_("Raise the input"), N_("raise")),
-        Action("calculator.less", "left", N_("Lower the input"), N_("lower")),
-        Action("calculator.next_field", "down j", N_("Next field"), N_("field")),
-        Action("calculator.previous_field", "up k", N_("Previous field")),
-        Action("calculator.edit", "enter", N_("Type the input"), N_("type")),
-        Action("calculator.reset", "space", N_("Follow the market again"), N_("reset")),
-    )
 
     def __init__(self, terminal: PaneContext) -> None:
         super().__init__(terminal)

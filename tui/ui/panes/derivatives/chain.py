@@ -8,14 +8,14 @@ from textual import events
 
 from tui.api.topics.chain import Chain, ChainRow, ChainView, OptionSeries, StrikeId
 from tui.core import formatting
-from tui.core.text import N_, _, pgettext
+from tui.core.text import _, pgettext
 from tui.domain.orders.order import Side
 from tui.domain.reference.contracts import read_contract
 from tui.domain.reference.instruments import Right
 from tui.domain.status import Staleness
-from tui.ui.input.actions import Action
 from tui.ui.panes.base import Intent, PaneContext
 from tui.ui.panes.derivatives.chain_columns import DIVIDER, FROM_SETTLEMENT, STRIKE, chain_columns
+from tui.ui.panes.specs.derivatives import ChainSpec
 from tui.ui.panes.virtual_table import VirtualTablePane
 from tui.ui.render.spans import Line, crop, gap, join, leading, pad, under, width_of
 from tui.ui.widgets import cells
@@ -27,28 +27,10 @@ _HEIGHT_FOR_SMILE = 16
 _HEIGHT_FOR_SMILE_UNASKED = 28
 
 
-class ChainPane(VirtualTablePane[ChainView, ChainRow]):
+class ChainPane(ChainSpec, VirtualTablePane[ChainView, ChainRow]):
     """The calls and puts of one expiry. The cursor is on one series: a strike and a side."""
 
-    NAME = "chain"
-    TITLE = N_("Option chain")
     MIN_HEIGHT = _HEIGHT_FOR_SMILE
-    GO_TO = Action("app.chain", "ctrl+g", N_("Go to the option chain"), gives_way=True)
-    ACTIONS = (
-        Action(
-            "chain.choose",
-            "enter",
-            N_("Open the series' ladder"),
-            N_("ladder"),
-            gives_way=True,
-            on_a_row=True,
-        ),
-        Action("chain.right", "v", N_("The call or the put"), N_("call/put"), gives_way=True),
-        Action("chain.next_expiry", "y", N_("Next expiry"), N_("expiry"), gives_way=True),
-        Action("chain.previous_expiry", "r", N_("Previous expiry"), gives_way=True),
-        Action("chain.smile", "s", N_("Show or hide the smile"), N_("smile"), gives_way=True),
-        Action("chain.centre", "space", N_("Back to the money"), gives_way=True),
-    )
 
     def __init__(self, terminal: PaneContext) -> None:
         super().__init__(terminal)

@@ -9,9 +9,9 @@ from tui.core.text import N_, _
 from tui.domain.orders.order import Side
 from tui.domain.status import Severity, Staleness
 from tui.ui.controllers import roll
-from tui.ui.input.actions import Action
 from tui.ui.panes.base import Intent
 from tui.ui.panes.derivatives.calculator_tables import number, percent
+from tui.ui.panes.specs.derivatives import FuturesCurveSpec
 from tui.ui.panes.table import TablePane
 from tui.ui.render.spans import Line
 from tui.ui.widgets import cells, quote_cells
@@ -20,31 +20,8 @@ from tui.ui.widgets.grid import Column
 _MIN_PLOT_ROWS = 5
 
 
-class FuturesCurvePane(TablePane[FuturesCurveView, FutureRow]):
+class FuturesCurvePane(FuturesCurveSpec, TablePane[FuturesCurveView, FutureRow]):
     """The table of an underlying's futures and, where there is room, their prices by expiry."""
-
-    NAME = "curve"
-    TITLE = N_("Futures curve")
-    GO_TO = Action("app.curve", "ctrl+e", N_("Go to the futures curve"), gives_way=True)
-    ACTIONS = (
-        Action(
-            "curve.choose",
-            "enter",
-            N_("Open the contract's ladder"),
-            N_("ladder"),
-            on_a_row=True,
-            gives_way=True,
-        ),
-        Action(
-            "curve.roll",
-            "r",
-            N_("Roll this contract, or an earlier one into it"),
-            N_("roll"),
-            trades=True,
-            on_a_row=True,
-            gives_way=True,
-        ),
-    )
 
     def topic(self) -> FuturesCurve | None:
         symbol = self.terminal.symbol

@@ -6,40 +6,23 @@ from msgspec.structs import replace
 
 from tui.api.topics.accounts import Ticket, TicketView
 from tui.api.topics.payoff import MAX_TRIALS, MAX_ZOOM, Payoff, PayoffView, Trial
-from tui.core.text import N_, _
+from tui.core.text import _
 from tui.domain.orders.order import Side
 from tui.domain.status import Severity, Staleness
 from tui.ui.dialogs.form import Field, Form
 from tui.ui.dialogs.message import Message
-from tui.ui.input.actions import Action
 from tui.ui.panes.base import Pane, PaneContext
+from tui.ui.panes.specs.derivatives import PayoffSpec
 from tui.ui.render.spans import Line
 from tui.ui.widgets import cells
 
 _CURSOR_STEPS = 30
 
 
-def _action(name: str, keys: str, title: str, hint: str | None = None) -> Action:
-    return Action(f"payoff.{name}", keys, title, hint, gives_way=True)
-
-
-class PayoffPane(Pane[PayoffView]):
+class PayoffPane(PayoffSpec, Pane[PayoffView]):
     """The payoff diagram. It only reads topics, so nothing typed in it can be sent."""
 
-    NAME = "payoff"
-    TITLE = N_("Payoff")
     MIN_HEIGHT = 20
-    GO_TO = Action("app.payoff", "ctrl+y", N_("Go to the payoff diagram"), gives_way=True)
-    ACTIONS = (
-        _action("add", "enter", N_("Try an order, without sending it"), N_("try an order")),
-        _action("remove", "x delete", N_("Remove the last order tried"), N_("remove")),
-        _action("higher", "right", N_("Read the profit at a higher price"), N_("read")),
-        _action("lower", "left", N_("Read the profit at a lower price")),
-        _action("zoom_in", "up k", N_("Show a narrower range of prices"), N_("range")),
-        _action("zoom_out", "down j", N_("Show a wider range of prices")),
-        _action("expiry", "space", N_("The next expiry"), N_("expiry")),
-        _action("legs", "v", N_("List every leg and note")),
-    )
 
     def __init__(self, terminal: PaneContext) -> None:
         super().__init__(terminal)

@@ -8,8 +8,8 @@ from tui.core import formatting
 from tui.core.text import N_, _
 from tui.domain.orders.order import Side
 from tui.domain.status import Staleness, gravest
-from tui.ui.input.actions import Action
 from tui.ui.panes.base import Intent, PaneContext
+from tui.ui.panes.specs.derivatives import PortfolioGreeksSpec
 from tui.ui.panes.table import TablePane
 from tui.ui.render.spans import Line
 from tui.ui.widgets import broker_prices, cells
@@ -23,16 +23,8 @@ class Row(NamedTuple):
     leg: GreekLeg | None = None
 
 
-class PortfolioGreeksPane(TablePane[PortfolioGreeksView, Row]):
+class PortfolioGreeksPane(PortfolioGreeksSpec, TablePane[PortfolioGreeksView, Row]):
     """The table of the portfolio's greeks."""
-
-    NAME = "exposure"
-    TITLE = N_("Exposure")
-    GO_TO = Action("app.exposure", "E", N_("Go to the portfolio's greeks"))
-    ACTIONS = (
-        Action("exposure.choose", "enter", N_("Choose the symbol"), N_("choose"), on_a_row=True),
-        Action("exposure.scope", "space", N_("All accounts, or the active one"), N_("accounts")),
-    )
 
     def __init__(self, terminal: PaneContext) -> None:
         super().__init__(terminal)

@@ -16,9 +16,9 @@ from tui.domain.reference.code_names import in_words
 from tui.domain.reference.instruments import RIGHT_NAMES, Right
 from tui.domain.status import Staleness
 from tui.ui.dialogs.menu import Item, Menu
-from tui.ui.input.actions import Action
 from tui.ui.panes.base import Intent, PaneContext
 from tui.ui.panes.derivatives.calculator import CalculatorPane
+from tui.ui.panes.specs.derivatives import WarrantsSpec
 from tui.ui.panes.virtual_table import VirtualTablePane
 from tui.ui.render.spans import Line, crop, join, width_of
 from tui.ui.widgets import cells, quote_cells
@@ -46,21 +46,8 @@ _SORTS: dict[WarrantSort, str] = {
 }
 
 
-class WarrantsPane(VirtualTablePane[WarrantsView, WarrantRow]):
+class WarrantsPane(WarrantsSpec, VirtualTablePane[WarrantsView, WarrantRow]):
     """The sortable, filterable table of warrants."""
-
-    NAME = "warrants"
-    TITLE = N_("Warrants")
-    GO_TO = Action("app.warrants", "g", N_("Go to the warrants and their greeks"))
-    ACTIONS = (
-        Action("warrants.choose", "enter", N_("Choose the warrant"), N_("choose"), on_a_row=True),
-        Action("warrants.sort", "s", N_("Sort by…"), N_("sort")),
-        Action("warrants.reverse", "r", N_("Reverse the sort")),
-        Action("warrants.right", "v", N_("Calls, puts or both"), N_("call/put")),
-        Action("warrants.issuer", "u", N_("Filter by issuer"), N_("issuer")),
-        Action("warrants.expiry", "y", N_("Filter by expiry"), N_("expiry")),
-        Action("warrants.all", "space", N_("Every warrant, or this underlying's"), N_("all")),
-    )
 
     def __init__(self, terminal: PaneContext) -> None:
         super().__init__(terminal)

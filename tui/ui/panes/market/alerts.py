@@ -12,8 +12,8 @@ from tui.domain.status import Severity, Staleness
 from tui.domain.user.alerts import EXAMPLES
 from tui.ui.dialogs.form import Field, Form
 from tui.ui.dialogs.message import ask_if_typed
-from tui.ui.input.actions import Action
 from tui.ui.panes.base import Intent
+from tui.ui.panes.specs.studies import AlertsSpec
 from tui.ui.panes.table import TablePane
 from tui.ui.render.spans import Line, gap, join, width_of
 from tui.ui.widgets import broker_prices, cells
@@ -22,19 +22,8 @@ from tui.ui.widgets.grid import Column
 _FRAME_CELLS = 8
 
 
-class AlertsPane(TablePane[AlertsView, AlertRow]):
+class AlertsPane(AlertsSpec, TablePane[AlertsView, AlertRow]):
     """The table of alerts, and the form that adds one."""
-
-    NAME = "alerts"
-    TITLE = N_("Alerts")
-    GO_TO = Action("app.alerts", "9", N_("Go to the alerts"))
-    ACTIONS = (
-        Action("alerts.add", "n insert", N_("Set an alert"), N_("add")),
-        Action("alerts.remove", "x delete", N_("Remove the alert"), N_("remove"), on_a_row=True),
-        Action("alerts.rearm", "r", N_("Arm the alert again"), N_("arm again"), on_a_row=True),
-        Action("alerts.clear", "X", N_("Remove those that have fired")),
-        Action("alerts.choose", "enter", N_("Choose the symbol"), on_a_row=True),
-    )
 
     def topic(self) -> Alerts:
         return Alerts()

@@ -9,8 +9,8 @@ from tui.core import formatting
 from tui.core.text import N_, _
 from tui.domain.orders.order import Side
 from tui.domain.status import Staleness
-from tui.ui.input.actions import Action
 from tui.ui.panes.base import Intent, PaneContext
+from tui.ui.panes.specs.market import BreadthSpec
 from tui.ui.panes.table import TablePane
 from tui.ui.render.spans import Line, gap, join, spread, text_width, under, width_of
 from tui.ui.widgets import cells, quote_cells, sparklines
@@ -27,15 +27,8 @@ class Leader(NamedTuple):
     quote: QuoteRow
 
 
-class BreadthPane(TablePane[BreadthView, Leader]):
+class BreadthPane(BreadthSpec, TablePane[BreadthView, Leader]):
     """Market breadth, above three rankings. The cursor is in one, and stays with its share."""
-
-    NAME = "breadth"
-    TITLE = N_("Breadth")
-    GO_TO = Action("app.breadth", "G", N_("Go to the breadth, gainers and losers"))
-    ACTIONS = (
-        Action("breadth.choose", "enter", N_("Choose the symbol"), N_("choose"), on_a_row=True),
-    )
 
     def __init__(self, terminal: PaneContext) -> None:
         super().__init__(terminal)

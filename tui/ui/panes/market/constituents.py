@@ -10,23 +10,16 @@ from tui.core import formatting
 from tui.core.text import N_, _
 from tui.domain.orders.order import Side
 from tui.domain.status import Staleness
-from tui.ui.input.actions import Action
 from tui.ui.panes.base import Intent, PaneContext
+from tui.ui.panes.specs.market import ConstituentsSpec
 from tui.ui.panes.virtual_table import VirtualTablePane
 from tui.ui.render.spans import Line
 from tui.ui.widgets import cells, quote_cells, sparklines
 from tui.ui.widgets.grid import Column
 
 
-class ConstituentsPane(VirtualTablePane[MembersView, MemberRow]):
+class ConstituentsPane(ConstituentsSpec, VirtualTablePane[MembersView, MemberRow]):
     """The table of an index's, sector's or list's constituents."""
-
-    NAME = "members"
-    TITLE = N_("Members")
-    GO_TO = Action("app.members", "", N_("Go to the members of an index or group"))
-    ACTIONS = (
-        Action("members.choose", "enter", N_("Choose the symbol"), N_("choose"), on_a_row=True),
-    )
 
     def __init__(self, terminal: PaneContext) -> None:
         super().__init__(terminal)

@@ -20,9 +20,9 @@ from tui.core import formatting
 from tui.core.text import N_, _
 from tui.domain.orders.order import Side
 from tui.domain.status import Staleness
-from tui.ui.input.actions import Action
 from tui.ui.panes.base import Intent, PaneContext
 from tui.ui.panes.market.constituents import ConstituentsPane
+from tui.ui.panes.specs.market import IndicesSpec
 from tui.ui.panes.virtual_table import VirtualTablePane
 from tui.ui.render.spans import Line, key_hint
 from tui.ui.widgets import cells, quote_cells, sparklines
@@ -34,22 +34,8 @@ _TITLES: dict[Kind, str] = {"index": N_("Indices"), "sector": N_("Sectors"), "li
 _NEXT: dict[Kind, Kind] = {"index": "sector", "sector": "list", "list": "index"}
 
 
-class IndicesPane(VirtualTablePane[IndicesView | GroupsView, Row]):
+class IndicesPane(IndicesSpec, VirtualTablePane[IndicesView | GroupsView, Row]):
     """The table of indices, sectors or lists. The constituents pane follows its cursor."""
-
-    NAME = "market"
-    TITLE = N_("Market")
-    GO_TO = Action("app.market", "W", N_("Go to the indices, sectors and lists"))
-    ACTIONS = (
-        Action(
-            "market.choose",
-            "enter",
-            N_("Open its members; an index is chosen too"),
-            N_("members"),
-            on_a_row=True,
-        ),
-        Action("market.next_kind", "space", N_("Indices, sectors or lists"), N_("sectors/lists")),
-    )
 
     def __init__(self, terminal: PaneContext) -> None:
         super().__init__(terminal)

@@ -19,9 +19,9 @@ from tui.domain.orders.order import Side
 from tui.domain.reference.members import MEMBERS
 from tui.domain.status import Staleness
 from tui.ui.dialogs.menu import Item, Menu
-from tui.ui.input.actions import Action
 from tui.ui.panes.base import Intent, PaneContext
 from tui.ui.panes.market.member_flow_span import TODAY, SpanMenu, days_line, name_of
+from tui.ui.panes.specs.studies import MemberFlowSpec
 from tui.ui.panes.table import TablePane
 from tui.ui.render.spans import Line, gap
 from tui.ui.widgets import cells, end_of_day
@@ -42,35 +42,8 @@ _MOST_ROWS = 1000
 _LONGEST_CODE = 10
 
 
-class MemberFlowPane(TablePane[MemberFlowView, MemberTotal]):
+class MemberFlowPane(MemberFlowSpec, TablePane[MemberFlowView, MemberTotal]):
     """Each exchange member's net buying in the chosen symbol, or one member's in each symbol."""
-
-    NAME = "dealers"
-    TITLE = N_("Who is buying")
-    GO_TO = Action("app.dealers", "7", N_("Go to who is buying, by member"))
-    ACTIONS = (
-        Action(
-            "dealers.choose",
-            "enter",
-            N_("What this member trades, or who trades this symbol"),
-            N_("choose"),
-            gives_way=True,
-            on_a_row=True,
-        ),
-        Action(
-            "dealers.span", "v", N_("Minutes or days to count…"), N_("time span"), gives_way=True
-        ),
-        Action(
-            "dealers.member",
-            "u",
-            N_("Find a member by code or name…"),
-            N_("member"),
-            gives_way=True,
-        ),
-        Action("dealers.all", "space", N_("Every member, or the top five too"), N_("all/top five")),
-        Action("dealers.sort", "s", N_("Sort by…"), N_("sort")),
-        Action("dealers.reverse", "r", N_("Reverse the sort")),
-    )
 
     def __init__(self, terminal: PaneContext) -> None:
         super().__init__(terminal)

@@ -9,8 +9,8 @@ from tui.domain.orders.order import Side
 from tui.domain.reference.exchange_rules import ISTANBUL
 from tui.domain.status import Staleness
 from tui.ui.dialogs.story import StoryDialog
-from tui.ui.input.actions import Action
 from tui.ui.panes.base import Intent, PaneContext
+from tui.ui.panes.specs.market import NewsSpec
 from tui.ui.panes.table import TablePane
 from tui.ui.render.spans import Line, key_hint
 from tui.ui.widgets import cells
@@ -20,19 +20,8 @@ from tui.ui.widgets.grid import Column
 _ROWS = 1000
 
 
-class NewsPane(TablePane[NewsView, Headline]):
+class NewsPane(NewsSpec, TablePane[NewsView, Headline]):
     """The table of headlines, for all symbols or the chosen one."""
-
-    NAME = "news"
-    TITLE = N_("News")
-    GO_TO = Action("app.news", "h", N_("Go to the news headlines"))
-    ACTIONS = (
-        Action("news.choose", "enter", N_("Read the item"), N_("read"), on_a_row=True),
-        Action("news.symbol", "v", N_("Choose the item's symbol"), N_("choose"), on_a_row=True),
-        Action(
-            "news.scope", "space", N_("The chosen symbol's news, or all"), N_("this symbol/all")
-        ),
-    )
 
     def __init__(self, terminal: PaneContext) -> None:
         super().__init__(terminal)

@@ -8,10 +8,10 @@ from tui.core.decimals import places
 from tui.core.text import N_, _
 from tui.domain.market.exchange_analytics import FAMILIES
 from tui.domain.status import Staleness
-from tui.ui.input.actions import Action
 from tui.ui.panes.base import PaneContext
 from tui.ui.panes.market.order_flow_panels import ROWS, panels
 from tui.ui.panes.page import PagePane
+from tui.ui.panes.specs.market import OrderFlowSpec
 from tui.ui.render.spans import Line, gap, key_hint
 from tui.ui.widgets import cells, quote_cells
 from tui.ui.widgets.key_values import figure_lines, in_columns, side_by_side
@@ -29,18 +29,8 @@ _MAX_CHART_ROWS = 6
 _MAX_DECIMALS = 4
 
 
-class OrderFlowPane(PagePane[OrderFlowView]):
+class OrderFlowPane(OrderFlowSpec, PagePane[OrderFlowView]):
     """The exchange's order-flow analytics, as three panels or as a full list."""
-
-    NAME = "flow"
-    TITLE = N_("Order flow")
-    TAB = N_("Flow")
-    GO_TO = Action("app.flow", "T", N_("Go to the order flow's analytics"))
-    ACTIONS = (
-        Action(
-            "flow.figures", "space", N_("Every figure, or the flow at a glance"), N_("every figure")
-        ),
-    )
 
     def __init__(self, terminal: PaneContext) -> None:
         super().__init__(terminal)

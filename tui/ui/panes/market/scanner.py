@@ -15,8 +15,8 @@ from tui.domain.orders.order import Side
 from tui.domain.reference.instruments import Kind
 from tui.domain.status import Staleness
 from tui.ui.dialogs.menu import Item, Menu
-from tui.ui.input.actions import Action
 from tui.ui.panes.base import Intent, PaneContext
+from tui.ui.panes.specs.studies import ScannerSpec
 from tui.ui.panes.virtual_table import VirtualTablePane
 from tui.ui.render.spans import Line
 from tui.ui.widgets import cells, end_of_day, quote_cells
@@ -42,21 +42,8 @@ _VALUES = tuple(map(Decimal, (0, 100_000, 500_000, 1_000_000, 5_000_000, 25_000_
 _LIMITS = {"up": N_("ceiling"), "down": N_("floor")}
 
 
-class ScannerPane(VirtualTablePane[ScannerView, ScanRow]):
+class ScannerPane(ScannerSpec, VirtualTablePane[ScannerView, ScanRow]):
     """The market scanner. Its order freezes while the cursor is in it."""
-
-    NAME = "scanner"
-    TITLE = N_("Scanner")
-    GO_TO = Action("app.scanner", "8", N_("Go to the scanner"))
-    ACTIONS = (
-        Action("scanner.choose", "enter", N_("Choose the symbol"), N_("choose"), on_a_row=True),
-        Action("scanner.next_scan", "space", N_("Next ranking"), N_("next ranking")),
-        Action("scanner.scans", "s", N_("Choose the ranking")),
-        Action("scanner.kinds", "v", N_("Shares, warrants, VIOP or all"), N_("market")),
-        Action(
-            "scanner.threshold", "u", N_("How near a limit, or how large a trade"), N_("threshold")
-        ),
-    )
 
     def __init__(self, terminal: PaneContext) -> None:
         super().__init__(terminal)

@@ -13,10 +13,10 @@ from tui.domain.status import Severity
 from tui.ui.dialogs.date_range import DateRange, date_fields, typed_range
 from tui.ui.dialogs.form import Form
 from tui.ui.dialogs.menu import Item, Menu
-from tui.ui.input.actions import Action
 from tui.ui.panes.base import Intent, PaneContext
 from tui.ui.panes.chart.opening import open_chart
 from tui.ui.panes.review import columns
+from tui.ui.panes.specs.studies import ReviewSpec
 from tui.ui.panes.virtual_table import VirtualTablePane
 from tui.ui.render.spans import Line, gap, join, width_of
 from tui.ui.widgets import cells
@@ -39,34 +39,10 @@ _PERIODS: dict[Period, str] = {
 _MIN_HEIGHT_FOR_PLOT = 15
 
 
-class ReviewPane(VirtualTablePane[ReviewView, Row]):
+class ReviewPane(ReviewSpec, VirtualTablePane[ReviewView, Row]):
     """The review. Enter on a total lists its round trips, and on a round trip charts it."""
 
-    NAME = "review"
-    TITLE = N_("Review of trading")
-    GO_TO = Action("app.review", "ctrl+l", N_("Go to the review of past profit"), gives_way=True)
     FILLS_SCREEN = True
-    ACTIONS = (
-        Action(
-            "review.choose",
-            "enter",
-            N_("List its round trips, or chart one"),
-            N_("show"),
-            on_a_row=True,
-            gives_way=True,
-        ),
-        Action(
-            "review.next_table",
-            "space",
-            N_("Days, symbols, hours or round trips"),
-            N_("table"),
-            gives_way=True,
-        ),
-        Action("review.days", "v", N_("Choose the days"), N_("dates"), gives_way=True),
-        Action(
-            "review.scope", "u", N_("All accounts, or the active one"), N_("all"), gives_way=True
-        ),
-    )
 
     def __init__(self, terminal: PaneContext) -> None:
         super().__init__(terminal)

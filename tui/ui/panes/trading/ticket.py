@@ -3,7 +3,7 @@
 from tui.api.topics.accounts import Ticket, TicketView
 from tui.api.topics.market import FactSheet, FactSheetView, QuoteRow
 from tui.core import formatting
-from tui.core.text import N_, NP_, _, fold
+from tui.core.text import _, fold
 from tui.domain.orders.number_input import unambiguous
 from tui.domain.orders.order import Side
 from tui.domain.orders.preview import AllowedOrderTypes
@@ -12,6 +12,7 @@ from tui.ui.controllers.symbols import choose_typed
 from tui.ui.input.actions import Action
 from tui.ui.input.keymap import Press
 from tui.ui.panes.base import Intent, Pane, PaneContext
+from tui.ui.panes.specs.ticket import TicketSpec
 from tui.ui.panes.trading.ticket_form import LABELS, TicketForm, step_lots
 from tui.ui.render.spans import Line, flow, gap, key_hint, pad, text_width, under, width_of, wrap
 from tui.ui.subscription import Subscription
@@ -20,21 +21,8 @@ from tui.ui.widgets import cells, quote_cells
 _BOX = 7
 
 
-class TicketPane(Pane[TicketView]):
+class TicketPane(TicketSpec, Pane[TicketView]):
     """The order ticket. The engine checks the form's order line at each change."""
-
-    NAME = "ticket"
-    TITLE = N_("Ticket")
-    GO_TO = Action("app.ticket", "e", N_("Go to the order ticket"))
-    ACTIONS = (
-        Action("ticket.preview", "enter", N_("Review the order"), N_("review"), trades=True),
-        Action("ticket.next_field", "down", N_("Next field"), N_("field")),
-        Action("ticket.previous_field", "up", N_("Previous field")),
-        Action(
-            "ticket.more", "right", N_("Next choice, a tick up or more lots"), NP_("ticket", "more")
-        ),
-        Action("ticket.less", "left", N_("Previous choice, a tick down or fewer lots"), N_("less")),
-    )
 
     def __init__(self, terminal: PaneContext) -> None:
         super().__init__(terminal)
