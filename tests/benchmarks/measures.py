@@ -18,6 +18,8 @@ SLOW_LINK = 256_000 / 8
 WARM_UP, SECONDS, RUN_OUT = 2, 10, 1
 ORDERS, BETWEEN_ORDERS = 100, 0.16
 _CLOCK_LINE = 0
+_MESSAGES_LAST = 12
+"""Seconds until a message of the start, such as a warning of expiry, has left the screen."""
 _ARM_THE_LADDER = b"l", b"\x1b[20~"
 _JOIN_THE_BID, _NEXT_SIZE = b",", b"n"
 
@@ -99,7 +101,7 @@ async def quiet(who, flow):
     async with staged(who, flow) as stage:
         await stage.settle()
         terminal = stage.terminal
-        await stage.play(list(stage.script.steps(0, 2 * WARM_UP, probes=False)))
+        await stage.play(list(stage.script.steps(0, _MESSAGES_LAST, probes=False)))
         steps = list(stage.script.steps(0, SECONDS, probes=False))
         began, cpu = monotonic(), terminal.cpu_seconds()
         await stage.play(steps)
@@ -113,7 +115,8 @@ async def quiet(who, flow):
 async def first_frame(who, flow):
     if who != "plain":
         async with staged(who, flow) as stage:
-            return await _time_first_frame(stage.terminal)
+            figures = await _time_first_frame(stage.terminal)
+            return figures | {"prices": await _time_first_prices(stage)}
     with (
         TemporaryDirectory(prefix="tahta-bench-") as home,
         Terminal((sys.executable, "-m", "tests.benchmarks.bare_app"), Path(home)) as terminal,
@@ -128,6 +131,17 @@ async def _time_first_frame(terminal):
     await terminal.until(shown_at, "the first frame")
     has_duckdb = "duckdb" in Path(f"/proc/{terminal.process.pid}/maps").read_text()
     return {"time": 1000 * (shown_at() - terminal.started), "duckdb": int(has_duckdb)}
+
+
+async def _time_first_prices(stage):
+    terminal = stage.terminal
+    price = stage.script.probe_price.encode()
+
+    def shown_at():
+        return next((time for time, data in terminal.received if price in data), None)
+
+    await terminal.until(shown_at, "the first prices")
+    return 1000 * (shown_at() - terminal.started)
 
 
 async def memory(who, flow):

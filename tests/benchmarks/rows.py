@@ -171,7 +171,7 @@ ROWS = {
     "start": Row(
         "First frame, beside a bare Textual app",
         _live(measures.first_frame),
-        (Figure("time", "ms", "≤ 2 ×", lambda ours, bare: ours <= 2 * bare),),
+        (_within("time", "ms", 2), Figure("prices", "ms until the whole market has loaded")),
         runs=9,
         one_flow=True,
     ),

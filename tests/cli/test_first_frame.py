@@ -3,6 +3,10 @@
 import subprocess
 import sys
 
+import pytest
+
+from tests.real_terminal import TAHTA, RealTerminal, bare_environment
+
 SCRIPT = """
 import asyncio, pathlib, sys
 import tui.cli.main, tui.cli.commands.terminal, tui.engine.host.attach, tui.ui.run
@@ -36,3 +40,22 @@ def test_starting_loads_no_heavy_library_and_no_hidden_study(tmp_path):
     loaded = set(subprocess.check_output(command, text=True).split())
     assert {"tui.views.watchlist", "tui.engine.history.saver"} <= loaded
     assert not loaded & {*LIBRARIES.split(), *OURS.split()}
+
+
+def test_the_screen_is_built_without_the_engine():
+    script = "import sys, tui.cli.main, tui.cli.commands.terminal, tui.ui.run; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
+    assert "tui.ui.app" in loaded
+    assert not [name for name in loaded if name.startswith(("tui.engine", "tui.trading"))]
+
+
+def test_an_engine_that_cannot_open_closes_the_screen_and_says_why(tmp_path):
+    pytest.importorskip("termios", reason="Windows has no pty")
+    (tmp_path / "config.toml").write_text('[accounts.paper]\nkind = "paper"\n')
+    (tmp_path / "state").write_text("a file in the folder's place")
+    with RealTerminal(TAHTA, env=bare_environment(tmp_path) | {"TAHTA_HOME": str(tmp_path)}) as pty:
+        assert pty.exit_status() == 2
+        assert pty.is_restored()
+        after_the_screen = pty.output.rpartition(b"\x1b[?1049l")[2].decode()
+    assert f"tahta: {tmp_path / 'state'} cannot be written" in after_the_screen
+    assert "Traceback" not in after_the_screen

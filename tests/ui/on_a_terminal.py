@@ -25,4 +25,4 @@ if __name__ == "__main__":
     router.MAX_GAP = 60.0
     arming.LATE = 60.0
     logging.basicConfig(filename=sys.argv[1])
-    sys.exit(run_terminal(BreakableApi(), TerminalOptions()) is Ending.CRASHED)
+    sys.exit(run_terminal(BreakableApi, TerminalOptions()) is Ending.CRASHED)

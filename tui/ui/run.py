@@ -5,10 +5,13 @@ import logging
 import os
 import sys
 import threading
+from collections.abc import Callable, Coroutine
 from contextlib import suppress
 from enum import Enum, auto
+from typing import Any
 
 from tui.api.base import Api
+from tui.api.deferred import DeferredApi
 from tui.core.text import _
 from tui.system.order_priority import FIRST_FRAME
 from tui.system.os.process import Signal, on_ending_signals
@@ -43,16 +46,34 @@ def check_options(options: TerminalOptions) -> None:
     make_keymap(options.keys)
 
 
-def run_terminal(api: Api, options: TerminalOptions) -> Ending:
-    """Run the screen until it closes, and return why it did."""
+def run_terminal(open_api: Callable[[], Api], options: TerminalOptions) -> Ending:
+    """Run the screen until it closes, and return why it did.
+
+    `open_api` is called on another thread once the first frame is drawn. If it raises, the screen
+    closes, and the error is raised here.
+    """
     ending = threading.Event()
     signals: list[Signal] = []
+    errors: list[Exception] = []
     FIRST_FRAME.claim()
+    api = DeferredApi(open_api)
     app = TahtaApp(api, options, driver_class=hardened_driver(ending))
+
+    async def open_engine() -> None:
+        await FIRST_FRAME.give_way()
+        try:
+            await api.open()
+        except Exception as error:
+            errors.append(error)
+            ending.set()
+            app.exit()
+
     try:
-        asyncio.run(_run(app, ending, signals))
+        asyncio.run(_run(app, open_engine, ending, signals))
     except Exception as error:
         app.crash = app.crash or error
+    if errors:
+        raise errors[0]
     if set(signals) - {Signal.HANG_UP}:
         return Ending.QUIT
     if signals or (app.crash and not os.isatty(0)):
@@ -66,7 +87,12 @@ def run_terminal(api: Api, options: TerminalOptions) -> Ending:
     return Ending.CRASHED
 
 
-async def _run(app: TahtaApp, ending: threading.Event, signals: list[Signal]) -> None:
+async def _run(
+    app: TahtaApp,
+    open_engine: Callable[[], Coroutine[Any, Any, None]],
+    ending: threading.Event,
+    signals: list[Signal],
+) -> None:
     loop = asyncio.get_running_loop()
 
     def end(signal: Signal) -> None:
@@ -82,7 +108,9 @@ async def _run(app: TahtaApp, ending: threading.Event, signals: list[Signal]) ->
 
     with on_ending_signals(end):
         noticing = asyncio.create_task(notice_hang_up())
+        opening = asyncio.create_task(open_engine())
         try:
             await app.run_async()
         finally:
             noticing.cancel()
+            opening.cancel()

@@ -101,7 +101,7 @@ def open_demo(symbol: str | None, seed: int, record: Path | None) -> None:
             follow_past(partial(_reread_history, api))
             start_recording(api, record)
             prepare_demo(api, config)
-            show(api, options)
+            show(lambda: api, options)
 
 
 def demo_start(now: datetime) -> datetime:
@@ -204,7 +204,7 @@ def replay(
         options = dataclasses.replace(usable_options(config, first, cli_context), end_of_day=False)
         start_logging(cli_context.paths.logs)
         Shell(api).submit(commands.AddSymbols(symbols))
-        show(api, options)
+        show(lambda: api, options)
 
 
 COMMANDS = (demo, replay)

@@ -1,6 +1,8 @@
 """Opening the screen. Plain `tahta` comes here without Typer, so nothing here may import it."""
 
 import sys
+from collections.abc import Callable
+from contextlib import ExitStack
 from datetime import timedelta
 from typing import TYPE_CHECKING
 
@@ -10,11 +12,11 @@ from tui.api.commands import Done
 from tui.cli.client import Shell, is_interactive, say
 from tui.cli.context import CliContext
 from tui.cli.exit_codes import Exit, Failure
-from tui.cli.headless import linger, start_recording
 from tui.config.schema import Config
 from tui.core.text import _
 from tui.domain.user.watchlists import read_symbol
 from tui.system.clock import Clock
+from tui.system.logs import start_logging
 from tui.system.os.posix import IS_POSIX, survive_hang_ups
 from tui.system.os.process import detach_from_terminal, is_terminal
 
@@ -83,16 +85,26 @@ def usable_options(
     return options
 
 
-def show(api: Api, options: "TerminalOptions", *, lingers: bool = False) -> None:
-    """Run the screen. With `lingers`, keep the engine alive if the user did not quit."""
+def show(open_api: Callable[[], Api], options: "TerminalOptions", *, lingers: bool = False) -> None:
+    """Run the screen, and open the engine behind its first frame.
+
+    With `lingers`, keep the engine alive if the user did not quit."""
     from tui.ui.run import Ending, run_terminal
 
-    Shell(api).do(commands.Connect(may_log_in=True), Done)
-    ending = run_terminal(api, options)
+    opened: list[Api] = []
+
+    def open_and_connect() -> Api:
+        opened.append(api := open_api())
+        Shell(api).do(commands.Connect(may_log_in=True), Done)
+        return api
+
+    ending = run_terminal(open_and_connect, options)
     if ending is Ending.HUNG_UP:
         detach_from_terminal()
-    if lingers and ending is not Ending.QUIT:
-        linger(api)
+    if opened and lingers and ending is not Ending.QUIT:
+        from tui.cli.headless import linger
+
+        linger(opened[0])
     if ending is Ending.CRASHED:
         sys.exit(1)
 
@@ -147,6 +159,14 @@ def open_terminal(cli_context: CliContext) -> None:
     require_account(config, cli_context.account)
     options = usable_options(config, cli_context.symbol, cli_context)
     survive_hang_ups()
-    with cli_context.engine(config, "terminal") as api:
-        start_recording(api, cli_context.record)
-        show(api, options, lingers=True)
+    start_logging(cli_context.paths.logs)
+    with ExitStack() as stack:
+
+        def open_api() -> Api:
+            from tui.cli.headless import start_recording
+
+            api = stack.enter_context(cli_context.engine(config, "terminal"))
+            start_recording(api, cli_context.record)
+            return api
+
+        show(open_api, options, lingers=True)
