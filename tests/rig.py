@@ -16,7 +16,8 @@ from tui.adapters.tip.timeouts import TipTiming
 from tui.api import commands
 from tui.api.topics.accounts import Overview, Positions
 from tui.config.loader import parse_config
-from tui.domain.orders.order_line import parse, read_amendment
+from tui.domain.orders.line_values import read_amendment
+from tui.domain.orders.order_line import parse
 from tui.domain.orders.preview import Preview, Refusal, RefusalError
 from tui.domain.reference.calendar import next_trading_day
 from tui.domain.reference.exchange_rules import ISTANBUL

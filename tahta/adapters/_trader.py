@@ -9,8 +9,9 @@ from typing import TypeVar
 from tahta.adapters._venue import Venue
 from tui.api import commands
 from tui.config.loader import parse_config
+from tui.domain.orders.line_values import read_price
 from tui.domain.orders.order import Order, OrderStatus
-from tui.domain.orders.order_line import parse, read_price
+from tui.domain.orders.order_line import parse
 from tui.domain.orders.preview import Preview
 from tui.domain.status import LinkState
 from tui.engine.engine import Engine

@@ -9,7 +9,8 @@ from decimal import Decimal
 from tests.soak.guard import SYMBOLS
 from tui.api import commands
 from tui.api.base import EngineLost
-from tui.domain.orders.order_line import parse, read_price
+from tui.domain.orders.line_values import read_price
+from tui.domain.orders.order_line import parse
 from tui.domain.orders.preview import Preview
 
 LINES = (

@@ -11,7 +11,8 @@ from hypothesis.stateful import invariant, rule, run_state_machine_as_test
 from tests.rig import FUTURE, until
 from tests.trading.machine import FAULTS, LOSSES, PAUSES, PICKS, RACES, RUNS, Machine
 from tui.api import commands
-from tui.domain.orders.order_line import parse, read_price
+from tui.domain.orders.line_values import read_price
+from tui.domain.orders.order_line import parse
 from tui.domain.orders.preview import Preview
 from tui.sim.faults import Fault
 from tui.trading.execution.place import PlaceWorker

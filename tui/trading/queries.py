@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from datetime import timedelta
 
 from tui.core.text import clean
-from tui.domain.orders.order_line import read_date
+from tui.domain.orders.line_values import read_date
 from tui.domain.orders.preview import Cause, RefusalError
 from tui.domain.orders.reasons import Reason, quoted, words_in
 from tui.domain.reference.instruments import trading_market

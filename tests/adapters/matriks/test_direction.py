@@ -5,7 +5,7 @@ import pytest
 from tests.adapters.matriks.helpers import position_row, push
 from tests.rig import FUTURE, RESTING, until
 from tui.api import commands
-from tui.domain.orders.order_line import read_price
+from tui.domain.orders.line_values import read_price
 from tui.domain.orders.preview import Remedy
 
 UNCHECKED = {"direction_checked": False}

@@ -6,11 +6,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from tui.domain.orders.completion import completions
+from tui.domain.orders.line_values import Incomplete
 from tui.domain.orders.number_input import choose_reading, readings
-from tui.domain.orders.order_line import (
-    Incomplete,
-    parse,
-)
+from tui.domain.orders.order_line import parse
 from tui.domain.orders.preview import RefusalError
 from tui.domain.orders.request import HeldClauses, OrderRequest, RelativePrice, Size
 

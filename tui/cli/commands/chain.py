@@ -23,7 +23,7 @@ from tui.cli.exit_codes import Failure
 from tui.cli.parameters import CsvOption, JsonOption
 from tui.core import formatting
 from tui.core.text import NP_, _, pgettext
-from tui.domain.orders.order_line import read_date
+from tui.domain.orders.line_values import read_date
 from tui.domain.reference.instruments import Right
 from tui.domain.status import Column
 from tui.domain.user.watchlists import read_symbol

@@ -23,7 +23,7 @@ from tui.cli.confirmation import (
 from tui.cli.exit_codes import Exit, Failure
 from tui.cli.parameters import AccountOption, CsvOption, JsonOption
 from tui.core.text import _, clean, fold
-from tui.domain.orders import order_line
+from tui.domain.orders import line_values, order_line
 from tui.domain.orders.order import OrderStatus
 from tui.domain.orders.preview import Cause, Preview, Refusal
 
@@ -71,7 +71,7 @@ def amend(
     """
     if price is None and quantity is None:
         raise Failure(_("Give --price, --quantity or both."))
-    change = order_line.read_amendment(price, quantity)
+    change = line_values.read_amendment(price, quantity)
     account = account or context.obj.account
     with shell_for(context) as shell:
         shell.do(commands.Connect(accounts=()), Done)
@@ -248,7 +248,7 @@ def check_direction(
 
     Example: tahta check-direction --account iq
     """
-    away = order_line.read_price(price) if price else None
+    away = line_values.read_price(price) if price else None
     with shell_for(context) as shell:
         shell.do(commands.Connect(accounts=()), Done)
         command = commands.PreviewDirectionCheck(account or context.obj.account, symbol, away)

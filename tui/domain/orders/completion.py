@@ -3,9 +3,9 @@
 from collections.abc import Callable, Iterable
 
 from tui.core.text import fold
+from tui.domain.orders.line_values import REFERENCES
 from tui.domain.orders.order_line import (
     MODIFIERS,
-    REFERENCES,
     SIDES,
     UNPRICED,
     is_order,

@@ -5,7 +5,7 @@ import re
 from msgspec import Struct
 
 from tui.core.text import clean
-from tui.domain.orders import order_line
+from tui.domain.orders import line_values, order_line
 from tui.domain.orders.preview import Cause, RefusalError
 from tui.domain.orders.reasons import Reason
 from tui.domain.orders.request import ALL, RequestedPrice, Size
@@ -42,17 +42,17 @@ def parse(line: str) -> RollRequest:
     size = ALL
     # Every VIOP code has an underscore, and no size has.
     if len(words) > 1 and "_" not in words[0] and ("_" in words[1] or words[0][0].isdigit()):
-        size = order_line.read_size(words.pop(0))
+        size = line_values.read_size(words.pop(0))
     if not words or (len(words) == 1 and words[0][0].isdigit()):
         reason = Reason("roll_contract_missing", "Give the contract that you hold: {example}")
-        raise order_line.Incomplete(reason.bind(example="F_XU0301226"))
+        raise line_values.Incomplete(reason.bind(example="F_XU0301226"))
     symbol = traded_code(read_symbol(words.pop(0)))
     target = None
     if words and ("_" in words[0] or (len(words) % 2 and MONTH.fullmatch(words[0]))):
         target = traded_code(read_symbol(words.pop(0)))
-    prices = [order_line.read_price(word) for word in words[:2]]
+    prices = [line_values.read_price(word) for word in words[:2]]
     if len(words) == 1:
-        raise order_line.Incomplete(
+        raise line_values.Incomplete(
             Reason(
                 "roll_price_missing",
                 "Give the new month as MMYY, or both prices: the closing one, then the opening.",

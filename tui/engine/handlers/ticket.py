@@ -6,7 +6,7 @@ from decimal import Decimal
 from msgspec.structs import replace
 
 from tui.api.topics.accounts import Ticket, TicketView
-from tui.domain.orders import completion, order_line, roll_line
+from tui.domain.orders import completion, line_values, order_line, roll_line
 from tui.domain.orders.preview import AllowedOrderTypes, RefusalError
 from tui.domain.reference.instruments import VIOP, InstrumentSnapshot, traded_code, trading_market
 from tui.marketdata.dirty import ACCOUNTS, DEFINITIONS, LINKS, SECOND, DirtyKey
@@ -122,7 +122,7 @@ class TicketProjection(Projection[TicketView]):
             )
             return replace(view, draft=draft)
         except RefusalError as error:
-            incomplete = isinstance(error, order_line.Incomplete)
+            incomplete = isinstance(error, line_values.Incomplete)
             return replace(view, refusal=error.refusal, incomplete=incomplete)
 
 

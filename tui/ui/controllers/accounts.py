@@ -6,7 +6,7 @@ from typing import Protocol
 from tui.api import commands
 from tui.core import formatting
 from tui.core.text import _, fold
-from tui.domain.orders import order_line
+from tui.domain.orders import line_values
 from tui.domain.orders.preview import Refusal
 from tui.domain.status import AccountQuery, Parameter, Severity
 from tui.ui.controllers.prompts import PromptsController
@@ -89,7 +89,7 @@ class AccountsController:
 
         def preview(price: str | None = None) -> None:
             def parse() -> commands.PreviewDirectionCheck:
-                away = order_line.read_price(price) if price else None
+                away = line_values.read_price(price) if price else None
                 return commands.PreviewDirectionCheck(account, symbol, away)
 
             terminal.trading.preview_typed(parse, terminal.prompts.expect)

@@ -6,7 +6,7 @@ from tui.api import commands
 from tui.api.topics.accounts import OrderRow, Orders
 from tui.core import formatting
 from tui.core.text import _
-from tui.domain.orders import order_line
+from tui.domain.orders import line_values
 from tui.domain.orders.number_input import unambiguous
 from tui.domain.orders.order import Order, OrderStatus
 from tui.domain.orders.preview import Preview
@@ -39,7 +39,7 @@ def amend(terminal: TradingContext, row: OrderRow) -> None:
         )
         terminal.trading.preview_typed(
             lambda: commands.PreviewAmend(
-                order.id, *order_line.read_amendment(*changed), order.account
+                order.id, *line_values.read_amendment(*changed), order.account
             )
         )
 

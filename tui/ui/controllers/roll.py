@@ -4,7 +4,7 @@ from functools import partial
 
 from tui.api import commands
 from tui.core.text import _
-from tui.domain.orders import order_line
+from tui.domain.orders import line_values, order_line
 from tui.domain.orders.algo import AlgoProgress
 from tui.domain.orders.roll_line import RollRequest
 from tui.domain.reference.instruments import VIOP, traded_code, trading_market
@@ -33,9 +33,9 @@ def ask(
     def command(size: str, new: str, *prices: str) -> commands.PreviewRoll:
         request = RollRequest(
             symbol,
-            order_line.read_size(size),
+            line_values.read_size(size),
             traded_code(read_symbol(new)) if new else None,
-            *map(order_line.read_price, prices),
+            *map(line_values.read_price, prices),
         )
         return commands.PreviewRoll(request, account)
 

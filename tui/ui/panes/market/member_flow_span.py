@@ -10,7 +10,7 @@ from tui.api.topics.member_flow import Span
 from tui.core import formatting
 from tui.core.text import _, fold, ngettext
 from tui.domain.member_flow import MAX_DAYS, DayState, runs_of
-from tui.domain.orders.order_line import read_date
+from tui.domain.orders.line_values import read_date
 from tui.domain.orders.preview import RefusalError
 from tui.domain.reference.calendar import ISTANBUL
 from tui.domain.status import Severity

@@ -3,6 +3,7 @@
 from typing import TypeVar
 
 from tui.core.text import N_, _
+from tui.domain.orders.line_values import REFERENCES
 from tui.domain.orders.order import (
     SIDE_NAMES,
     TIME_IN_FORCE_NAMES,
@@ -13,7 +14,7 @@ from tui.domain.orders.order import (
     TimeInForce,
     TradeType,
 )
-from tui.domain.orders.order_line import REFERENCES, word_for
+from tui.domain.orders.order_line import word_for
 from tui.domain.orders.preview import AllowedOrderTypes
 from tui.domain.orders.triggers import TriggerSource
 from tui.ui.widgets.line_edit import LineEditor
