@@ -31,6 +31,7 @@ from tui.sim.market.flow import Flow
 from tui.sim.market.option_series import FULL_CHAINS
 from tui.sim.simulator import SimOptions, Simulator
 from tui.system.clock import ShiftedClock
+from tui.ui.input.typing_guard import WORD_GAP
 from tui.ui.saved_state import UiState
 
 FOLDER = Path(__file__).parent.parent / "screenshots"
@@ -54,10 +55,10 @@ SHOTS = (
     ("terminal", (196, 52), "night", ("l", "down", "down", "down", "+", *"2500")),
     ("small", (80, 24), "night", (*":buy 100 garan bid-1",)),
     ("day", (132, 38), "day", ("l",)),
-    ("market", (236, 62), "night", ("T",)),
-    ("studies", (176, 48), "night", ("3", "6")),
-    ("warrants", (176, 48), "night", ("2", "down", "0", *["right"] * 6, "down", *["right"] * 5)),
-    ("chain", (150, 38), "night", ("ctrl+g", "y", "v", "up")),
+    ("market", (236, 62), "night", ("g", "f")),
+    ("studies", (176, 48), "night", ("3", "g", "c")),
+    ("warrants", (176, 48), "night", ("2", "down", *"gW", *["right"] * 6, "down", *["right"] * 5)),
+    ("chain", (150, 38), "night", ("g", "O", "y", "v", "up")),
     ("columns", (80, 24), "high-contrast", ("2", "z", "V", "down", "down", "down", "space")),
     ("export", (80, 24), "colour-blind", ("l", "ctrl+s")),
 )
@@ -94,7 +95,7 @@ async def shoot(
     api: Api, name: str, size: tuple[int, int], theme: str, keys: tuple[str, ...]
 ) -> None:
     use_language("tr" if name in IN_TURKISH else "en")
-    async with on_emulator(api, size, symbol="GARAN", theme=theme) as trader:
+    async with on_emulator(api, size, symbol="GARAN", theme=theme, keymap="standard") as trader:
         app = trader.app
         await trader.sees("GARAN", _("P&L"))
         await trader.until(lambda: app._saver)
@@ -104,7 +105,8 @@ async def shoot(
         await trader.sees(_("B {lots}").format(lots=500), _("working"))
         for key in keys:
             await trader.press(key)
-            await asyncio.sleep(0.1)
+            # Quicker letters could be taken for a code.
+            await asyncio.sleep(WORD_GAP if key.isalpha() and len(key) == 1 else 0.1)
         await asyncio.sleep(1.5)
         path = FOLDER / f"{name}.png"
         save_picture(trader.rows, app.colour_theme.colours.background, path)

@@ -81,7 +81,7 @@ class Viewer(Trader):
 async def on_emulator(api, size=(80, 24), *, by_textual=False, **options):
     """With `by_textual`, Textual's compositor paints."""
     screen = pyte.Screen(*size)
-    app = TahtaApp(api, TerminalOptions(**options), driver_for(screen))
+    app = TahtaApp(api, TerminalOptions(**{"keymap": "classic", **options}), driver_for(screen))
     app.renderer.active = app.renderer.active and not by_textual
     app.no_color = False
     app.console = Console(file=StringIO(), color_system="truecolor", no_color=False)

@@ -120,6 +120,9 @@ class FakeApi:
             case market.Search():
                 found = (q for q in quotes if fold(topic.text) in fold(f"{q.symbol} {q.name}"))
                 return market.SearchView(topic.text, tuple(found))
+            case market.CodePrefixes():
+                starts = (quote.symbol[:length] for quote in quotes for length in (2, 3, 4))
+                return market.CodePrefixesView(frozenset(starts))
             case market.FactSheet():
                 quote = next((q for q in quotes if q.symbol == topic.symbol), None)
                 return market.FactSheetView(quote or market.QuoteRow(topic.symbol), self.facts)

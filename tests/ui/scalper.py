@@ -78,11 +78,18 @@ class Scalper(Trader):
 
 @asynccontextmanager
 async def at_the_ladder(
-    make_rig, symbol="GARAN", broker="matriks", *, armed=True, small=False, **setup
+    make_rig,
+    symbol="GARAN",
+    broker="matriks",
+    *,
+    armed=True,
+    small=False,
+    keymap="classic",
+    **setup,
 ):
     rig = await make_rig(broker, **setup)
     size = (80, 24) if small else (200, 55)
-    async with running(rig.engine, size, symbol=symbol, account=broker) as trader:
+    async with running(rig.engine, size, symbol=symbol, account=broker, keymap=keymap) as trader:
         scalper = Scalper(trader.app, rig)
         await scalper.sees(f"{rig.name} LIVE")
         await scalper.press(*("l" if small else "lz"))

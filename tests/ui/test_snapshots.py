@@ -93,7 +93,7 @@ async def test_exchange_pane(looks_right, keys):
 
 @pytest.mark.parametrize(
     "keys",
-    ["3", "z 6 left left", "z 7", "2 0", "4 E", "9", "ctrl+e z", "ctrl+y z", "ctrl+g v s"],
+    ["3", "z 6 left left", "z 7", "2 0", "4 E", "9", "ctrl+g F z", "ctrl+g P z", "ctrl+g O v s"],
     ids=[
         "scanner-chart",
         "chart",

@@ -16,11 +16,12 @@ from tui.core.i18n import use_language
 from tui.core.text import use_translations
 from tui.domain.orders.order import Side
 from tui.domain.reference.members import MEMBERS
-from tui.ui.panes.registry import ACTIONS, PANES
+from tui.ui.panes.registry import PANES
 
 # With no dialog open, each of these only shows something.
 TOUR = [
-    *(["z", action.keys, "z"] for action in ACTIONS if action.id[4:] in PANES and action.keys),
+    *(["z", f"app.{pane}", "z"] for pane in PANES if pane != "members"),
+    ["app.go"], ["app.arrange"],
     ["W", "space", "enter"], ["T", "space"], ["l", "q"], ["l", "v"], ["l", "!"], ["h", "enter"],
     ["o", "v"], ["o", "r"], ["o", "x"], ["g", "s"], ["g", "y"], ["g", "V"], ["w", "v"], ["8", "u"],
     ["0", "enter"], ["f"], ["U"], ["f3"], ["f6"], ["ctrl+s"], ["?"], ["+", "enter"], [":"],
@@ -65,7 +66,7 @@ def data_words():
 async def tour(trader):
     for keys in TOUR:
         for key in keys:
-            await trader.press(key)
+            await (trader.use if key.startswith("app.") else trader.press)(key)
             await trader.until(lambda: trader.app.panes.focused.view is not None)
             yield trader.dialog if trader.app.dialogs.top else trader.screen
         trader.app.command_line.close()

@@ -12,7 +12,7 @@ from tui.system.clock import monotonic
 from tui.ui.app import TahtaApp
 from tui.ui.dialogs.message import Wait
 from tui.ui.dialogs.stack import GUARD_SECONDS
-from tui.ui.input.keymap import HELD_DOWN
+from tui.ui.input.keymap import HELD_DOWN, leader_of
 from tui.ui.options import TerminalOptions
 
 
@@ -36,6 +36,14 @@ class Trader:
         for key in keys:
             self.hit(key)
             await self.settle()
+
+    async def use(self, *action_ids: str) -> None:
+        """Press each action's first key, which may be a leader and a letter."""
+        for action_id in action_ids:
+            key = self.app.keymap.keys[action_id][0]
+            if leader := leader_of(key):
+                await self.use(f"app.{leader}")
+            await self.press(key.partition(">")[2] if leader else key)
 
     async def type(self, text: str) -> None:
         await self.press(*("space" if letter == " " else letter for letter in text))
@@ -97,7 +105,8 @@ class Trader:
 async def running(
     api: Api, size: tuple[int, int] = (80, 24), **options: Any
 ) -> AsyncIterator[Trader]:
-    app = TahtaApp(api, TerminalOptions(**options))
+    """With the classic keys unless told, since in those a quick run of letters is no code."""
+    app = TahtaApp(api, TerminalOptions(**{"keymap": "classic", **options}))
     async with app.run_test(size=size):
         trader = Trader(app)
         await trader.settle()

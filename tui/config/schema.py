@@ -56,4 +56,5 @@ class Config(Section, frozen=True, kw_only=True):
     contracts: dict[str, ContractConfig] = field(default_factory=dict)
     rates: dict[str, Decimal] = field(default_factory=dict)
     """Lira for one unit of a currency, while no feed gives its rate."""
+    keymap: Literal["standard", "classic"] = "standard"
     keys: dict[str, str] = field(default_factory=dict)

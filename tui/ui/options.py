@@ -3,6 +3,9 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Literal
+
+KeymapName = Literal["standard", "classic"]
 
 
 @dataclass(frozen=True)
@@ -14,6 +17,7 @@ class TerminalOptions:
     keys: Mapping[str, str] = field(default_factory=dict)
     account: str | None = None
     ladder_idle_seconds: float = 120
+    keymap: KeymapName = "standard"
     theme_folder: Path | None = None
     """The folder of the user's own themes."""
     link_is_hidden: bool = False

@@ -43,7 +43,7 @@ class Ending(Enum):
 def check_options(options: TerminalOptions) -> None:
     """Raise `OptionsError` for a theme or a key binding that cannot be used."""
     load_theme(options.theme or DEFAULT_THEME, options.theme_folder)
-    make_keymap(options.keys)
+    make_keymap(options.keys, options.keymap)
 
 
 def run_terminal(open_api: Callable[[], Api], options: TerminalOptions) -> Ending:

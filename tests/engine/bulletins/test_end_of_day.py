@@ -129,7 +129,7 @@ async def test_the_terminal_opens_on_full_panes_that_all_name_the_day(with_bulle
         await rig.submit(commands.AddSymbols(("GARAN", "F_GARAN1226")))
         await trader.press("w")
         await trader.until(lambda: "2026-12-08…2026-12-09" in trader.pane("watchlist"))
-        await trader.press("ctrl+g")
+        await trader.use("app.chain")
         await trader.until(lambda: "2026-12-08…2026-12-09" in trader.pane("chain"))
         await trader.press("6")
         words = ("GARAN · daily", "END OF DAY 2026-12-09", "C 65.35")

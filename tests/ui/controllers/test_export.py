@@ -35,7 +35,8 @@ async def test_each_table_is_saved_from_its_pane_and_the_choices_are_kept(make_r
         await trader.press("up", "up", "ctrl+u", *"1.1.2026", "enter")
         today = rig.clock.now().date()
         assert f";GARAN;BUY;100;66,20;6620,00;T1;{today};" in await saved("tahta-fills-*.csv")
-        await trader.press("ctrl+l", "ctrl+s", "enter")
+        await trader.use("app.review")
+        await trader.press("ctrl+s", "enter")
         assert f"{today};matriks;0,00;0,00;" in await saved("tahta-pnl-*.csv")
 
         await trader.press("ctrl+s", "tab", "tab", "end", *"/x", "enter")

@@ -130,7 +130,8 @@ def test_every_action_takes_another_key_and_gives_up_its_own():
         bound = make_keymap({action.id: "f20"})
         pane = "watchlist" if action.scope in ("app", "table") else action.scope
         assert bound.action(pane, "f20") is action
-        assert not any(bound.action(pane, key) for key in action.keys.split())
+        alone = (key for key in action.keys.split() if not keymap.leader_of(key))
+        assert not any(bound.action(pane, key) for key in alone)
 
 
 def test_every_conflict_is_reported_at_once():
@@ -150,7 +151,7 @@ def test_no_dialog_or_field_looks_for_a_key_that_cannot_be_rebound():
                 constants = (one for part in parts for one in ast.walk(part))
                 named |= {one.value for one in constants if isinstance(one, ast.Constant)}
     # The keyboard's own test for a broken escape sequence, and a space typed in a field.
-    assert named - set(BY_DEFAULT) == {"[", "0123456789;<", "space"}
+    assert named - set(BY_DEFAULT) == {"[", "O", "0123456789;<", "space"}
 
 
 def test_the_manual_lists_every_action_with_its_keys():

@@ -114,9 +114,9 @@ async def test_a_letter_sends_once_the_terminal_has_shown_that_none_followed(typ
 
 
 async def test_a_missed_shift_trades_nothing(typing):
-    async with typing() as typist:
+    async with typing(keymap="standard") as typist:
         # For `:`, on Turkish keyboards and on English ones.
-        await typist.strike(".;", 2.0)
+        await typist.strike([";", ".", "escape"], 2.0)
         assert await typist.sent() == []
         await typist.strike("'", [])
         assert await typist.sent() == ["Send"]

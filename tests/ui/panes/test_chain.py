@@ -9,7 +9,7 @@ from tests.ui.trader import terminal_on
 @asynccontextmanager
 async def chain_on(rig):
     async with terminal_on(rig) as trader:
-        await trader.press("ctrl+g")
+        await trader.use("app.chain")
         await trader.sees("CALLS O_GARANE1226C66.00", "F_GARAN1226")
         yield trader
 
@@ -26,7 +26,7 @@ async def test_a_put_is_bought_from_the_chain_and_shows_as_a_position(make_rig):
         await trader.press_after_reading("enter")
         (order,) = await until(lambda: rig.broker.account.orders)
         rig.broker.fill(order.id, 7)
-        await trader.press("ctrl+g")
+        await trader.use("app.chain")
         await trader.sees("PUTS O_GARANE0127P64.00")
         await trader.until(lambda: "+7" in trader.cursor_row)
         await trader.press("down", "enter")

@@ -26,7 +26,7 @@ async def test_an_order_tried_on_the_payoff_is_drawn_and_never_sent(make_rig):
     rig = await make_rig("matriks")
     await rig.reaches(await rig.place("buy 100 GARAN 66.20"), "filled")
     async with terminal_on(rig) as trader:
-        await trader.press("ctrl+y")
+        await trader.use("app.payoff")
         await trader.sees("Payoff · GARAN", "+100 GARAN @ 66.20", "break-even 66.20", "unlimited")
         await trader.press("enter")
         await trader.type("sell 1 O_GARANE1226C66.00")
@@ -46,7 +46,7 @@ async def test_an_order_tried_on_the_payoff_is_drawn_and_never_sent(make_rig):
 async def test_enter_on_the_curve_opens_the_contracts_ladder(make_rig):
     rig = await make_rig("matriks")
     async with terminal_on(rig) as trader:
-        await trader.press("ctrl+e")
+        await trader.use("app.curve")
         await trader.sees("Futures curve · GARAN", "F_GARAN0127")
         await trader.press("down")
         assert re.search(r"F_GARAN0127 .* 3\d\.\d%", trader.cursor_row)
@@ -57,7 +57,7 @@ async def test_enter_on_the_curve_opens_the_contracts_ladder(make_rig):
 async def test_the_curve_rolls_a_held_future_into_the_month_under_the_cursor(make_rig):
     rig = await make_rig("matriks")
     async with terminal_on(rig) as trader:
-        await trader.press("ctrl+e")
+        await trader.use("app.curve")
         await trader.sees("F_GARAN0227")
         await trader.press("r")
         await trader.sees("No future is held")

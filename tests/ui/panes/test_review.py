@@ -26,7 +26,7 @@ async def test_a_new_fill_joins_the_past_and_enter_goes_down_to_the_chart(make_r
     rig = await make_rig("matriks")
     day = store_a_past(rig)
     async with terminal_on(rig) as trader:
-        await trader.press("ctrl+l")
+        await trader.use("app.review")
         await trader.sees("matriks LIVE", "SIMULATED", "+200.00", "1 day not seen")
         assert re.search(r" – +·+ .* Tahta was off", trader.screen)
         await rig.reaches(await rig.place("buy 100 GARAN 66.20"), "filled")

@@ -89,6 +89,16 @@ class Search(Topic[SearchView], frozen=True, tag="Search"):
     limit: int = 20
 
 
+class CodePrefixesView(View, frozen=True, tag="CodePrefixesView"):
+    """The first two, three and four characters of every code but those of warrants and bonds."""
+
+    prefixes: frozenset[str]
+
+
+class CodePrefixes(Topic[CodePrefixesView], frozen=True, tag="CodePrefixes"):
+    """How the known codes begin, to tell a typed code from a run of commands."""
+
+
 class TradeRow(Struct, frozen=True):
     """One trade on the tape."""
 

@@ -40,6 +40,7 @@ def screen_options(
         config.keys,
         cli_context.account if cli_context else None,
         config.ladder_idle_seconds,
+        keymap=config.keymap,
         theme_folder=cli_context.paths.config.parent / "themes" if cli_context else None,
         link_is_hidden=is_multiplexed(),
         end_of_day=cli_context is not None and _has_only_bulletins(config, cli_context),

@@ -14,6 +14,7 @@ from tui.ui.render.spans import (
     Line,
     crop,
     gap,
+    join,
     key_hint,
     leading,
     pad,
@@ -27,10 +28,10 @@ from tui.ui.widgets import cells
 _SIGNS = {severity: f"{sign} " for severity, sign in cells.SEVERITY_SIGNS.items()}
 """Each severity's prefix, the mildest first."""
 _WHILE_ARMED = (
-    "app.buy", "app.sell", "ladder.join_bid", "ladder.join_ask", "ladder.cancel_level",
-    "ladder.stop", "ladder.flatten", "ladder.move_up", "ladder.move_down", "ladder.cancel_all",
+    "app.buy", "app.sell", "ladder.buy_ask", "ladder.sell_bid", "ladder.close_half",
+    "ladder.reverse", "ladder.break_even", "ladder.flatten", "ladder.cancel_level", "ladder.stop",
+    "ladder.join_bid", "ladder.join_ask", "ladder.move_up", "ladder.move_down", "ladder.cancel_all",
     "ladder.next_size", "ladder.target", "ladder.trail", "ladder.bracket",
-    "ladder.buy_ask", "ladder.sell_bid", "ladder.close_half", "ladder.reverse", "ladder.break_even",
 )  # fmt: skip
 
 
@@ -115,8 +116,24 @@ class BottomBar(Canvas):
             actions = [one for one in actions if one.id not in _WHILE_ARMED[2:]]
         if terminal.dialogs.top is not None:
             actions = [action for action in hinted if action.while_typing]
-        hints = [key_hint(terminal.keymap.label(a.id), _(a.hint or "")) for a in actions]
-        help_hint = [*key_hint(terminal.keymap.label("app.help"), _("help")), gap(1)]
-        help_hint = help_hint if terminal.dialogs.top is None else []
-        line = leading(hints, width - width_of(help_hint) - 3)
-        return spread([gap(1), *line], help_hint, width)
+        by_id = {a.id: key_hint(terminal.keymap.label(a.id), _(a.hint or "")) for a in actions}
+        if "ladder.buy_ask" in by_id and (both := self._take_or_hit()):
+            by_id |= {"ladder.buy_ask": both, "ladder.sell_bid": []}
+        ways_out = self._ways_out() if terminal.dialogs.top is None else []
+        line = leading(by_id.values(), width - width_of(ways_out) - 3)
+        return spread([gap(1), *line], ways_out, width)
+
+    def _take_or_hit(self) -> Line:
+        """One hint for both default keys, so that every one-key move fits in 80 columns."""
+        keymap = self.terminal.keymap
+        labels = keymap.label("ladder.buy_ask"), keymap.label("ladder.sell_bid")
+        return key_hint("Shift+→←", _("take/hit")) if labels == ("Shift+→", "Shift+←") else []
+
+    def _ways_out(self) -> Line:
+        """The hints that always stay: help, and the panes' menu where its key is short."""
+        terminal = self.terminal
+        pane = terminal.panes.focused
+        go = terminal.keymap.label("app.go")
+        has_room = len(go) == 1 and not pane.flag() and pane.NAME != "ticket"
+        panes = key_hint(go, _("panes")) if has_room else []
+        return [*join([panes, key_hint(terminal.keymap.label("app.help"), _("help"))]), gap(1)]

@@ -21,11 +21,10 @@ from tui.ui.controllers.words import perform_disarmed
 from tui.ui.dialogs.connections import Connections
 from tui.ui.dialogs.facts import FactSheetDialog
 from tui.ui.dialogs.find import Find
-from tui.ui.dialogs.help import Help
 from tui.ui.dialogs.menu import Item, Menu
 from tui.ui.dialogs.message import Message
 from tui.ui.errors import OptionsError
-from tui.ui.input.actions import Action
+from tui.ui.input.actions import LEADERS, Action
 from tui.ui.message_log import MessageLog
 from tui.ui.options import TerminalOptions
 from tui.ui.panes.market.alerts import AlertsPane
@@ -61,6 +60,7 @@ def app_handlers(terminal: ActionContext) -> dict[str, Callable[[], None]]:
     return {
         **{name: partial(panes.focus, name) for name in PANES},
         **{f"show_{name}": partial(panes.switch, name) for name in WORKSPACES},
+        **{name: partial(_show_key_menu, terminal, name) for name in LEADERS},
         "ladder": panes.next_ladder,
         "buy": partial(_buy_or_sell, terminal, Side.BUY),
         "sell": partial(_buy_or_sell, terminal, Side.SELL),
@@ -85,7 +85,7 @@ def app_handlers(terminal: ActionContext) -> dict[str, Callable[[], None]]:
         "export": partial(ask_to_export, terminal),
         "theme": partial(_next_theme, terminal),
         "palette": partial(_show_palette, terminal),
-        "help": lambda: dialogs.open(Help(terminal)),
+        "help": partial(_show_help, terminal),
         "quit": terminal.engine.quit,
         "replay_pause": terminal.replaying.pause,
         "replay_step": terminal.replaying.step,
@@ -101,6 +101,18 @@ def _buy_or_sell(terminal: ActionContext, side: Side) -> None:
         return
     terminal.command_line.close()
     terminal.panes.of_type(TicketPane)[0].start(side, terminal.panes.focused.intent(side))
+
+
+def _show_key_menu(terminal: ActionContext, leader: str) -> None:
+    from tui.ui.dialogs.key_menu import KeyMenu
+
+    terminal.dialogs.open(KeyMenu(terminal, leader))
+
+
+def _show_help(terminal: ActionContext) -> None:
+    from tui.ui.dialogs.help import Help
+
+    terminal.dialogs.open(Help(terminal))
 
 
 def _show_fact_sheet(terminal: ActionContext) -> None:

@@ -56,6 +56,10 @@ class Dialog:
     """Whether it ignores keys at first, since they were meant for what was there before."""
     confirms = False
     """Whether it leads to a commitment, so that a stall or the kill switch closes it."""
+    leader: str | None = None
+    """The leader whose second key it waits for."""
+    at_bottom = False
+    """Whether it sits low on the screen, to leave the panes in sight."""
 
     def __init__(self, terminal: DialogContext, title: str) -> None:
         self.terminal = terminal

@@ -1,36 +1,43 @@
-"""The keys that work in the focused pane."""
+"""The keys that work in the focused pane, grouped by job."""
 
 from itertools import zip_longest
 
-from tui.core.text import _
+from tui.core.text import _, is_turkish
 from tui.ui.context import Context
 from tui.ui.dialogs.base import Dialog
+from tui.ui.input.actions import Action
+from tui.ui.input.jobs import by_job
 from tui.ui.input.keymap import Press
-from tui.ui.render.spans import Line, key_hint, pad
+from tui.ui.input.words import english_word, turkish_word
+from tui.ui.render.spans import Line, key_hint, pad, spread, text_width, width_of
 
-_COLUMN = 56
+_KEYS = 14
+_COLUMN = 74
+_GUTTER = 4
+_FRAME = 6
 
 
 class Help(Dialog):
-    """Lists the focused pane's keys, and those that work everywhere."""
+    """Lists the focused pane's keys and those that work everywhere, with their words."""
 
     terminal: Context
 
     def __init__(self, terminal: Context) -> None:
         super().__init__(terminal, _("Keys"))
         self._pane = terminal.panes.focused
-        self.width = 2 * _COLUMN + 6 if terminal.size.width >= 2 * _COLUMN + 6 else 64
+        both = 2 * _COLUMN + _GUTTER + _FRAME
+        self.width = both if terminal.size.width >= both else _COLUMN + _FRAME
 
     def body(self, width: int, height: int) -> list[Line]:
-        titles = {"table": _("Moving"), "app": _("Everywhere")}
-        *own, everywhere = (
-            self._section(titles.get(scope, _(self._pane.TITLE)), scope)
-            for scope in self.terminal.keymap.scopes_of(self._pane.NAME)
-        )
-        left = [line for section in own for line in [*section, []]]
+        sections = self._sections(min(width, _COLUMN))
         if width < 2 * _COLUMN:
-            return left + everywhere
-        return [[*pad(a or [], _COLUMN), *(b or [])] for a, b in zip_longest(left, everywhere)]
+            return _joined(sections)
+        split = min(
+            range(len(sections)),
+            key=lambda n: max(len(_joined(sections[:n])), len(_joined(sections[n:]))),
+        )
+        pairs = zip_longest(_joined(sections[:split]), _joined(sections[split:]))
+        return [[*pad(left or [], _COLUMN + _GUTTER), *(right or [])] for left, right in pairs]
 
     def hints(self) -> list[Line]:
         return [
@@ -45,12 +52,30 @@ class Help(Dialog):
         else:
             super().press(press)
 
-    def _section(self, title: str, scope: str) -> list[Line]:
-        lines: list[Line] = [[(title, "bold")]]
+    def _sections(self, width: int) -> list[list[Line]]:
+        keymap = self.terminal.keymap
+        scopes = keymap.scopes_of(self._pane.NAME)
         is_replay = self.terminal.overview.mode == "replay"
-        for action in (
-            one for one in self.terminal.keymap.actions if is_replay or not one.in_replay
-        ):
-            if action.scope == scope and (keys := self.terminal.keymap.labels(action.id)):
-                lines.append([(f"{keys:>10}  ", "accent bold"), (_(action.title), "")])
-        return lines
+        shown = (
+            one
+            for one in keymap.actions
+            if one.scope in scopes and (is_replay or not one.in_replay)
+        )
+        return [
+            [[(_(job or self._pane.TITLE), "bold")], *(self._row(one, width) for one in actions)]
+            for job, actions in by_job(shown).items()
+        ]
+
+    def _row(self, action: Action, width: int) -> Line:
+        keys = self.terminal.keymap.labels(action.id)
+        if text_width(keys) > _KEYS:
+            keys = self.terminal.keymap.label(action.id)
+        row: Line = [(f"{keys:>{_KEYS}}  ", "accent bold"), (_(action.title), "")]
+        word: Line = [(f"  :{(turkish_word if is_turkish() else english_word)(action)}", "muted")]
+        is_worth_typing = action.scope == "app" or not keys
+        fits = width_of(row) + width_of(word) <= width
+        return spread(row, word, width) if is_worth_typing and fits else row
+
+
+def _joined(sections: list[list[Line]]) -> list[Line]:
+    return [line for section in sections for line in [[], *section]][1:]

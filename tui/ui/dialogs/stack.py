@@ -113,7 +113,7 @@ class DialogStack(Canvas):
         dialog.scrolled = max(0, min(dialog.scrolled, len(body) - (free - 2)))
         dialog.below = max(len(body) - dialog.scrolled - (free - 2), 0)
         body = [[gap(2), *line] for line in body[dialog.scrolled :][: free - 2]]
-        if len(body) + 4 <= free:
+        if len(body) + 4 <= free and not dialog.at_bottom:
             body = [[], *body, []]
         height = len(body) + 2
         more: Line = [(f"↓{dialog.below}", "warning bold")] if dialog.below else []
@@ -122,7 +122,8 @@ class DialogStack(Canvas):
             leading(map(self.terminal.keymap.relabelled, dialog.hints()), label_room(width, more)),
             more,
         )
-        self.place(Region((screen.width - width) // 2, 1 + (free - height) // 2, width, height))
+        above = free - height if dialog.at_bottom else (free - height) // 2
+        self.place(Region((screen.width - width) // 2, 1 + above, width, height))
         if dialog.shown_at is None:
             dialog.shown_at = monotonic()
         lines = frame(body, width, height, top, bottom, dialog.tone, heavy=True)

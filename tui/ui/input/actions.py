@@ -14,7 +14,7 @@ class Action(Struct, frozen=True):
 
     id: str
     keys: str
-    """The default keys, separated by spaces."""
+    """The default keys, separated by spaces. `go>c` is `c` after the leader key of `app.go`."""
     title: str
     hint: str | None = None
     """A word for the bottom line."""
@@ -43,6 +43,9 @@ class Action(Struct, frozen=True):
         return self.id.partition(".")[2]
 
 
+LEADERS = ("go", "arrange")
+"""The names of the `app` actions whose key opens a menu, and waits for a second key."""
+
 # Lists show these, then the actions that go to each pane, then `SCREEN_ACTIONS`.
 TRADING_ACTIONS = (
     Action(
@@ -53,7 +56,9 @@ TRADING_ACTIONS = (
     ),
     Action("app.command", ":", N_("Type a symbol or an order"), N_("order line")),
     Action("app.find", "/", N_("Find a symbol by code or name"), N_("find")),
-    Action("app.zoom", "z", N_("Zoom the pane, or go back"), N_("zoom")),
+    Action("app.go", "g ctrl+g", N_("Go to a pane"), gives_way=True),
+    Action("app.arrange", "ctrl+w", N_("Arrange the panes"), gives_way=True),
+    Action("app.zoom", "z arrange>z", N_("Zoom the pane, or go back"), N_("zoom")),
     Action("app.next_account", "f2", N_("Switch account"), N_("account"), trades=True),
     Action(
         "app.stop_trading",

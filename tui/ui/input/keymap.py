@@ -8,7 +8,8 @@ from textual import events
 
 from tui.core.text import N_, _
 from tui.ui.errors import OptionsError, suggestion
-from tui.ui.input.actions import Action
+from tui.ui.input.actions import LEADERS, Action
+from tui.ui.input.classic_keys import CLASSIC_KEYS
 from tui.ui.input.dialog_keys import BY_DEFAULT, DIALOG_ACTIONS, NEEDED
 from tui.ui.render.spans import Line
 
@@ -73,6 +74,12 @@ def typed_by(key: str) -> str | None:
     return " " if key == "space" else key if len(key) == 1 else None
 
 
+def leader_of(key: str) -> str | None:
+    """Return the leader of a key such as `go>c`, or None for a key that stands alone."""
+    leader, _sign, second = key.partition(">")
+    return leader if second and leader in LEADERS else None
+
+
 def label(key: str) -> str:
     """Return a key's name as it is shown to the user."""
     if len(key) == 1:
@@ -85,24 +92,34 @@ class Keymap:
     """The key bindings in force. Raises `OptionsError` for a bad or conflicting `[keys]` entry."""
 
     def __init__(
-        self, actions: Sequence[Action], has_rows: Mapping[str, bool], rebound: Mapping[str, str]
+        self,
+        actions: Sequence[Action],
+        has_rows: Mapping[str, bool],
+        rebound: Mapping[str, str],
+        *,
+        classic: bool = False,
     ) -> None:
         """Apply `rebound` over the defaults. `has_rows` says where the scope `table` works."""
         self.actions = actions
         self.by_id = {action.id: action for action in (*actions, *DIALOG_ACTIONS)}
         self._has_rows = has_rows
         self.keys = {action.id: tuple(action.keys.split()) for action in self.by_id.values()}
+        self.finds_codes = not classic
+        """Whether a code that is typed with no `:` moves to the `:` line."""
+        preset = CLASSIC_KEYS if classic else {}
+        for name, keys in preset.items():
+            self._rebind(name, keys.split())
         for name, keys in rebound.items():
             if name not in self.by_id:
                 message = _("[keys] has no action “{name}”.{nearest} docs/keys.md lists them.")
                 raise OptionsError(message.format(name=name, nearest=suggestion(name, self.keys)))
             words = re.split(r"\s+|(?<=\S),\s*", keys.strip())
-            read = (_read_key(word, self.by_id[name]) for word in words if word)
-            self.keys[name] = tuple(dict.fromkeys(read))
+            self._rebind(name, [_read_key(word, self.by_id[name]) for word in words if word])
             if name in NEEDED and not self.keys[name]:
                 message = _("[keys] {action} needs a key, or a dialog could not be answered.")
                 raise OptionsError(message.format(action=name))
-        self._give_way(rebound)
+        self._give_way(rebound, preset)
+        self._settle_menus(rebound)
         self._conflicts: dict[str, None] = {}
         scoped = [(action.scope, action) for action in self.actions]
         scopes = {pane: self.scopes_of(pane) for pane in ("table", *has_rows)}
@@ -124,6 +141,16 @@ class Keymap:
     def action(self, pane: str, key: str) -> Action | None:
         """Return the action that a key has in a pane, or None."""
         return self._by_pane.get(pane, self._by_pane["table"]).get(key)
+
+    def after(self, leader: str) -> dict[str, Action]:
+        """Return the actions in a leader's menu, by their second key."""
+        start = f"{leader}>"
+        bound = self._by_pane["table"].items()
+        return {key.removeprefix(start): action for key, action in bound if key.startswith(start)}
+
+    def without_shift(self, key: str) -> Action | None:
+        """Return the action of `:` for a `.`, which is that key without Shift on Turkish Q."""
+        return self.by_id["app.command"] if key == "." and ":" in self.keys["app.command"] else None
 
     def does(self, press: Press, action_id: str) -> bool:
         return press.key in self.keys[action_id]
@@ -151,17 +178,47 @@ class Keymap:
 
     def label(self, action_id: str) -> str:
         """The action's first key, as it is shown."""
-        return next(map(label, self.keys[action_id]), "")
+        return next(map(self._shown, self.keys[action_id]), "")
 
     def labels(self, action_id: str) -> str:
-        return " ".join(map(label, self.keys[action_id]))
+        keys = self.keys[action_id]
+        return (", " if any(map(leader_of, keys)) else " ").join(map(self._shown, keys))
 
-    def _give_way(self, rebound: Mapping[str, str]) -> None:
+    def _shown(self, key: str) -> str:
+        if leader := leader_of(key):
+            return f"{self.label(f'app.{leader}')} {label(key.partition('>')[2])}"
+        return label(key)
+
+    def _rebind(self, name: str, keys: list[str]) -> None:
+        """Replace an action's keys. It keeps its place in a menu unless given another, or none."""
+        if keys and not any(map(leader_of, keys)):
+            keys = [*keys, *filter(leader_of, self.keys[name])]
+        self.keys[name] = tuple(dict.fromkeys(keys))
+
+    def _settle_menus(self, rebound: Mapping[str, str]) -> None:
+        """Drop a default place in a menu that the user gave away, or whose leader has no key."""
+        given = {
+            key
+            for name in rebound
+            for key in self.keys[name]
+            if key not in self.by_id[name].keys.split()
+        }
+        for action in (one for one in self.actions if one.scope == "app"):
+            lost = given.intersection(action.keys.split())
+            self.keys[action.id] = tuple(
+                key
+                for key in self.keys[action.id]
+                if not (leader := leader_of(key))
+                or (self.keys[f"app.{leader}"] and key not in lost)
+            )
+
+    def _give_way(self, rebound: Mapping[str, str], preset: Mapping[str, str]) -> None:
         for action in self.actions:
             if action.gives_way and action.id not in rebound:
                 scopes = self.scopes_of(action.scope)
-                scopes += tuple(self._has_rows) if action.scope == "app" else ()
-                beside = (name for name in rebound if self.by_id[name].scope in scopes)
+                scopes += tuple(self._has_rows) if action.scope in ("app", "table") else ()
+                others = (name for name in (*rebound, *preset) if name != action.id)
+                beside = (name for name in others if self.by_id[name].scope in scopes)
                 taken = {key for name in beside for key in self.keys[name]}
                 self.keys[action.id] = tuple(k for k in self.keys[action.id] if k not in taken)
 
@@ -177,6 +234,8 @@ class Keymap:
 
 
 def _read_key(word: str, action: Action) -> str:
+    if leader := leader_of(word):
+        return _menu_key(leader, word, action)
     key = word if len(word) == 1 and word not in _OTHER_NAMES else _named_key(word, action)
     if action.trades and key in _ESCAPE_PIECES:
         message = _(
@@ -193,6 +252,14 @@ def _read_key(word: str, action: Action) -> str:
         )
         raise OptionsError(message.format(action=action.id, key=key))
     return key
+
+
+def _menu_key(leader: str, word: str, action: Action) -> str:
+    second = word.partition(">")[2]
+    if action.scope != "app" or action.trades or action.while_typing or action.name in LEADERS:
+        message = _("[keys] {action} cannot be in a menu. Give it a single key, such as f11.")
+        raise OptionsError(message.format(action=action.id))
+    return f"{leader}>{second if len(second) == 1 else _named_key(second, action)}"
 
 
 def _named_key(word: str, action: Action) -> str:

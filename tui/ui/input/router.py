@@ -107,8 +107,10 @@ class KeyRouter:
                 terminal.perform(action)
         elif press.key == "ctrl+c" and action is None:
             terminal.say(_("Press {key} to quit.").format(key=terminal.keymap.label("app.quit")))
-        elif not terminal.panes.focused.take(usual, action) and action is not None:
-            terminal.perform(action, typed=press.text is not None)
+        elif not terminal.panes.focused.take(usual, action):
+            action = action or terminal.keymap.without_shift(press.key)
+            if action is not None:
+                terminal.perform(action, typed=press.text is not None)
         terminal.redraw()
 
     def _is_escape_fragment(self, press: Press) -> bool:
@@ -117,7 +119,7 @@ class KeyRouter:
         A console or a multiplexer in between may pass one on as separate keys.
         """
         is_soon = press.time - self.previous.time < _MAX_FRAGMENT_GAP
-        if press.key == "[" and self.previous.key == "escape" and is_soon:
+        if press.key in ("[", "O") and self.previous.key == "escape" and is_soon:
             self._in_sequence = True
             return True
         was_inside = self._in_sequence and is_soon and len(press.key) == 1

@@ -2,6 +2,9 @@
 
 A word's first letter looks like any other key. So what a letter would send is held until the
 keyboard has been quiet, and is withdrawn if the word goes on. The word then moves to the `:` line.
+
+In the standard keymap a word is recognised with no ladder armed too: by a letter that is no
+command, or by how the known codes begin. What its first letters did is then undone.
 """
 
 import asyncio
@@ -12,14 +15,12 @@ from tui.core.text import _
 from tui.domain.status import Severity
 from tui.system.clock import monotonic
 from tui.ui.bars.command_line import CommandLine
-from tui.ui.context import Context
-from tui.ui.input.actions import Action
+from tui.ui.input.actions import LEADERS, Action
 from tui.ui.input.keymap import Press
+from tui.ui.input.typed_code import KnownCodes, UndoContext, UndoPoint
 from tui.ui.panes.ladder.arming import Keys
 from tui.ui.panes.ladder.trading import LadderPane
-from tui.ui.saved_state import LadderSetup
 from tui.ui.terminal.latency_probe import LatencyProbe
-from tui.ui.workspace import Workspace
 
 WORD_GAP = 0.5
 """Letters closer together than this are one word."""
@@ -30,12 +31,15 @@ _MOVES = {"ladder.move_up", "ladder.move_down"}
 _CURSOR = {"table.up", "table.down"}
 # As many different commands as this in one word are taken for typing, though none trades.
 _MAX_COMMANDS = 3
+_LEADERS = {f"app.{name}" for name in LEADERS}
+# The letters of a known code that show it to be one. A dialog may be there to take text.
+_CODE_LETTERS = 3
+_CODE_LETTERS_IN_A_DIALOG = 4
 
 
-class GuardContext(Context, Protocol):
+class GuardContext(UndoContext, Protocol):
     """What the typing guard needs of the app."""
 
-    panes: Workspace
     command_line: CommandLine
     latency_probe: LatencyProbe
 
@@ -49,8 +53,10 @@ class TypingGuard:
     def __init__(self, terminal: GuardContext) -> None:
         self._terminal = terminal
         self._word: list[tuple[Press, Action | None]] = []
-        self._armed: tuple[LadderPane, LadderSetup] | None = None
-        """The armed ladder that the word met, and its size and bracket at that time."""
+        self._armed: LadderPane | None = None
+        """The armed ladder that the word met."""
+        self._before: UndoPoint | None = None
+        self._codes = KnownCodes(terminal)
         self._held: list[Callable[[], None]] = []
         """The sends that are waiting for `_due`."""
         self._due = 0.0
@@ -60,18 +66,21 @@ class TypingGuard:
     def takes(self, press: Press, action: Action | None, since_last: float) -> bool:
         """Settle what is held, before the key acts. Return whether the key went to the `:` line."""
         terminal = self._terminal
+        leader = terminal.dialogs.top.leader if terminal.dialogs.top else None
+        if leader:
+            action = terminal.keymap.after(leader).get(press.key)
         self._note_case(press, action)
         is_soon = since_last < WORD_GAP
-        if not is_soon:
+        if not (is_soon or leader):
             self.end_word()
-        is_letter = self._is_letter(press, action)
+        is_letter = self._is_letter(press, action) and (bool(self._word) or not leader)
         if not is_letter:
             self.end_word()
             if is_soon and not _goes_on_trading(action):
                 self.withdraw()
         elif not terminal.command_line.is_open and (self._word or not self._is_in_a_field()):
             self._extend_word(press, action)
-            if self._is_typing():
+            if self._is_a_code() or self._is_typing():
                 self._move_to_the_line()
                 return True
         may_repeat = press.key == terminal.keyboard.previous.key
@@ -93,6 +102,7 @@ class TypingGuard:
     def end_word(self) -> None:
         self._word.clear()
         self._armed = None
+        self._before = None
 
     def on_cursor_report(self) -> None:
         """Release the held sends once the terminal answers a probe sent after they fell due.
@@ -155,12 +165,19 @@ class TypingGuard:
         if press.key in _UNSHIFTED_COLON:
             return ":" in self._terminal.keymap.keys["app.command"] and _trades(action)
         if press.key.isdigit():
+            if self._word and self._codes.begin_with(self._text() + press.key):
+                return True
             return _trades(action) or bool(self._word and _trades(self._word[-1][1]))
         return press.key.isalpha() or press.key in _IN_SYMBOLS
 
     def _is_in_a_field(self) -> bool:
         terminal = self._terminal
-        return terminal.dialogs.top is not None or terminal.panes.focused.NAME == "ticket"
+        if (dialog := terminal.dialogs.top) is not None:
+            return dialog.leader is None
+        return terminal.panes.focused.NAME == "ticket"
+
+    def _text(self) -> str:
+        return "".join(press.text or "" for press, _action in self._word)
 
     def _extend_word(self, press: Press, action: Action | None) -> None:
         if press.key in _UNSHIFTED_COLON:
@@ -169,9 +186,27 @@ class TypingGuard:
                 self.release()
             self._word.clear()
         self._word.append((press, action))
+        self._before = self._before or UndoPoint(self._terminal)
+        self._before.note_pane()
         for ladder in self._terminal.panes.ladders:
             if self._armed is None and ladder.is_focused and ladder.arming.is_on:
-                self._armed = ladder, ladder.setup
+                self._armed = ladder
+
+    def _is_a_code(self) -> bool:
+        """Return whether the last letter is no command, or the word starts as a known code does."""
+        if not self._terminal.keymap.finds_codes:
+            return False
+        action = self._word[-1][1]
+        in_a_field = self._is_in_a_field()
+        if action is None and not in_a_field:
+            return True
+        ids = {one.id if one else "" for _press, one in self._word}
+        # Not for a key that a trader taps between orders.
+        if ids & _LEADERS or (len(self._word) > 1 and ids - _CURSOR and not _trades(action)):
+            self._codes.refresh()
+        in_a_dialog = in_a_field and self._terminal.dialogs.top is not None
+        needed = _CODE_LETTERS_IN_A_DIALOG if in_a_dialog else _CODE_LETTERS
+        return len(self._word) >= needed and self._codes.begin_with(self._text())
 
     def _is_typing(self) -> bool:
         """Return whether the letters so far look like a word and not like commands."""
@@ -187,7 +222,7 @@ class TypingGuard:
             return _trades(action) and None in before and not self._is_in_a_field()
         if action is None or self._is_in_a_field():
             return True
-        others = ids - _CURSOR - {action.id}
+        others = ids - _CURSOR - _LEADERS - {action.id}
         if action.trades:
             # Another pane was gone to and a row chosen; its keys ask before they act.
             on_a_row = action.scope != "ladder" and bool(ids & _CURSOR)
@@ -200,14 +235,11 @@ class TypingGuard:
         while dialog := terminal.dialogs.top:
             dialog.close()
         if self._armed is not None:
-            ladder, setup = self._armed
-            terminal.panes.focus(ladder.slot)
-            if ladder.setup != setup:
-                ladder.keep(setup)
-            ladder.arming.disarm(_("a word was typed, and nothing was sent"))
-        word = "".join(press.text or "" for press, _action in self._word)
+            self._armed.arming.disarm(_("a word was typed, and nothing was sent"))
+        if self._before is not None:
+            self._before.restore()
         terminal.command_line.open()
-        terminal.command_line.paste(word.lstrip("".join(_UNSHIFTED_COLON)))
+        terminal.command_line.paste(self._text().lstrip("".join(_UNSHIFTED_COLON)))
         self.end_word()
 
 

@@ -22,6 +22,7 @@ TURKISH_PANES = {
 }  # fmt: skip
 
 TURKISH = {
+    "go": "git", "arrange": "yerleşim",
     "buy": "al", "sell": "sat", "command": "komut", "find": "bul", "zoom": "büyüt",
     "next_account": "sonraki-hesap", "stop_trading": "acil-durdur", "resume_trading": "devam-et",
     "facts": "künye", "account_menu": "hesap-menüsü", "answer": "yanıtla", "refresh": "yenile",

@@ -1,5 +1,6 @@
 """The base class of panes."""
 
+from collections.abc import Callable
 from datetime import date
 from typing import ClassVar, Generic, Protocol
 
@@ -117,6 +118,12 @@ class Pane(Canvas, PaneSpec, Generic[V]):
     def flag(self) -> Line:
         """Return a badge for the top edge. With one, the frame takes the live colour."""
         return []
+
+    def undo_point(self) -> Callable[[], None]:
+        """Return a function that puts back what a letter key may change, outside `ui_state`.
+
+        It is called if that letter turns out to be part of a typed code."""
+        return lambda: None
 
     def symbol_changed(self) -> None:
         pass

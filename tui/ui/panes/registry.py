@@ -6,6 +6,7 @@ from typing import Any, cast
 
 from tui.ui.input.actions import SCREEN_ACTIONS, TABLE_ACTIONS, TRADING_ACTIONS
 from tui.ui.input.keymap import Keymap
+from tui.ui.options import KeymapName
 from tui.ui.panes.base import Pane
 from tui.ui.panes.ladder.trading import LadderPane
 from tui.ui.panes.market.tape import TapePane
@@ -57,6 +58,7 @@ def pane_class(name: str) -> type[Pane[Any]]:
     return cast("type[Pane[Any]]", resolve_name(spec.CLASS) if spec.CLASS else spec)
 
 
-def make_keymap(rebound: Mapping[str, str]) -> Keymap:
+def make_keymap(rebound: Mapping[str, str], name: KeymapName = "standard") -> Keymap:
     """Build the keymap of every action. Raises `OptionsError` for an unusable binding."""
-    return Keymap(ACTIONS, {spec.NAME: spec.HAS_ROWS for spec in PANE_SPECS}, rebound)
+    has_rows = {spec.NAME: spec.HAS_ROWS for spec in PANE_SPECS}
+    return Keymap(ACTIONS, has_rows, rebound, classic=name == "classic")

@@ -192,6 +192,11 @@ class WarrantsPane(WarrantsSpec, VirtualTablePane[WarrantsView, WarrantRow]):
         ]
         self.terminal.dialogs.open(Menu(self.terminal, _("Sort by"), items))
 
+    def undo_point(self) -> Callable[[], None]:
+        before = self._asked
+        undo = partial(self._ask, descending=before.descending, right=before.right)
+        return lambda: None if before == self._asked else undo()
+
     def do_reverse(self) -> None:
         self._ask(descending=not self._asked.descending)
 

@@ -33,7 +33,7 @@ class BookPane(TablePane[LadderView, LadderRow]):
 
     NAME = "ladder"
     TITLE = N_("Ladder")
-    GO_TO = Action("app.ladder", "l", N_("Go to the ladder, or the next pinned one"))
+    GO_TO = Action("app.ladder", "l go>l", N_("Go to the ladder, or the next pinned one"))
     ACTIONS = LADDER_ACTIONS
 
     def __init__(self, terminal: PaneContext, slot: str) -> None:

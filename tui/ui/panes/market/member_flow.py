@@ -237,6 +237,10 @@ class MemberFlowPane(MemberFlowSpec, TablePane[MemberFlowView, MemberTotal]):
         ]
         self.terminal.dialogs.open(Menu(self.terminal, _("Sort by"), items))
 
+    def undo_point(self) -> Callable[[], None]:
+        before = self._sort, self._descending
+        return lambda: None if before == (self._sort, self._descending) else self._order(*before)
+
     def do_reverse(self) -> None:
         self._order(self._sort, not self._descending)
 

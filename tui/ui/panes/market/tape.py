@@ -26,7 +26,7 @@ class TapePane(TablePane[TapeView, TradeRow]):
 
     NAME = "tape"
     TITLE = N_("Time & sales")
-    GO_TO = Action("app.tape", "t", N_("Go to time and sales"))
+    GO_TO = Action("app.tape", "t go>t", N_("Go to time and sales"))
     ACTIONS = (
         Action("tape.filter", "s", N_("Hide trades below a size"), N_("size filter")),
         Action("tape.live", "space", N_("Hold still, or follow again"), N_("hold/follow")),

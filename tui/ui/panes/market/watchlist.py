@@ -1,6 +1,6 @@
 """Named lists of symbols, with their quotes."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 
 from tui.api import commands
@@ -36,7 +36,7 @@ class WatchlistPane(TablePane[WatchlistView, QuoteRow]):
 
     NAME = "watchlist"
     TITLE = N_("Watchlist")
-    GO_TO = Action("app.watchlist", "w", N_("Go to the watchlist"))
+    GO_TO = Action("app.watchlist", "w go>w", N_("Go to the watchlist"))
     ACTIONS = (
         Action("watchlist.choose", "enter", N_("Choose the symbol"), N_("choose"), on_a_row=True),
         Action("watchlist.add", "n insert", N_("Add a symbol"), N_("add")),
@@ -233,6 +233,10 @@ class WatchlistPane(TablePane[WatchlistView, QuoteRow]):
 
     def _choose_list(self, name: str) -> None:
         self.terminal.send(commands.ChooseWatchlist(name))
+
+    def undo_point(self) -> Callable[[], None]:
+        before = self._sort, self._descending
+        return lambda: None if before == (self._sort, self._descending) else self._sort_by(*before)
 
     def _sort_by(self, sort: WatchlistSort | None, descending: bool) -> None:
         self._sort = sort

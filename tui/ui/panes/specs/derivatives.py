@@ -16,7 +16,7 @@ class WarrantsSpec(PaneSpec):
     HAS_ROWS = True
     NAME = "warrants"
     TITLE = N_("Warrants")
-    GO_TO = Action("app.warrants", "g", N_("Go to the warrants and their greeks"))
+    GO_TO = Action("app.warrants", "go>v", N_("Go to the warrants and their greeks"))
     ACTIONS = (
         Action("warrants.choose", "enter", N_("Choose the warrant"), N_("choose"), on_a_row=True),
         Action("warrants.sort", "s", N_("Sort by…"), N_("sort")),
@@ -34,7 +34,7 @@ class CalculatorSpec(PaneSpec):
     CLASS = "tui.ui.panes.derivatives.calculator:CalculatorPane"
     NAME = "calculator"
     TITLE = N_("What if")
-    GO_TO = Action("app.calculator", "0", N_("Go to the what-if calculator"))
+    GO_TO = Action("app.calculator", "go>W", N_("Go to the what-if calculator"))
     ACTIONS = (
         Action("calculator.more", "right", N_("Raise the input"), N_("raise")),
         Action("calculator.less", "left", N_("Lower the input"), N_("lower")),
@@ -52,7 +52,7 @@ class PortfolioGreeksSpec(PaneSpec):
     HAS_ROWS = True
     NAME = "exposure"
     TITLE = N_("Exposure")
-    GO_TO = Action("app.exposure", "E", N_("Go to the portfolio's greeks"))
+    GO_TO = Action("app.exposure", "go>E", N_("Go to the portfolio's greeks"))
     ACTIONS = (
         Action("exposure.choose", "enter", N_("Choose the symbol"), N_("choose"), on_a_row=True),
         Action("exposure.scope", "space", N_("All accounts, or the active one"), N_("accounts")),
@@ -66,7 +66,7 @@ class ChainSpec(PaneSpec):
     HAS_ROWS = True
     NAME = "chain"
     TITLE = N_("Option chain")
-    GO_TO = Action("app.chain", "ctrl+g", N_("Go to the option chain"), gives_way=True)
+    GO_TO = Action("app.chain", "go>O", N_("Go to the option chain"))
     ACTIONS = (
         Action(
             "chain.choose",
@@ -91,7 +91,7 @@ class FuturesCurveSpec(PaneSpec):
     HAS_ROWS = True
     NAME = "curve"
     TITLE = N_("Futures curve")
-    GO_TO = Action("app.curve", "ctrl+e", N_("Go to the futures curve"), gives_way=True)
+    GO_TO = Action("app.curve", "go>F", N_("Go to the futures curve"))
     ACTIONS = (
         Action(
             "curve.choose",
@@ -119,7 +119,7 @@ class PayoffSpec(PaneSpec):
     CLASS = "tui.ui.panes.derivatives.payoff:PayoffPane"
     NAME = "payoff"
     TITLE = N_("Payoff")
-    GO_TO = Action("app.payoff", "ctrl+y", N_("Go to the payoff diagram"), gives_way=True)
+    GO_TO = Action("app.payoff", "go>P", N_("Go to the payoff diagram"))
     ACTIONS = (
         _new("payoff.add", "enter", N_("Try an order, without sending it"), N_("try an order")),
         _new("payoff.remove", "x delete", N_("Remove the last order tried"), N_("remove")),

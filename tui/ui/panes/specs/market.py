@@ -13,7 +13,7 @@ class OrderFlowSpec(PaneSpec):
     NAME = "flow"
     TITLE = N_("Order flow")
     TAB = N_("Flow")
-    GO_TO = Action("app.flow", "T", N_("Go to the order flow's analytics"))
+    GO_TO = Action("app.flow", "go>f", N_("Go to the order flow's analytics"))
     ACTIONS = (
         Action(
             "flow.figures", "space", N_("Every figure, or the flow at a glance"), N_("every figure")
@@ -28,7 +28,7 @@ class IndicesSpec(PaneSpec):
     HAS_ROWS = True
     NAME = "market"
     TITLE = N_("Market")
-    GO_TO = Action("app.market", "W", N_("Go to the indices, sectors and lists"))
+    GO_TO = Action("app.market", "go>m", N_("Go to the indices, sectors and lists"))
     ACTIONS = (
         Action(
             "market.choose",
@@ -48,7 +48,7 @@ class ConstituentsSpec(PaneSpec):
     HAS_ROWS = True
     NAME = "members"
     TITLE = N_("Members")
-    GO_TO = Action("app.members", "", N_("Go to the members of an index or group"))
+    GO_TO = Action("app.members", "go>M", N_("Go to the members of an index or group"))
     ACTIONS = (
         Action("members.choose", "enter", N_("Choose the symbol"), N_("choose"), on_a_row=True),
     )
@@ -61,7 +61,7 @@ class BreadthSpec(PaneSpec):
     HAS_ROWS = True
     NAME = "breadth"
     TITLE = N_("Breadth")
-    GO_TO = Action("app.breadth", "G", N_("Go to the breadth, gainers and losers"))
+    GO_TO = Action("app.breadth", "go>b", N_("Go to the breadth, gainers and losers"))
     ACTIONS = (
         Action("breadth.choose", "enter", N_("Choose the symbol"), N_("choose"), on_a_row=True),
     )
@@ -74,7 +74,7 @@ class NewsSpec(PaneSpec):
     HAS_ROWS = True
     NAME = "news"
     TITLE = N_("News")
-    GO_TO = Action("app.news", "h", N_("Go to the news headlines"))
+    GO_TO = Action("app.news", "go>n", N_("Go to the news headlines"))
     ACTIONS = (
         Action("news.choose", "enter", N_("Read the item"), N_("read"), on_a_row=True),
         Action("news.symbol", "v", N_("Choose the item's symbol"), N_("choose"), on_a_row=True),

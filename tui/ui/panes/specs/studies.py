@@ -15,7 +15,7 @@ class ChartSpec(PaneSpec):
     CLASS = "tui.ui.panes.chart.pane:ChartPane"
     NAME = "chart"
     TITLE = N_("Chart")
-    GO_TO = Action("app.chart", "6", N_("Go to the chart"))
+    GO_TO = Action("app.chart", "go>c", N_("Go to the chart"))
     ACTIONS = (
         Action("chart.earlier", "left", N_("Read the candle before"), N_("read")),
         Action("chart.later", "right", N_("Read the candle after")),
@@ -46,7 +46,7 @@ class MemberFlowSpec(PaneSpec):
     HAS_ROWS = True
     NAME = "dealers"
     TITLE = N_("Who is buying")
-    GO_TO = Action("app.dealers", "7", N_("Go to who is buying, by member"))
+    GO_TO = Action("app.dealers", "go>d", N_("Go to who is buying, by member"))
     ACTIONS = (
         Action(
             "dealers.choose",
@@ -79,7 +79,7 @@ class ScannerSpec(PaneSpec):
     HAS_ROWS = True
     NAME = "scanner"
     TITLE = N_("Scanner")
-    GO_TO = Action("app.scanner", "8", N_("Go to the scanner"))
+    GO_TO = Action("app.scanner", "go>s", N_("Go to the scanner"))
     ACTIONS = (
         Action("scanner.choose", "enter", N_("Choose the symbol"), N_("choose"), on_a_row=True),
         Action("scanner.next_scan", "space", N_("Next ranking"), N_("next ranking")),
@@ -98,7 +98,7 @@ class AlertsSpec(PaneSpec):
     HAS_ROWS = True
     NAME = "alerts"
     TITLE = N_("Alerts")
-    GO_TO = Action("app.alerts", "9", N_("Go to the alerts"))
+    GO_TO = Action("app.alerts", "go>a", N_("Go to the alerts"))
     ACTIONS = (
         Action("alerts.add", "n insert", N_("Set an alert"), N_("add")),
         Action("alerts.remove", "x delete", N_("Remove the alert"), N_("remove"), on_a_row=True),
@@ -115,7 +115,7 @@ class ReviewSpec(PaneSpec):
     HAS_ROWS = True
     NAME = "review"
     TITLE = N_("Review of trading")
-    GO_TO = Action("app.review", "ctrl+l", N_("Go to the review of past profit"), gives_way=True)
+    GO_TO = Action("app.review", "go>r", N_("Go to the review of past profit"))
     ACTIONS = (
         Action(
             "review.choose",

@@ -11,7 +11,7 @@ class TicketSpec(PaneSpec):
     CLASS = "tui.ui.panes.trading.ticket:TicketPane"
     NAME = "ticket"
     TITLE = N_("Ticket")
-    GO_TO = Action("app.ticket", "e", N_("Go to the order ticket"))
+    GO_TO = Action("app.ticket", "e go>e", N_("Go to the order ticket"))
     ACTIONS = (
         Action("ticket.preview", "enter", N_("Review the order"), N_("review"), trades=True),
         Action("ticket.next_field", "down", N_("Next field"), N_("field")),

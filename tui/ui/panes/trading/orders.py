@@ -1,6 +1,6 @@
 """The day's orders, to amend, cancel and settle."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from tui.api.topics.accounts import OrderRow, Orders, OrdersView
 from tui.core import formatting
@@ -38,7 +38,7 @@ class OrdersPane(TablePane[OrdersView, OrderRow]):
 
     NAME = "orders"
     TITLE = N_("Orders")
-    GO_TO = Action("app.orders", "o", N_("Go to the orders"))
+    GO_TO = Action("app.orders", "o go>o", N_("Go to the orders"))
     ACTIONS = (
         Action("orders.amend", "r", N_("Amend the order"), N_("amend"), trades=True),
         Action("orders.cancel", "x delete", N_("Cancel the order"), N_("cancel"), trades=True),
@@ -165,6 +165,10 @@ class OrdersPane(TablePane[OrdersView, OrderRow]):
     def do_details(self) -> None:
         if self.current:
             order_actions.show_details(self.terminal, self.current)
+
+    def undo_point(self) -> Callable[[], None]:
+        before = self._open_only
+        return lambda: None if before == self._open_only else self.do_open_only()
 
     def do_open_only(self) -> None:
         self._open_only = not self._open_only

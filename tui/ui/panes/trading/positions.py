@@ -25,7 +25,7 @@ class PositionsPane(TablePane[PositionsView, Row]):
 
     NAME = "positions"
     TITLE = N_("Positions")
-    GO_TO = Action("app.positions", "p", N_("Go to the positions"))
+    GO_TO = Action("app.positions", "p go>p", N_("Go to the positions"))
     ACTIONS = (
         Action("positions.choose", "enter", N_("Choose the symbol"), N_("choose"), on_a_row=True),
         Action(

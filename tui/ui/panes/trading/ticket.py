@@ -1,5 +1,8 @@
 """The order ticket: a form that spells an order line, checked as it is filled in."""
 
+from collections.abc import Callable
+from functools import partial
+
 from tui.api.topics.accounts import Ticket, TicketView
 from tui.api.topics.market import FactSheet, FactSheetView, QuoteRow
 from tui.core import formatting
@@ -84,7 +87,9 @@ class TicketPane(TicketSpec, Pane[TicketView]):
         # Signs that no field needs keep their meaning.
         free = ("app.command", "app.help", *(("app.buy", "app.sell") * (self._field == "lots")))
         stays = action is not None and action.id in free and not press.key.isalnum()
-        if editor is None or stays or (action is not None and press.text is None):
+        erases = press.key == "ctrl+w" and action is not None and action.id == "app.arrange"
+        is_command = action is not None and press.text is None and not erases
+        if editor is None or stays or is_command:
             return False
         if press.key == "space":
             self.do_next_field()
@@ -92,6 +97,10 @@ class TicketPane(TicketSpec, Pane[TicketView]):
             self._ticks_owed = 0
             self.rewatch()
         return True
+
+    def undo_point(self) -> Callable[[], None]:
+        editor = self.form.editors.get(self._field)
+        return partial(editor.set, editor.text) if editor else super().undo_point()
 
     def paste(self, text: str) -> None:
         editor = self.form.editors.get(self._field)
