@@ -1,13 +1,13 @@
 """`make keys`: write the tables of docs/keys.md from the tables of actions."""
 
-import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from tui.ui.input.actions import Action
 from tui.ui.input.dialog_keys import DIALOG_ACTIONS
+from tui.ui.input.jobs import by_job
 from tui.ui.input.words import words_for
-from tui.ui.panes.registry import ACTIONS
+from tui.ui.panes.registry import ACTIONS, PANES, SPECS
 
 PAGE = Path(__file__).parents[1] / "docs" / "keys.md"
 HEAD = "| Action | Keys | Does |\n|---|---|---|\n"
@@ -49,10 +49,18 @@ def table(actions: Iterable[Action], head: str) -> str:
     return head + "".join(rows)
 
 
+def sections() -> Iterator[tuple[str, str]]:
+    """Yield each heading and its table: the jobs that work everywhere, then each pane's."""
+    for scope in ("app", "table", *PANES):
+        for job, actions in by_job(one for one in ACTIONS if one.scope == scope).items():
+            yield job or SPECS[scope].TITLE, table(actions, HEAD_WITH_WORDS)
+    yield "Dialogs and text fields", table(DIALOG_ACTIONS, HEAD)
+
+
 def rewritten(page: str) -> str:
-    """The prose stays. The page must have its two tables, that of the dialogs first."""
-    before, between, after = re.split(r"\| Action \| Keys \|.*\n(?:\|.*\n)*", page)
-    return before + table(DIALOG_ACTIONS, HEAD) + between + table(ACTIONS, HEAD_WITH_WORDS) + after
+    """Keep the prose, and replace all from the first heading of the third level."""
+    prose = page.partition("\n### ")[0]
+    return prose + "".join(f"\n### {title}\n\n{rows}" for title, rows in sections())
 
 
 if __name__ == "__main__":

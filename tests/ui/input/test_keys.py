@@ -158,4 +158,4 @@ def test_the_manual_lists_every_action_with_its_keys():
     page = keys_page.PAGE.read_text("utf-8")
     assert page == keys_page.rewritten(page), "Run: make keys"
     listed = re.findall(r"^\| `(\w+\.\w+)` \|", page, re.MULTILINE)
-    assert listed == [action.id for action in (*DIALOG_ACTIONS, *ACTIONS)]
+    assert sorted(listed) == sorted(action.id for action in (*DIALOG_ACTIONS, *ACTIONS))

@@ -1,7 +1,10 @@
 import re
 from collections import defaultdict
 
+import pytest
+
 from tests.ui.trader import terminal_on
+from tui.core.i18n import use_language
 from tui.domain.orders import order_line, roll_line
 from tui.ui.controllers.words import perform_word
 from tui.ui.input import word_list
@@ -35,6 +38,17 @@ def test_completion_finds_either_language_and_the_part_after_the_pane():
     assert WORDS.starting("YARD") == ["yardım"]
     assert "chart.indicators" in WORDS.starting("indic")
     assert WORDS.starting("chart ") == WORDS.starting("") == []
+
+
+@pytest.mark.parametrize("language", ["en", "tr"])
+def test_every_word_is_completed_in_the_screens_language(language):
+    use_language(language)
+    try:
+        for action in ACTIONS:
+            word = (turkish_word if language == "tr" else english_word)(action)
+            assert word in WORDS.starting(word[:-1])
+    finally:
+        use_language("en")
 
 
 async def test_words_open_panes_and_help(terminal):

@@ -1,8 +1,15 @@
-"""The ladder's one-key moves. Each test counts its keys by pressing just one."""
+"""The ladder's one-key moves. Each test counts its standard keys by pressing just one."""
+
+from functools import partial
 
 import pytest
 
 from tests.rig import until
+
+
+@pytest.fixture
+def scalping(scalping):
+    return partial(scalping, keymap="standard")
 
 
 def sent(scalper):
