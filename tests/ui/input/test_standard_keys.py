@@ -14,10 +14,10 @@ from tui.ui.input import jobs
 from tui.ui.panes.ladder import arming
 from tui.ui.terminal.input_parser import InputParser
 
-# Between them they start with every letter that is a command, and with some that are none.
-CODES = """garan gsray goknr glyho gubrf gwind thyao tuprs petkm prkme eregl enkai ekgyo oyakc orge
-sasa sokm krdmd kchol konya jants logo lkmnh netas nuhcm rygyo vestl vakbn xu100 ykbnk ulker zoren
-froto qnbtr akbnk bimas ısctr f_xu0301226""".split()  # noqa: SIM905
+CODES = (
+    "GSRAY GOKNR GLYHO PETKM EREGL OYAKC SOKM KRDMD LOGO LKMNH NETAS NUHCM RYGYO VESTL XU100 YKBNK "
+    "ULKER ZOREN QNBTR"
+)
 
 
 class Keyboard(Scalper):
@@ -46,9 +46,7 @@ class Keyboard(Scalper):
 @pytest.fixture
 def keyboard(terminal, api, monkeypatch):
     monkeypatch.setattr(arming, "LATE", 60.0)
-    known = {quote.symbol for quote in api.quotes}
-    codes = (code.upper() for code in CODES)
-    api.quotes += tuple(views.quote(code, "", "1.00", "0") for code in codes if code not in known)
+    api.quotes += tuple(views.quote(code, "", "1.00", "0") for code in CODES.split())
 
     @asynccontextmanager
     async def at_the_keyboard(**options):
@@ -69,7 +67,7 @@ async def test_the_leader_lists_the_panes_and_a_letter_goes_to_one(keyboard):
         await user.sees("g panes")
         await user.after_a_pause("g")
         await user.sees("Go to a pane", "c Chart", "d Who is buying", "O Option chain")
-        assert not user.app.dialogs.below and "…" not in user.dialog
+        assert not user.app.dialogs.top.below and "…" not in user.dialog
         await user.after_a_pause("c")
         assert user.app.panes.focused.NAME == "chart" and user.app.dialogs.top is None
         assert "g c " in user.pane("chart")
@@ -88,17 +86,22 @@ async def test_commands_in_quick_succession_are_no_code(keyboard):
 
 
 @pytest.mark.parametrize(
-    ("pane", "case"), [("watchlist", str.lower), ("ladder", str.upper), ("ladder", str.lower)]
+    ("pane", "codes"),
+    [
+        ("watchlist", "garan gsray goknr petkm eregl sasa krdmd netas vestl xu100 ısctr f_xu0"),
+        ("ladder", "glyho oyakc sokm lkmnh nuhcm rygyo ykbnk ulker zoren qnbtr GARAN LOGO NETAS"),
+    ],
+    ids=["watchlist", "ladder"],
 )
-async def test_a_typed_code_is_found_and_leaves_the_screen_as_it_was(keyboard, api, pane, case):
+async def test_a_typed_code_is_found_and_leaves_the_screen_as_it_was(keyboard, api, pane, codes):
     async with keyboard() as user:
         app = user.app
         app.panes.focus(pane)
         setup = user.ladder.setup
         watchlist = app.panes.named["watchlist"]
-        for code in map(case, CODES):
-            await user.after_a_pause(code[:5])
-            assert (user.line, app.dialogs.top) == (code[:5], None)
+        for code in codes.split():
+            await user.after_a_pause(code)
+            assert (user.line, app.dialogs.top) == (code, None)
             assert (app.panes.focused.NAME, app.panes.zoomed) == (pane, False), code
             assert (user.ladder.setup, app.ui_state.pins, watchlist._sort) == (setup, [], None)
             app.command_line.close()

@@ -85,7 +85,7 @@ TRADING_ACTIONS = (
     Action("app.dismiss", "f8", N_("Dismiss the alarm")),
 )
 SCREEN_ACTIONS = (
-    Action("app.alert", "U", N_("Set an alert on the symbol")),
+    Action("app.alert", "ctrl+a", N_("Set an alert on the symbol"), gives_way=True),
     Action("app.show_trade", "1", N_("Workspace: trade")),
     Action("app.show_warrants", "2", N_("Workspace: warrants")),
     Action("app.show_market", "3", N_("Workspace: market")),

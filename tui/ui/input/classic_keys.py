@@ -12,5 +12,6 @@ CLASSIC_KEYS = {
     "app.alerts": "9",
     "app.calculator": "0",
     "app.exposure": "E",
+    "app.alert": "U",
     "ladder.join_ask": ". '",
 }

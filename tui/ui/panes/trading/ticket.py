@@ -87,8 +87,8 @@ class TicketPane(TicketSpec, Pane[TicketView]):
         # Signs that no field needs keep their meaning.
         free = ("app.command", "app.help", *(("app.buy", "app.sell") * (self._field == "lots")))
         stays = action is not None and action.id in free and not press.key.isalnum()
-        erases = press.key == "ctrl+w" and action is not None and action.id == "app.arrange"
-        is_command = action is not None and press.text is None and not erases
+        edits = press.key in ("ctrl+a", "ctrl+w") and action is not None and action.gives_way
+        is_command = action is not None and press.text is None and not edits
         if editor is None or stays or is_command:
             return False
         if press.key == "space":
