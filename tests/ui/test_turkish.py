@@ -16,7 +16,8 @@ from tui.core.i18n import use_language
 from tui.core.text import use_translations
 from tui.domain.orders.order import Side
 from tui.domain.reference.members import MEMBERS
-from tui.ui.panes.registry import PANES
+from tui.ui.input.words import turkish_word
+from tui.ui.panes.registry import ACTIONS, PANES
 
 # With no dialog open, each of these only shows something.
 TOUR = [
@@ -83,6 +84,8 @@ async def test_no_word_or_number_on_any_pane_or_dialog_gets_past_the_language(te
             words |= words_in(re.sub(r"\S*…", "", screen).replace("ç", " "))
             numbers |= set(ENGLISH_NUMBER.findall(OPTION_CODE.sub("", screen)))
     known = {part for word in data_words() for part in word.split("ç")} | KEY_NAMES
+    # Help shows the words of the `:` line, which are Turkish in the source.
+    known |= words_in(" ".join(map(turkish_word, ACTIONS)).replace("ç", " "))
     # The order line has Turkish words of its own, which the ticket offers as a price.
     assert words - known <= {"TAHTA", "Mr", "ΣΔ", "alış", "satış"}
     assert numbers <= {f"{views.NOW:%d.%m}"}

@@ -180,6 +180,11 @@ class Keymap:
         """The action's first key, as it is shown."""
         return next(map(self._shown, self.keys[action_id]), "")
 
+    def border_label(self, action_id: str) -> str:
+        """The label for a pane's border, which has no room for a leader with a long name."""
+        shown = self.label(action_id)
+        return "" if shown.find(" ") > 1 else shown
+
     def labels(self, action_id: str) -> str:
         keys = self.keys[action_id]
         return (", " if any(map(leader_of, keys)) else " ").join(map(self._shown, keys))

@@ -171,7 +171,7 @@ class Pane(Canvas, PaneSpec, Generic[V]):
         self.redraw()
 
     def titled(self, title: str) -> Line:
-        key = self.terminal.keymap.label(f"app.{self.NAME}")
+        key = self.terminal.keymap.border_label(f"app.{self.NAME}")
         style = "accent bold" if self.is_focused else "bold"
         return join([cells.text(key, "muted"), [(title, style)]], gap(1))
 
@@ -235,7 +235,9 @@ class Pane(Canvas, PaneSpec, Generic[V]):
         panes = self.terminal.panes.named
         keymap = self.terminal.keymap
         titles = {name: _(panes[name].TAB or panes[name].TITLE) for name in self.tabs}
-        tabs = [key_hint(keymap.label(f"app.{name}"), title) for name, title in titles.items()]
+        tabs = [
+            key_hint(keymap.border_label(f"app.{name}"), title) for name, title in titles.items()
+        ]
         return leading(tabs, room)
 
     def _take_view(self, view: V) -> None:
