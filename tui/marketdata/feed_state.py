@@ -156,6 +156,15 @@ class InstrumentFeedState:
             return self.book.best(side) if self._book_has_ask else self.number("ask")
         return self.book.best(side) if self._book_has_bid else self.number("bid")
 
+    def lots_at_best(self, side: Side) -> int | None:
+        """Return the size at the best price: the book's if it has that level, or the quote's."""
+        price = self.best(side)
+        level = None if self.book.outdated else self.book.first_row(side)
+        if level and level.price == price and level.quantity is not None:
+            return level.quantity
+        name = "ask" if side is Side.SELL else "bid"
+        return (self.lots(f"{name}_quantity") or None) if self.number(name) == price else None
+
     @property
     def book_is_partial(self) -> bool:
         if self.feed.whole_day and not (self._book_has_bid or self._book_has_ask):

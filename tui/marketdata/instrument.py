@@ -1,6 +1,7 @@
 """One instrument: what it is, its trades, and each feed's picture of it."""
 
 import re
+from collections import deque
 from decimal import Decimal
 from typing import Any
 
@@ -53,6 +54,7 @@ class Instrument:
         "name",
         "odd_prices",
         "primary",
+        "queue_sizes",
         "spark",
         "tape",
         "trades",
@@ -77,6 +79,8 @@ class Instrument:
         self.spark = Spark()
         self.odd_prices: list[Decimal] = []
         """Sorted prices off the tick table that have had a row on a ladder."""
+        self.queue_sizes: deque[tuple[float, Decimal, int]] | None = None
+        """The time, price and lots of its queue at a limit, each second while it is watched."""
         self._decimals: int | None = None
 
     @property

@@ -242,6 +242,10 @@ class Market:
         """Return the time of the first feed that is up and has one, or else of any."""
         return next(filter(None, (feed.clock.now() for feed in self.feeds())), None)
 
+    def monotonic(self) -> float:
+        """Return the market's own seconds, which in a replay follow its speed."""
+        return self._clock.monotonic()
+
     def time_of(self, instrument: Instrument) -> datetime | None:
         """Return the time of the instrument's feed, or ours if a live feed sends none."""
         clock = instrument.primary.feed.clock

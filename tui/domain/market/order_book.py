@@ -83,6 +83,14 @@ class OrderBook:
         # A share's order priced at zero takes the day's average, and is nobody's best price.
         return level.price if level and (level.price or type(level) is SignedLevel) else None
 
+    def first_row(self, side: Side) -> Level | None:
+        return self._slots(side).get(0)
+
+    def lacks_first_row(self, side: Side) -> bool:
+        """Whether the first row has been cleared, and the rows behind it have yet to move up."""
+        slots = self._slots(side)
+        return 0 in slots and slots[0] is None and any(slots.values())
+
     def levels(self, side: Side) -> list[Level]:
         """One side's levels.
 
