@@ -1,13 +1,16 @@
 """Applies what a feed says of an instrument other than its prices."""
 
+from datetime import datetime
+
 from tui.domain.market.events import Analysed, Defined, Described, Description, StateChanged
 from tui.domain.market.exchange_analytics import Analytics
 from tui.domain.reference.instruments import BIST, Kind
+from tui.domain.reference.trading_states import BREAKERS
 from tui.marketdata.feed_state import InstrumentFeedState
 from tui.marketdata.instrument import Instrument
 
 
-def describe(instrument: Instrument, feed_state: InstrumentFeedState, event: Description) -> bool:
+def describe(instrument: Instrument, feed_state: InstrumentFeedState, event: Description, now: datetime | None) -> bool:
     """Apply a description, and return whether a search or a listing could now differ."""
     if isinstance(event, Analysed):
         _analyse(instrument, feed_state.feed.name, event)
@@ -15,7 +18,9 @@ def describe(instrument: Instrument, feed_state: InstrumentFeedState, event: Des
         feed_state.figures.update(event.figures)
     elif isinstance(event, StateChanged):
         states = feed_state.feed.reference_data.states
-        states.set_instrument(event.key, event.code, apart=event.apart)
+        states.set_instrument(event.key, event.code, apart=event.apart, now=now)
+        if event.code in BREAKERS:
+            feed_state.feed.interrupted.add(event.key)
     else:
         return _define(instrument, feed_state, event)
     return False

@@ -26,6 +26,7 @@ from tui.domain.market.quote_fields import BOOK_TOTALS, DAY_FIGURES, STANDING_OR
 from tui.domain.market.tape import RECENT_TRADES
 from tui.domain.market.trades import SeenIds
 from tui.domain.orders.order import Side
+from tui.domain.reference.exchange_rules import BREAKER_COLLECTS, BREAKER_MATCHES
 from tui.domain.reference.instruments import InstrumentId, WarrantTerms
 from tui.marketdata.feed_clock import FeedClock
 from tui.marketdata.feed_delay import FeedDelay
@@ -35,6 +36,7 @@ from tui.marketdata.reference_data import ReferenceData
 _NO_TRADES: deque[tuple[Traded, datetime | None]] = deque(maxlen=0)
 _no_totals = frozenset(BOOK_TOTALS).isdisjoint
 MAX_REVISIONS = 1000
+WHOLE_MARKET: InstrumentId = ("", "")
 
 
 class Feed:
@@ -57,6 +59,8 @@ class Feed:
         """Instruments whose prices it sends late, though its link may be up."""
         self.silent: set[InstrumentId] = set()
         """Instruments whose trades it fails to send, though its link may be up."""
+        self.interrupted: set[InstrumentId] = set()
+        """What may have met a circuit breaker since it was last asked, or `WHOLE_MARKET`."""
         self.reference_data = ReferenceData()
 
     @property
@@ -76,10 +80,12 @@ class InstrumentFeedState:
         "_lazy_totals",
         "_queue",
         "_refreshed",
+        "auction_since",
         "awaits_refresh",
         "book",
         "carries",
         "change_is_for",
+        "equilibrium_moved",
         "feed",
         "in_auction",
         "is_alone",
@@ -134,6 +140,10 @@ class InstrumentFeedState:
         """This feed's latest trades while another is primary, kept for a failover."""
         self._queue = None
         self.in_auction = False
+        self.auction_since: datetime | None = None
+        """When the latest auction's equilibrium appeared, if that was seen."""
+        self.equilibrium_moved = False
+        """The equilibrium came as news, and not in a refresh, which may repeat an old one."""
         self.change_is_for: Figure = None
         """The last price at the time the feed gave its change."""
         self._book_has_bid = self._book_has_ask = False
@@ -164,6 +174,13 @@ class InstrumentFeedState:
             return level.quantity
         name = "ask" if side is Side.SELL else "bid"
         return (self.lots(f"{name}_quantity") or None) if self.number(name) == price else None
+
+    @property
+    def imbalance(self) -> int | None:
+        """The lots that an auction would leave unmatched: above zero to buy, below to sell."""
+        bids = self.lots("equilibrium_bid_surplus")
+        asks = self.lots("equilibrium_ask_surplus")
+        return None if bids is None and asks is None else (bids or 0) - (asks or 0)
 
     @property
     def book_is_partial(self) -> bool:
@@ -285,7 +302,20 @@ class InstrumentFeedState:
         figures.update(event.figures)
         # A feed may go on repeating the figures of an auction that has already matched.
         if self._equilibrium() != equilibrium:
+            was_in_auction = self.in_auction
             self.in_auction = bool(figures.get("equilibrium_price"))
+            self.equilibrium_moved = not event.refresh
+            if self.in_auction and not was_in_auction:
+                self._begin_auction(event)
+
+    def _begin_auction(self, event: Quoted) -> None:
+        now = self.feed.clock.now()
+        # An equilibrium can vanish and come back within one auction.
+        ends = self.auction_since and self.auction_since + BREAKER_COLLECTS + BREAKER_MATCHES
+        if not (now and ends and now < ends):
+            self.auction_since = None if event.refresh else now and now.replace(microsecond=0)
+        if self.auction_since:
+            self.feed.interrupted.add(event.key)
 
     def _equilibrium(self) -> tuple[Figure, Figure]:
         return self.figures.get("equilibrium_price"), self.figures.get("equilibrium_quantity")

@@ -42,10 +42,11 @@ from tui.domain.market.exchange_events import (
 from tui.domain.market.trade_spill import SpillStore
 from tui.domain.reference.exchange_rules import ISTANBUL
 from tui.domain.reference.instruments import INDEX, InstrumentId, Kind
+from tui.domain.reference.trading_states import BREAKERS
 from tui.marketdata.descriptions import describe
 from tui.marketdata.dirty import DEFINITIONS, NEWS, STATES, DirtyKey
 from tui.marketdata.feed_clock import in_istanbul
-from tui.marketdata.feed_state import Feed, InstrumentFeedState
+from tui.marketdata.feed_state import WHOLE_MARKET, Feed, InstrumentFeedState
 from tui.marketdata.instrument import Instrument
 from tui.marketdata.instrument_index import InstrumentIndex
 from tui.marketdata.large_trades import LargeTrades
@@ -171,7 +172,7 @@ class Ingestor:
         elif isinstance(event, Description) and (
             instrument := self._ensure_instrument(feed, event.key)
         ):
-            is_redefined = describe(instrument, instrument.feed_states[feed.name], event)
+            is_redefined = describe(instrument, instrument.feed_states[feed.name], event, self._now)
             if is_redefined:
                 self._instrument_index.redefined(instrument)
                 self._dirty.add(DEFINITIONS)
@@ -188,9 +189,11 @@ class Ingestor:
                     instrument.analytics = None
                     self._dirty.add(instrument.key)
         else:
-            feed.reference_data.apply(event)
+            feed.reference_data.apply(event, self._now)
             if isinstance(event, MarketState):
                 self._dirty.add(STATES)
+                if event.code in BREAKERS:
+                    feed.interrupted.add(WHOLE_MARKET)
 
     def _begin_day(self, feed: Feed) -> None:
         """Forget what the feed has sent, since it is about to send it all again under new ids."""

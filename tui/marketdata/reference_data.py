@@ -2,6 +2,7 @@
 
 from collections import Counter
 from dataclasses import dataclass, field
+from datetime import datetime, time
 from decimal import Decimal
 
 from msgspec.structs import replace
@@ -15,6 +16,7 @@ from tui.domain.market.exchange_events import (
     ListCounted,
     MarketState,
     Named,
+    StateScheduled,
     TicksDefined,
 )
 from tui.domain.reference.calendar import Calendar
@@ -46,6 +48,8 @@ class ReferenceData:
         self.groups: dict[tuple[str, str], Group] = {}
         self.indices: dict[InstrumentId, dict[InstrumentId, IndexJoined]] = {}
         self.states = States()
+        self.timetables: dict[str, dict[time, int]] = {}
+        """By reference, today's state codes by the times at which they start."""
         self.shares_by_market: Counter[str] = Counter()
         self._calendars = FeedCalendars(self.names)
         self._memberships = 0
@@ -55,6 +59,10 @@ class ReferenceData:
         largest = self.shares_by_market.most_common(1)
         return self.states.of_market(largest[0][0]) if largest else None
 
+    def share_market_breaker_since(self) -> datetime | None:
+        largest = self.shares_by_market.most_common(1)
+        return self.states.breaker_since(None, largest[0][0]) if largest else None
+
     def calendar(self, market: str | None = None) -> Calendar | None:
         """Return the market's announced calendar, or else that of the main share market."""
         if own := self._calendars.of(market):
@@ -62,10 +70,12 @@ class ReferenceData:
         shares = self.shares_by_market
         return self._calendars.of(max(shares, key=shares.__getitem__)) if shares else None
 
-    def apply(self, event: ExchangeEvent) -> None:
+    def apply(self, event: ExchangeEvent, now: datetime | None = None) -> None:
         match event:
             case MarketState():
-                self.states.set_market(event.reference, event.code)
+                self.states.set_market(event.reference, event.code, now)
+            case StateScheduled() if len(self.timetables) < MAX_GROUPS:
+                self.timetables.setdefault(event.reference, {})[event.start] = event.code
             case Named() if len(self.names) < MAX_NAMES:
                 self.names[event.reference] = event.text
                 self._calendars.names_changed()

@@ -32,6 +32,8 @@ class State(NamedTuple):
     reported: bool = False
     code: int | None = None
     title: str | None = None
+    breaker_since: datetime | None = None
+    """When the circuit breaker began that a feed reports, until its match has ended."""
 
 
 def told_by(
@@ -44,7 +46,11 @@ def told_by(
         return State(STATUS_PHASES[status], healthy, code, capitalised(_(status)))
     if code in STATES:
         phase, title = STATES[code]
-        return State(phase, healthy, code, _(title))
+        since = None
+        if phase is not Phase.CONTINUOUS:
+            market = feed_state.references.get("market_name", "")
+            since = feed_state.feed.reference_data.states.breaker_since(instrument.key, market)
+        return State(phase, healthy, code, _(title), since)
     return None if code is None else State(None, code=code)
 
 
@@ -60,7 +66,7 @@ class Phases:
         return Phase.CONTINUOUS if trading else scheduled_phase(SHARE_DAY, now, calendar)
 
     def of(self, instrument: Instrument, now: datetime) -> Phase | None:
-        timetable = _timetable(instrument)
+        timetable = timetable_of(instrument)
         if timetable is None:
             return None
         scheduled = scheduled_phase(timetable, now, instrument.calendar)
@@ -96,7 +102,7 @@ def _trades_out_of_hours(
     )
 
 
-def _timetable(instrument: Instrument) -> Timetable | None:
+def timetable_of(instrument: Instrument) -> Timetable | None:
     market = instrument.key[0]
     contract = instrument.contract
     if market == VIOP:

@@ -1,17 +1,22 @@
 """One instrument as a row, and what every view of the market is rebuilt for."""
 
 from collections.abc import Sequence, Set
+from decimal import Decimal
 from typing import TypeVar
+
+from msgspec.structs import replace
 
 from tui.api.base import V
 from tui.api.topics.ladder import Auction
 from tui.api.topics.market import QuoteRow
 from tui.core.text import clean, fold
 from tui.domain.orders.order import Side
+from tui.domain.reference.exchange_rules import AUCTION_PHASES
 from tui.domain.reference.instruments import InstrumentId, Kind
 from tui.marketdata.dirty import DEFINITIONS, LINKS, SECOND, STATES, DirtyKey
 from tui.marketdata.instrument import Instrument
 from tui.marketdata.market import Market
+from tui.marketdata.sessions import State
 from tui.state.store import Store
 from tui.views.projection import Projection
 
@@ -75,7 +80,7 @@ def quote_row(store: Store, symbol: str, market: Market | None = None) -> QuoteR
     change, change_percent = instrument.change()
     state = market.state_of(instrument)
     code = feed_state.figures.get("state_code") if state.code is None else state.code
-    return QuoteRow(
+    row = QuoteRow(
         symbol=printed(symbol),
         name=instrument.name,
         kind=instrument.kind or Kind.OTHER,
@@ -97,6 +102,32 @@ def quote_row(store: Store, symbol: str, market: Market | None = None) -> QuoteR
         as_of=feed_state.feed.day if market is store.end_of_day else None,
         price_age=market.age_of(instrument),
     )
+    if state.phase in AUCTION_PHASES:
+        return _with_auction(row, market, instrument, state)
+    floor, ceiling = market.limits(instrument)
+    if (ceiling and row.bid == ceiling) or (floor and row.ask == floor) or instrument.queue_sizes:
+        from tui.marketdata.limit_queue import limit_queue
+
+        return replace(row, queue=limit_queue(market, instrument))
+    return row
+
+
+def _with_auction(row: QuoteRow, market: Market, instrument: Instrument, state: State) -> QuoteRow:
+    from tui.marketdata.auctions import seconds_left
+    from tui.views.equilibrium import equilibrium_of
+
+    countdown = seconds_left(market, instrument, state)
+    return replace(row, auction=equilibrium_of(market, instrument, state), countdown=countdown)
+
+
+def shown_change(market: Market, instrument: Instrument) -> Decimal | None:
+    """The day's change in percent as a list shows it, which in an auction is the equilibrium's."""
+    if instrument.primary.in_auction:
+        from tui.views.equilibrium import equilibrium_of
+
+        if auction := equilibrium_of(market, instrument, market.state_of(instrument)):
+            return auction.change_percent
+    return instrument.change()[1]
 
 
 def auction_of(instrument: Instrument) -> Auction | None:
@@ -105,12 +136,10 @@ def auction_of(instrument: Instrument) -> Auction | None:
     price = feed_state.number("equilibrium_price")
     if not (price and feed_state.in_auction):
         return None
-    bids = feed_state.lots("equilibrium_bid_surplus")
-    asks = feed_state.lots("equilibrium_ask_surplus")
     return Auction(
         price,
         quantity=feed_state.lots("equilibrium_quantity"),
-        bid_surplus=bids,
-        ask_surplus=asks,
-        imbalance=None if bids is None and asks is None else (bids or 0) - (asks or 0),
+        bid_surplus=feed_state.lots("equilibrium_bid_surplus"),
+        ask_surplus=feed_state.lots("equilibrium_ask_surplus"),
+        imbalance=feed_state.imbalance,
     )

@@ -35,7 +35,10 @@ class WatchlistProjection(MarketProjection[WatchlistView]):
         if sort := topic.sort:
 
             def value(symbol: str) -> Decimal | int | str | None:
-                figure: Decimal | int | str | None = getattr(rows[symbol], sort)
+                row = rows[symbol]
+                if row.auction and sort in ("last", "change_percent"):
+                    return row.auction.price if sort == "last" else row.auction.change_percent
+                figure: Decimal | int | str | None = getattr(row, sort)
                 return figure
 
             order = self.market.orderings.named((name, sort, topic.descending, topic.epoch)).rows(

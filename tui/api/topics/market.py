@@ -11,11 +11,26 @@ from typing import Literal
 from msgspec import Struct
 
 from tui.api.base import Topic, View
+from tui.domain.market.limit_queue import LimitQueue
 from tui.domain.orders.order import Side
 from tui.domain.reference.exchange_rules import Phase
 from tui.domain.reference.instruments import Greeks, Kind, Right, WarrantTerms
 from tui.domain.reference.interest import Interest
 from tui.domain.status import Staleness, Table
+
+
+class Equilibrium(Struct, frozen=True):
+    """The price at which an auction in progress would match."""
+
+    price: Decimal
+    change: Decimal | None = None
+    change_percent: Decimal | None = None
+    """The day's change, were it to match now."""
+    gap_percent: Decimal | None = None
+    """From the last trade or, in the opening auction, from the base price."""
+    quantity: int | None = None
+    imbalance: int | None = None
+    """Lots left unmatched at the price: above zero to buy, below zero to sell."""
 
 
 class QuoteRow(Struct, frozen=True):
@@ -48,6 +63,11 @@ class QuoteRow(Struct, frozen=True):
     """The day of an end-of-day price. None for a feed's."""
     price_age: int | None = None
     """The seconds since a broker's own price was read. None for any other."""
+    auction: Equilibrium | None = None
+    countdown: int | None = None
+    """The seconds until an auction should stop collecting orders or, in its match, should end."""
+    queue: LimitQueue | None = None
+    """The orders that wait at the ceiling or the floor, while the price is there."""
 
 
 class WatchlistView(View, frozen=True, tag="WatchlistView"):

@@ -4,7 +4,7 @@ A `reference` names something that instruments point to, such as "market:288". E
 first, so they are joined only when read.
 """
 
-from datetime import date, datetime
+from datetime import date, datetime, time
 from decimal import Decimal
 
 from msgspec import Struct
@@ -46,6 +46,14 @@ class DayAnnounced(ExchangeEvent, frozen=True):
     day: date
     day_type: str | None
     """A reference whose name says whether it is a holiday or a half day."""
+
+
+class StateScheduled(ExchangeEvent, frozen=True):
+    """One line of today's timetable, which instruments refer to."""
+
+    reference: str
+    start: time
+    code: int
 
 
 class MarketState(ExchangeEvent, frozen=True):

@@ -23,6 +23,11 @@ WARRANT_TICKS = TickTable.flat(Decimal("0.01"))
 BOOK_LEVELS = 25
 DAILY_LIMIT = Decimal("0.10")
 
+BREAKER_COLLECTS = timedelta(minutes=10)
+BREAKER_MATCHES = timedelta(minutes=2)
+MARKET_BREAKER_HALTS_SHARES = timedelta(minutes=10)
+MARKET_BREAKER_HALTS_OTHERS = timedelta(minutes=20)
+
 
 def daily_limits(base: Decimal, ticks: TickTable) -> tuple[Decimal, Decimal]:
     """The floor and ceiling around a base price, each rounded inward to a tick."""
@@ -45,6 +50,17 @@ class Phase(StrEnum):
     CIRCUIT_BREAKER = "circuit_breaker"
     """Orders are collected for the auction that ends it."""
 
+
+AUCTION_PHASES = frozenset(
+    {
+        Phase.OPENING_AUCTION,
+        Phase.CLOSING_AUCTION,
+        Phase.AUCTION,
+        Phase.CIRCUIT_BREAKER,
+        Phase.UNCROSSING,
+    }
+)
+"""Orders are being collected for one price, or matched at it."""
 
 PHASE_NAMES = {
     Phase.CLOSED: N_("Closed"),
@@ -97,7 +113,8 @@ _EVENING_OPENS = time(19)
 
 
 @lru_cache(maxsize=64)
-def _timetable_on(day: date, timetable: Timetable, calendar: Calendar) -> Timetable:
+def timetable_on(day: date, timetable: Timetable, calendar: Calendar) -> Timetable:
+    """The timetable as it is on that day, which may be a half day or a holiday."""
     if not calendar.is_trading_day(day):
         return ()
     if not calendar.has_evening_session(day):
@@ -120,6 +137,16 @@ def scheduled_phase(
 ) -> Phase:
     """The phase by the timetable and the calendar. It informs, and never refuses an order."""
     local = moment.astimezone(ISTANBUL)
-    steps = _timetable_on(local.date(), timetable, calendar)
+    steps = timetable_on(local.date(), timetable, calendar)
     begun = [phase for start, phase in steps if start <= local.time()]
     return begun[-1] if begun else Phase.CLOSED
+
+
+def scheduled_end(day: Timetable, phase: Phase, moment: datetime) -> datetime | None:
+    """When the phase ends by one day's timetable, or None if that has another at `moment`."""
+    local = moment.astimezone(ISTANBUL)
+    begun = [one for start, one in day if start <= local.time()]
+    if not begun or begun[-1] is not phase:
+        return None
+    end = next((start for start, one in day[len(begun) :] if one is not phase), None)
+    return end and datetime.combine(local.date(), end, ISTANBUL)

@@ -1,5 +1,6 @@
 """The exchange's trading states, and which of them holds for an instrument."""
 
+from datetime import datetime, timedelta
 from typing import NamedTuple
 
 from tui.core.text import N_
@@ -8,6 +9,7 @@ from tui.domain.reference.instruments import InstrumentId
 
 RESET = 99
 MAX_MARKETS = 10_000
+_LONGEST_BREAKER = timedelta(minutes=30)
 
 STATES: dict[int, tuple[Phase, str]] = {
     1: (Phase.CLOSED, N_("Closed")),
@@ -66,6 +68,8 @@ STATES: dict[int, tuple[Phase, str]] = {
     62: (Phase.SUSPENDED, N_("Market-wide circuit breaker: suspended")),
     63: (Phase.AUCTION, N_("Quotation")),
 }
+MARKET_WIDE_BREAKERS = frozenset(range(59, 63))
+BREAKERS = MARKET_WIDE_BREAKERS | {13, 53}
 # An instrument's status outranks the state of its market.
 STATUS_PHASES = {
     N_("suspended"): Phase.SUSPENDED,
@@ -82,6 +86,20 @@ class _StateUpdate(NamedTuple):
     sequence: int
     apart: bool = False
     """The instrument has its own state, and ignores its market's until a reset."""
+    breaker_since: datetime | None = None
+    """When the circuit breaker began that this state is a part of."""
+
+
+def _breaker_since(before: _StateUpdate | None, code: int, now: datetime | None) -> datetime | None:
+    """A breaker keeps its start through its match, and when a reset sends its state again."""
+    since = before.breaker_since if before else None
+    if since and now and now - since > _LONGEST_BREAKER:
+        # Its end came as the market's state, so this is another.
+        since = None
+    if code in BREAKERS:
+        return since or now
+    is_match = code in STATES and STATES[code][0] is Phase.UNCROSSING
+    return since if is_match or code == RESET else None
 
 
 class States:
@@ -97,21 +115,23 @@ class States:
         self._own: dict[InstrumentId, _StateUpdate] = {}
         self._sequence = 0
 
-    def set_market(self, market: str, code: int | None) -> None:
+    def set_market(self, market: str, code: int | None, now: datetime | None = None) -> None:
         self._sequence += 1
         if code is None:
             self._markets.pop(market, None)
         elif market in self._markets or len(self._markets) < MAX_MARKETS:
-            self._markets[market] = _StateUpdate(code, self._sequence)
+            since = _breaker_since(self._markets.get(market), code, now)
+            self._markets[market] = _StateUpdate(code, self._sequence, breaker_since=since)
             if code == RESET:
                 self._resets[market] = self._sequence
 
-    def set_instrument(self, key: InstrumentId, code: int | None, *, apart: bool) -> None:
+    def set_instrument(self, key: InstrumentId, code: int | None, *, apart: bool, now: datetime | None = None) -> None:
         self._sequence += 1
         if code is None or code == RESET:
             self._own.pop(key, None)
         else:
-            self._own[key] = _StateUpdate(code, self._sequence, apart)
+            since = _breaker_since(self._own.get(key), code, now)
+            self._own[key] = _StateUpdate(code, self._sequence, apart, since)
 
     def of_market(self, market: str) -> int | None:
         update = self._markets.get(market)
@@ -119,12 +139,17 @@ class States:
 
     def of(self, key: InstrumentId, market: str) -> int | None:
         """The state code in force for an instrument in that market."""
+        update = self._in_force(key, market)
+        return update.code if update else None
+
+    def breaker_since(self, key: InstrumentId | None, market: str) -> datetime | None:
+        """When the circuit breaker in force began: the instrument's or, with None, the market's."""
+        update = self._in_force(key, market) if key else self._markets.get(market)
+        return update.breaker_since if update else None
+
+    def _in_force(self, key: InstrumentId, market: str) -> _StateUpdate | None:
         own = self._own.get(key)
         shared = self._markets.get(market)
         if own is None or own.sequence < self._resets.get(market, 0):
-            return shared.code if shared else None
-        return (
-            own.code
-            if own.apart or shared is None or own.sequence > shared.sequence
-            else shared.code
-        )
+            return shared
+        return own if own.apart or shared is None or own.sequence > shared.sequence else shared

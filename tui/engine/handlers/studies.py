@@ -16,6 +16,7 @@ from tui.trading.service import TradingService
 from tui.views.alert_sources import AlertSources
 
 if TYPE_CHECKING:
+    from tui.engine.breakers import BreakerAnnouncer
     from tui.views.chart.series import ChartSources
 
 
@@ -39,6 +40,7 @@ class Studies:
         self._asked_at: dict[tuple[str, str], float] = {}
         """By account and market, when its positions were last asked for on an alert's behalf."""
         self.alerts = AlertKeeper(store, state)
+        self._breakers: BreakerAnnouncer | None = None
 
     @cached_property
     def charts(self) -> "ChartSources":
@@ -54,7 +56,16 @@ class Studies:
             self.alerts.evaluator.refresh_watches()
             self.alerts.announce_lost_sources()
             self._read_watched_positions()
+            self._announce_breakers()
         self.alerts.announce()
+
+    def _announce_breakers(self) -> None:
+        if self._breakers is None and any(feed.interrupted for feed in self._store.market.feeds()):
+            from tui.engine.breakers import BreakerAnnouncer
+
+            self._breakers = BreakerAnnouncer(self._store, self.alerts.evaluator)
+        if self._breakers and self._store.accounts.lasting:
+            self._breakers.tick()
 
     def _read_watched_positions(self) -> None:
         """Read a slow broker's prices sooner, for alerts alone: each read can delay an order."""

@@ -70,7 +70,10 @@ _TABLE_ENTRIES = (
     (_NOTE_CODE, DIVIDEND_NOTE, "TEMETTÜ"),
     (_NOTE_CODE, BONUS_ISSUE_NOTE, "BEDELSİZ SERMAYE ARTIRIMI"),
 )
-_SCHEME = ((4, "094000"), (3, "095500"), (2, "100000"), (5, "180100"), (7, "180800"), (1, "181000"))
+_SCHEME = (
+    (4, "094000"), (3, "095500"), (2, "100000"), (6, "180000"),
+    (5, "180100"), (3, "180500"), (7, "180800"), (1, "181000"),
+)  # fmt: skip
 _BAND_STARTS = tuple(map(Decimal, (0, 20, 50, 100, 250, 500, 1000, 2500)))
 _NO_END = Decimal(1_000_000)
 _SECURITY_TYPES = {Kind.SHARE: 1, Kind.FUND: 3}

@@ -6,19 +6,10 @@ from tui.core.text import _, lower
 from tui.domain.orders.order import OrderSpec
 from tui.domain.orders.triggers import Trigger, TriggerKind
 from tui.domain.reference.calendar import Calendar
-from tui.domain.reference.exchange_rules import EVENING_CLOSE, PHASE_NAMES, Phase
+from tui.domain.reference.exchange_rules import AUCTION_PHASES, EVENING_CLOSE, PHASE_NAMES, Phase
 from tui.domain.reference.instruments import VIOP, InstrumentSnapshot, trading_market
 
 _TAKE_NO_ORDERS = frozenset({Phase.CLOSED, Phase.UNCROSSING, Phase.SUSPENDED, Phase.BREAK})
-_AUCTIONS = frozenset(
-    {
-        Phase.OPENING_AUCTION,
-        Phase.CLOSING_AUCTION,
-        Phase.AUCTION,
-        Phase.CIRCUIT_BREAKER,
-        Phase.UNCROSSING,
-    }
-)
 # A quarter of an hour before each session's first auction, which leaves time to mend a link.
 _SHARES_ALARM_FROM = time(9, 25)
 _VIOP_ALARM_FROM = time(9, 5)
@@ -45,7 +36,7 @@ def is_continuous(snapshot: InstrumentSnapshot) -> bool:
 
 def awaits_match(snapshot: InstrumentSnapshot) -> bool:
     """Whether an order in the book cannot fill until an auction has been matched."""
-    return snapshot.phase in _AUCTIONS and not snapshot.stale
+    return snapshot.phase in AUCTION_PHASES and not snapshot.stale
 
 
 def phase_name(snapshot: InstrumentSnapshot) -> str:

@@ -32,9 +32,9 @@ class QueueDialog(Dialog):
     def body(self, width: int, height: int) -> list[Line]:
         if (view := self._view) is None:
             return []
-        if not (view.bids or view.asks):
-            return wrap(view.note or _("The book is empty."), width, "muted")
         stale = cells.stale_lines(view.stale, width, lost=self._subscription.lost)
+        if not (view.bids or view.asks):
+            return [*stale, *wrap(view.note or _("The book is empty."), width, "muted")]
         columns = (
             Column[Pair](_("Lots"), _lots(0), min_width=9),
             Column[Pair](_("Bid"), _price(0, "up", view.quote.decimals), min_width=9),

@@ -1,10 +1,12 @@
 """A quote's cells and its trading state, alike in every list of symbols."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from decimal import Decimal
 
 from tui.api.topics.market import QuoteRow
 from tui.core import formatting
 from tui.core.text import N_, NP_, _
+from tui.domain.market.limit_queue import Limit, LimitQueue
 from tui.domain.reference.exchange_rules import PHASE_NAMES, Phase
 from tui.domain.reference.instruments import Kind
 from tui.domain.status import Staleness
@@ -31,6 +33,10 @@ _STYLES = {
     Phase.SUSPENDED: "error bold",
     Phase.CIRCUIT_BREAKER: "error bold",
 }
+# Traders say these in Turkish, whatever the language of the screen.
+_LIMIT_BADGES = {Limit.CEILING: ("TAVAN", "up"), Limit.FLOOR: ("TABAN", "down")}
+# Every share is in these together, so a list says so once, in its border.
+_SHARED_AUCTIONS = (Phase.OPENING_AUCTION, Phase.CLOSING_AUCTION, Phase.UNCROSSING)
 _DATED = (Staleness.END_OF_DAY, Staleness.BROKER)
 _FULL_NAMES_FROM_WIDTH = 72
 # The frame, the cursor, the change, and the gaps between four columns.
@@ -51,8 +57,41 @@ def state(quote: QuoteRow, *, exact: bool = False) -> Line:
 
 
 def short_state(quote: QuoteRow) -> Line:
-    """Show the trading phase in a word, or nothing while trading is continuous."""
-    return with_state([], quote.phase)
+    """Show the trading phase or the limit in a word, or nothing in ordinary trading."""
+    return limit_badge(quote.queue) if quote.queue else with_state([], quote.phase)
+
+
+def limit_badge(queue: LimitQueue) -> Line:
+    words, colour = _LIMIT_BADGES[queue.limit]
+    return [(words, f"ink bold on_{colour}")]
+
+
+def queue_trend(queue: LimitQueue | None) -> Line:
+    """Show the lots that a queue gains or loses in a minute. Its shrinking is the warning."""
+    if queue is None or queue.per_minute is None:
+        return []
+    rate = queue.per_minute
+    sign = "+" if rate > 0 else "-" if rate else ""
+    text = _("{lots}/min").format(lots=sign + formatting.compact(abs(rate)))
+    return [(text, "warning" if rate < 0 else "muted")]
+
+
+def countdown(quote: QuoteRow) -> Line:
+    """Show the time that is left of an auction's phase. Stale prices have none."""
+    if quote.countdown is None or quote.stale not in (None, Staleness.DELAYED):
+        return []
+    minutes, seconds = divmod(quote.countdown, 60)
+    return [(f"{minutes}:{seconds:02}", "warning bold")]
+
+
+def countdowns(quotes: Iterable[QuoteRow]) -> list[Line]:
+    """Return the auction that ends first among a list's rows, for its border, or nothing."""
+    timed = [quote for quote in quotes if countdown(quote)]
+    if not timed:
+        return []
+    first = min(timed, key=lambda quote: quote.countdown or 0)
+    name = [] if first.phase in _SHARED_AUCTIONS and len(timed) > 1 else [(first.symbol, "")]
+    return [join([name, short_state(first), countdown(first)], gap(1))]
 
 
 def with_state(symbol: Line, phase: Phase | None) -> Line:
@@ -67,6 +106,9 @@ def symbol(quote: QuoteRow, chosen: str | None) -> Line:
 
 
 def last(quote: QuoteRow) -> Line:
+    """Show the last price or, marked as on the ladder, an auction's equilibrium price."""
+    if quote.auction:
+        return [("=" + formatting.price(quote.auction.price, quote.decimals), "warning bold")]
     return [(formatting.price(quote.last, quote.decimals), "bold")]
 
 
@@ -78,14 +120,19 @@ def age(quote: QuoteRow) -> Line:
 
 
 def change(quote: QuoteRow) -> Line:
-    text = formatting.number(quote.change, quote.decimals, signed=True)
-    return [(text, cells.direction(quote.change))]
+    value = (quote.auction or quote).change
+    return [(formatting.number(value, quote.decimals, signed=True), cells.direction(value))]
+
+
+def change_percent(quote: QuoteRow) -> Decimal | None:
+    """Return the change of the price that `last` shows."""
+    return (quote.auction or quote).change_percent
 
 
 def percent(quote: QuoteRow) -> Line:
     if quote.stale and quote.stale not in _DATED:
         return [(_("stale"), "warning")]
-    return cells.change(quote.change_percent, "")
+    return cells.change(change_percent(quote), "")
 
 
 def percent_or_state(quote: QuoteRow) -> Line:
@@ -104,11 +151,12 @@ def percent_and_state(
     """Return the columns for the percentage change and the trading phase.
 
     The phase gains priority while any row is out of continuous trading. In a pane too narrow for
-    both, such a row shows its phase in place of its change, which moves to a later page.
+    both, such a row shows its phase in place of its change, which moves to a later page. So
+    does a row at its limit, or with no equilibrium yet, in all but a wide pane.
     """
     quotes = [quote_of(row) for row in rows]
     codes = max((text_width(quote.symbol) for quote in quotes), default=0)
-    prices = max((len(formatting.price(quote.last, quote.decimals)) for quote in quotes), default=0)
+    prices = max((width_of(last(quote)) for quote in quotes), default=0)
     states = max((width_of(short_state(quote)) for quote in quotes), default=0)
     cramped = max(codes, 6) + max(prices, 4) + states + _OTHER_CELLS > width
 
@@ -122,13 +170,49 @@ def percent_and_state(
 
     if cramped and any(map(_state_comes_first, quotes)):
         return column(N_("Chg%"), percent_or_state, 2), column(N_("Chg%"), percent, 4)
-    urgent = not cramped and any(map(is_interrupted, quotes))
-    words = _in_full if width >= _FULL_NAMES_FROM_WIDTH else _in_short
+    is_wide = width >= _FULL_NAMES_FROM_WIDTH
+    if not is_wide and any(one.queue or one.auction for one in quotes):
+        # The room goes to the imbalance and the queue.
+        covered = percent if any(map(_state_comes_first, quotes)) else lambda _quote: []
+        return column(N_("Chg%"), percent_or_state, 2), column(N_("Chg%"), covered, 99)
+    urgent = not cramped and any(one.queue or is_interrupted(one) for one in quotes)
+    words = _in_full if is_wide else _in_short
     return column(N_("Chg%"), percent, 2), column(N_("State"), words, 3 if urgent else 9, left=True)
 
 
+def moment_columns(quote_of: Callable[[R], QuoteRow], rows: Sequence[R]) -> list[Column[R]]:
+    """Return the columns of an auction's imbalance and of a limit's queue, while rows have them.
+
+    They go last, since a grid knows a column by its place."""
+    quotes = [quote_of(row) for row in rows]
+    columns: list[Column[R]] = []
+    if any(quote.auction for quote in quotes):
+        columns.append(Column(N_("Imbal."), lambda row: _imbalance(quote_of(row)), 3))
+    if any(quote.queue for quote in quotes):
+        columns.append(Column(NP_("limit", "Queue"), lambda row: _queue(quote_of(row)), 3))
+        columns.append(Column(N_("Pace"), lambda row: queue_trend(quote_of(row).queue), 3))
+    return columns
+
+
+def _imbalance(quote: QuoteRow) -> Line:
+    if quote.auction is None:
+        return []
+    if not (lots := quote.auction.imbalance):
+        return [(formatting.compact(lots), "muted")]
+    sign, style = ("▲", "up") if lots > 0 else ("▼", "down")
+    return [(sign + formatting.compact(abs(lots)), style)]
+
+
+def _queue(quote: QuoteRow) -> Line:
+    return [(formatting.compact(quote.queue.lots), "bold")] if quote.queue else []
+
+
 def _state_comes_first(quote: QuoteRow) -> bool:
-    return is_interrupted(quote) and not quote.stale and quote.kind is not Kind.INDEX
+    if quote.stale or quote.kind is Kind.INDEX:
+        return False
+    if quote.auction and quote.phase in _SHARED_AUCTIONS:
+        return False
+    return is_interrupted(quote) or quote.queue is not None
 
 
 def _in_full(quote: QuoteRow) -> Line:
@@ -139,7 +223,9 @@ def _in_full(quote: QuoteRow) -> Line:
     # An index is not traded, so it is only ever worth saying that its market has stopped.
     if quote.kind in (None, Kind.INDEX) and not is_interrupted(quote):
         return _in_short(quote)
-    return state(quote)
+    if quote.queue:
+        return limit_badge(quote.queue)
+    return join([state(quote), countdown(quote)], gap(1))
 
 
 def _in_short(quote: QuoteRow) -> Line:

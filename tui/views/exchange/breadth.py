@@ -14,7 +14,7 @@ from tui.marketdata.dirty import SECOND, DirtyKey
 from tui.marketdata.instrument import Instrument
 from tui.marketdata.market import Market
 from tui.state.store import Store
-from tui.views.quotes import MarketProjection, row_of
+from tui.views.quotes import MarketProjection, row_of, shown_change
 
 MAX_LEADERS = 100
 
@@ -47,7 +47,7 @@ def moves_of(market: Market, instruments: Iterable[Instrument]) -> list[Move]:
     return [
         Move(one, percent, one.primary.number("turnover"))
         for one in map(market.current, instruments)
-        if (percent := one.change()[1]) is not None
+        if (percent := shown_change(market, one)) is not None
     ]
 
 

@@ -21,6 +21,7 @@ from tui.api.topics.exchange import (
 from tui.core.text import _
 from tui.domain.market.exchange_analytics import Analytics
 from tui.domain.market.tape import Tape
+from tui.domain.reference.exchange_rules import AUCTION_PHASES
 from tui.domain.status import Staleness
 from tui.marketdata.feed_state import InstrumentFeedState
 from tui.marketdata.instrument import Instrument
@@ -125,11 +126,14 @@ class OrderQueueProjection(MarketProjection[OrderQueueView]):
         instrument = self.market.find(self._symbol)
         self.show(instrument)
         feed_state = queue_source(self.market, instrument) if instrument else None
-        if feed_state is None or feed_state.queue is None:
+        queue = feed_state.queue if feed_state else None
+        if quote.phase_reported and quote.phase in AUCTION_PHASES and not (queue and (queue.bids or queue.asks)):
+            return OrderQueueView(quote, note=_("The exchange hides the orders during an auction."))
+        if feed_state is None or queue is None:
             return OrderQueueView(quote, note=_("Single orders need a TIP feed that carries them."))
         bids, asks = (
             tuple(QueuedOrder(*astuple(order)) for order in side)
-            for side in (feed_state.queue.bids, feed_state.queue.asks)
+            for side in (queue.bids, queue.asks)
         )
         return OrderQueueView(quote, bids, asks, self.market.stale_of(feed_state.feed))
 

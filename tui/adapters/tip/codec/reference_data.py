@@ -16,6 +16,7 @@ from tui.domain.market.exchange_events import (
     GroupDefined,
     GroupJoined,
     Named,
+    StateScheduled,
     TicksDefined,
 )
 from tui.domain.reference.tick_sizes import TickTable
@@ -133,7 +134,8 @@ def trading_scheme(context: Context, fields: Fields) -> list[MarketEvent]:
     reference = f"timetable:{values.label(fields['TRId'])}"
     title = _(STATES[state][1]) if state in STATES else state
     lines = _noted(context, reference, start, f"{start:%H:%M} {title}")
-    return [Named(reference, values.text(", ".join(lines)) or "")]
+    named = Named(reference, values.text(", ".join(lines)) or "")
+    return [named, StateScheduled(reference, start, state)]
 
 
 def non_trading_day(context: Context, fields: Fields) -> list[MarketEvent]:

@@ -15,7 +15,7 @@ def title(panel: Panel, view: ChartView) -> str:
 
 
 def quote(view: ChartView) -> list[Line]:
-    return [quote_cells.last(view.quote), cells.change(view.quote.change_percent)]
+    return [quote_cells.last(view.quote), cells.change(quote_cells.change_percent(view.quote))]
 
 
 def notes(panel: Panel) -> list[Line]:

@@ -57,7 +57,7 @@ class FuturesCurvePane(FuturesCurveSpec, TablePane[FuturesCurveView, FutureRow])
             return super().heading()
         quote = view.underlying
         title = self.titled(f"{_(self.TITLE)} · {quote.symbol}")
-        return [title, quote_cells.last(quote), cells.change(quote.change_percent)]
+        return [title, quote_cells.last(quote), cells.change(quote_cells.change_percent(quote))]
 
     def summary(self) -> list[Line]:
         if not (self.view and self.view.rows):

@@ -16,7 +16,7 @@ from tui.ui.dialogs.queue import QueueDialog
 from tui.ui.input.actions import Action
 from tui.ui.panes.base import Intent, PaneContext
 from tui.ui.panes.ladder.actions import LADDER_ACTIONS
-from tui.ui.panes.ladder.notes import depth_to, footer_height, footer_lines, totals_parts
+from tui.ui.panes.ladder.notes import depth_to, footer_height, footer_lines, time_left, totals_parts
 from tui.ui.panes.ladder.requests import LadderRequests
 from tui.ui.panes.table import TablePane
 from tui.ui.render.spans import Line, width_of
@@ -125,19 +125,19 @@ class BookPane(TablePane[LadderView, LadderRow]):
         quote = self.view.quote
         parts[0] += [(" " + _("pinned"), "muted")] if self._pinned and self.area.width > 50 else []
         interrupted = quote_cells.is_interrupted(quote)
-        traded = quote.last is not None
+        traded = quote.last is not None or quote.auction is not None
         parts += [self._state(quote, width_of(parts[0])) if interrupted else []]
         parts += [quote_cells.last(quote)] * traded
         if self.view.partial and self.view.has_depth:
             parts.append([(_("partial book"), "warning")])
-        parts += [cells.change(quote.change_percent)] * traded
+        parts += [cells.change(quote_cells.change_percent(quote))] * traded
         parts += [] if interrupted else [quote_cells.state(quote)]
         return [*parts, cells.text(quote.name and f"· {quote.name}", "muted")]
 
     def summary(self) -> list[Line]:
         if (view := self.view) is None:
             return []
-        parts = [self._market_out_of_sight()]
+        parts = [self._market_out_of_sight(), time_left(view.quote)]
         if (
             self.is_focused
             and (row := self.current)
@@ -268,10 +268,12 @@ class BookPane(TablePane[LadderView, LadderRow]):
     def _market_out_of_sight(self) -> Line:
         if self.view is None or not (rows := self.rows()):
             return []
-        bid = self.view.best_bid
-        ask = self.view.best_ask
-        if bid is not None and bid > rows[0].price:
+        # An auction's bids lie above its asks, so either can be far from where it will trade.
+        touch = self.view.best_bid, self.view.best_ask
+        auction = self.view.auction
+        prices = [auction.price] if auction else [price for price in touch if price is not None]
+        if prices and min(prices) > rows[0].price:
             return [(_("▲ market above"), "warning bold")]
-        if ask is not None and ask < rows[-1].price:
+        if prices and max(prices) < rows[-1].price:
             return [(_("▼ market below"), "warning bold")]
         return []

@@ -12,16 +12,19 @@ from tui.api.topics.ladder import (
     Totals,
     Unpriced,
 )
+from tui.api.topics.market import QuoteRow
 from tui.core import formatting
 from tui.core.text import _
+from tui.domain.market.limit_queue import LimitQueue
 from tui.domain.orders.order import Side
+from tui.domain.reference.exchange_rules import Phase
 from tui.ui.render.spans import Line, gap, join, leading, pad, under, width_of
-from tui.ui.widgets import cells
+from tui.ui.widgets import cells, quote_cells
 
 
 def footer_height(view: LadderView) -> int:
     """Return how many lines `footer_lines` gives for this view."""
-    single = view.position, view.unpriced_bid or view.unpriced_ask
+    single = view.position, view.quote.queue, view.unpriced_bid or view.unpriced_ask
     return sum(map(bool, single)) + 2 * sum(map(bool, (view.auction, view.warrant, view.bond)))
 
 
@@ -29,6 +32,8 @@ def footer_lines(view: LadderView, width: int) -> list[Line]:
     lines = []
     if view.unpriced_bid or view.unpriced_ask:
         lines.append(_unpriced(view, width - 2))
+    if view.quote.queue:
+        lines.append(_limit_queue(view.quote.queue, width - 2))
     if view.auction:
         lines += [
             leading(parts, width - 2) for parts in _auction(view.auction, view.quote.decimals)
@@ -42,6 +47,22 @@ def footer_lines(view: LadderView, width: int) -> list[Line]:
     if view.position:
         lines.append(leading(_position(view.position, view.quote.decimals), width - 2))
     return [under(pad([gap(1), *line], width), "on_surface") for line in lines]
+
+
+def time_left(quote: QuoteRow) -> Line:
+    """Show how long an auction should still collect orders, or its match still take."""
+    if not (left := quote_cells.countdown(quote)):
+        return []
+    return cells.labelled(_("ends in") if quote.phase is Phase.UNCROSSING else _("match in"), left)
+
+
+def _limit_queue(queue: LimitQueue, width: int) -> Line:
+    badge = quote_cells.limit_badge(queue)
+    trend = quote_cells.queue_trend(queue)
+    exact = cells.labelled(_("queue"), [(formatting.lots(queue.lots), "bold")])
+    if width_of(line := join([badge, exact, trend])) <= width:
+        return line
+    return leading([badge, [(formatting.compact(queue.lots), "bold")], trend], width)
 
 
 def _position(position: LadderPosition, decimals: int) -> list[Line]:

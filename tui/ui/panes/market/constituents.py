@@ -74,6 +74,7 @@ class ConstituentsPane(ConstituentsSpec, VirtualTablePane[MembersView, MemberRow
             *sizes * weighted,
             column(N_("Day"), lambda row: [], 7, True, 6, grow=12, paint=_spark),
             state,
+            *quote_cells.moment_columns(_quote, self.rows()),
         )
 
     def heading(self) -> list[Line]:
@@ -89,7 +90,8 @@ class ConstituentsPane(ConstituentsSpec, VirtualTablePane[MembersView, MemberRow
     def summary(self) -> list[Line]:
         if self.view is None or not self.view.total:
             return []
-        return [cells.labelled(_("members"), formatting.lots(self.view.total))]
+        members = cells.labelled(_("members"), formatting.lots(self.view.total))
+        return [*quote_cells.countdowns(map(_quote, self.rows())), members]
 
     def extent(self) -> tuple[int, int]:
         return (self.view.first, self.view.total) if self.view else (0, 0)
