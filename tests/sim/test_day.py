@@ -61,6 +61,27 @@ async def test_a_compressed_day_is_the_same_on_both_feeds(clock: SteppedClock) -
     assert books(day)[garan] == ([], [])
 
 
+def test_a_compressed_day_has_gaps_and_queues_that_the_crowd_respects(clock: SteppedClock) -> None:
+    sim = Simulator(SimOptions(flow=False, day=100, clock=clock, warrants=0, option_series=0))
+    sim.day.start()
+    flow = Flow(sim.market)
+
+    def run_to(percent):
+        clock.seconds = percent
+        sim.day.advance()
+        flow.run(1000)
+        return sim.market.listing("BURCE"), sim.market.listing("VESTL")
+
+    run_to(10)
+    astor = sim.market.listing("ASTOR")
+    assert astor.equilibrium().price / astor.previous_close > D("1.04")
+    up, down = run_to(41)
+    for queue, limit in ((up.book.bids, up.limits[1]), (down.book.asks, down.limits[0])):
+        assert queue.best == limit and queue.queues[0].quantity > 1_900_000
+    up, down = run_to(72)
+    assert up.book.bids.best < up.limits[1] and down.book.asks.best > down.limits[0]
+
+
 async def test_a_market_closed_by_hand_reopens_with_a_book(sim: Simulator) -> None:
     future = sim.market.front_future("THYAO")
     price = sim.market.book(future).bids[5].price

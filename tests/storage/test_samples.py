@@ -121,6 +121,12 @@ def test_watchlists_alerts_and_preferences(folder):
     assert (kept.ladders["GARAN"].size, kept.pins) == (50, ["THYAO"])
 
 
+def test_alerts_on_queues():
+    document = state.alerts(Path(__file__).with_name("samples") / "2")
+    assert_whole(json.loads(document.path.read_bytes()), saved := document.load())
+    assert [one.state for one in saved.alerts] == ["waiting", "armed", "fired"]
+
+
 def test_a_kept_login(tmp_path):
     (tmp_path / "logins").mkdir()
     text = '{"version": 1, "token": "kept", "last_reply": 1796889610.5, "in_flight": false}'

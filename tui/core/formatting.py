@@ -91,6 +91,11 @@ def duration(seconds: float) -> str:
     return _("{hours}h").format(hours=round(seconds / 3600))
 
 
+def broker_price(age: float) -> str:
+    """The words that mark a price as a broker's own, read `age` seconds ago."""
+    return _("broker's price, {age} old").format(age=duration(age))
+
+
 def day(value: date | None) -> str:
     if value is None:
         return DASH

@@ -10,7 +10,12 @@ from tui.marketdata.feed_state import InstrumentFeedState
 from tui.marketdata.instrument import Instrument
 
 
-def describe(instrument: Instrument, feed_state: InstrumentFeedState, event: Description, now: datetime | None) -> bool:
+def describe(
+    instrument: Instrument,
+    feed_state: InstrumentFeedState,
+    event: Description,
+    now: datetime | None,
+) -> bool:
     """Apply a description, and return whether a search or a listing could now differ."""
     if isinstance(event, Analysed):
         _analyse(instrument, feed_state.feed.name, event)

@@ -43,7 +43,7 @@ def preferences(state: Path) -> Document[SavedPreferences]:
 
 
 def alerts(state: Path) -> Document[SavedAlerts]:
-    return Document(state / "alerts.json", SavedAlerts, version=1)
+    return Document(state / "alerts.json", SavedAlerts, version=2)
 
 
 class LoginStore:

@@ -9,7 +9,7 @@ from msgspec.structs import replace
 from tui.api.topics.alerts import AlertRow, Alerts, AlertsView
 from tui.domain.reference.instruments import InstrumentId
 from tui.domain.status import Staleness
-from tui.domain.user.alerts import Alert, Condition, SavedAlerts
+from tui.domain.user.alerts import QUEUE_LIMITS, Alert, Condition, SavedAlerts
 from tui.marketdata.dirty import ALERTS
 from tui.marketdata.instrument import Instrument
 from tui.state.store import Store
@@ -45,6 +45,9 @@ class AlertEvaluator:
 
     def holds_now(self, condition: Condition) -> bool:
         value = AlertSources(self._store).value(condition)
+        if value is None and condition.measure in QUEUE_LIMITS:
+            # Until a queue has been seen, there is none that could fall.
+            value = Decimal(0)
         return value is not None and condition.is_met_by(value)
 
     def refresh_watches(self) -> None:
@@ -62,6 +65,12 @@ class AlertEvaluator:
             self._watched = watched
             listen = self._market.tick_bus.listen
             self._unsubscribes = [listen(key, partial(self._evaluate, key)) for key in watched]
+            self._unsubscribes += [
+                self._market.want_book(condition.symbol)
+                for numbers in watched.values()
+                for number in numbers
+                if (condition := self._alerts[number].condition).measure in QUEUE_LIMITS
+            ]
         for key in watched:
             self._evaluate(key)
         self._evaluate_at_brokers()
@@ -73,7 +82,7 @@ class AlertEvaluator:
             return
         for number in self._watched[key]:
             alert = self._alerts[number]
-            if (value := reading(instrument, alert.condition.measure)) is not None:
+            if (value := reading(self._market, instrument, alert.condition.measure)) is not None:
                 self._judge(alert, value, instrument)
 
     def _evaluate_at_brokers(self) -> None:
@@ -122,7 +131,7 @@ class AlertsProjection(LiveProjection[AlertsView]):
         market = sources.market
         instrument = market.find(alert.condition.symbol)
         decimals = instrument.decimals if instrument else 2
-        value = reading(instrument, alert.condition.measure)
+        value = reading(market, instrument, alert.condition.measure)
         stale = None if sources.brokers and value is None else market.stale(instrument)
         return AlertRow(
             alert,

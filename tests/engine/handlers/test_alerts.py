@@ -167,3 +167,40 @@ def test_a_file_that_cannot_be_read_is_never_written_over(tmp_path, text):
     assert path.read_text("utf-8") == text
     path.unlink()
     assert engine.add("GARAN > 70").alerts and not engine.store.notices.alarms
+
+
+@pytest.mark.parametrize(
+    ("line", "text"),
+    [
+        ("GARAN queue < 500k", "GARAN queue < 500,000 lots"),
+        ("garan kuyruk 500.000", "GARAN queue < 500,000 lots"),
+        ("garan tavan kuyruğu 1,5 milyon altı", "GARAN ceiling queue < 1,500,000 lots"),
+        ("GARAN taban > 900 lot", "GARAN floor queue > 900 lots"),
+    ],
+)
+def test_a_queues_alert_is_read_in_both_languages(engine, line, text):
+    assert engine.add(line).alerts[0].condition.describe() == text
+
+
+@pytest.mark.parametrize(
+    "words",
+    ["tavan 72", "queue < 5m TL", "queue < 0", "queue < 1.5", "queue < 3%", "tavan taban 5k"],
+)
+def test_a_queues_alert_is_in_whole_lots(engine, words):
+    with pytest.raises(RefusalError, match="queue < 500k"):
+        engine.add(f"GARAN {words}")
+
+
+@pytest.mark.parametrize(("fall", "lots"), [("7=499", 499), ("6=72.70;7=9000", 0)])
+def test_a_queues_alert_waits_for_a_queue_and_fires_when_it_falls(engine, fall, lots):
+    assert "No queue is in sight" in engine.add("GARAN queue < 500").message
+    assert engine.market.wanted_books() == {engine.market.key_of("GARAN")}
+    assert engine.ingest(quote("6=72.70;7=10"), quote("6=72.75;7=100"), quote("7=500")) == []
+    assert engine.ingest(quote(fall)) == [f"Alert: GARAN queue < 500 lots, at {lots} lots"]
+    assert engine.market.wanted_books() == set()
+
+
+def test_a_queues_alert_is_silent_in_an_auction(engine):
+    engine.ingest(quote("6=72.75;7=900"))
+    engine.add("GARAN tavan < 500 lot")
+    assert engine.ingest(quote("30=72;31=5"), quote("6=72;7=5")) == []

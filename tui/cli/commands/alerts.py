@@ -14,10 +14,14 @@ from tui.cli.parameters import CsvOption, JsonOption
 from tui.core import formatting
 from tui.core.text import _
 from tui.domain.status import Column
-from tui.domain.user.alerts import Measure, read_alert
+from tui.domain.user.alerts import QUEUE_LIMITS, Measure, read_alert
 
 app = typer.Typer(help='Alerts. Example: tahta alert add "GARAN > 70"', no_args_is_help=True)
-_UNITS = {Measure.CHANGE: "percent", Measure.VOLUME: "lots", Measure.TURNOVER: "TRY"}
+_UNITS = {
+    Measure.CHANGE: "percent",
+    Measure.TURNOVER: "TRY",
+    **dict.fromkeys((Measure.VOLUME, *QUEUE_LIMITS), "lots"),
+}
 
 
 @app.command("list")
@@ -75,15 +79,15 @@ def _note(row: AlertRow) -> str | None:
         return _("cannot fire: {why}").format(why=row.no_source)
     if row.price_age is None or row.alert.fired_at:
         return None
-    return _("broker's price, {age} old").format(age=formatting.duration(row.price_age))
+    return formatting.broker_price(row.price_age)
 
 
 @app.command()
 def add(
     context: typer.Context, words: Annotated[list[str], typer.Argument(metavar='"CONDITION"')]
 ) -> None:
-    """Set an alert on price, change, volume or turnover. Quote it: > and < mean something to the
-    shell.
+    """Set an alert on price, change, volume, turnover or a limit's queue. Quote it: > and <
+    mean something to the shell.
 
     Example: tahta alert add "GARAN < -3%"
     """

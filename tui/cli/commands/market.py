@@ -114,8 +114,7 @@ def _worded(picture: dict[str, Any]) -> dict[str, Any]:
         return figures | {key: str(Staleness(figures[key]))} if figures.get(key) else figures
 
     if (age := picture["details"].get("price_age")) is not None:
-        source = _("broker's price, {age} old").format(age=formatting.duration(age))
-        return picture | {"stale": source}
+        return picture | {"stale": formatting.broker_price(age)}
     if picture["stale"] == Staleness.END_OF_DAY.value:
         day = picture["details"].get("date", "")
         return picture | {"stale": f"{Staleness.END_OF_DAY} {day}".strip()}

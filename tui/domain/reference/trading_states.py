@@ -125,7 +125,9 @@ class States:
             if code == RESET:
                 self._resets[market] = self._sequence
 
-    def set_instrument(self, key: InstrumentId, code: int | None, *, apart: bool, now: datetime | None = None) -> None:
+    def set_instrument(
+        self, key: InstrumentId, code: int | None, *, apart: bool, now: datetime | None = None
+    ) -> None:
         self._sequence += 1
         if code is None or code == RESET:
             self._own.pop(key, None)

@@ -11,6 +11,7 @@ from msgspec import Struct
 
 from tui.core import formatting
 from tui.core.text import N_, _, clean, fold, pgettext
+from tui.domain.market.limit_queue import Limit
 from tui.domain.orders.number_input import choose_reading, readings
 from tui.domain.orders.preview import Cause, RefusalError
 from tui.domain.orders.reasons import Reason, Words, joined
@@ -33,13 +34,27 @@ class Measure(StrEnum):
     """The day's lots."""
     TURNOVER = "turnover"
     """The day's traded value, in lira."""
+    QUEUE = "queue"
+    """The lots that wait at either daily limit, which is 0 while the price is at neither."""
+    CEILING_QUEUE = "ceiling_queue"
+    FLOOR_QUEUE = "floor_queue"
 
+
+QUEUE_LIMITS = {
+    Measure.QUEUE: tuple(Limit),
+    Measure.CEILING_QUEUE: (Limit.CEILING,),
+    Measure.FLOOR_QUEUE: (Limit.FLOOR,),
+}
+"""The measures of a queue, each with the limits that it watches."""
 
 _DESCRIPTIONS = {
     Measure.PRICE: N_("{symbol} {comparison} {level}"),
     Measure.CHANGE: N_("{symbol} change {comparison} {level}"),
     Measure.VOLUME: N_("{symbol} volume {comparison} {level}"),
     Measure.TURNOVER: N_("{symbol} turnover {comparison} {level}"),
+    Measure.QUEUE: N_("{symbol} queue {comparison} {level}"),
+    Measure.CEILING_QUEUE: N_("{symbol} ceiling queue {comparison} {level}"),
+    Measure.FLOOR_QUEUE: N_("{symbol} floor queue {comparison} {level}"),
 }
 _TOTALS = {
     Measure.VOLUME: Reason(
@@ -50,7 +65,11 @@ _TOTALS = {
     ),
 }
 """The day's running totals, each with what to say of a level that it cannot cross."""
-EXAMPLES = N_("Such as GARAN > 70, GARAN < -3%, GARAN > 5m lots or GARAN turnover > 500m TL.")
+_BAD_QUEUE = Reason("bad_alert_queue", "A queue is whole lots, above zero. Try: GARAN queue < 500k")
+EXAMPLES = N_(
+    "Such as GARAN > 70, GARAN < -3%, GARAN > 5m lots, GARAN turnover > 500m TL "
+    "or GARAN queue < 500k."
+)
 
 
 class Condition(Struct, frozen=True):
@@ -72,7 +91,7 @@ class Condition(Struct, frozen=True):
         """A value of its measure, for the screen. Lots and lira of turnover carry their unit."""
         if self.measure is Measure.CHANGE:
             return formatting.percent(value, signed=True)
-        if self.measure is Measure.VOLUME:
+        if self.measure is Measure.VOLUME or self.measure in QUEUE_LIMITS:
             return pgettext("alert", "{count} lots").format(count=formatting.lots(int(value)))
         if self.measure is Measure.TURNOVER:
             return f"{formatting.number(value, 0)} TL"
@@ -121,6 +140,11 @@ _MEASURES = {
     **dict.fromkeys(("VOLUME", "VOL", "HACIM", "MIKTAR", "LOT", "LOTS", "ADET"), Measure.VOLUME),
     **dict.fromkeys(("TURNOVER", "TUTAR", "CIRO"), Measure.TURNOVER),
 }
+_QUEUE = {"QUEUE", "KUYRUK", "KUYRUGU"}
+_LIMITS = {
+    **dict.fromkeys(("CEILING", "TAVAN"), Measure.CEILING_QUEUE),
+    **dict.fromkeys(("FLOOR", "TABAN"), Measure.FLOOR_QUEUE),
+}
 _LOTS = {"MIKTAR", "LOT", "LOTS", "ADET"}
 _LIRA = {"TL", "LIRA", "TRY", "₺"}
 _SCALES = {
@@ -151,6 +175,8 @@ class TypedAlert(Struct, frozen=True):
         level = self._level(limits) * self.factor
         if self.measure in _TOTALS and (level != int(level) or self.comparison in _BELOW):
             raise _bad(_TOTALS[self.measure])
+        if self.measure in QUEUE_LIMITS and (level != int(level) or level <= 0):
+            raise _bad(_BAD_QUEUE)
         if self.measure is not Measure.CHANGE and level <= 0:
             raise _bad(
                 Reason(
@@ -169,7 +195,7 @@ class TypedAlert(Struct, frozen=True):
         found = readings(self.number)
         if self.measure is Measure.CHANGE:
             return found[0]
-        if self.measure in _TOTALS and abs(self.factor) == 1:
+        if self.measure in _COUNTED and abs(self.factor) == 1:
             return found[-1]
         try:
             is_price = self.measure is Measure.PRICE
@@ -178,7 +204,9 @@ class TypedAlert(Struct, frozen=True):
             raise _bad(error.refusal.reason) from None
 
     def _default_comparison(self, level: Decimal, last: Decimal | None) -> Comparison:
-        """With no comparison, an alert is for reaching its level."""
+        """With no comparison, an alert is for reaching its level, or a queue's falling below it."""
+        if self.measure in QUEUE_LIMITS:
+            return "<"
         start = last if self.measure is Measure.PRICE else 0
         if start is None or start == level:
             raise _bad(Reason("alert_direction_missing", "Say which way: above or below, > or <."))
@@ -186,6 +214,7 @@ class TypedAlert(Struct, frozen=True):
 
 
 _BELOW = ("<", "<=")
+_COUNTED = {*_TOTALS, *QUEUE_LIMITS}
 
 
 def read_alert(line: str) -> TypedAlert:
@@ -204,12 +233,12 @@ def read_alert(line: str) -> TypedAlert:
     scales = [_SCALES[token] for token in tokens if token in _SCALES]
     signs = [_SIGNS[token] for token in tokens if token in _SIGNS]
     measure = next(iter(measures), Measure.PRICE)
-    known = {*numbers, *_COMPARISONS, *_MEASURES, *_SCALES, *_SIGNS, *_LIRA}
+    known = {*numbers, *_COMPARISONS, *_MEASURES, *_SCALES, *_SIGNS, *_LIRA, *_QUEUE, *_LIMITS}
     if (
         len(line) > MAX_LINE
         or not (symbol and len(numbers) == 1)
         or max(map(len, (comparisons, measures, scales, signs))) > 1
-        or (scales and measure not in _TOTALS)
+        or (scales and measure not in _COUNTED)
         or (words & _LIRA and measure is Measure.CHANGE)
         or words - known
     ):
@@ -224,6 +253,8 @@ def read_alert(line: str) -> TypedAlert:
 def _measures(words: set[str]) -> set[Measure]:
     """The measures that a line names. A volume in lira is turnover."""
     measures = {_MEASURES[word] for word in words if word in _MEASURES}
+    if words & {*_QUEUE, *_LIMITS}:
+        return _queue_measures(words, measures)
     if not (words & _LIRA or Measure.TURNOVER in measures):
         return measures
     if words & _LOTS:
@@ -237,6 +268,19 @@ def _measures(words: set[str]) -> set[Measure]:
         # No price is in millions of lira.
         return {Measure.TURNOVER}
     return {Measure.TURNOVER if one is Measure.VOLUME else one for one in measures}
+
+
+def _queue_measures(words: set[str], others: set[Measure]) -> set[Measure]:
+    # `GARAN tavan 72` more likely means a price than 72 lots.
+    is_a_size = words & {*_QUEUE, *_LOTS, *_SCALES}
+    if (
+        words & _LIRA
+        or others - {Measure.VOLUME}
+        or (others and not words & _LOTS)
+        or not is_a_size
+    ):
+        raise _bad(_BAD_QUEUE)
+    return {_LIMITS[word] for word in words if word in _LIMITS} or {Measure.QUEUE}
 
 
 def _bad(reason: Reason) -> RefusalError:

@@ -9,7 +9,14 @@ from tui.core.text import _, ngettext
 from tui.domain.orders.preview import Cause, RefusalError
 from tui.domain.orders.reasons import Reason
 from tui.domain.status import Alarm, Severity
-from tui.domain.user.alerts import MAX_ALERTS, Alert, Condition, SavedAlerts, read_alert
+from tui.domain.user.alerts import (
+    MAX_ALERTS,
+    QUEUE_LIMITS,
+    Alert,
+    Condition,
+    SavedAlerts,
+    read_alert,
+)
 from tui.engine.registry import handles
 from tui.marketdata.dirty import ALERTS
 from tui.state.store import Store
@@ -75,8 +82,7 @@ class AlertKeeper:
                 value=alert.condition.written(alert.fired_on, decimals),
             )
             if (age := market.age_of(market.find(alert.condition.symbol))) is not None:
-                source = _("broker's price, {age} old").format(age=formatting.duration(age))
-                text = f"{text} ({source})"
+                text = f"{text} ({formatting.broker_price(age)})"
             self._store.notices.notify(text, Severity.WARNING, urgent=True)
 
     def announce_lost_sources(self) -> None:
@@ -135,7 +141,13 @@ class AlertKeeper:
     def _confirmation(self, alert: Alert, sources: AlertSources) -> str:
         symbol = alert.condition.symbol
         missing = sources.missing(alert.condition)
-        if alert.already_met and not missing:
+        is_queue = alert.condition.measure in QUEUE_LIMITS
+        if alert.already_met and is_queue and not (sources.value(alert.condition) or missing):
+            message = _(
+                "Alert {number}: {condition}. No queue is in sight now; "
+                "it fires when a larger one falls below that."
+            )
+        elif alert.already_met and not missing:
             message = _("Alert {number}: {condition}. That holds now; it fires when it does anew.")
         else:
             message = _("Alert {number}: {condition}.")

@@ -10,6 +10,7 @@ from random import Random
 from tui.domain.reference.exchange_rules import ISTANBUL
 from tui.sim.market import crowd
 from tui.sim.market.book import SIDES, Order
+from tui.sim.market.limit_lock import LimitLock
 from tui.sim.market.listing import Listing
 from tui.sim.market.market import Market
 from tui.sim.market.phases import Phase, Segment, segment_of
@@ -17,6 +18,10 @@ from tui.system.clock import Clock
 
 BREAKER_SYMBOL = "SASA"
 _BREAKER_FALL = 0.05
+CEILING_SYMBOL = "BURCE"
+FLOOR_SYMBOL = "VESTL"
+# The shares that open away from their previous close, and by how much.
+_GAPS = {"ASELS": 0.034, "ASTOR": 0.052, "FENER": 0.021, "PGSUS": -0.027, "GUBRF": -0.041}
 
 # How much of the run has passed at each time. Auctions get more than their share, to be seen.
 _PACE = (
@@ -71,7 +76,7 @@ class CompressedClock(Clock):
 
 
 class Day:
-    """The script of a day: the opening auction, a circuit breaker and the close."""
+    """The script of a day: its auctions, a circuit breaker and two limit queues."""
 
     def __init__(self, market: Market, clock: CompressedClock) -> None:
         self.over = asyncio.Event()
@@ -80,8 +85,11 @@ class Day:
         self._random = Random(f"{market.seed} day")
         steps: list[tuple[time, Callable[[], None]]] = [
             (time(9, 40), partial(self._collect, "opening_auction")),
+            (time(9, 40), self._open_gaps),
             (time(9, 55), self._uncross),
             (time(10, 0), partial(market.set_phase, "continuous")),
+            (time(10, 20), partial(self._release, *_GAPS)),
+            (time(17, 0), partial(self._release, CEILING_SYMBOL, FLOOR_SYMBOL)),
             (time(13, 30), self._trip_breaker),
             (time(13, 40), partial(market.set_phase, "uncrossing", BREAKER_SYMBOL)),
             (time(13, 42), partial(market.set_phase, "continuous", BREAKER_SYMBOL)),
@@ -91,6 +99,9 @@ class Day:
             (time(18, 8), partial(market.set_phase, "closing_price")),
             (time(18, 10), partial(market.set_phase, "closed")),
         ]
+        for symbol, side in zip((CEILING_SYMBOL, FLOOR_SYMBOL), SIDES, strict=True):
+            steps += LimitLock(market, symbol, side, self._random).steps()
+        steps.sort(key=lambda step: step[0])
         self._steps = [(datetime.combine(market.today, at, ISTANBUL), act) for at, act in steps]
         self._wipe_day_under_way()
         self.advance()
@@ -123,6 +134,18 @@ class Day:
         self._market.set_phase(phase)
         for listing in self._collecting_shares():
             self._cross(listing)
+
+    def _open_gaps(self) -> None:
+        for symbol, gap in _GAPS.items():
+            listing = self._market.listing(symbol)
+            if listing.in_auction:
+                self._market.revalue(
+                    symbol, listing.instrument.nearest(float(listing.last) * (1 + gap))
+                )
+
+    def _release(self, *symbols: str) -> None:
+        for symbol in symbols:
+            self._market.listing(symbol).scripted_value = None
 
     def _cross(self, listing: Listing) -> None:
         side = self._random.choice(SIDES)

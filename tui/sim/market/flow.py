@@ -100,6 +100,9 @@ class Flow:
         if instrument.underlying:
             spot = self._market.listing(instrument.underlying).middle()
             return pricing.fair_price(instrument, spot, self._market.today)
+        if listing.scripted_value:
+            self._fair[instrument] = listing.scripted_value
+            return listing.scripted_value
         fair = self._fair.get(instrument) or listing.middle()
         step = _STEP if instrument.tradable else _STEP / 3
         fair *= exp(self._random.gauss(_PULL * log(float(instrument.price) / fair), step))

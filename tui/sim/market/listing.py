@@ -102,6 +102,7 @@ class Listing:
         self.instrument = instrument
         self.book = Book()
         self.phase: Phase = "continuous"
+        self.scripted_value: float | None = None  # the fair value, while a script sets it
         self.maker: dict[Side, Order] = {}
         self.maker_withdrawn: set[Side] = set()
         self.greeks: Greeks | None = None

@@ -115,6 +115,11 @@ class Market:
         crowd.fill_book(listing, self._random)
         self.publish(listing)
 
+    def revalue(self, symbol: str, price: Decimal) -> None:
+        """Jump to a price that the flow then keeps to, until `scripted_value` is cleared."""
+        self.jump_to(symbol, price)
+        self.listing(symbol).scripted_value = float(price)
+
     def misprint(self, symbol: str, price: Decimal | str, lots: int = 1) -> None:
         """Every feed shows a trade that never happened, at any price, and then the true last."""
         listing = self.listing(symbol)

@@ -127,7 +127,11 @@ class OrderQueueProjection(MarketProjection[OrderQueueView]):
         self.show(instrument)
         feed_state = queue_source(self.market, instrument) if instrument else None
         queue = feed_state.queue if feed_state else None
-        if quote.phase_reported and quote.phase in AUCTION_PHASES and not (queue and (queue.bids or queue.asks)):
+        if (
+            quote.phase_reported
+            and quote.phase in AUCTION_PHASES
+            and not (queue and (queue.bids or queue.asks))
+        ):
             return OrderQueueView(quote, note=_("The exchange hides the orders during an auction."))
         if feed_state is None or queue is None:
             return OrderQueueView(quote, note=_("Single orders need a TIP feed that carries them."))

@@ -14,7 +14,7 @@ from tui.api.topics.ladder import (
 )
 from tui.api.topics.market import QuoteRow
 from tui.core import formatting
-from tui.core.text import _
+from tui.core.text import _, pgettext
 from tui.domain.market.limit_queue import LimitQueue
 from tui.domain.orders.order import Side
 from tui.domain.reference.exchange_rules import Phase
@@ -59,7 +59,7 @@ def time_left(quote: QuoteRow) -> Line:
 def _limit_queue(queue: LimitQueue, width: int) -> Line:
     badge = quote_cells.limit_badge(queue)
     trend = quote_cells.queue_trend(queue)
-    exact = cells.labelled(_("queue"), [(formatting.lots(queue.lots), "bold")])
+    exact = cells.labelled(pgettext("limit", "queue"), [(formatting.lots(queue.lots), "bold")])
     if width_of(line := join([badge, exact, trend])) <= width:
         return line
     return leading([badge, [(formatting.compact(queue.lots), "bold")], trend], width)
