@@ -87,4 +87,5 @@ def test_a_breaker_counts_down_from_its_start_through_a_reset_and_its_match():
 def test_a_row_has_its_queue_only_at_a_limit():
     rig = stream_at("20261224110000", book("", "59.55 59.60"))
     assert (row(rig).queue.limit, row(rig).queue.lots) == (Limit.FLOOR, 100)
+    assert rig.snapshot()["details"]["limit_queue"] == {"limit": "floor", "quantity": 100}
     assert row(rig.send(book("59.55", "59.60"))).queue is None

@@ -121,6 +121,8 @@ class SnapshotProjection(MarketProjection[SnapshotView]):
             details["state_code"] = quote.raw_state
         if quote.price_age is not None:
             details["price_age"] = quote.price_age
+        if waiting := quote.queue:
+            details["limit_queue"] = {"limit": waiting.limit.value, "quantity": waiting.lots}
         details["state_reported"] = quote.phase_reported
         if orders := queue_source(market, instrument).queue:
             details["order_queue"] = {"bids": queue(orders.bids), "asks": queue(orders.asks)}

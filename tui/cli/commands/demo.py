@@ -22,7 +22,7 @@ from tui.api.control import FASTEST, SLOWEST
 from tui.api.topics.accounts import Overview
 from tui.cli.client import Shell
 from tui.cli.commands.market import replaying
-from tui.cli.commands.simulator import END_OF_CONFIG
+from tui.cli.commands.simulator import END_OF_CONFIG, DayOption
 from tui.cli.commands.terminal import require_account, show, usable_options
 from tui.cli.context import CliContext, running
 from tui.cli.demo_past import writing_past
@@ -53,6 +53,8 @@ DEMO_LISTS = {
     ),
     N_("Markets"): "XU100 XU030 XBANK GLDTR USDTRY EURTRY",
 }
+SCRIPTED_SYMBOLS = ("BURCE", "VESTL", "SASA", "ASTOR", "GUBRF")
+"""The shares that meet a limit, a circuit breaker or a gap in a compressed day."""
 _START = time(12)
 _LONGEST_WAIT = 10.0
 
@@ -62,16 +64,17 @@ def demo(
     symbol: SymbolOption = None,
     seed: Annotated[int, typer.Option(help="The same seed gives the same market.")] = 1,
     record: RecordOption = None,
+    day: DayOption = None,
 ) -> None:
     """Open the terminal on a simulated market. It touches no config or state of yours.
 
     Example: tahta demo
     """
     use_language(None)
-    open_demo(symbol or context.obj.symbol, seed, record or context.obj.record)
+    open_demo(symbol or context.obj.symbol, seed, record or context.obj.record, day)
 
 
-def open_demo(symbol: str | None, seed: int, record: Path | None) -> None:
+def open_demo(symbol: str | None, seed: int, record: Path | None, day: float | None = None) -> None:
     start = demo_start(Clock().now())
     shift = (start - Clock().now()).total_seconds()
     symbol = read_symbol(symbol or "GARAN")
@@ -79,7 +82,7 @@ def open_demo(symbol: str | None, seed: int, record: Path | None) -> None:
     with (
         temporary_folder("tahta-demo-") as folder,
         temporary_log(folder),
-        _simulator(seed, shift) as read_config,
+        _simulator(seed, shift, day) as read_config,
         writing_past(folder, seed, start.date(), symbols) as follow_past,
     ):
         # These imports take about as long as the simulator does to start.
@@ -100,6 +103,8 @@ def open_demo(symbol: str | None, seed: int, record: Path | None) -> None:
         with running(lambda: Engine(engine_options)) as api:
             follow_past(partial(_reread_history, api))
             start_recording(api, record)
+            if day:
+                Shell(api).do(commands.AddSymbols(SCRIPTED_SYMBOLS), Done)
             prepare_demo(api, config)
             show(lambda: api, options)
 
@@ -142,13 +147,14 @@ def _reread_history(api: Api) -> None:
 
 
 @contextmanager
-def _simulator(seed: int, shift: float) -> Iterator[Callable[[], Config]]:
+def _simulator(seed: int, shift: float, day: float | None) -> Iterator[Callable[[], Config]]:
     """Start the simulator, and yield what waits for its config. It ends whenever this one does."""
     arguments = [
         f"--seed={seed}",
         f"--algolab-interval={DEMO_INTERVAL}",
         f"--morning-shift={shift}",
         "--until-input-ends",
+        *([f"--day={day}"] if day else []),
     ]
     with start_apart(
         [sys.executable, "-P", "-m", "tui", "sim", *arguments],

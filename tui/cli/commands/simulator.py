@@ -19,6 +19,10 @@ if TYPE_CHECKING:
     from tui.sim.simulator import Simulator
 
 END_OF_CONFIG = "# That is all of the config."
+DayOption = Annotated[
+    float | None,
+    typer.Option(min=10, metavar="SECONDS", help="Run one whole day, auctions and all, this fast."),
+]
 
 
 def sim(
@@ -30,12 +34,7 @@ def sim(
     algolab_interval: Annotated[
         float, typer.Option(min=0, metavar="SECONDS", help="AlgoLab's least gap between requests.")
     ] = 5.0,
-    day: Annotated[
-        float | None,
-        typer.Option(
-            min=10, metavar="SECONDS", help="Run one whole day, auctions and all, this fast."
-        ),
-    ] = None,
+    day: DayOption = None,
     series: Annotated[
         int | None, typer.Option(min=0, max=3000, help="How many option series to list.")
     ] = None,
@@ -84,7 +83,7 @@ def sim(
             tip=True,
             bridge=bridge,
             day=day,
-            morning=morning_shift is not None,
+            morning=morning_shift is not None and day is None,
             clock=ShiftedClock.by(morning_shift or 0),
             option_series=FULL_CHAINS if series is None else series,
         )
