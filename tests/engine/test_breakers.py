@@ -65,20 +65,20 @@ def test_a_market_wide_breaker_is_told_once():
 
 
 def test_the_stream_servers_breaker_is_inferred():
-    told = listening(rig := Rig().send("DT;20261224110005", GARAN, quote("30=62;31=100")))
+    told = listening(rig := Rig().send("DT;1=20261224110005", GARAN, quote("30=62;31=100")))
     assert told() == [f"Probably a circuit breaker in GARAN: {TIMES}"]
-    rig.send(quote("30=0;31=0"), "DT;20261224110100", quote("30=62.05;31=100"))
+    rig.send(quote("30=0;31=0"), "DT;1=20261224110100", quote("30=62.05;31=100"))
     assert told() == []
-    rig.send("DT;20261224111005", trade(1, "62.05"))
+    rig.send("DT;1=20261224111005", trade(1, "62.05"))
     assert told() == ["GARAN is out of its auction."]
 
 
 @pytest.mark.parametrize(
     "packets",
     [
-        ("DT;20261224094500", GARAN, quote("30=62;31=100"), "DT;20261224100005"),
-        ("DT;20261224110000", GARAN, quote("30=62;31=100", kind="YR")),
-        ("DT;20261224110000", f"{GARAN};5=IZL", quote("30=62;31=100")),
+        ("DT;1=20261224094500", GARAN, quote("30=62;31=100"), "DT;1=20261224100005"),
+        ("DT;1=20261224110000", GARAN, quote("30=62;31=100", kind="YR")),
+        ("DT;1=20261224110000", f"{GARAN};5=IZL", quote("30=62;31=100")),
     ],
     ids=["the opening's", "in a refresh", "a single-price board's"],
 )

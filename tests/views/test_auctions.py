@@ -13,7 +13,7 @@ from tui.views.quotes import quote_row
 
 
 def stream_at(moment, *packets):
-    return Rig().send(f"DT;{moment}", GARAN, quote("3=66;15=66;19=66", kind="YR"), *packets)
+    return Rig().send(f"DT;1={moment}", GARAN, quote("3=66;15=66;19=66", kind="YR"), *packets)
 
 
 def row(rig):
@@ -24,7 +24,7 @@ def test_the_stream_servers_opening_auction():
     rig = stream_at("20261224095028", quote("30=69.3;31=5000;32=0;33=1200"))
     assert row(rig).auction == Equilibrium(D("69.3"), D("3.3"), D(5), D(5), 5000, -1200)
     assert (row(rig).last, row(rig).countdown) == (66, 4 * 60 + 32)
-    rig.send("DT;20261224095501", trade(1, "69.3"))
+    rig.send("DT;1=20261224095501", trade(1, "69.3"))
     assert (row(rig).auction, row(rig).countdown) == (None, 4 * 60 + 59)
 
 

@@ -157,7 +157,7 @@ def test_a_line_that_is_no_alert_is_refused(engine, line):
         engine.add(line)
 
 
-@pytest.mark.parametrize("text", ["{broken", '{"version": 2}'])
+@pytest.mark.parametrize("text", ["{broken", '{"version": 3}'])
 def test_a_file_that_cannot_be_read_is_never_written_over(tmp_path, text):
     (path := tmp_path / "alerts.json").write_text(text)
     engine = Running(tmp_path)

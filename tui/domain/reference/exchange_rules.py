@@ -149,4 +149,4 @@ def scheduled_end(day: Timetable, phase: Phase, moment: datetime) -> datetime | 
     if not begun or begun[-1] is not phase:
         return None
     end = next((start for start, one in day[len(begun) :] if one is not phase), None)
-    return end and datetime.combine(local.date(), end, ISTANBUL)
+    return None if end is None else datetime.combine(local.date(), end, ISTANBUL)

@@ -92,6 +92,7 @@ class WatchlistPane(TablePane[WatchlistView, QuoteRow]):
             ),
             column(N_("Day"), lambda q: [], 4, True, 6, grow=12, paint=quote_cells.spark),
             state,
+            *quote_cells.moment_columns(lambda q: q, self.rows()),
         )
         if has_ages and not any(row.as_of for row in self.rows()):
             return [one for one in columns if one.title not in _NOT_FROM_BROKERS]
@@ -102,7 +103,7 @@ class WatchlistPane(TablePane[WatchlistView, QuoteRow]):
         return [self.titled(_(self.TITLE)), cells.text(name and f"· {name}")]
 
     def summary(self) -> list[Line]:
-        parts = []
+        parts = quote_cells.countdowns(self.rows())
         if self._sort:
             arrow = "↓" if self._descending else "↑"
             parts.append(cells.text(f"{_(_SORTS[self._sort])} {arrow}", "muted"))
