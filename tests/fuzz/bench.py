@@ -33,6 +33,7 @@ from tui.trading.oms.reconciler import Reconciler
 from tui.views.chart.projection import ChartProjection
 from tui.views.member_flow.projection import MemberFlowProjection
 from tui.views.registry import TopicRegistry
+from tui.views.scanner.projection import ScannerProjection
 
 SCRATCH = TemporaryDirectory(prefix="tahta-fuzz-")
 _ANYTHING = AllowedOrderTypes(tuple(OrderType), tuple(TimeInForce), tuple(TradeType), evening=True)
@@ -59,6 +60,7 @@ def look_at(store, *topics):
         Chart, lambda topic: ChartProjection(sources(store, Path(SCRATCH.name, "charts")), topic)
     )
     registry.add(MemberFlow, lambda topic: MemberFlowProjection(store, topic))
+    registry.add(Scanner, lambda topic: ScannerProjection(store, topic))
     for topic in topics:
         with closing(registry.projection(topic)) as projection:
             assert_showable(projection.build())

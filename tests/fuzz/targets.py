@@ -33,6 +33,7 @@ from tui.config.loader import ConfigError, fingerprint, load_config
 from tui.domain.orders import order_line, roll_line
 from tui.domain.orders.completion import completions
 from tui.domain.orders.preview import RefusalError
+from tui.domain.user.filter_line import read_filter
 from tui.domain.user.watchlists import read_symbol
 from tui.ports import recording_format as recording
 from tui.ports.broker import Holding, OrderStatusReport
@@ -255,6 +256,17 @@ def roll(data):
     return request
 
 
+def scan_filter(data):
+    try:
+        found = read_filter(data.decode(errors="replace"))
+    except RefusalError as error:
+        assert_showable(str(error))
+        return None
+    assert_sane([test.right for test in found.tests])
+    assert_showable(found.indices)
+    return found
+
+
 def watchlist(data):
     try:
         found = read_lists(data)
@@ -378,6 +390,7 @@ TARGETS = {
     "algolab-pushes": Target(algolab_pushes, lines_of("algolab-pushes")),
     "matriks": Target(matriks, lines_of("matriks")),
     "roll-line": Target(roll, lines_of("roll-line")),
+    "filter": Target(scan_filter, lines_of("filter")),
     "order-line": Target(order, lines_of("order-line")),
     "watchlist": Target(watchlist, _paragraphs("watchlist")),
     "bulletin": Target(bulletin, _bulletins()),

@@ -30,6 +30,7 @@ STORED = {
     "paper-entry": database.Entry,
     "watchlists": Watchlists,
     "alerts": state.SavedAlerts,
+    "filters": state.SavedFilters,
     "preferences": state.SavedPreferences,
     "screen": UiState,
     "holidays": Holidays,

@@ -23,6 +23,7 @@ from tui.cli.commands import (
     recording,
     review,
     roll,
+    scan,
     service,
     setup,
     simulator,
@@ -51,6 +52,7 @@ for group in (
     service,
     recording,
     market,
+    scan,
     chain,
     bars,
     members,
@@ -65,6 +67,7 @@ for group in (
         app.command(command.__name__.replace("_", "-"))(command)
 app.add_typer(watchlists.app, name="watch")
 app.add_typer(alerts.app, name="alert")
+app.add_typer(scan.filters, name="filter")
 app.add_typer(exports.app, name="export")
 app.add_typer(history.app, name="history")
 

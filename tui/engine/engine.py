@@ -125,6 +125,7 @@ class Engine:
                 NoticeCommands(store, self.service),
                 ControlCommands(self.lifecycle, self._recorder),
                 self._studies.alerts,
+                self._studies.scans,
                 user_data,
                 self._bulletins,
                 self.history,

@@ -12,6 +12,7 @@ from tui.api.topics.alerts import Alerts
 from tui.api.topics.chart import Chart
 from tui.api.topics.export import DatedExport
 from tui.api.topics.review import Review
+from tui.api.topics.scanner import Scanner
 from tui.config.schema import Config
 from tui.engine.feeds import Feeds
 from tui.engine.handlers.control import EngineProjection, ReplayProjection
@@ -42,6 +43,7 @@ def engine_topics(
     topics = TopicRegistry(store)
     topics.add(Ticket, partial(TicketProjection, store, service))
     topics.add(Chart, partial(_chart, studies))
+    topics.add(Scanner, studies.scans.projection)
     topics.add(Alerts, partial(AlertsProjection, store, evaluator=studies.alerts.evaluator))
     topics.add(EngineState, lambda _topic: EngineProjection(lifecycle, recorder))
     topics.add(Replay, lambda _topic: ReplayProjection(feeds.replay))

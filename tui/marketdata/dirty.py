@@ -14,6 +14,7 @@ ACCOUNTS = "accounts"
 ALERTS = "alerts"
 NOTICES = "notices"
 WATCHLISTS = "watchlists"
+FILTERS = "filters"
 PREFERENCES = "preferences"
 HISTORY = "history"
 

@@ -6,6 +6,7 @@ from decimal import Decimal
 from tui.api.topics.accounts import Mode
 from tui.domain.market.trade_spill import SpillStore
 from tui.domain.reference.contract_specs import ContractOverride
+from tui.domain.user.saved_filters import SavedFilters
 from tui.domain.user.watchlists import Watchlists
 from tui.marketdata.broker_prices import BrokerMarket
 from tui.marketdata.dirty import DirtyKey
@@ -56,6 +57,7 @@ class Store:
         self.events = EventStream(self.market, clock)
         self.accounts = Accounts(self.dirty)
         self.watchlists = Watchlists()
+        self.filters = SavedFilters()
         self.preferences: dict[str, str] = {}
         self.history: list[str] = []
 

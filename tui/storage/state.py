@@ -8,6 +8,7 @@ from pathlib import Path
 from msgspec import Struct
 
 from tui.domain.user.alerts import SavedAlerts
+from tui.domain.user.saved_filters import SavedFilters
 from tui.domain.user.watchlists import Watchlists
 from tui.storage.documents import Document
 from tui.storage.errors import StorageError
@@ -44,6 +45,10 @@ def preferences(state: Path) -> Document[SavedPreferences]:
 
 def alerts(state: Path) -> Document[SavedAlerts]:
     return Document(state / "alerts.json", SavedAlerts, version=2)
+
+
+def filters(state: Path) -> Document[SavedFilters]:
+    return Document(state / "filters.json", SavedFilters, version=1)
 
 
 class LoginStore:

@@ -112,6 +112,8 @@ class UiState(Struct):
     chart_levels: dict[str, list[PriceText]] = field(default_factory=dict)
     """The horizontal levels, by symbol."""
     scan: str = "gainers"
+    """A ranking, or `filter:` and a saved filter's name."""
+    merge_sweeps: bool = False
     export_mark: DecimalMark | None = None
     export_folder: str = "~"
     shared_sizes: SharedSizes | None = None

@@ -80,6 +80,7 @@ def quote_row(store: Store, symbol: str, market: Market | None = None) -> QuoteR
     change, change_percent = instrument.change()
     state = market.state_of(instrument)
     code = feed_state.figures.get("state_code") if state.code is None else state.code
+    floor, ceiling = market.limits(instrument)
     row = QuoteRow(
         symbol=printed(symbol),
         name=instrument.name,
@@ -101,10 +102,13 @@ def quote_row(store: Store, symbol: str, market: Market | None = None) -> QuoteR
         phase_reported=state.reported,
         as_of=feed_state.feed.day if market is store.end_of_day else None,
         price_age=market.age_of(instrument),
+        turnover=feed_state.number("turnover"),
+        vwap=feed_state.number("average_price") or None,
+        limit_down=floor,
+        limit_up=ceiling,
     )
     if state.phase in AUCTION_PHASES:
         return _with_auction(row, market, instrument, state)
-    floor, ceiling = market.limits(instrument)
     if (ceiling and row.bid == ceiling) or (floor and row.ask == floor) or instrument.queue_sizes:
         from tui.marketdata.limit_queue import limit_queue
 

@@ -1,6 +1,8 @@
 """Time and sales."""
 
+from functools import cached_property
 from itertools import islice
+from typing import TYPE_CHECKING
 
 from tui.api.topics.market import Tape, TapeView, TradeRow
 from tui.domain.market.tape import Tape as Trades
@@ -8,6 +10,9 @@ from tui.domain.market.trade_spill import Block
 from tui.domain.market.trades import Trade
 from tui.state.store import Store
 from tui.views.quotes import MarketProjection, printed
+
+if TYPE_CHECKING:
+    from tui.views.sweeps import Sweeps
 
 
 class TapeProjection(MarketProjection[TapeView]):
@@ -37,18 +42,28 @@ class TapeProjection(MarketProjection[TapeView]):
         if self._view is not None and state == self._built_for:
             return self._view
 
-        trades, skip, above = self._window(tape)
+        if self._topic.merged:
+            rows, skip, above = self._sweeps.window(tape)
+        else:
+            trades, skip, above = self._window(tape)
+            rows = list(map(trade_row, trades))
         self._built_for = state
         self._view = TapeView(
             symbol,
             instrument.decimals,
-            rows=tuple(map(trade_row, trades)),
+            rows=tuple(rows),
             newest=tape.newest,
             skipped=skip,
             newer=above + skip,
             stale=stale,
         )
         return self._view
+
+    @cached_property
+    def _sweeps(self) -> "Sweeps":
+        from tui.views.sweeps import Sweeps
+
+        return Sweeps(self._topic, trade_row)
 
     def _window(self, tape: Trades) -> tuple[list[Trade], int, int]:
         """The trades in sight, how many were skipped, and how many lie above the anchor."""

@@ -19,7 +19,7 @@ class Broker:
 class Queries:
     """Answers at once, and remembers as the engine's own does."""
 
-    ledger_edition = 0
+    edition = ledger_edition = 0
 
     def __init__(self, history):
         self.history = history

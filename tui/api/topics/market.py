@@ -68,6 +68,10 @@ class QuoteRow(Struct, frozen=True):
     """The seconds until an auction should stop collecting orders or, in its match, should end."""
     queue: LimitQueue | None = None
     """The orders that wait at the ceiling or the floor, while the price is there."""
+    turnover: Decimal | None = None
+    vwap: Decimal | None = None
+    limit_down: Decimal | None = None
+    limit_up: Decimal | None = None
 
 
 class WatchlistView(View, frozen=True, tag="WatchlistView"):
@@ -80,7 +84,7 @@ class WatchlistView(View, frozen=True, tag="WatchlistView"):
     """The list is empty, and the rows are the symbols that are held."""
 
 
-WatchlistSort = Literal["symbol", "last", "change_percent", "volume"]
+WatchlistSort = Literal["symbol", "last", "change_percent", "volume", "turnover"]
 
 
 class Watchlist(Topic[WatchlistView], frozen=True, tag="Watchlist"):
@@ -100,6 +104,8 @@ class SearchView(View, frozen=True, tag="SearchView"):
 
     text: str
     rows: tuple[QuoteRow, ...]
+    codes: tuple[QuoteRow, ...] = ()
+    """With `several`, a row for each word of a text that is a list of codes, known or not."""
 
 
 class Search(Topic[SearchView], frozen=True, tag="Search"):
@@ -107,6 +113,7 @@ class Search(Topic[SearchView], frozen=True, tag="Search"):
 
     text: str
     limit: int = 20
+    several: bool = False
 
 
 class CodePrefixesView(View, frozen=True, tag="CodePrefixesView"):
@@ -137,6 +144,11 @@ class TradeRow(Struct, frozen=True):
     """The exchange cancelled the trade. It keeps its row, and counts in no total."""
     replayed: bool = False
     """The trade was already history when it arrived, as while catching up."""
+    prints: int = 1
+    """How many trades the row merges. It has their lots, the first's number and the last's price,
+    and names a member only if they all do."""
+    first_price: Decimal | None = None
+    """Where a merged row's first trade was, if not at `price`."""
 
 
 class TapeView(View, frozen=True, tag="TapeView"):
@@ -165,6 +177,8 @@ class Tape(Topic[TapeView], frozen=True, tag="Tape"):
     """Leave out trades numbered above this, so that the view holds still."""
     skip: int = 0
     """Rows to scroll back from the anchor."""
+    merged: bool = False
+    """Show the prints of one sweep as one row, to which `min_quantity` then applies."""
 
 
 class WarrantRow(Struct, frozen=True):

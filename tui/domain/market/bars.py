@@ -5,6 +5,7 @@ from bisect import bisect_left
 from collections.abc import Iterable, Sequence
 from datetime import datetime, timedelta
 from functools import lru_cache
+from itertools import chain
 
 from msgspec import Struct
 from msgspec.structs import astuple, replace
@@ -15,6 +16,8 @@ DAY = 1440
 
 _PACKED = struct.Struct("<i4f3d2B")
 _SIZE = _PACKED.size
+_RANGE = struct.Struct(f"<i4x2f{_SIZE - 16}x")
+"""Only the minute, high and low of a packed bar."""
 _MINUTE = timedelta(minutes=1)
 _EPOCH = datetime(2020, 1, 1, tzinfo=ISTANBUL)
 
@@ -119,6 +122,23 @@ class BarSeries:
         if self.newest is not None and (minute is None or self.newest.minute >= minute):
             bars.append(self.newest)
         return bars
+
+    def before(self, minute: int) -> Bar | None:
+        """The last bar before that minute."""
+        if self.newest is not None and self.newest.minute < minute:
+            return self.newest
+        end = self._offset_of(minute)
+        return _unpacked(_PACKED.unpack_from(self._packed, end - _SIZE)) if end else None
+
+    def first_reaching(self, price: float, since: int | None, *, high: bool) -> int | None:
+        """The first minute, from `since` on, whose high is at least the price, or low at most."""
+        start = 0 if since is None else self._offset_of(since)
+        ranges: Iterable[tuple[int, float, float]] = _RANGE.iter_unpack(self._packed[start:])
+        if (bar := self.newest) is not None and (since is None or bar.minute >= since):
+            ranges = chain(ranges, [(bar.minute, bar.high, bar.low)])
+        if high:
+            return next((minute for minute, top, _low in ranges if top >= price), None)
+        return next((minute for minute, _top, low in ranges if low <= price), None)
 
     def subtract(
         self, moment: datetime, price: float, lots: int, sign: int, left: Sequence[float] = ()

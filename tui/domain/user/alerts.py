@@ -129,7 +129,7 @@ class SavedAlerts(Struct, frozen=True):
     """No number is used twice, so that an old one cannot remove a new alert."""
 
 
-_COMPARISONS: dict[str, Comparison] = {
+COMPARISONS: dict[str, Comparison] = {
     ">": ">", ">=": ">=", "=>": ">=", "≥": ">=", "<": "<", "<=": "<=", "=<": "<=", "≤": "<=",
     "ABOVE": ">", "OVER": ">", "USTU": ">", "UZERI": ">", "USTUNDE": ">", "UZERINDE": ">",
     "BELOW": "<", "UNDER": "<", "ALTI": "<", "ALTINDA": "<",
@@ -147,7 +147,7 @@ _LIMITS = {
 }
 _LOTS = {"MIKTAR", "LOT", "LOTS", "ADET"}
 _LIRA = {"TL", "LIRA", "TRY", "₺"}
-_SCALES = {
+SCALES = {
     **dict.fromkeys(("K", "BIN"), 10**3),
     **dict.fromkeys(("M", "MN", "MILYON", "MILLION"), 10**6),
     **dict.fromkeys(("MR", "MILYAR", "BN", "BILLION"), 10**9),
@@ -227,13 +227,13 @@ def read_alert(line: str) -> TypedAlert:
     symbol = head[0] if head else ""
     tokens = [token for token in _TOKEN.findall(text[len(symbol) :]) if token.strip()]
     numbers = [token for token in tokens if readings(token)]
-    comparisons = [_COMPARISONS[token] for token in tokens if token in _COMPARISONS]
+    comparisons = [COMPARISONS[token] for token in tokens if token in COMPARISONS]
     words = set(tokens)
     measures = _measures(words)
-    scales = [_SCALES[token] for token in tokens if token in _SCALES]
+    scales = [SCALES[token] for token in tokens if token in SCALES]
     signs = [_SIGNS[token] for token in tokens if token in _SIGNS]
     measure = next(iter(measures), Measure.PRICE)
-    known = {*numbers, *_COMPARISONS, *_MEASURES, *_SCALES, *_SIGNS, *_LIRA, *_QUEUE, *_LIMITS}
+    known = {*numbers, *COMPARISONS, *_MEASURES, *SCALES, *_SIGNS, *_LIRA, *_QUEUE, *_LIMITS}
     if (
         len(line) > MAX_LINE
         or not (symbol and len(numbers) == 1)
@@ -264,7 +264,7 @@ def _measures(words: set[str]) -> set[Measure]:
                 "Give lots or lira, not both: GARAN volume > 5m lots, or GARAN turnover > 500m TL.",
             )
         )
-    if not measures and any(_SCALES.get(word, 0) >= 10**6 for word in words):
+    if not measures and any(SCALES.get(word, 0) >= 10**6 for word in words):
         # No price is in millions of lira.
         return {Measure.TURNOVER}
     return {Measure.TURNOVER if one is Measure.VOLUME else one for one in measures}
@@ -272,7 +272,7 @@ def _measures(words: set[str]) -> set[Measure]:
 
 def _queue_measures(words: set[str], others: set[Measure]) -> set[Measure]:
     # `GARAN tavan 72` more likely means a price than 72 lots.
-    is_a_size = words & {*_QUEUE, *_LOTS, *_SCALES}
+    is_a_size = words & {*_QUEUE, *_LOTS, *SCALES}
     if (
         words & _LIRA
         or others - {Measure.VOLUME}

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from tui.domain.reference.instruments import trading_market
 from tui.engine.feeds import Feeds
 from tui.engine.handlers.alerts import ALERT_READ_SECONDS, AlertKeeper
+from tui.engine.handlers.scans import Scans
 from tui.engine.history.queries import HistoryQueries
 from tui.marketdata.dirty import SECOND
 from tui.ports.broker import Priority
@@ -21,7 +22,7 @@ if TYPE_CHECKING:
 
 
 class Studies:
-    """Owns the alerts and the charts' bars."""
+    """Owns the alerts, the scanner's filters and the charts' bars."""
 
     def __init__(
         self,
@@ -41,6 +42,7 @@ class Studies:
         """By account and market, when its positions were last asked for on an alert's behalf."""
         self.alerts = AlertKeeper(store, state)
         self._breakers: BreakerAnnouncer | None = None
+        self.scans = Scans(store, state, history)
 
     @cached_property
     def charts(self) -> "ChartSources":
@@ -58,6 +60,7 @@ class Studies:
             self._read_watched_positions()
             self._announce_breakers()
         self.alerts.announce()
+        self.scans.tick()
 
     def _announce_breakers(self) -> None:
         if self._breakers is None and any(feed.interrupted for feed in self._store.market.feeds()):

@@ -27,12 +27,15 @@ class Find(Menu):
         title: str,
         choose: Callable[[str], None],
         offered: Sequence[Item] = (),
+        choose_several: Callable[..., None] | None = None,
     ) -> None:
+        """With `choose_several`, a list of codes may be typed, and is passed to that."""
         super().__init__(terminal, title, offered)
         self._offered = offered
         """What is listed until something is typed."""
         self.width = 64
         self._choose = choose
+        self._choose_several = choose_several
         self._symbols: list[str] = []
         self._answered = ""
         self._enter_waits = False
@@ -45,12 +48,17 @@ class Find(Menu):
         return 10
 
     def nothing(self) -> str:
-        return super().nothing() if self.editor.text else _("Type a code or a name.")
+        if self.editor.text:
+            return super().nothing()
+        if self._choose_several:
+            return _("Type a code, a name, or several codes.")
+        return _("Type a code or a name.")
 
     def typed(self) -> None:
         text = self.editor.text.strip()
         self._enter_waits = False
-        self._subscription.follow(Search(text) if text else None)
+        topic = Search(text, several=self._choose_several is not None)
+        self._subscription.follow(topic if text else None)
         if not text:
             self.items = self._offered
             self._symbols = []
@@ -79,14 +87,32 @@ class Find(Menu):
             )
             for row in view.rows
         ] or self._as_typed(text)
+        if view.codes:
+            self._symbols = []
+            self.items = self._several(view.codes)
         kept = [symbol for symbol in under_cursor if symbol in self._symbols]
         self.cursor = self._symbols.index(kept[0]) if kept else 0
         self._answered = text
-        if self._enter_waits and view.rows:
+        is_known = all(row.kind for row in view.codes) if view.codes else view.rows
+        if self._enter_waits and is_known:
             self.close()
             self.items[0].choose()
         self._enter_waits = False
         self.terminal.dialogs.redraw()
+
+    def _several(self, rows: Sequence[QuoteRow]) -> list[Item]:
+        """Offer the codes that a feed knows and then, if there are others, all of them."""
+        assert self._choose_several is not None
+        known = [row.symbol for row in rows if row.kind]
+        unknown = [row.symbol for row in rows if not row.kind]
+        items = []
+        if known:
+            title = _("Add {count}: {symbols}").format(count=len(known), symbols=" ".join(known))
+            items.append(Item(title, partial(self._choose_several, *known)))
+        if unknown:
+            title = _("Add all, though no feed knows {symbols}").format(symbols=" ".join(unknown))
+            items.append(Item(title, partial(self._choose_several, *(r.symbol for r in rows))))
+        return items
 
     def _as_typed(self, text: str) -> list[Item]:
         with suppress(RefusalError):

@@ -58,6 +58,8 @@ TURKISH = {
     "latest": "en-yeni", "add_level": "seviye-ekle", "remove_level": "seviye-sil",
     "compare": "karşılaştır", "split": "böl", "underlying": "dayanak", "span": "süre",
     "member": "kurum", "next_scan": "sonraki", "scans": "sıralamalar", "kinds": "türler",
+    "watch": "takibe-al", "new_filter": "yeni-filtre", "delete_filter": "filtreyi-sil",
+    "merge": "birleştir",
     "threshold": "eşik", "rearm": "yeniden-kur", "clear": "temizle", "edit": "değiştir",
     "reset": "sıfırla", "next_expiry": "sonraki-vade", "previous_expiry": "önceki-vade",
     "smile": "gülümseme", "centre": "ortala", "higher": "yukarı", "lower": "aşağı",

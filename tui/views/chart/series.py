@@ -49,6 +49,7 @@ class Answer(Protocol[T_co]):
 class Queries(Protocol):
     """The history, read off the loop."""
 
+    edition: int
     ledger_edition: int
 
     def ask(

@@ -1,1 +1,1 @@
-"""Projections of the studies: warrants, member flow, greeks and the scanner."""
+"""Projections of the studies: warrants, options, futures and greeks."""

@@ -8,28 +8,27 @@ from typing import Any
 
 from msgspec.structs import replace
 
-from tui.api.topics.scanner import Scan, Scanner, ScannerView, ScanRow
+from tui.api.commands import AddSymbols, Done
+from tui.api.topics.scanner import RemoveFilter, Scan, Scanner, ScannerView, ScanRow
 from tui.core import formatting
-from tui.core.text import N_, NP_, _
+from tui.core.text import N_, _, clean
 from tui.domain.orders.order import Side
 from tui.domain.reference.instruments import Kind
 from tui.domain.status import Staleness
+from tui.domain.user.saved_filters import SavedFilter
 from tui.ui.dialogs.menu import Item, Menu
+from tui.ui.dialogs.message import Question
 from tui.ui.panes.base import Intent, PaneContext
+from tui.ui.panes.market.scanner_columns import SCANS, columns_of
+from tui.ui.panes.market.scanner_filter import edit_filter
 from tui.ui.panes.specs.studies import ScannerSpec
 from tui.ui.panes.virtual_table import VirtualTablePane
 from tui.ui.render.spans import Line
-from tui.ui.widgets import cells, end_of_day, quote_cells
+from tui.ui.widgets import end_of_day
 from tui.ui.widgets.grid import Column
 
-_SCANS: dict[Scan, tuple[str, str]] = {
-    "gainers": (N_("Gainers"), N_("Nothing is up on the day.")),
-    "losers": (N_("Losers"), N_("Nothing is down on the day.")),
-    "turnover": (N_("Most traded"), N_("Nothing has traded yet.")),
-    "near_limit": (N_("Near a limit"), N_("Nothing is that near its daily limit.")),
-    "halted": (N_("Halted"), N_("Nothing is halted.")),
-    "large_trades": (N_("Large trades"), N_("No large trade has been seen yet.")),
-}
+_FILTER = "filter:"
+"""What a filter's name follows in the saved state."""
 _KINDS = {
     (Kind.SHARE,): N_("shares"),
     (Kind.WARRANT,): N_("warrants"),
@@ -39,7 +38,6 @@ _KINDS = {
 }
 _DISTANCES = tuple(map(Decimal, ("0", "0.5", "1", "2", "5", "10")))
 _VALUES = tuple(map(Decimal, (0, 100_000, 500_000, 1_000_000, 5_000_000, 25_000_000)))
-_LIMITS = {"up": N_("ceiling"), "down": N_("floor")}
 
 
 class ScannerPane(ScannerSpec, VirtualTablePane[ScannerView, ScanRow]):
@@ -48,13 +46,25 @@ class ScannerPane(ScannerSpec, VirtualTablePane[ScannerView, ScanRow]):
     def __init__(self, terminal: PaneContext) -> None:
         super().__init__(terminal)
         self._asked = Scanner()
+        self._filters: tuple[SavedFilter, ...] = ()
+        """Those of the latest view, which outlast it while another scan is on its way."""
 
     @property
     def _scan(self) -> Scan:
-        return next((scan for scan in _SCANS if scan == self.terminal.ui_state.scan), "gainers")
+        return next((scan for scan in SCANS if scan == self.terminal.ui_state.scan), "gainers")
+
+    @property
+    def _filter_name(self) -> str | None:
+        shown = self.terminal.ui_state.scan
+        return clean(shown.removeprefix(_FILTER)) if shown.startswith(_FILTER) else None
+
+    @property
+    def _filter(self) -> SavedFilter | None:
+        return next((one for one in self._filters if one.name == self._filter_name), None)
 
     def topic(self) -> Scanner:
-        return replace(self._asked, scan=self._scan, rows=self.page_rows, first=self.first)
+        asked = replace(self._asked, scan=self._scan, filter=self._filter_name)
+        return replace(asked, rows=self.page_rows, first=self.first)
 
     def rows(self) -> Sequence[ScanRow]:
         return self.view.rows if self.view else ()
@@ -63,39 +73,13 @@ class ScannerPane(ScannerSpec, VirtualTablePane[ScannerView, ScanRow]):
         return row.key
 
     def columns(self) -> Sequence[Column[ScanRow]]:
-        column = Column[ScanRow]
-        chosen = self.terminal.symbol
-        scan = self._scan
-        symbol = column(N_("Symbol"), lambda row: quote_cells.symbol(row.quote, chosen), left=True)
-        if scan == "large_trades":
-            return (symbol, *_TRADE_COLUMNS)
-        percent, state = quote_cells.percent_and_state(
-            lambda row: row.quote, self.rows(), self.area.width
-        )
-        turnover = 1 if scan == "turnover" else 5
-        limit = (
-            column(N_("Limit"), _limit, 3, left=True),
-            column(N_("Away"), lambda row: [(formatting.percent(row.limit_distance), "")], 1),
-        )
-        return (
-            symbol,
-            column(
-                N_("Name"), lambda r: cells.text(r.quote.name, "muted"), 8, True, 14, words=True
-            ),
-            column(N_("Last"), lambda row: quote_cells.last(row.quote), 1),
-            percent,
-            *limit * (scan == "near_limit"),
-            column(N_("Turnover"), lambda row: [(formatting.compact(row.turnover), "")], turnover),
-            column(N_("Volume"), lambda row: [(formatting.compact(row.quote.volume), "")], 7),
-            column(N_("Day"), lambda row: [], 6, True, 6, grow=12, paint=_spark),
-            state,
-        )
+        return columns_of(self.view, self.terminal.symbol, self.area.width) if self.view else ()
 
     def heading(self) -> list[Line]:
-        return [
-            self.titled(_(_SCANS[self._scan][0])),
-            [(f"· {_(_KINDS[self._asked.kinds])}", "muted")],
-        ]
+        if (name := self._filter_name) is None:
+            kinds = f"· {_(_KINDS[self._asked.kinds])}"
+            return [self.titled(_(SCANS[self._scan].title)), [(kinds, "muted")]]
+        return [self.titled(name)]
 
     def summary(self) -> list[Line]:
         asked = self._asked
@@ -107,6 +91,10 @@ class ScannerPane(ScannerSpec, VirtualTablePane[ScannerView, ScanRow]):
             parts.append([(_within(asked.within), "muted")])
         if self._scan == "large_trades" and asked.min_value:
             parts.append([(_at_least(asked.min_value), "muted")])
+        if self.view and (since := self.view.counted_since):
+            parts.append([(_("trades since {time}").format(time=f"{since:%H:%M}"), "warning")])
+        if saved := self._filter:
+            parts += [[(_("alert on"), "accent")]] * saved.alert + [[(saved.line, "muted")]]
         return parts
 
     def extent(self) -> tuple[int, int]:
@@ -119,14 +107,22 @@ class ScannerPane(ScannerSpec, VirtualTablePane[ScannerView, ScanRow]):
         return row.quote.stale is not None or bool(row.trade and row.trade.cancelled)
 
     def empty(self) -> str:
-        if self.is_end_of_day and self._scan in ("near_limit", "large_trades"):
+        if self.view is None:
+            return ""
+        if self.view.pending:
+            return _("Reading the history…")
+        if self.view.note or self._filter_name:
+            return self.view.note or _("Nothing passes this filter now.")
+        if self.is_end_of_day and SCANS[self._scan].needs_trades:
             return end_of_day.no_trades()
-        return _(_SCANS[self._scan][1]) if self.view else ""
+        return _(SCANS[self._scan].empty)
 
     def intent(self, side: Side) -> Intent:
         return Intent(self.current.quote.symbol) if self.current else super().intent(side)
 
     def view_changed(self) -> None:
+        if self.view:
+            self._filters = self.view.filters
         if self._asked.hold is not None:
             super().view_changed()
 
@@ -147,7 +143,7 @@ class ScannerPane(ScannerSpec, VirtualTablePane[ScannerView, ScanRow]):
 
     def step_back(self) -> bool:
         if was_held := self._asked.hold is not None:
-            self._asked = replace(self._asked, hold=None)
+            self._asked = replace(self._asked, hold=None, seen=())
             self.first = 0
             self.cursor = None
             self.landing = None
@@ -160,18 +156,53 @@ class ScannerPane(ScannerSpec, VirtualTablePane[ScannerView, ScanRow]):
         else:
             self.move(0)
 
+    def do_watch(self) -> None:
+        if self.current:
+            self.terminal.spawn(self._add_to_watchlist(self.current.quote.symbol))
+        else:
+            self.move(0)
+
     def do_next_scan(self) -> None:
-        scans = [*_SCANS]
-        self._show(scans[(scans.index(self._scan) + 1) % len(scans)])
+        scans = [*SCANS, *(_FILTER + one.name for one in self._filters)]
+        shown = self.terminal.ui_state.scan
+        self._show(scans[(scans.index(shown) + 1) % len(scans) if shown in scans else 0])
 
     def do_scans(self) -> None:
-        self._offer(_("Scanner"), [Item(_(_SCANS[s][0]), partial(self._show, s)) for s in _SCANS])
+        items = [
+            Item(one.name, partial(self._show_filter, one.name), _("alert on") * one.alert)
+            for one in self._filters
+        ]
+        items += [Item(_(SCANS[scan].title), partial(self._show, scan)) for scan in SCANS]
+        self._offer(_("Scanner"), [*items, Item(_("New filter…"), self.do_new_filter)])
+
+    def do_new_filter(self) -> None:
+        edit_filter(self.terminal, None, self._show_filter)
+
+    def do_delete_filter(self) -> None:
+        if (name := self._filter_name) is None:
+            self.terminal.say(_("Only a filter of your own can be deleted."))
+            return
+
+        def delete() -> None:
+            self.terminal.send(RemoveFilter(name))
+            self._show("gainers")
+
+        text = _("Delete the filter “{name}”?").format(name=name)
+        self.terminal.dialogs.open(
+            Question(self.terminal, _(self.TITLE), text, _("delete"), delete)
+        )
 
     def do_kinds(self) -> None:
+        if self._filter_name:
+            self.terminal.say(_("A filter names its own market, as in: in warrants"))
+            return
         items = [Item(_(name), partial(self._ask, kinds=kinds)) for kinds, name in _KINDS.items()]
         self._offer(_("Scan what"), items)
 
     def do_threshold(self) -> None:
+        if self._filter_name:
+            edit_filter(self.terminal, self._filter, self._show_filter)
+            return
         near = [Item(_within(n), partial(self._show, "near_limit", within=n)) for n in _DISTANCES]
         large = [
             Item(_at_least(n), partial(self._show, "large_trades", min_value=n)) for n in _VALUES
@@ -179,20 +210,29 @@ class ScannerPane(ScannerSpec, VirtualTablePane[ScannerView, ScanRow]):
         choices = {"near_limit": near, "large_trades": large}
         self._offer(_("Threshold"), choices.get(self._scan, near + large))
 
+    async def _add_to_watchlist(self, symbol: str) -> None:
+        result = await self.terminal.submit(AddSymbols((symbol,)))
+        added = Done(_("{symbol} is in the watchlist.").format(symbol=symbol))
+        self.terminal.trading.report(added if isinstance(result, Done) else result)
+
     def _offer(self, title: str, items: list[Item]) -> None:
         self.terminal.dialogs.open(Menu(self.terminal, title, items))
 
     def _hold(self, landing: int | None) -> None:
-        self._asked = replace(self._asked, hold=time_ns())
+        seen = tuple(row.key for row in self.rows())
+        self._asked = replace(self._asked, hold=time_ns(), seen=seen)
         self.landing = landing
         self.rewatch()
 
-    def _show(self, scan: Scan, **changes: Any) -> None:
+    def _show_filter(self, name: str) -> None:
+        self._show(_FILTER + name)
+
+    def _show(self, scan: str, **changes: Any) -> None:
         self.terminal.ui_state.scan = scan
         self._ask(**changes)
 
     def _ask(self, **changes: Any) -> None:
-        self._asked = replace(self._asked, hold=None, **changes)
+        self._asked = replace(self._asked, hold=None, seen=(), **changes)
         self.start_over()
 
 
@@ -206,43 +246,3 @@ def _at_least(value: Decimal) -> str:
     if not value:
         return _("trades of any value")
     return _("trades from {amount} TL").format(amount=formatting.number(value, 0))
-
-
-def _limit(row: ScanRow) -> Line:
-    if row.limit_side is None:
-        return []
-    price = formatting.price(row.limit, row.quote.decimals)
-    return [(f"{_(_LIMITS[row.limit_side])} {price}", row.limit_side)]
-
-
-def _spark(row: ScanRow, width: int) -> Line:
-    return quote_cells.spark(row.quote, width)
-
-
-def _time(row: ScanRow) -> Line:
-    return [(cells.clock(row.trade.time if row.trade else None), "muted")]
-
-
-def _price(row: ScanRow) -> Line:
-    return [(formatting.price(row.trade.price, row.quote.decimals), "")] if row.trade else []
-
-
-def _lots(row: ScanRow) -> Line:
-    if (trade := row.trade) is None:
-        return []
-    sign = "×" if trade.cancelled else {Side.BUY: "▲", Side.SELL: "▼", None: " "}[trade.side]
-    style = cells.SIDE_STYLES[trade.side] if trade.side else ""
-    return [(f"{formatting.lots(trade.quantity)} {sign}", style)]
-
-
-_TRADE_COLUMNS = (
-    Column[ScanRow](N_("Time"), _time, 2),
-    Column[ScanRow](N_("Price"), _price, 3),
-    Column[ScanRow](N_("Lots"), _lots, 1),
-    Column[ScanRow](
-        NP_("order", "Value"), lambda row: [(formatting.compact(row.trade_value), "bold")], 1
-    ),
-    Column[ScanRow](N_("Buyer"), lambda r: cells.text(r.trade.buyer) if r.trade else [], 4, True),
-    Column[ScanRow](N_("Seller"), lambda r: cells.text(r.trade.seller) if r.trade else [], 4, True),
-    Column[ScanRow](N_("Chg%"), lambda row: quote_cells.percent(row.quote), 5),
-)

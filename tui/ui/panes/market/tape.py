@@ -30,6 +30,7 @@ class TapePane(TablePane[TapeView, TradeRow]):
     ACTIONS = (
         Action("tape.filter", "s", N_("Hide trades below a size"), N_("size filter")),
         Action("tape.live", "space", N_("Hold still, or follow again"), N_("hold/follow")),
+        Action("tape.merge", "v", N_("Merge sweeps, or not"), N_("sweeps"), gives_way=True),
     )
 
     def __init__(self, terminal: PaneContext) -> None:
@@ -41,11 +42,10 @@ class TapePane(TablePane[TapeView, TradeRow]):
 
     def topic(self) -> Tape | None:
         symbol = self.terminal.symbol
-        return (
-            Tape(symbol, self.page_rows, self._min_lots, self._held_at, self._skip)
-            if symbol
-            else None
-        )
+        if not symbol:
+            return None
+        merged = self.terminal.ui_state.merge_sweeps
+        return Tape(symbol, self.page_rows, self._min_lots, self._held_at, self._skip, merged)
 
     def rows(self) -> Sequence[TradeRow]:
         return self.view.rows if self.view else ()
@@ -55,13 +55,16 @@ class TapePane(TablePane[TapeView, TradeRow]):
 
     def columns(self) -> Sequence[Column[TradeRow]]:
         column = Column[TradeRow]
+        decimals = self.view.decimals if self.view else 2
+        start = column(N_("From"), partial(_first_price, decimals), 5, optional=True)
         return (
             column(N_("Time"), _time, 3, left=True),
-            column(N_("Price"), partial(_price, self.view.decimals if self.view else 2)),
+            column(N_("Price"), partial(_price, decimals)),
             column(N_("Lots"), _lots, 1, min_width=7),
             column("", _marks, 2, left=True, optional=True),
             column(N_("Buy"), lambda row: self._member(row, Side.BUY), 4, left=True),
             column(N_("Sell"), lambda row: self._member(row, Side.SELL), 4, left=True),
+            *(start,) * self.terminal.ui_state.merge_sweeps,
         )
 
     def summary(self) -> list[Line]:
@@ -73,6 +76,8 @@ class TapePane(TablePane[TapeView, TradeRow]):
             parts.append(
                 [(_("≥ {lots} lots").format(lots=formatting.lots(self._min_lots)), "warning")]
             )
+        if self.terminal.ui_state.merge_sweeps:
+            parts.append([(_("sweeps merged"), "muted")])
         if self._held_at is not None:
             parts.append(key_hint(self.terminal.keymap.label("tape.live"), _("follow")))
         return parts
@@ -134,6 +139,12 @@ class TapePane(TablePane[TapeView, TradeRow]):
         self._skip = 0
         self.rewatch()
 
+    def do_merge(self) -> None:
+        self.terminal.ui_state.merge_sweeps = not self.terminal.ui_state.merge_sweeps
+        self._skip = 0
+        self.grid.reset()
+        self.rewatch()
+
     def do_filter(self) -> None:
         fields = [Field(_("Smallest trade, in lots"), str(self._min_lots or ""), required=False)]
         self.terminal.dialogs.open(Form(self.terminal, _("Size filter"), fields, self._filter))
@@ -152,7 +163,9 @@ class TapePane(TablePane[TapeView, TradeRow]):
         """Show a trade's buyer or seller, muted unless it was the aggressor."""
         code = row.buyer if side is Side.BUY else row.seller
         if not code:
-            return [(formatting.DASH, "muted")]
+            return [
+                ("…" if row.prints > 1 and (row.buyer or row.seller) else formatting.DASH, "muted")
+            ]
         line = [(code, "" if row.side is side else "muted")]
         if self.area.width >= _NAMES_FROM_WIDTH:
             room = min((self.area.width - 44) // 2, 16)
@@ -174,6 +187,10 @@ def _price(decimals: int, row: TradeRow) -> Line:
     return [(f"{price} {_ARROWS[row.side]}", cells.SIDE_STYLES[row.side] if row.side else "")]
 
 
+def _first_price(decimals: int, row: TradeRow) -> Line:
+    return [(formatting.price(row.first_price, decimals), "muted")] if row.first_price else []
+
+
 def _lots(row: TradeRow) -> Line:
     lots = formatting.lots(row.quantity)
     return [(f"◆{lots}", "warning bold")] if row.large else [(lots, "")]
@@ -184,4 +201,6 @@ def _marks(row: TradeRow) -> Line:
         return [(_("cancelled") + "↓" * row.after_gap, "bold")]
     if row.after_gap:
         return [(_("gap↓"), "warning bold")]
+    if row.prints > 1:
+        return [(f"({row.prints})", "muted")]
     return [(_("spec."), "muted")] if row.special else []

@@ -1,6 +1,7 @@
 """Named lists of symbols, with their quotes."""
 
 from collections.abc import Callable, Sequence
+from decimal import Decimal
 from functools import partial
 
 from tui.api import commands
@@ -25,10 +26,22 @@ _SORTS: dict[WatchlistSort | None, str] = {
     "symbol": N_("Symbol"),
     "change_percent": N_("Change"),
     "volume": N_("Volume"),
+    "turnover": N_("Turnover"),
     "last": N_("Last"),
 }
 
-_NOT_FROM_BROKERS = ("Name", "Bid", "Ask", "Volume", "Low", "High")
+_NOT_FROM_BROKERS = (
+    "Name",
+    "Bid",
+    "Ask",
+    "Volume",
+    "Low",
+    "High",
+    "Turnover",
+    "VWAP",
+    "Floor",
+    "Ceiling",
+)
 
 
 class WatchlistPane(TablePane[WatchlistView, QuoteRow]):
@@ -84,12 +97,16 @@ class WatchlistPane(TablePane[WatchlistView, QuoteRow]):
             column(N_("Bid"), lambda q: cells.text(formatting.price(q.bid, q.decimals)), 5),
             column(N_("Ask"), lambda q: cells.text(formatting.price(q.ask, q.decimals)), 5),
             column(N_("Volume"), lambda q: cells.text(formatting.compact(q.volume)), 6),
+            column(N_("Turnover"), lambda q: cells.text(formatting.compact(q.turnover)), 7),
+            column(N_("VWAP"), _vwap, 8),
             column(
                 N_("Low"), lambda q: cells.text(formatting.price(q.low, q.decimals), "muted"), 10
             ),
             column(
                 N_("High"), lambda q: cells.text(formatting.price(q.high, q.decimals), "muted"), 10
             ),
+            column(N_("Floor"), lambda q: _limit(q, q.limit_down, "down"), 13),
+            column(N_("Ceiling"), lambda q: _limit(q, q.limit_up, "up"), 13),
             column(N_("Day"), lambda q: [], 4, True, 6, grow=12, paint=quote_cells.spark),
             state,
             *quote_cells.moment_columns(lambda q: q, self.rows()),
@@ -146,11 +163,11 @@ class WatchlistPane(TablePane[WatchlistView, QuoteRow]):
     def do_add(self) -> None:
         name = self._list
 
-        def add(symbol: str) -> None:
-            self.cursor = symbol
-            self.terminal.send(commands.AddSymbols((symbol,), name))
+        def add(*symbols: str) -> None:
+            self.cursor = symbols[-1]
+            self.terminal.send(commands.AddSymbols(symbols, name))
 
-        self.terminal.dialogs.open(Find(self.terminal, _("Add a symbol"), add))
+        self.terminal.dialogs.open(Find(self.terminal, _("Add symbols"), add, choose_several=add))
 
     def do_remove(self) -> None:
         if (row := self.current) is None or self._refuses_edit():
@@ -250,3 +267,14 @@ class WatchlistPane(TablePane[WatchlistView, QuoteRow]):
             self.terminal.say(_("Sort by “My own order” first, to move a symbol."))
         elif self.current and not self._refuses_edit():
             self.terminal.send(commands.MoveSymbol(self.current.symbol, places, self._list))
+
+
+def _vwap(quote: QuoteRow) -> Line:
+    """Show the VWAP, in the colour of the side of it that the price is on."""
+    distance = quote.last - quote.vwap if quote.last and quote.vwap else None
+    return [(formatting.average(quote.vwap, quote.decimals), cells.direction(distance))]
+
+
+def _limit(quote: QuoteRow, price: Decimal | None, style: str) -> Line:
+    is_reached = price is not None and price == quote.last
+    return [(formatting.price(price, quote.decimals), f"{style} bold" if is_reached else "muted")]

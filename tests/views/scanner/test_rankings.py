@@ -10,7 +10,7 @@ from tui.domain.market.events import StateChanged, TradeCancelled
 from tui.domain.reference.exchange_rules import Phase
 from tui.domain.reference.trading_states import STATES
 from tui.marketdata.large_trades import MAX_PER_RING
-from tui.views.studies.scanner import ScannerProjection
+from tui.views.scanner.projection import ScannerProjection
 
 SHARES = {"GARAN": (103, 500), "THYAO": (109, 900), "ASELS": (90, 100), "SASA": (100, 0)}
 

@@ -1,0 +1,1 @@
+"""The scanner: rankings of the whole market, and the saved filters."""
