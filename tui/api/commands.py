@@ -6,6 +6,7 @@ from uuid import uuid4
 
 from msgspec import Struct, field
 
+from tui.domain.orders.algo import AlgoProgress
 from tui.domain.orders.order import Order, Side
 from tui.domain.orders.preview import Preview, Refusal
 from tui.domain.orders.reasons import Reason
@@ -47,6 +48,8 @@ class OrderResult(Struct, frozen=True, tag="OrderResult"):
     """Why what was asked did not happen, or may not have."""
     later_parts: tuple[Order, ...] = ()
     """The other orders of an exit that was split to fit the exchange's limits."""
+    algo: AlgoProgress | None = None
+    """How far it has come, if `order` is the parent of a TWAP, an iceberg or a timed order."""
 
 
 class CancelReport(Struct, frozen=True, tag="CancelReport"):

@@ -59,6 +59,9 @@ def show_preview(preview: Preview) -> None:
             mode=_("LIVE") if preview.live else _("PAPER"),
         )
     )
+    if plan := preview.algo:
+        say(f"  {plan.describe() if preview.amends else plan.schedule()}")
+        say(f"  {_('Worst price')}: {plan.worst_price(preview.decimals)}")
     for note in (*(leg.describe(preview.decimals) for leg in preview.legs), *preview.notes):
         say(f"  {note}")
 
@@ -86,11 +89,13 @@ def report_outcome(answer: commands.Result, as_json: bool) -> None:
     assert isinstance(answer, OrderResult)
     orders = (answer.order, *answer.later_parts)
     if as_json:
-        first, *rest = (output.order_record(one, answer.decimals) for one in orders)
+        first, *rest = (output.order_record(one, answer.decimals, answer.algo) for one in orders)
         output.print_json({**first, "later_parts": rest} if rest else first)
     else:
         for one in orders:
             output.emit(order_sentence(one, answer.decimals))
+    if answer.algo and answer.algo.is_active and not (as_json or answer.failure):
+        say(_("{id} goes on in the engine. See: tahta orders").format(id=answer.order.id))
     if answer.failure:
         raise Failure.of(answer.failure)
 

@@ -14,7 +14,9 @@ from tui.cli.exit_codes import Failure
 from tui.core import formatting
 from tui.core.os_errors import cause_of
 from tui.core.text import _, is_turkish
+from tui.domain.orders.algo import AlgoProgress, AlgoState
 from tui.domain.orders.order import Order, OrderStatus
+from tui.domain.orders.slicing import SlicePlan
 from tui.domain.status import Column, Table
 from tui.tabular.cell_format import in_words, written
 from tui.tabular.csv_export import to_csv
@@ -45,7 +47,7 @@ def number_for_people(number: str | None) -> str:
     return written(number, numeric=True) if is_turkish() or number is None else number
 
 
-def order_record(order: Order, decimals: int = 2) -> Record:
+def order_record(order: Order, decimals: int = 2, algo: AlgoProgress | None = None) -> Record:
     """An order as JSON has it. Scripts rely on these keys."""
     return {
         "id": order.id,
@@ -60,6 +62,25 @@ def order_record(order: Order, decimals: int = 2) -> Record:
         "status": order.status.value,
         "reason": order.reason,
         **_hold_record(order, decimals),
+        **_algo_record(order, decimals, algo),
+    }
+
+
+def _algo_record(order: Order, decimals: int, progress: AlgoProgress | None) -> Record:
+    if progress is None or progress.algo.id != order.id or (slices := progress.slices) is None:
+        return {}
+    plan = progress.algo.plan
+    assert isinstance(plan, SlicePlan)
+    return {
+        "algo": plan.kind,
+        "state": "ended" if order.finished else progress.algo.state.value,
+        "starts": (plan.starts or order.created).isoformat(timespec="seconds"),
+        "unsent": slices.unsent,
+        "waiting_for": slices.waiting_for,
+        "arrival_price": average(slices.arrival, decimals),
+        "vwap": average(slices.vwap, decimals),
+        "slippage_arrival_bps": money(slices.slippage(slices.arrival)),
+        "slippage_vwap_bps": money(slices.slippage(slices.vwap)),
     }
 
 
@@ -88,14 +109,19 @@ def print_orders(records: Sequence[Record], *, as_json: bool, as_csv: bool = Fal
         Column("trigger", _("Trigger"), numeric=True),
         Column("expires", _("Ends")),
     )
+    # Only where there is a parent, whose fills a sum must not count twice.
+    family = (Column("algo", _("Algorithm")), Column("parent", _("Parent")))
+    added = family if any("algo" in record for record in records) else ()
     rows = records if as_csv else list(map(_with_held_state, records))
-    print_table(table_of((*order_columns(), *held), rows), as_csv=as_csv)
+    print_table(table_of((*order_columns(), *held, *added), rows), as_csv=as_csv)
 
 
 def _with_held_state(record: Record) -> Record:
     """Put "not armed" or what an order waits for in its reason, as a table has no such column."""
     if record.get("status") == OrderStatus.HELD and record.get("armed") is False:
         return {**record, "reason": _("not armed")}
+    if record.get("state") == AlgoState.PAUSED and record.get("unsent"):
+        return {**record, "reason": f"{_('paused')}: {record['reason']}"}
     if what := record.get("waiting_for"):
         return {**record, "reason": record.get("reason") or _("waits for {what}").format(what=what)}
     return record

@@ -15,7 +15,7 @@ def want_needed_symbols(store: Store, alerts: AlertEvaluator) -> None:
     def needed() -> Iterator[str]:
         for account in store.accounts.values():
             yield from account.holdings
-            for order in account.orders.values():
+            for order in (*account.orders.values(), *account.parents()):
                 if not order.finished:
                     yield order.terms.symbol
                     yield order.hold.watched if order.hold else ""

@@ -49,6 +49,8 @@ class Capabilities(Struct, frozen=True):
     """The interval at which the account's lists are polled."""
     identity: str | None = None
     """Which account this really is, whatever the config calls it; None until that is known."""
+    request_seconds: float = 0
+    """The least time between two requests, where the broker sets a pace."""
 
 
 class SendStatus(StrEnum):

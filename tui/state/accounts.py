@@ -7,6 +7,7 @@ from tui.domain.orders.algo import AlgoProgress
 from tui.domain.orders.commission import CommissionRates
 from tui.domain.orders.order import Order
 from tui.domain.orders.pnl import TimedFill
+from tui.domain.orders.slicing import SlicePlan
 from tui.domain.reference.instruments import trading_market
 from tui.domain.status import Waiting
 from tui.marketdata.broker_prices import HeldPrice
@@ -69,6 +70,21 @@ class Account:
         if symbol in self.holdings:
             return self.holdings[symbol].quantity
         return None if symbol in self.unreadable_holdings.get(market, ()) else 0
+
+    def parents(self) -> list[Order]:
+        """Return the TWAPs, icebergs and timed orders, each in the shape of an order."""
+        return [one.slices.order for one in self.algos.values() if one.slices]
+
+    def order(self, order_id: str) -> Order | None:
+        """Return the order, or the sliced order's parent, that has this id."""
+        progress = self.algos.get(order_id)
+        return progress.slices.order if progress and progress.slices else self.orders.get(order_id)
+
+    def has_slices(self, parent: str | None) -> bool:
+        """Whether this is the id of a TWAP or an iceberg, which sends several orders."""
+        progress = self.algos.get(parent or "")
+        plan = progress.algo.plan if progress else None
+        return isinstance(plan, SlicePlan) and not plan.is_single
 
     def candidates_for(self, unknown: Order) -> list[Order]:
         """Return the broker's unclaimed orders that could be this one, at any time or price."""

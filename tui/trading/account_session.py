@@ -75,7 +75,7 @@ class AccountSession:
         self.risk_engine = RiskEngine(store, account, risk, planner)
         self.emulator = self._build_emulator(planner, closable_quantity)
         self.algos = AlgoRunner(
-            order_store, self.execution, self.risk_engine, self.new_order, timing
+            broker, order_store, self.execution, self.risk_engine, self.new_order, timing
         )
         self.expiry_alarms = ExpiryAlarms(order_store)
         self._started = False
@@ -189,7 +189,7 @@ class AccountSession:
             self._store.accounts.changed()
         if self._started:
             self.emulator.review()
-            self.algos.review()
+            self.algos.tick()
             self._refresh_funds_on_change()
         if self.broker.unavailable():
             self.execution.note_outage()

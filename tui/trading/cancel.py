@@ -17,29 +17,48 @@ from tui.trading.oms import match_unknown
 def cancel(session: AccountSession, order: Order) -> None:
     """Request a cancel for the user, without waiting for the broker."""
     session.risk_engine.require_writable()
-    if order.finished and order.status is not OrderStatus.CANCELLED:
-        reason = Reason(
-            "nothing_to_cancel", "Order {id} is already {status}: there is nothing to cancel."
-        )
-        raise RefusalError(reason.bind(id=order.id, status=Words(STATUS_NAMES[order.status])))
+    _require_cancellable(order)
     session.start(may_log_in=False)
     session.emulator.monitor.withdraw(order)
     session.execution.cancel(order)
 
 
+def _require_cancellable(order: Order) -> None:
+    if order.finished and order.status is not OrderStatus.CANCELLED:
+        reason = Reason(
+            "nothing_to_cancel", "Order {id} is already {status}: there is nothing to cancel."
+        )
+        raise RefusalError(reason.bind(id=order.id, status=Words(STATUS_NAMES[order.status])))
+
+
 async def cancel_algo(
     session: AccountSession, algo: Algo, *, wait: bool
 ) -> tuple[Order | None, Refusal | None]:
-    """Cancel a parent and its children. Returns a child of today and why its cancel failed."""
+    """Cancel a parent and its children. Returns the order to show, and why the cancel failed.
+
+    That order is the parent itself or, for a roll, a child of today."""
     session.risk_engine.require_writable()
+    if parent := session.account.order(algo.id):
+        _require_cancellable(parent)
     session.start(may_log_in=False)
     children = [one for one in session.algos.children(algo) if one.id in session.account.orders]
     session.algos.cancel(algo, _("you cancelled it"))
     session.algos.review()
     for child in children:
-        if wait and not child.finished and (failure := await cancel_outcome(session, child.id)):
-            return child, failure
-    return children[-1] if children else None, None
+        failure = await cancel_outcome(session, child.id) if wait and not child.finished else None
+        # A slice that filled first leaves the parent cancelled all the same.
+        if failure and not (parent and failure.code == "cancel_too_late"):
+            return parent or child, failure
+    session.algos.review()
+    now = session.account.order(algo.id)
+    if now and now.status is OrderStatus.FILLED:
+        return now, _too_late(now)
+    return now or (children[-1] if children else None), None
+
+
+def _too_late(order: Order) -> Refusal:
+    reason = Reason("cancel_too_late", "Too late: it is {status}.")
+    return Refusal(reason.bind(status=Words(STATUS_NAMES[order.status])))
 
 
 async def cancel_outcome(session: AccountSession, order_id: str) -> Refusal | None:
@@ -68,11 +87,7 @@ async def cancel_outcome(session: AccountSession, order_id: str) -> Refusal | No
     if order is None or order.status in (OrderStatus.CANCELLED, OrderStatus.REFUSED):
         return None
     if order.finished:
-        return Refusal(
-            Reason("cancel_too_late", "Too late: it is {status}.").bind(
-                status=Words(STATUS_NAMES[order.status])
-            )
-        )
+        return _too_late(order)
     return failures[order_id]
 
 
@@ -84,6 +99,7 @@ class MassCancel:
     ) -> None:
         self._sessions = sessions
         self._picks = picks
+        self._parents: dict[str, list[str]] = {}
         self.finished: list[Order] = []
         self.left: list[tuple[Order, str]] = []
         """The orders that are still open, each with the reason."""
@@ -99,8 +115,12 @@ class MassCancel:
         picked = list(filter(self._picks, session.account.orders.values()))
         session.execution.replacing.difference_update(order.id for order in picked)
         orders = [order for order in picked if not order.finished]
+        parents = [one for one in session.account.parents() if not one.finished]
         if self._picks is None:
             session.algos.cancel_all()
+        else:
+            parents = session.algos.cancel_where(self._picks, _("you cancelled it"))
+        self._parents[session.account.name] = [one.id for one in parents]
         for order in orders if session.account.trading else ():
             cancel(session, order)
         return [order.id for order in orders]
@@ -109,6 +129,10 @@ class MassCancel:
         if self._picks is None:
             await self._cancel_newly_listed(session, ids)
         await asyncio.gather(*(self._report(session, order_id) for order_id in ids))
+        session.algos.review()
+        # One that is still open has a slice among those that are left.
+        parents = map(session.account.order, self._parents[session.account.name])
+        self.finished += [one for one in parents if one and one.finished]
 
     async def _cancel_newly_listed(self, session: AccountSession, ids: list[str]) -> None:
         try:

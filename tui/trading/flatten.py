@@ -4,6 +4,7 @@ from decimal import Decimal
 
 from msgspec.structs import replace
 
+from tui.core.text import _
 from tui.domain.orders.order import Order, OrderSpec, OrderStatus, OrderType, Side, TradeType
 from tui.domain.orders.preview import Cause, Leg, Preview, Refusal, RefusalError
 from tui.domain.orders.protection import OWN_LOTS
@@ -82,6 +83,8 @@ async def flatten(
         order = session.emulator.fire_at_once(closing) if closing else None
     except StorageError as error:
         raise RefusalError(storage_failed(error), Cause.INPUT) from None
+    symbol = traded_code(read_symbol(text))
+    session.algos.cancel_where(lambda one: one.terms.symbol == symbol, _("you flattened"))
     for other in sorted(orders, key=lambda other: other.status is not OrderStatus.HELD):
         if not _guards_position(session, other, is_closing=closing is not None):
             if closing is None or other.status is OrderStatus.HELD:

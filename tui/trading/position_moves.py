@@ -337,6 +337,7 @@ async def _cancel_working(move: _Move) -> None:
     def others() -> list[Order]:
         return [one for one in move.open_orders() if not _is_held_exit(one)]
 
+    move.session.algos.cancel_where(lambda one: one.terms.symbol == move.symbol, _("you reversed"))
     for order in others():
         cancel.cancel(move.session, order)
     if not await move.wait(lambda: not others()):

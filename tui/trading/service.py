@@ -25,6 +25,7 @@ from tui.system.tasks import Tasks
 from tui.trading import amend_held, direction_check, resend, submit
 from tui.trading.account_session import AccountSession
 from tui.trading.algos import roll_entry
+from tui.trading.entry.bracket import Plan
 from tui.trading.oms.timeouts import TradingTiming
 from tui.trading.risk.limits import LIMITS
 
@@ -43,6 +44,25 @@ class _PendingPreview:
     expires: float
     order_id: str | None = None
     resending: asyncio.Task[Order | Refusal] | None = None
+
+
+def check_request(
+    session: AccountSession,
+    request: OrderRequest,
+    plan: Plan,
+    *,
+    force: bool,
+    repeats_since: datetime,
+) -> Preview:
+    """Check a resolved request as an algorithm, a moved stop or an order, and return its draft."""
+    if request.algo is not None:
+        from tui.trading.algos import slice_entry
+
+        slices = slice_entry.plan(session, plan.terms, request.algo)
+        return slice_entry.check(session, slices, force=force, repeats_since=repeats_since)
+    return amend_held.preview_as_move(session, plan) or session.risk_engine.check_plan(
+        plan, force=force, repeats_since=repeats_since
+    )
 
 
 class TradingService:
@@ -189,16 +209,14 @@ class TradingService:
 
         sale = request.side is Side.SELL
         may_reduce = sale or request.dealing is TradeType.COVER or market == VIOP
-        may_reduce |= size.unit == "percent" or request.held is not None
+        may_reduce |= size.unit == "percent" or bool(request.held or request.algo)
         await self.prepare(session, symbol, needs_holding=may_reduce, reduces=reduces)
         if sale and market != VIOP and request.dealing not in SHORT_SALES and not reduces():
             await session.reread_holdings(market, asked)
         plan = session.risk_engine.plan(request)
         self._last_asked = {} if sale else {symbol: plan.terms.price}
         session.risk_engine.require_direction_checked()
-        draft = amend_held.preview_as_move(session, plan) or session.risk_engine.check_plan(
-            plan, force=force, repeats_since=asked - repeats
-        )
+        draft = check_request(session, request, plan, force=force, repeats_since=asked - repeats)
         return self._keep_preview(draft, force, asked - repeats)
 
     async def preview_roll(
@@ -227,6 +245,15 @@ class TradingService:
     ) -> Preview:
         validate_price(price)
         validate_lots(quantity)
+        if found := self.find_algo(reference, account):
+            from tui.trading.algos import slice_changes
+
+            session, algo = found
+            session.risk_engine.require_open()
+            await self.prepare(session, algo.plan.symbols[0], needs_holding=True)
+            return self._keep_preview(
+                slice_changes.preview_amendment(session, algo.id, price, quantity)
+            )
         session, order = await self.find(reference, account)
         risk_engine = session.risk_engine
         symbol = order.terms.symbol
@@ -309,6 +336,12 @@ class TradingService:
 
     def _send(self, session: AccountSession, pending: _PendingPreview) -> str:
         preview = pending.preview
+        if preview.algo is not None:
+            from tui.trading.algos import slice_changes, slice_entry
+
+            if preview.amends is not None:
+                return slice_changes.amend(session, preview)
+            return slice_entry.start(session, preview, pending.force, pending.repeats_since)
         if preview.amends is not None:
             order_id = submit.amend(session, preview)
             if order_id in session.execution.replacing:

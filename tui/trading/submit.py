@@ -74,6 +74,8 @@ def _announce_fitting(session: AccountSession, order: Order, *previews: Preview)
 
 def parts_of(session: AccountSession, order_id: str) -> list[Order]:
     """Return the orders that a confirmation gave: one, or the parts of a split exit."""
+    if order_id in session.account.algos:
+        return [one for one in session.account.parents() if one.id == order_id]
     first = session.account.orders[order_id]
     return [first, *later_parts(session.account, first)]
 
@@ -119,6 +121,10 @@ async def result_of_parts(
     session: AccountSession, order_id: str, preview: Preview
 ) -> Refusal | None:
     """Wait for the broker's answer to every part, and return the worst failure or None."""
+    if preview.algo is not None:
+        from tui.trading.algos import slice_changes
+
+        return await slice_changes.result(session, order_id, preview)
     parts = parts_of(session, order_id)
     if preview.amends or len(parts) == 1:
         return await result(session, order_id, preview)

@@ -1,6 +1,7 @@
 """Views of accounts, orders and the engine's own state."""
 
 from collections.abc import Set
+from datetime import datetime
 
 from msgspec.structs import replace
 
@@ -189,14 +190,15 @@ class OrdersProjection(_OfAccounts[OrdersView]):
         )
 
     def build(self) -> OrdersView:
-        symbols = {order.terms.symbol for one in self._accounts() for order in one.orders.values()}
-        self._phases = {symbol: self._phase(symbol) for symbol in symbols}
-        rows = [
-            self._row(account, order)
+        orders = [
+            (account, order)
             for account in self._accounts()
-            for order in account.orders.values()
+            for order in (*account.orders.values(), *account.parents())
         ]
-        rows.sort(key=lambda row: row.order.created)
+        symbols = {order.terms.symbol for _account, order in orders}
+        self._phases = {symbol: self._phase(symbol) for symbol in symbols}
+        rows = [self._row(account, order) for account, order in orders]
+        rows.sort(key=_place)
         return OrdersView(tuple(reversed(rows)))
 
     def _row(self, account: Account, order: Order) -> OrderRow:
@@ -207,8 +209,14 @@ class OrdersProjection(_OfAccounts[OrdersView]):
             allowed_by_broker(account.capabilities, order.terms.symbol).amend_quantity,
             tuple(account.candidates_for(order)) if order.status is OrderStatus.UNKNOWN else (),
             self._phases[order.terms.symbol],
-            account.algos.get(order.parent or ""),
+            account.algos.get(order.parent or order.id),
         )
+
+
+def _place(row: OrderRow) -> tuple[datetime, bool, datetime]:
+    """Sort by time, but keep a sliced order's parent above its slices once that is reversed."""
+    family = row.algo.algo.created if row.algo and row.algo.slices else row.order.created
+    return family, row.is_parent, row.order.created
 
 
 class PreferencesProjection(Projection[PreferencesView]):

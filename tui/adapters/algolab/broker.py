@@ -64,6 +64,7 @@ class AlgoLabAccount:
             gives_prices=True,
             refresh_seconds=300,
             identity=f"{config.url} {config.username} {config.sub_account}".strip(),
+            request_seconds=float(config.request_interval),
         )
 
     def listen(self, listener: Listener) -> None:

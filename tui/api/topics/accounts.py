@@ -134,14 +134,19 @@ class OrderRow(Struct, frozen=True):
     """The broker's unclaimed orders that an unknown order might be."""
     phase: Phase | None = None
     algo: AlgoProgress | None = None
-    """The parent that released it, such as a roll."""
+    """The parent that released it, such as a roll, or its own progress if it is a parent."""
+
+    @property
+    def is_parent(self) -> bool:
+        """Whether the row sums up a TWAP, an iceberg or a timed order, whose orders have rows."""
+        return self.algo is not None and self.algo.algo.id == self.order.id
 
 
 class OrdersView(View, frozen=True, tag="OrdersView"):
     """The day's orders."""
 
     rows: tuple[OrderRow, ...] = ()
-    """Newest first."""
+    """Newest first, but a sliced order's slices follow their parent."""
 
 
 class Orders(Topic[OrdersView], frozen=True, tag="Orders"):

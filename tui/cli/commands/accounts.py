@@ -56,7 +56,7 @@ def orders(
         account = account or context.obj.account
         failure = refresh(shell, commands.Refresh(account, positions=False))
         rows = reversed(shell.view(Orders(account)).rows)
-        records = [output.order_record(row.order, row.decimals) for row in rows]
+        records = [output.order_record(row.order, row.decimals, row.algo) for row in rows]
         if records or not failure:
             output.print_orders(records, as_json=as_json, as_csv=as_csv)
         warn(shell, failure, printed=bool(records))

@@ -154,7 +154,7 @@ def arm(
     order_id: Annotated[str | None, typer.Argument(metavar="[ID]", help="Else all.")] = None,
     account: AccountOption = None,
 ) -> None:
-    """Arm held orders again after a restart or a corporate action, while an engine runs.
+    """Arm held orders and paused algorithms again, while an engine runs.
 
     Example: tahta arm T12
     """

@@ -7,6 +7,7 @@ from msgspec import Struct
 
 from tui.core.text import N_
 from tui.domain.orders.order import OrderSpec
+from tui.domain.orders.slicing import SlicePlan, SliceProgress
 
 
 class AlgoState(StrEnum):
@@ -17,6 +18,10 @@ class AlgoState(StrEnum):
     """It releases nothing until the user arms it."""
     CANCELLED = "cancelled"
     EXPIRED = "expired"
+
+    @property
+    def is_live(self) -> bool:
+        return self in (AlgoState.RUNNING, AlgoState.PAUSED)
 
 
 ALGO_STATE_NAMES = {
@@ -40,7 +45,7 @@ class RollPlan(Struct, frozen=True, tag="roll"):
         return self.closing.symbol, self.opening.symbol
 
 
-AlgoPlan = RollPlan
+AlgoPlan = RollPlan | SlicePlan
 """What was confirmed. Each algorithm adds its own tagged struct to this union."""
 
 
@@ -62,6 +67,8 @@ class Algo(Struct, frozen=True):
     """The children whose failure the user has accepted by arming it again."""
     dismissed: tuple[str, ...] = ()
     """The keys of the alarms that the user has dismissed."""
+    armed: datetime | None = None
+    """When the user last let it run again."""
 
 
 class AlgoProgress(Struct, frozen=True):
@@ -72,12 +79,18 @@ class AlgoProgress(Struct, frozen=True):
     """No child is open, and none is owed."""
     owed: OrderSpec | None = None
     """What it would release now if it were running."""
+    slices: SliceProgress | None = None
+    """None for a roll."""
+
+    @property
+    def _may_release(self) -> bool:
+        return bool(self.slices.unsent) if self.slices else not self.is_complete
 
     @property
     def is_active(self) -> bool:
         """Whether it needs the engine to keep running."""
-        return self.algo.state is AlgoState.RUNNING and not self.is_complete
+        return self.algo.state is AlgoState.RUNNING and self._may_release
 
     @property
     def awaits_arming(self) -> bool:
-        return self.algo.state is AlgoState.PAUSED and not self.is_complete
+        return self.algo.state is AlgoState.PAUSED and self._may_release

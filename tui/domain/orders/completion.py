@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable
 
 from tui.core.text import fold
+from tui.domain.orders.algo_line import ALGO_WORDS
 from tui.domain.orders.line_values import REFERENCES
 from tui.domain.orders.order_line import (
     MODIFIERS,
@@ -46,4 +47,5 @@ def completions(
     elif place > 3:
         choices = [word for word, meaning in MODIFIERS.items() if meaning in allowed]
         choices += ["tp", "sl", "trail", "maker", "underlying"]
+        choices += ALGO_WORDS if begun else ["twap", "iceberg", "at"]
     return [f"{head}{space}{word} " for word in choices if fold(word).startswith(prefix)]

@@ -4,6 +4,7 @@ import re
 from datetime import date
 
 from tui.core.text import clean, fold, is_turkish
+from tui.domain.orders.algo_line import take_algo
 from tui.domain.orders.held_line import FOLDED_CLAUSES, read_held
 from tui.domain.orders.line_values import (
     REFERENCES,
@@ -140,7 +141,7 @@ def parse(line: str) -> OrderRequest:
     if len(words) < 3:
         raise Incomplete(Reason("symbol_missing", "Give the symbol, such as GARAN."))
     symbol = traded_code(read_symbol(words[2]))
-    rest = words[3:]
+    algo, rest = take_algo(words[3:])
     kind = OrderType.LIMIT
     price = None
     if priced := bool(rest) and rest[0] not in _MODIFIERS and rest[0] not in FOLDED_CLAUSES:
@@ -154,7 +155,7 @@ def parse(line: str) -> OrderRequest:
             )
         )
     held = read_held(clauses, is_bracket=priced) if clauses else None
-    return OrderRequest(side, size, symbol, price, kind, *_modifiers(modifiers), held)
+    return OrderRequest(side, size, symbol, price, kind, *_modifiers(modifiers), held, algo)
 
 
 def _clauses(words: list[str]) -> tuple[dict[str, list[str]], list[str]]:

@@ -7,6 +7,7 @@ from msgspec import Struct
 
 from tui.domain.orders.order import OrderSpec, OrderType, TimeInForce, TradeType
 from tui.domain.orders.reasons import Reason
+from tui.domain.orders.slicing import SlicePlan
 from tui.domain.orders.triggers import Trigger
 
 
@@ -105,6 +106,8 @@ class Preview(Struct, frozen=True, tag="Preview"):
     """The take-profit and stop-loss of a bracket. A confirmation shows each."""
     roll: RollPreview | None = None
     """This order is the closing leg of a roll."""
+    algo: SlicePlan | None = None
+    """This order is the total of a TWAP, an iceberg or an order at a set time."""
 
 
 class AllowedOrderTypes(Struct, frozen=True):

@@ -3,7 +3,7 @@
 The order line, the ladder and programs all build an `OrderRequest`. The engine takes no other.
 """
 
-from datetime import date
+from datetime import date, time
 from decimal import Decimal
 from typing import Literal
 
@@ -14,11 +14,13 @@ from tui.domain.orders.number_input import MAX_LOTS, readings
 from tui.domain.orders.order import OrderType, Side, TimeInForce, TradeType
 from tui.domain.orders.preview import Cause, RefusalError
 from tui.domain.orders.reasons import Reason
+from tui.domain.orders.slicing import MAX_SLICES
 from tui.domain.orders.triggers import TriggerSource
 from tui.domain.reference.instruments import traded_code
 from tui.domain.user.watchlists import read_symbol
 
 MAX_TICKS = 999
+MAX_TWAP_SECONDS = 9 * 3600
 _MAX_NUMBER = Decimal(10) ** 18
 _MAX_PLACES = 9
 Reference = Literal["bid", "ask", "last", "ceiling", "floor"]
@@ -74,6 +76,28 @@ class HeldClauses(Struct, frozen=True):
     basis: TriggerSource = TriggerSource.TRADES
 
 
+class AlgoClauses(Struct, frozen=True):
+    """How Tahta is to work the order: as a TWAP or an iceberg, from a set time, or both."""
+
+    seconds: int | None = None
+    """The length of a TWAP."""
+    slices: int | None = None
+    shown: int | None = None
+    """The lots that an iceberg shows."""
+    at: time | None = None
+    """In Istanbul's time."""
+
+    def validate(self) -> None:
+        _require("algo", self != AlgoClauses(), None)
+        if self.seconds is not None:
+            _require("seconds", 0 < self.seconds <= MAX_TWAP_SECONDS, self.seconds)
+        if self.slices is not None:
+            _require("slices", bool(self.seconds) and 0 < self.slices <= MAX_SLICES, self.slices)
+        if self.shown is not None:
+            _require("shown", self.seconds is None and 0 < self.shown <= MAX_LOTS, self.shown)
+        _require("at", self.at is None or self.at.tzinfo is None, self.at)
+
+
 class OrderRequest(Struct, frozen=True):
     """An order as asked for, whose size and prices may still be relative."""
 
@@ -87,6 +111,7 @@ class OrderRequest(Struct, frozen=True):
     evening: bool = False
     dealing: TradeType = TradeType.NORMAL
     held: HeldClauses | None = None
+    algo: AlgoClauses | None = None
 
     def validate(self) -> None:
         """Raise `RefusalError` for what no order line could have said, since a program may."""
@@ -101,6 +126,15 @@ class OrderRequest(Struct, frozen=True):
             "until", (self.until is not None) == (self.duration is TimeInForce.UNTIL), self.until
         )
         validate_price(self.price)
+        if self.algo is not None:
+            self.algo.validate()
+        if self.algo and held:
+            reason = Reason(
+                "algo_with_held_order",
+                "An algorithm takes no stop or take-profit. Set one that follows the position: "
+                "sell all GARAN stop 64",
+            )
+            raise RefusalError(reason, Cause.INPUT)
         if held is None:
             return
         for price in (held.stop, held.limit, held.target):

@@ -125,8 +125,8 @@ class OrderCommands:
     @handles(commands.Cancel)
     async def cancel_order(self, command: commands.Cancel) -> OrderResult | Done:
         if found := self._service.find_algo(command.order, command.account):
-            child, failure = await cancel.cancel_algo(*found, wait=command.wait)
-            return self._result(found[0], child.id, failure) if child else Done()
+            shown, failure = await cancel.cancel_algo(*found, wait=command.wait)
+            return self._result(found[0], shown.id, failure) if shown else Done()
         session, order = await self._service.find(command.order, command.account)
         cancel.cancel(session, order)
         failure = await cancel.cancel_outcome(session, order.id) if command.wait else None
@@ -191,8 +191,10 @@ class OrderCommands:
     def _result(
         self, session: AccountSession, order_id: str, failure: Refusal | None
     ) -> OrderResult:
-        order = session.account.orders[order_id]
-        return OrderResult(order, self._store.market.snapshot(order.terms.symbol).decimals, failure)
+        order = session.account.order(order_id)
+        assert order is not None
+        decimals = self._store.market.snapshot(order.terms.symbol).decimals
+        return OrderResult(order, decimals, failure, algo=session.account.algos.get(order_id))
 
 
 def _picks(command: commands.CancelAll) -> Callable[[Order], bool] | None:

@@ -13,12 +13,11 @@ from tui.marketdata.dirty import ACCOUNTS, DEFINITIONS, LINKS, SECOND, DirtyKey
 from tui.ports.allowed_types import allowed_by_both, allowed_by_exchange
 from tui.state.store import Store
 from tui.state.valuation import priced
-from tui.trading import amend_held
 from tui.trading.account_session import AccountSession
 from tui.trading.algos import roll_entry
 from tui.trading.entry.resolve import likely_ticks
 from tui.trading.risk.context import sellable
-from tui.trading.service import REPEAT_WINDOW, TradingService
+from tui.trading.service import REPEAT_WINDOW, TradingService, check_request
 from tui.views.projection import Projection
 
 MAX_COMPLETIONS = 12
@@ -109,6 +108,7 @@ class TicketProjection(Projection[TicketView]):
                 return replace(view, draft=draft)
             request = order_line.parse(view.full_line or view.line)
             self._store.market.wanted_symbols.ask(request.symbol)
+            request.validate()
             plan = risk_engine.plan(request)
             view = replace(
                 _stepped(view, plan.terms.price, snapshot), draft=risk_engine.sketch(plan)
@@ -117,9 +117,7 @@ class TicketProjection(Projection[TicketView]):
             if refusal := session.broker.unavailable():
                 return replace(view, refusal=refusal)
             risk_engine.require_direction_checked()
-            draft = amend_held.preview_as_move(session, plan) or risk_engine.check_plan(
-                plan, force=False, repeats_since=since
-            )
+            draft = check_request(session, request, plan, force=False, repeats_since=since)
             return replace(view, draft=draft)
         except RefusalError as error:
             incomplete = isinstance(error, line_values.Incomplete)

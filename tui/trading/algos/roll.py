@@ -10,7 +10,7 @@ from tui.domain.orders.preview import RefusalError
 from tui.domain.orders.reasons import Reason
 from tui.domain.orders.triggers import TriggerKind
 from tui.state.accounts import Account
-from tui.trading.algos.strategy import Trouble
+from tui.trading.algos.strategy import Stop, Trouble
 from tui.trading.oms.order_store import OrderStore
 from tui.trading.oms.timeouts import TradingTiming
 
@@ -31,6 +31,11 @@ def stop_on(account: Account, closing: OrderSpec) -> str | None:
     """Return the id of a stop on the position which `closing` reduces."""
     exits = held_exits(account, closing)
     return next((one.id for one in exits if one.hold and one.hold.role is TriggerKind.STOP), None)
+
+
+def _plan(algo: Algo) -> RollPlan:
+    assert isinstance(algo.plan, RollPlan)
+    return algo.plan
 
 
 def _leg(children: list[Order], terms: OrderSpec) -> list[Order]:
@@ -58,34 +63,43 @@ class RollStrategy:
         self._last_obstacle: str | None = None
 
     def first_children(self, algo: Algo) -> list[OrderSpec]:
-        return [algo.plan.closing]
+        return [_plan(algo).closing]
 
     def next_child(self, algo: Algo, children: list[Order]) -> OrderSpec | None:
-        plan = algo.plan
+        plan = _plan(algo)
         closed = min(_filled(children, plan.closing), plan.opening.quantity)
         owed = closed - sum(map(_committed, _leg(children, plan.opening)))
         return replace(plan.opening, quantity=owed) if owed > 0 else None
+
+    def obstacle(self, algo: Algo, children: list[Order], child: OrderSpec) -> str | None:
+        return None
+
+    def stop(self, algo: Algo, children: list[Order]) -> Stop | None:
+        return None
+
+    def progress(self, algo: Algo, children: list[Order], obstacle: str | None) -> None:
+        return None
 
     def is_complete(self, algo: Algo, children: list[Order]) -> bool:
         return all(child.finished for child in children) and not self.next_child(algo, children)
 
     def revised(self, algo: Algo, children: list[Order]) -> RollPlan:
         """Note a stop that the user sets on the old contract while the closing leg works."""
-        plan = algo.plan
+        plan = _plan(algo)
         if plan.stop or all(child.finished for child in _leg(children, plan.closing)):
             return plan
         return replace(plan, stop=stop_on(self._account, plan.closing))
 
     def needs_whole(self, algo: Algo, child: Order) -> bool:
         """A closing leg that ends early only makes the roll smaller."""
-        return child.terms.symbol == algo.plan.opening.symbol
+        return child.terms.symbol == _plan(algo).opening.symbol
 
     def cancelled_on_failure(self, algo: Algo, children: list[Order]) -> list[Order]:
-        return _leg(children, algo.plan.closing)
+        return _leg(children, _plan(algo).closing)
 
     def require_resumable(self, algo: Algo, children: list[Order]) -> None:
         """Refuse if the user seems to have answered the alarm with an order of their own."""
-        opening = algo.plan.opening
+        opening = _plan(algo).opening
         for order in self._account.orders.values():
             is_alike = (order.terms.symbol, order.terms.side) == (opening.symbol, opening.side)
             is_own = order.parent in self._account.algos
@@ -103,7 +117,7 @@ class RollStrategy:
         return [trouble for trouble in found if trouble]
 
     def _lone_leg(self, algo: Algo, children: list[Order], obstacle: str | None) -> Trouble | None:
-        plan = algo.plan
+        plan = _plan(algo)
         closed = _filled(children, plan.closing)
         opened = _filled(children, plan.opening)
         now = self._store.clock.monotonic()
@@ -139,7 +153,7 @@ class RollStrategy:
         """Return the trouble of an even roll whose closing leg may fill with nothing to follow."""
         live = [
             child
-            for child in _leg(children, algo.plan.closing)
+            for child in _leg(children, _plan(algo).closing)
             if child.remaining and (child.status is OrderStatus.UNKNOWN or not child.cancel_wanted)
         ]
         if obstacle is None or not live:
@@ -149,15 +163,15 @@ class RollStrategy:
         text = message.format(
             id=algo.id,
             lots=formatting.lots(lots),
-            old=algo.plan.closing.symbol,
-            new=algo.plan.opening.symbol,
+            old=_plan(algo).closing.symbol,
+            new=_plan(algo).opening.symbol,
             why=obstacle,
         )
         text = f"{text} {_advice(algo, obstacle)}".rstrip()
         return Trouble("leg", f"hold {obstacle}", lots, text)
 
     def _lost_stop(self, algo: Algo, children: list[Order]) -> Trouble | None:
-        plan = algo.plan
+        plan = _plan(algo)
         symbol = plan.opening.symbol
         opened = _filled(children, plan.opening)
         position = self._account.position(symbol)

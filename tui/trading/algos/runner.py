@@ -3,8 +3,9 @@
 A parent keeps no count of its own. What it owes is worked out each time from its children, and a
 child is in the journal before it is sent, so no crash can make it release the same lots twice."""
 
+import dataclasses
 from collections.abc import Callable
-from datetime import datetime
+from datetime import date, datetime
 from typing import Any
 
 from msgspec.structs import replace
@@ -14,20 +15,24 @@ from tui.domain.orders.algo import ALGO_STATE_NAMES, Algo, AlgoPlan, AlgoProgres
 from tui.domain.orders.order import STATUS_NAMES, Order, OrderSpec, OrderStatus
 from tui.domain.orders.preview import RefusalError
 from tui.domain.orders.reasons import Reason, Words
+from tui.domain.orders.slicing import SlicePlan
 from tui.domain.reference.restrictions import split
+from tui.ports.broker import Broker
 from tui.storage.errors import StorageError
 from tui.trading.algos.alarms import AlgoAlarms
 from tui.trading.algos.roll import RollStrategy
 from tui.trading.algos.store import AlgoStore
 from tui.trading.algos.strategy import AlgoStrategy, Trouble
 from tui.trading.execution.engine import ExecutionEngine
+from tui.trading.oms.order_notices import summary_of
 from tui.trading.oms.order_store import OrderStore
 from tui.trading.oms.timeouts import TradingTiming
 from tui.trading.risk import restrictions
 from tui.trading.risk.engine import RiskEngine
 
 _UNANSWERED = (OrderStatus.QUEUED, OrderStatus.SENDING)
-_LIVE = (AlgoState.RUNNING, AlgoState.PAUSED)
+_PASS_BY_THEMSELVES = ("risk_limit_uncheckable", "beside_unknown_order")
+"""The refusals that a slice waits out. A roll's leg waits only for the rate limit."""
 
 
 class AlgoRunner:
@@ -35,12 +40,14 @@ class AlgoRunner:
 
     def __init__(
         self,
+        broker: Broker,
         order_store: OrderStore,
         execution: ExecutionEngine,
         risk_engine: RiskEngine,
         new_order: Callable[[OrderSpec], Order],
         timing: TradingTiming,
     ) -> None:
+        self._broker = broker
         self._order_store = order_store
         self._account = order_store.account
         self._clock = order_store.store.clock
@@ -52,6 +59,7 @@ class AlgoRunner:
         self._alarms = AlgoAlarms(order_store.store.notices, self._account.name)
         self._strategies: dict[str, AlgoStrategy] = {}
         self._unknown_since: dict[str, float] = {}
+        self._reviewed_on: date | None = None
 
     def load(self) -> None:
         """Load the parents, and pause those that were running."""
@@ -98,16 +106,30 @@ class AlgoRunner:
 
     def cancel(self, algo: Algo, why: str) -> None:
         """End a parent, and cancel its open children."""
-        if algo.state in _LIVE:
+        if algo.state.is_live:
             self._update(algo, state=AlgoState.CANCELLED, reason=why)
         self._store.save()
         self._cancel_children(self.children(algo))
+
+    def cancel_where(self, picks: Callable[[Order], bool], why: str) -> list[Order]:
+        """Cancel the unfinished sliced orders that are picked, and return them."""
+        picked = [order for order in self._account.parents() if not order.finished and picks(order)]
+        for order in picked:
+            self.cancel(self._store.algos[order.id], why)
+        if picked:
+            self.review()
+        return picked
+
+    def amend(self, algo: Algo, plan: AlgoPlan) -> None:
+        """Store a checked change of plan. Raises `StorageError`."""
+        self._store.commit(replace(algo, plan=plan))
 
     def cancel_all(self) -> None:
         is_killed = self._order_store.store.accounts.stopped
         why = _("all trading was stopped") if is_killed else _("all orders were cancelled")
         for algo in list(self._store.algos.values()):
-            if algo.state in _LIVE:
+            order = self._account.order(algo.id)
+            if algo.state.is_live and not (order and order.finished):
                 self.cancel(algo, why)
 
     def arm(self, algo: Algo, is_uncounted: Callable[[str], bool]) -> None:
@@ -127,7 +149,7 @@ class AlgoRunner:
         self._strategy(algo).require_resumable(algo, children)
         ended = tuple(child.id for child in children if child.finished)
         armed = replace(algo, state=AlgoState.RUNNING, reason=None, paused_by_restart=False)
-        self._store.commit(replace(armed, excused=ended, dismissed=()))
+        self._store.commit(replace(armed, excused=ended, dismissed=(), armed=self._clock.now()))
         self.review()
         if (algo := self._store.algos.get(algo.id, algo)).state is not AlgoState.RUNNING:
             reason = Reason("algo_stopped_again", "{id} cannot go on: {why}.")
@@ -145,15 +167,23 @@ class AlgoRunner:
             self.review()
             await self._order_store.changes.next()
 
-    def review(self) -> None:
-        """Bring every parent and its alarms up to date with its children.
+    def tick(self) -> None:
+        """Review what the passing of time can change. Called several times a second."""
+        if self._store.algos:
+            self.review(skips_ended=self._reviewed_on == self._clock.now().date())
 
-        Runs after every change of an order, and several times a second."""
+    def review(self, *, skips_ended: bool = False) -> None:
+        """Bring every parent and its alarms up to date with its children."""
+        if self._store.algos and self._account.loaded:
+            self._reviewed_on = self._clock.now().date()
         if self._store.algos and self._order_store.store.accounts.stopped:
             self.cancel_all()
         troubles: list[tuple[Algo, Trouble]] = []
         progress = {}
         for algo_id in list(self._store.algos):
+            if skips_ended and self._is_at_rest(algo_id):
+                progress[algo_id] = self._account.algos[algo_id]
+                continue
             waits_for = self._advance(self._store.algos[algo_id])
             algo = self._store.algos[algo_id]
             strategy = self._strategy(algo)
@@ -165,8 +195,12 @@ class AlgoRunner:
                 continue
             troubles += [(algo, trouble) for trouble in found]
             progress[algo.id] = AlgoProgress(
-                algo, strategy.is_complete(algo, children), strategy.next_child(algo, children)
+                algo,
+                strategy.is_complete(algo, children),
+                strategy.next_child(algo, children),
+                strategy.progress(algo, children, waits_for),
             )
+            self._announce_end(progress[algo.id])
         self._store.save()
         self._alarms.show(troubles)
         if progress != self._account.algos:
@@ -175,18 +209,46 @@ class AlgoRunner:
 
     def _strategy(self, algo: Algo) -> AlgoStrategy:
         if algo.id not in self._strategies:
-            self._strategies[algo.id] = RollStrategy(self._order_store, self._timing)
+            self._strategies[algo.id] = self._new_strategy(algo.plan)
         return self._strategies[algo.id]
+
+    def _new_strategy(self, plan: AlgoPlan) -> AlgoStrategy:
+        if isinstance(plan, SlicePlan):
+            from tui.trading.algos.slices import SliceStrategy
+
+            return SliceStrategy(self._order_store, self._broker, self._timing)
+        return RollStrategy(self._order_store, self._timing)
+
+    def _is_at_rest(self, algo_id: str) -> bool:
+        """Whether it is a sliced order that only a late report could change."""
+        order = self._account.order(algo_id)
+        plan = self._store.algos[algo_id].plan
+        has_alarm = any(parent == algo_id for parent, _trouble in self._alarms.raised.values())
+        if not (order and order.finished and isinstance(plan, SlicePlan)) or has_alarm:
+            return False
+        return plan.benchmarks is None or plan.benchmarks.is_final
+
+    def _announce_end(self, progress: AlgoProgress) -> None:
+        """Notify once that a sliced order has ended, since its slices' fills are not urgent."""
+        before = self._account.order(progress.algo.id)
+        order = progress.slices.order if progress.slices else None
+        if order and order.finished and before and not before.finished:
+            is_news = order.filled > 0 and self._account.has_slices(order.id)
+            self._order_store.notify(order, summary_of(order), urgent=is_news)
 
     def _advance(self, algo: Algo) -> str | None:
         """Take the parent's next step, and return what it waits for while running, if anything."""
         strategy = self._strategy(algo)
         children = self.children(algo)
         algo = self._update(algo, plan=strategy.revised(algo, children))
-        if algo.state in _LIVE and self._clock.now() >= algo.expires:
+        if algo.state.is_live and self._clock.now() >= algo.expires:
             self._update(algo, state=AlgoState.EXPIRED, reason=_("its session has closed"))
             return None
-        if algo.state not in _LIVE:
+        if not algo.state.is_live:
+            return None
+        if stop := strategy.stop(algo, children):
+            self._update(algo, state=stop.state, reason=stop.why, paused_by_restart=False)
+            self._cancel_children(children if stop.state is AlgoState.CANCELLED else [])
             return None
         if failed := self._failed_child(algo, children):
             self._fail(algo, children, _status_of(failed))
@@ -218,13 +280,22 @@ class AlgoRunner:
         # One at a time, so that a paced broker gets one order for all the fills since.
         if any(child.status in _UNANSWERED for child in children[-1:]):
             return None
-        if (terms := self._strategy(algo).next_child(algo, children)) is None:
+        strategy = self._strategy(algo)
+        if (terms := strategy.next_child(algo, children)) is None:
             return None
+        if obstacle := strategy.obstacle(algo, children, terms):
+            return obstacle
         try:
             self._release(algo, self._parts(terms)[0])
         except (RefusalError, StorageError) as error:
             why = str(error).rstrip(".")
-            if isinstance(error, RefusalError) and error.refusal.code == "max_orders_per_minute":
+            code = error.refusal.code if isinstance(error, RefusalError) else None
+            if isinstance(algo.plan, SlicePlan):
+                if code == "max_orders_per_minute":
+                    return "risk.max_orders_per_minute"
+                if code in _PASS_BY_THEMSELVES:
+                    return _("a check to pass ({why})").format(why=why)
+            elif code == "max_orders_per_minute":
                 return why
             self._fail(algo, children, why)
         return None
@@ -237,9 +308,11 @@ class AlgoRunner:
     def _release(self, algo: Algo, terms: OrderSpec) -> None:
         self._risk_engine.require_open()
         context = self._risk_engine.context(terms, force=algo.force)
-        self._risk_engine.check_order(context)
+        self._risk_engine.check_order(dataclasses.replace(context, parent=algo.id))
         child = replace(self._new_order(terms), parent=algo.id)
-        self._execution.place(child, is_exit=context.is_exit)
+        # As an exit a slice would go ahead of a stop, and wait out any outage.
+        is_exit = context.is_exit and not isinstance(algo.plan, SlicePlan)
+        self._execution.place(child, is_exit=is_exit)
 
     def _fail(self, algo: Algo, children: list[Order], why: str) -> None:
         self._update(algo, state=AlgoState.PAUSED, reason=why, paused_by_restart=False)

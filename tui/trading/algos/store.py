@@ -10,7 +10,8 @@ from tui.domain.orders.order import Order
 from tui.storage.errors import StorageError, too_new
 from tui.trading.oms.order_store import OrderStore
 
-VERSION = 1
+VERSION = 2
+"""Format 1 had only rolls, and reads as it is."""
 _FLAG = "algos"
 _LAST_NUMBER = ("", "last_algo_number")
 

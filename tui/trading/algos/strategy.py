@@ -2,8 +2,9 @@
 
 from typing import NamedTuple, Protocol
 
-from tui.domain.orders.algo import Algo, AlgoPlan
+from tui.domain.orders.algo import Algo, AlgoPlan, AlgoState
 from tui.domain.orders.order import Order, OrderSpec
+from tui.domain.orders.slicing import SliceProgress
 
 
 class Trouble(NamedTuple):
@@ -22,6 +23,13 @@ class Trouble(NamedTuple):
         return f"{self.subject} {self.cause} {self.lots}"
 
 
+class Stop(NamedTuple):
+    """A strategy's decision that its parent must pause or end."""
+
+    state: AlgoState
+    why: str
+
+
 class AlgoStrategy(Protocol):
     """One parent's decisions. It sends and stores nothing, and `children` are oldest first."""
 
@@ -30,6 +38,17 @@ class AlgoStrategy(Protocol):
 
     def next_child(self, algo: Algo, children: list[Order]) -> OrderSpec | None:
         """Return the order that is owed now, counting every child that may be live."""
+
+    def obstacle(self, algo: Algo, children: list[Order], child: OrderSpec) -> str | None:
+        """Return, in words, what the child that is owed must wait for."""
+
+    def stop(self, algo: Algo, children: list[Order]) -> Stop | None:
+        """Return why the parent must pause or end, beyond a failed or unknown child."""
+
+    def progress(
+        self, algo: Algo, children: list[Order], obstacle: str | None
+    ) -> SliceProgress | None:
+        """Return the parent as an order in its own right, if it is one."""
 
     def is_complete(self, algo: Algo, children: list[Order]) -> bool:
         """Whether no child is open and none is still to come."""

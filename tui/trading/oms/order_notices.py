@@ -19,7 +19,8 @@ def announce_change(
         news = _("{lots} filled").format(lots=formatting.lots(order.filled))
         if order.average_price is not None:
             news += f" @ {formatting.price(formatting.rounded(order.average_price, 4))}"
-        order_store.notify(order, news, urgent=True)
+        # A sliced order tells of its fills once, at its end.
+        order_store.notify(order, news, urgent=not order_store.account.has_slices(order.parent))
     elif order.status is before.status:
         return
     elif order.status in (OrderStatus.REJECTED, OrderStatus.REFUSED):
@@ -29,6 +30,18 @@ def announce_change(
         order.status in RESTING and before.status not in RESTING
     ):
         order_store.notify(order, _(STATUS_NAMES[order.status]))
+
+
+def summary_of(parent: Order) -> str:
+    """Say how a sliced order has ended."""
+    news = _("{id} has ended, with {filled} of {lots} filled").format(
+        id=parent.id,
+        filled=formatting.lots(parent.filled),
+        lots=formatting.lots(parent.terms.quantity),
+    )
+    if parent.average_price is not None:
+        news += f" @ {formatting.price(formatting.rounded(parent.average_price, 4))}"
+    return news
 
 
 def warn_if_unknown(order_store: "OrderStore", order: Order) -> None:

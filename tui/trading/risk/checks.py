@@ -272,9 +272,12 @@ def not_beside_an_unknown_order(context: CheckContext) -> CheckResult:
 
 def not_a_repeat(context: CheckContext) -> CheckResult:
     """Refuse, unless forced, a duplicate of an order of a moment ago."""
-    for order in _alike(context):
-        same = order.terms.price == context.terms.price
-        if not same or order.placed_elsewhere or (order.status is OrderStatus.HELD) != context.held:
+    account = context.account
+    parents = [one for one in account.parents() if one.terms == context.terms]
+    for order in (*parents, *_alike(context)):
+        same = order.terms.price == context.terms.price and not account.has_slices(order.parent)
+        is_held = order.status is OrderStatus.HELD and order.hold is not None
+        if not same or order.placed_elsewhere or is_held != context.held:
             continue
         since = context.repeats_since
         queued = order.status is OrderStatus.QUEUED

@@ -83,6 +83,8 @@ class CheckContext:
     """The order is held beyond today, so today's price limits do not bind it."""
     may_split: bool = False
     """The order is an exit that goes as several orders if it is too large for one."""
+    parent: str | None = None
+    """The sliced order whose unsent lots these are."""
 
     @cached_property
     def restrictions(self) -> Restrictions:
@@ -101,6 +103,17 @@ class CheckContext:
     @cached_property
     def other_lots(self) -> int:
         return open_lots(self.account, self.terms.symbol, self.terms.side, self.amending)
+
+    @property
+    def unsent_lots(self) -> int:
+        """The lots that other sliced orders have still to send on the order's side."""
+        return sum(
+            slices.unsent
+            for one in self.account.algos.values()
+            if (slices := one.slices) and one.algo.state.is_live and one.algo.id != self.parent
+            if slices.order.terms.symbol == self.terms.symbol
+            and slices.order.terms.side is self.terms.side
+        )
 
     @cached_property
     def reducible(self) -> int:

@@ -94,7 +94,7 @@ def price_distance(context: CheckContext) -> Refusal | None:
 
 
 def position_value(context: CheckContext) -> Refusal | None:
-    """Enforce `max_position_value`, as if every open order on the same side filled."""
+    """Enforce `max_position_value`, as if every order and algorithm on the same side filled."""
     limit = context.risk.max_position_value
     position = context.account.position(context.terms.symbol)
     if limit is None or context.lowers_risk:
@@ -103,9 +103,8 @@ def position_value(context: CheckContext) -> Refusal | None:
         return _uncheckable(
             "max_position_value", Words("the broker's positions have not been read")
         )
-    value = context.worth(
-        abs(position + (context.other_lots + context.lots) * context.terms.side.sign)
-    )
+    lots = context.other_lots + context.unsent_lots + context.lots
+    value = context.worth(abs(position + lots * context.terms.side.sign))
     if value is None:
         return _no_value(context, "max_position_value")
     if value <= limit:

@@ -17,7 +17,7 @@ from tui.ui.controllers.trading import TradingContext, describe
 from tui.ui.dialogs.form import Field, Form
 from tui.ui.dialogs.menu import Item, Menu
 from tui.ui.dialogs.message import Message, Question, ask_if_typed
-from tui.ui.widgets import cells
+from tui.ui.widgets import algo_cells, cells
 
 
 def amend(terminal: TradingContext, row: OrderRow) -> None:
@@ -29,7 +29,7 @@ def amend(terminal: TradingContext, row: OrderRow) -> None:
     latest = order.amendment or order.terms
     shown = held.trigger if held else latest.price or order.terms.price
     fields = [Field(_("Trigger") if held else _("Price"), unambiguous(shown, row.decimals))]
-    if row.amend_quantity and not (held or row.algo):
+    if row.is_parent or (row.amend_quantity and not (held or row.algo)):
         fields.append(Field(_("Lots, fills included"), str(latest.quantity)))
 
     def preview(price: str, lots: str | None = None) -> None:
@@ -89,12 +89,21 @@ def flatten(terminal: TradingContext, symbol: str, account: str | None) -> None:
 
 def arm(terminal: TradingContext, row: OrderRow | None) -> None:
     """Ask to re-arm a held order, or every disarmed one if `row` is None."""
-    if row and row.algo and row.algo.awaits_arming:
+    if row and row.algo and row.algo.awaits_arming and not row.algo.slices:
         roll.arm(terminal, row.algo, row.order.account, row.decimals)
         return
     if row is None:
-        text = _("Arm every disarmed stop and take-profit, and every roll that a restart paused?")
+        text = _(
+            "Arm every disarmed stop and take-profit, and every algorithm that a restart paused?"
+        )
         command = commands.Arm()
+    elif row.algo and row.algo.awaits_arming and (found := algo_cells.parent_of(row)):
+        plan, slices = found
+        text = _("{id} was paused: {why}. It has {lots} lots still to send.").format(
+            id=slices.order.id, why=row.algo.algo.reason, lots=formatting.lots(slices.unsent)
+        )
+        text = f"{plan.terms.describe(row.decimals)}, {plan.describe()}\n\n{text}"
+        command = commands.Arm(slices.order.id, row.order.account)
     elif _needs_arming(row.order):
         text = "\n\n".join([describe(row.order, row.decimals), *_what_arming_accepts(row)])
         command = commands.Arm(row.order.id, row.order.account)
@@ -188,6 +197,8 @@ def show_details(terminal: TradingContext, row: OrderRow) -> None:
         id=order.id, broker_id=order.broker_id or formatting.DASH
     )
     paragraphs = [(describe(order, row.decimals), "bold"), (filled, ""), (ids, "muted")]
+    if sentences := algo_cells.details(row):
+        paragraphs[-1:] = [(sentence, "") for sentence in sentences]
     trigger = order.hold and order.hold.describe(row.decimals)
     paragraphs += [(remark, "warning") for remark in remarks(row) if remark != trigger]
     terminal.dialogs.open(Message(terminal, _("Order"), paragraphs))
@@ -213,7 +224,8 @@ def remarks(row: OrderRow) -> list[str]:
     order = row.order
     words: list[str] = []
     words += filter(None, [waiting(order)])
-    if row.algo:
+    words += algo_cells.remarks(row)
+    if row.algo and not row.algo.slices:
         name = _("roll {id}").format(id=row.algo.algo.id)
         words.append(f"{name} {_('paused')}" if row.algo.awaits_arming else name)
     if hold := order.hold:

@@ -13,9 +13,11 @@ from tui.api.topics.accounts import Ticket
 from tui.core import formatting
 from tui.core.text import N_, _, ngettext
 from tui.domain.orders import order_line, roll_line
+from tui.domain.orders.algo import Algo, AlgoProgress
 from tui.domain.orders.order import SIDE_NAMES, STATUS_NAMES, Order, OrderStatus
 from tui.domain.orders.preview import Cause, Preview, Refusal, RefusalError, Remedy
 from tui.domain.orders.request import OrderRequest
+from tui.domain.orders.slicing import SlicePlan
 from tui.domain.status import Alarm, Severity, Table
 from tui.ui.context import Context
 from tui.ui.dialogs.confirmation import Confirmation, RollConfirmation
@@ -151,6 +153,11 @@ class TradingController:
                 self._refuse(refusal, account)
             case OrderResult(failure=Refusal() as refusal):
                 self._refuse(refusal, result.order.account, describe(result.order, result.decimals))
+            case OrderResult(
+                algo=AlgoProgress(is_active=True, algo=Algo(plan=SlicePlan() as plan))
+            ):
+                about = f"{result.order.describe(result.decimals)}, {plan.describe()}"
+                terminal.say(f"{result.order.id} {about}")
             case OrderResult(order=order) if order.status in _UNDER_WAY:
                 about = order.terms.describe(result.decimals)
                 text = _(_UNDER_WAY[order.status]).format(order=about, account=order.account)

@@ -33,7 +33,7 @@ class Confirmation(Dialog):
         )
         self.preview = preview
         self.tone = cells.SIDE_STYLES[preview.terms.side]
-        self.width = 76 if preview.notes or preview.legs else 62
+        self.width = 76 if preview.notes or preview.legs or preview.algo else 62
         self._send = send
 
     def body(self, width: int, height: int) -> list[Line]:
@@ -52,6 +52,10 @@ class Confirmation(Dialog):
             words = replace(preview.hold, expires=None).describe(preview.decimals)
             details.append((_("Held as"), wrap(words, width - 14, "warning bold")))
             details.append((_("Lasts"), [[(preview.hold.lifetime(), "bold")]]))
+        if plan := preview.algo:
+            schedule = plan.describe() if preview.amends else plan.schedule()
+            details.append((_("Schedule"), wrap(schedule, width - 16, "warning bold")))
+            details.append((_("Worst price"), [[(plan.worst_price(preview.decimals), "bold")]]))
         for leg in preview.legs:
             details.append((_("With"), wrap(leg.describe(preview.decimals), width - 14, "warning")))
         details += [

@@ -101,6 +101,7 @@ def draft_parts(draft: Preview) -> list[Line]:
             [(where, "live" if draft.live else "paper")],
         ]
     held = [draft.hold.describe(draft.decimals)] if draft.hold else []
+    held += [draft.algo.describe()] if draft.algo else []
     words = ", ".join((draft.terms.describe(draft.decimals), *held))
     return [
         [(words, f"{SIDE_STYLES[draft.terms.side]} bold")],

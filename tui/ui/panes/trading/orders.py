@@ -13,7 +13,7 @@ from tui.ui.input.actions import Action
 from tui.ui.panes.base import Intent, PaneContext
 from tui.ui.panes.table import TablePane
 from tui.ui.render.spans import Line
-from tui.ui.widgets import cells, quote_cells
+from tui.ui.widgets import algo_cells, cells, quote_cells
 from tui.ui.widgets.grid import Column
 
 _HELD_AS = {
@@ -71,8 +71,9 @@ class OrdersPane(TablePane[OrdersView, OrderRow]):
         column = Column[OrderRow]
         # An alarm names an unknown order by Tahta's id, so that is then worth more room.
         named = any(row.order.status is OrderStatus.UNKNOWN for row in self.rows())
+        sliced = any(row.is_parent for row in self.rows())
         return (
-            column(N_("Id"), lambda row: cells.text(row.order.id), 4 if named else 6, left=True),
+            column(N_("Id"), _id, 4 if named or sliced else 6, left=True),
             column(N_("Time"), _time, 8, left=True),
             column(N_("Account"), self._account, 5, left=True, optional=True),
             column(N_("Side"), _side, left=True),
@@ -84,7 +85,10 @@ class OrdersPane(TablePane[OrdersView, OrderRow]):
             column(N_("Status"), _status, 1, left=True),
             column(N_("Lasts"), _lasts, 7, left=True, optional=True),
             column(N_("Filled"), lambda row: cells.text(formatting.lots(row.order.filled)), 7),
-            column(N_("Average"), _average, 11),
+            column(N_("Average"), _average, 5 if sliced else 11),
+            column(N_("Progress"), algo_cells.progress, 7, left=True, optional=True),
+            column(N_("vs arrival"), algo_cells.against_arrival, 6, optional=True),
+            column(N_("vs VWAP"), algo_cells.against_vwap, 6, optional=True),
             column(N_("Broker's id"), _broker_id, 10, left=True),
             column(N_("Note"), _note, 9, True, 12, words=True, optional=True),
         )
@@ -94,11 +98,12 @@ class OrdersPane(TablePane[OrdersView, OrderRow]):
         return [self.titled(_(self.TITLE)), cells.text(scope)]
 
     def summary(self) -> list[Line]:
-        orders = [row.order for row in self.view.rows] if self.view else []
-        unknown = sum(order.status is OrderStatus.UNKNOWN for order in orders)
+        orders = [row.order for row in self.view.rows if not _is_slice(row)] if self.view else []
+        unknown = sum(row.order.status is OrderStatus.UNKNOWN for row in self.rows())
         count = _("{count} open").format(count=sum(not order.finished for order in orders))
         return [
             cells.text(_("{count} UNKNOWN").format(count=unknown) * bool(unknown), "error bold"),
+            *(algo_cells.figures(self.current) if self.current else ()),
             self._held_terms(),
             self._ids(),
             cells.text(count * bool(orders), "muted"),
@@ -186,6 +191,8 @@ class OrdersPane(TablePane[OrdersView, OrderRow]):
         """Both ids of the order under the cursor, whichever columns fit."""
         if not self.is_focused or (row := self.current) is None:
             return []
+        if row.is_parent:
+            return []
         return [(f"{row.order.id} ", "bold"), *cells.labelled(_("broker"), _broker_id(row))]
 
     def _held_terms(self) -> Line:
@@ -199,6 +206,16 @@ class OrdersPane(TablePane[OrdersView, OrderRow]):
     def _account(self, row: OrderRow) -> Line:
         several = self._all_accounts and len(self.terminal.overview.accounts) > 1
         return cells.text(row.order.account if several else None, "muted")
+
+
+def _is_slice(row: OrderRow) -> bool:
+    return algo_cells.parent_of(row) is not None and not row.is_parent
+
+
+def _id(row: OrderRow) -> Line:
+    if _is_slice(row):
+        return [("└", "muted"), (row.order.id, "")]
+    return cells.text(row.order.id, "bold" if row.is_parent else "")
 
 
 def _symbol(row: OrderRow) -> Line:
@@ -237,6 +254,8 @@ def _average(row: OrderRow) -> Line:
 
 
 def _status(row: OrderRow) -> Line:
+    if parents := algo_cells.status(row):
+        return parents
     status = row.order.status
     hold = row.order.hold
     if hold and status is OrderStatus.HELD:
