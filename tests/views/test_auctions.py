@@ -8,8 +8,10 @@ from tests.marketdata.market_rig import GARAN, Rig, book, quote, trade
 from tests.marketdata.tip_rig import TipRig
 from tui.api.topics.exchange import OrderQueue
 from tui.api.topics.market import Equilibrium
+from tui.api.topics.scanner import Scanner
 from tui.domain.market.limit_queue import Limit
 from tui.views.quotes import quote_row
+from tui.views.scanner.projection import ScannerProjection
 
 
 def stream_at(moment, *packets):
@@ -82,6 +84,17 @@ def test_a_breaker_counts_down_from_its_start_through_a_reset_and_its_match():
     assert row(rig.tip("s;i1846;t111000;Ms3;Sl2;")).countdown == 120
     rig.clock.seconds += 121
     assert row(rig).countdown is None
+
+
+def test_the_scanner_ranks_gaps_either_way_and_gainers_by_their_equilibrium():
+    prices = {"AKBNK": "102", "ASELS": "95", "SISE": "100", "THYAO": "103"}
+    rig = stream_at("20261224094500")
+    rig.send(*(quote(f"3=100;19=100;30={price};31=5", code) for code, price in prices.items()))
+    gaps, gainers = (
+        ScannerProjection(rig.store, Scanner(scan)).build().rows for scan in ("gaps", "gainers")
+    )
+    assert [one.key for one in gaps] == ["ASELS", "THYAO", "AKBNK"]
+    assert [one.key for one in gainers] == ["THYAO", "AKBNK"]
 
 
 def test_a_row_has_its_queue_only_at_a_limit():

@@ -36,3 +36,12 @@ def test_filters_are_kept_and_a_damaged_file_is_left_alone(here):
         ran = here.run(line)
         assert ran.status == 2 and "later Tahta" in ran.err
     assert path.read_text() == '{"version": 2}'
+
+
+def test_the_gaps_of_an_auction(here):
+    (capture := here.folder / "open.stream").write_text(
+        "DT;1=20261224094500|YU;1=GARAN;2=IMKBH;3=66;19=66;30=62.7;31=900;32=0;33=40|"
+    )
+    (row,) = here.run(f"scan gaps --from {capture.as_posix()} --json").json
+    keys = "last", "equilibrium", "gap_percent", "matched", "imbalance"
+    assert [row[key] for key in keys] == ["66.00", "62.70", "-5.00", 900, -40]

@@ -16,7 +16,7 @@ from tui.domain.user.saved_filters import SavedFilter
 Scan = Literal[
     "gainers", "losers", "turnover", "near_limit", "halted", "large_trades",
     "movers_1m", "movers_5m", "relative_volume", "new_highs", "new_lows", "vwap_crosses",
-    "money_in", "money_out",
+    "money_in", "money_out", "gaps",
 ]  # fmt: skip
 
 

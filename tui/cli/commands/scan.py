@@ -9,6 +9,7 @@ import typer
 
 from tui.api.commands import Done
 from tui.api.topics.accounts import Overview
+from tui.api.topics.market import QuoteRow
 from tui.api.topics.scanner import (
     Momentum,
     RemoveFilter,
@@ -25,7 +26,7 @@ from tui.cli.commands import market as markets
 from tui.cli.exit_codes import Failure
 from tui.cli.parameters import CsvOption, JsonOption
 from tui.core import formatting
-from tui.core.text import _, clean, fold
+from tui.core.text import _, clean, fold, pgettext
 from tui.domain.reference.instruments import Kind
 from tui.domain.status import Column
 from tui.domain.user.saved_filters import SavedFilter, SavedFilters
@@ -186,7 +187,21 @@ def _record(row: ScanRow) -> output.Record:
         "limit_down": output.exact(quote.limit_down, quote.decimals),
         "limit_up": output.exact(quote.limit_up, quote.decimals),
         "phase": quote.phase.value if quote.phase else None,
+        **_auction_and_queue(quote),
         **{word: _rounded(value, 4) for word, value in row.indicators.items()},
+    }
+
+
+def _auction_and_queue(quote: QuoteRow) -> output.Record:
+    auction = quote.auction
+    return {
+        "equilibrium": output.exact(auction.price, quote.decimals) if auction else None,
+        "equilibrium_percent": _rounded(auction.change_percent) if auction else None,
+        "gap_percent": _rounded(auction.gap_percent) if auction else None,
+        "matched": auction.quantity if auction else None,
+        "imbalance": auction.imbalance if auction else None,
+        "at_limit": quote.queue.limit.value if quote.queue else None,
+        "queue": quote.queue.lots if quote.queue else None,
     }
 
 
@@ -211,6 +226,14 @@ def _columns(view: ScannerView, *, every: bool) -> list[Column]:
     }
     limits = {"limit_down": _("Floor"), "limit_up": _("Ceiling")}
     cross = {"vwap_cross": _("Crossed"), "vwap_side": _("Side")}
+    auction = {
+        "equilibrium": _("Equilibrium"),
+        "equilibrium_percent": _("Equilibrium change %"),
+        "gap_percent": _("Gap%"),
+        "matched": _("Matched"),
+        "imbalance": _("Imbalance"),
+    }
+    queue = [Column("at_limit", _("Limit")), *_of({"queue": pgettext("limit", "Queue")}, True)]
     groups = {
         "volume": _of({"volume": _("Volume")}, True),
         "top5 money_in money_out": _of({"top_five": _("Top 5")}, True),
@@ -218,10 +241,13 @@ def _columns(view: ScannerView, *, every: bool) -> list[Column]:
         "cross_up cross_down vwap_crosses": _of(cross, False),
         "new_high new_highs": _of({"new_high": _("New high")}, False),
         "new_low new_lows": _of({"new_low": _("New low")}, False),
-        "near_limit": _of(limits, True),
+        "near_limit": [*_of(limits, True), *queue],
+        "gaps": _of(auction, True),
         "halted": _of({"phase": _("State")}, False),
     }
-    about = {view.scan, *view.figures}
+    about = {view.scan, *view.figures, *("gaps" for row in view.rows if row.quote.auction)}
+    if view.scan == "gaps" and not every:
+        usual = {}
     own = [c for key, group in groups.items() if every or about & {*key.split()} for c in group]
     indicators = {word: word.upper() for row in view.rows[:1] for word in row.indicators}
     return [*first, *_of(usual, True), *own, *_of(indicators, True), *last]

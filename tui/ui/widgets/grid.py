@@ -24,7 +24,7 @@ class Column(Struct, Generic[R], frozen=True):
     title: str
     """The English heading, which is translated here and also identifies a hidden column."""
     cell: Callable[[R], Line]
-    priority: int = 0
+    priority: float = 0
     """The order of placement, lowest first. Equals stay together, and 0 is on every page."""
     left: bool = False
     """Whether it is left-aligned."""
@@ -128,7 +128,7 @@ def _paginate(columns: Sequence[Column[R]], needs: dict[int, int], width: int) -
     def size(places: list[int]) -> int:
         return sum(needs[place] + 1 for place in places) - 1
 
-    def priority(place: int) -> int:
+    def priority(place: int) -> float:
         return columns[place].priority
 
     fixed = [place for place in needs if priority(place) == 0]

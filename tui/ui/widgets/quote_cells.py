@@ -183,14 +183,14 @@ def percent_and_state(
 def moment_columns(quote_of: Callable[[R], QuoteRow], rows: Sequence[R]) -> list[Column[R]]:
     """Return the columns of an auction's imbalance and of a limit's queue, while rows have them.
 
-    They go last, since a grid knows a column by its place."""
+    They go last, since a grid knows a column by its place, and get room right after the change."""
     quotes = [quote_of(row) for row in rows]
     columns: list[Column[R]] = []
     if any(quote.auction for quote in quotes):
-        columns.append(Column(N_("Imbal."), lambda row: _imbalance(quote_of(row)), 3))
+        columns.append(Column(N_("Imbal."), lambda row: _imbalance(quote_of(row)), 2.2))
     if any(quote.queue for quote in quotes):
-        columns.append(Column(NP_("limit", "Queue"), lambda row: _queue(quote_of(row)), 3))
-        columns.append(Column(N_("Pace"), lambda row: queue_trend(quote_of(row).queue), 3))
+        columns.append(Column(NP_("limit", "Queue"), lambda row: _queue(quote_of(row)), 2.4))
+        columns.append(Column(N_("Pace"), lambda row: queue_trend(quote_of(row).queue), 2.6))
     return columns
 
 

@@ -7,6 +7,8 @@ from decimal import Decimal
 from tui.api.topics.scanner import Scan, Scanner
 from tui.domain.reference.exchange_rules import Phase
 from tui.marketdata.instrument import Instrument
+from tui.views.equilibrium import equilibrium_of
+from tui.views.quotes import shown_change
 from tui.views.scanner.figures import Figures
 
 Score = Callable[[Figures, Instrument, Scanner], Decimal | float | None]
@@ -39,17 +41,25 @@ def _halted(figures: Figures, one: Instrument, _topic: Scanner) -> float | None:
     return 0 if figures.market.state_of(one).phase in _HALTS else None
 
 
+def _gap(figures: Figures, one: Instrument, _topic: Scanner) -> Decimal | None:
+    if not one.primary.in_auction:
+        return None
+    auction = equilibrium_of(figures.market, one, figures.market.state_of(one))
+    return _either_way(auction.gap_percent) if auction else None
+
+
 def _crossed(figures: Figures, one: Instrument, _topic: Scanner) -> float | None:
     cross = figures.vwap_cross(one)
     return _newest(cross.minute) if cross else None
 
 
 OF_THE_DAY: dict[Scan, Score] = {
-    "gainers": lambda _figures, one, _topic: _positive(one.change()[1]),
-    "losers": lambda _figures, one, _topic: _negative(one.change()[1]),
+    "gainers": lambda figures, one, _topic: _positive(shown_change(figures.market, one)),
+    "losers": lambda figures, one, _topic: _negative(shown_change(figures.market, one)),
     "turnover": lambda _figures, one, _topic: _positive(one.primary.number("turnover")),
     "near_limit": _nearness,
     "halted": _halted,
+    "gaps": _gap,
 }
 MOVING_NOW: dict[Scan, Score] = {
     "movers_1m": lambda figures, one, _topic: _either_way(figures.move(one, 1)),

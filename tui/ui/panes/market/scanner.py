@@ -24,7 +24,7 @@ from tui.ui.panes.market.scanner_filter import edit_filter
 from tui.ui.panes.specs.studies import ScannerSpec
 from tui.ui.panes.virtual_table import VirtualTablePane
 from tui.ui.render.spans import Line
-from tui.ui.widgets import end_of_day
+from tui.ui.widgets import end_of_day, quote_cells
 from tui.ui.widgets.grid import Column
 
 _FILTER = "filter:"
@@ -87,6 +87,7 @@ class ScannerPane(ScannerSpec, VirtualTablePane[ScannerView, ScanRow]):
         if asked.hold is not None:
             words = _("held · {key} ranks again").format(key=self.terminal.keymap.label("app.back"))
             parts.append([(words, "warning")])
+        parts += quote_cells.countdowns(row.quote for row in self.rows())
         if self._scan == "near_limit":
             parts.append([(_within(asked.within), "muted")])
         if self._scan == "large_trades" and asked.min_value:

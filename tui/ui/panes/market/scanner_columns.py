@@ -57,6 +57,7 @@ SCANS: dict[Scan, Ranking] = {
     "money_out": Ranking(
         N_("Money out"), N_("No net outflow has been seen yet."), ("flow", "top5")
     ),
+    "gaps": Ranking(N_("Auction gaps"), N_("No auction shows a price away from the last trade.")),
 }
 _LIMITS = {"up": N_("ceiling"), "down": N_("floor")}
 _BUSY = 2
@@ -79,6 +80,13 @@ def columns_of(view: ScannerView, chosen: str | None, width: int) -> Sequence[Co
         column(N_("Limit"), _limit, 3, left=True),
         column(N_("Away"), lambda row: [(formatting.percent(row.limit_distance), "")], 1),
     )
+    gap = (
+        column(N_("Gap%"), _gap, 1),
+        column(N_("Matched"), _matched, 4),
+    )
+    if scan == "gaps":
+        # At the open it only repeats the gap.
+        percent = replace(percent, priority=5)
     # The figures of the moment matter more than a name, a volume or the day's shape.
     later = 20 * bool(figures)
     return (
@@ -87,11 +95,13 @@ def columns_of(view: ScannerView, chosen: str | None, width: int) -> Sequence[Co
         column(N_("Last"), lambda row: quote_cells.last(row.quote), 1),
         percent,
         *limit * (scan == "near_limit"),
+        *gap * (scan == "gaps"),
         *figures,
         column(N_("Turnover"), lambda row: [(formatting.compact(row.turnover), "")], turnover),
         column(N_("Volume"), lambda row: [(formatting.compact(row.quote.volume), "")], 7 + later),
         column(N_("Day"), lambda row: [], 6 + later, True, 6, grow=12, paint=_spark),
         state,
+        *quote_cells.moment_columns(lambda row: row.quote, view.rows),
     )
 
 
@@ -151,6 +161,14 @@ def _cross(now: Momentum) -> Line:
 
 def _name(row: ScanRow) -> Line:
     return cells.text(row.quote.name, "muted")
+
+
+def _gap(row: ScanRow) -> Line:
+    return cells.change(row.quote.auction.gap_percent if row.quote.auction else None, "")
+
+
+def _matched(row: ScanRow) -> Line:
+    return [(formatting.compact(row.quote.auction.quantity if row.quote.auction else None), "")]
 
 
 def _limit(row: ScanRow) -> Line:
