@@ -77,7 +77,13 @@ def names():
     yield from (f"recording-heading.feeds = {one.kind}" for one in built_in_specs() if one.player)
     for name, shape in PRINTED.items():
         yield from (f"json-{name}.{key}" for key in shape.__struct_fields__)
-    decoders = (wire.to_engine(), wire.to_client(), wire.topics(), wire.commands(), wire.views())
+    decoders = (
+        wire.to_engine(),
+        wire.to_client(),
+        wire.topic_decoder(),
+        wire.command_decoder(),
+        wire.view_decoder(),
+    )
     for shape in (wire.Result, *(decoder.type for decoder in decoders)):
         yield from tags_in(inspect.type_info(shape))
     yield from names_in("hello", inspect.type_info(wire.Hello))

@@ -22,8 +22,8 @@ async def test_every_topic_has_a_projection(make_rig):
 
 
 def test_every_topic_and_view_crosses_the_wire():
-    assert set(get_args(wire.topics().type)) == defined(Topic)
-    assert set(get_args(wire.views().type)) == defined(View)
+    assert set(get_args(wire.topic_decoder().type)) == defined(Topic)
+    assert set(get_args(wire.view_decoder().type)) == defined(View)
 
 
 async def test_a_second_projection_of_a_topic_is_refused(make_rig):

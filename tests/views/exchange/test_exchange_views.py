@@ -118,8 +118,8 @@ def test_every_view_crosses_the_local_socket(rig):
         topics.IndexMembers("XU100"), topics.Sectors(), topics.Lists(), topics.News(),
         topics.GroupMembers("list", "1"), topics.Story("20261224-1"), topics.Story("gone"),
     ):  # fmt: skip
-        assert wire.topics().decode(msgspec.json.encode(topic)) == topic
-        assert wire.views().decode(msgspec.json.encode(rig.view(topic))) == rig.view(topic)
+        assert wire.topic_decoder().decode(msgspec.json.encode(topic)) == topic
+        assert wire.view_decoder().decode(msgspec.json.encode(rig.view(topic))) == rig.view(topic)
 
 
 def test_long_news_is_joined_cleaned_and_kept_through_a_restart():

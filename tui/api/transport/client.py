@@ -34,7 +34,7 @@ class Client:
     def __init__(self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
         self._reader = reader
         self._writer = writer
-        self._views = wire.views()
+        self._views = wire.view_decoder()
         self._numbers = count(1)
         self._latest_views: dict[int, LatestValue[Any]] = {}
         self._inboxes: dict[int, Inbox] = {}
@@ -66,7 +66,7 @@ class Client:
             case Shown() if latest := self._latest_views.get(number):
                 latest.put(self._views.decode(message.view))
             case Happened() if inbox := self._inboxes.get(number):
-                inbox.put_nowait(wire.events().decode(message.events))
+                inbox.put_nowait(wire.event_decoder().decode(message.events))
             case Dropped() if latest := self._latest_views.get(number):
                 latest.put(EngineLost())
             case Dropped() if inbox := self._inboxes.get(number):

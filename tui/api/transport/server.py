@@ -128,7 +128,7 @@ class Server:
 
     async def _send_views(self, watch: Watch, writer: asyncio.StreamWriter) -> None:
         try:
-            async with aclosing(self._api.watch(wire.topics().decode(watch.topic))) as views:
+            async with aclosing(self._api.watch(wire.topic_decoder().decode(watch.topic))) as views:
                 async for view in views:
                     wire.send(writer, Shown(watch.number, wire.packed(view)))
                     await writer.drain()
@@ -161,7 +161,7 @@ class Server:
     async def _answer(self, submit: Submit, connection: _Connection) -> None:
         try:
             with suppress(EngineLost):
-                result = await self._api.submit(wire.commands().decode(submit.command))
+                result = await self._api.submit(wire.command_decoder().decode(submit.command))
                 wire.send(connection.writer, Answered(submit.number, result))
         finally:
             connection.unanswered -= 1

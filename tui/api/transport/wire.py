@@ -119,22 +119,22 @@ def to_client() -> msgspec.json.Decoder[ToClient]:
 
 
 @cache
-def topics() -> msgspec.json.Decoder[Topic[Any]]:
+def topic_decoder() -> msgspec.json.Decoder[Topic[Any]]:
     return msgspec.json.Decoder(_any_of(Topic))
 
 
 @cache
-def commands() -> msgspec.json.Decoder[Command]:
+def command_decoder() -> msgspec.json.Decoder[Command]:
     return msgspec.json.Decoder(_any_of(Command))
 
 
 @cache
-def views() -> msgspec.json.Decoder[View]:
+def view_decoder() -> msgspec.json.Decoder[View]:
     return msgspec.json.Decoder(_any_of(View))
 
 
 @cache
-def events() -> msgspec.json.Decoder[list[Event]]:
+def event_decoder() -> msgspec.json.Decoder[list[Event]]:
     return msgspec.json.Decoder(list[Event])
 
 
