@@ -5,7 +5,7 @@ BIN := .venv/bin
 CATALOGUES := $(wildcard tui/locale/*/LC_MESSAGES/*.po)
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c .ci/constraints.txt
 
-.PHONY: demo test lint screenshots bench soak fuzz growth messages keys check-ssh check-bridge check-install check-windows clean
+.PHONY: demo test lint screenshots bench soak fuzz growth messages keys refusals check-ssh check-bridge check-install check-windows clean
 
 demo: .venv/.runtime
 	@$(BIN)/tahta demo
@@ -40,6 +40,9 @@ messages: .venv/.development
 
 keys: .venv/.development
 	$(BIN)/python -m tools.keys_page
+
+refusals: .venv/.development
+	$(BIN)/python -m tools.refusals_page
 
 check-ssh: .venv/.development
 	$(BIN)/pytest -n 4 -rP tests/remote/over_ssh.py

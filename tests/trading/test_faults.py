@@ -1,6 +1,8 @@
 """A state machine of orders, faults and restarts, run unchanged against each broker."""
 
+import asyncio
 from collections import Counter
+from contextlib import suppress
 from decimal import Decimal
 
 import pytest
@@ -11,10 +13,12 @@ from hypothesis.stateful import invariant, rule, run_state_machine_as_test
 from tests.rig import FUTURE, until
 from tests.trading.machine import FAULTS, LOSSES, PAUSES, PICKS, RACES, RUNS, Machine
 from tui.api import commands
+from tui.api.base import EngineLost
 from tui.domain.orders.line_values import read_price
 from tui.domain.orders.order_line import parse
 from tui.domain.orders.preview import Preview
 from tui.sim.faults import Fault
+from tui.storage.journal import Journal
 from tui.trading.execution.place import PlaceWorker
 
 LINES = (
@@ -23,12 +27,17 @@ LINES = (
     "sell {lots} THYAO 320",
     f"buy {{lots}} {FUTURE} 300",
 )
+KEYS = st.integers(0, 2)
+KEYED_LOTS = 20
+"""Plus its key, the lots of a keyed order, by which the broker's list tells them apart."""
 
 
 class Trading(Machine):
     def __init__(self, broker_name, struck):
         super().__init__(broker_name, feed=False, struck=struck)
         self.confirmed = Counter()
+        self.scripts = []
+        self.answers = []
 
     def confirm(self, command):
         """The terms, if the trading service took them."""
@@ -52,6 +61,24 @@ class Trading(Machine):
         command = commands.PreviewOrder(parse(line.format(lots=lots)), force=True)
         if terms := self.confirm(command):
             self.confirmed[terms.symbol, terms.side, terms.quantity, terms.price] += 1
+        self.pause(turns)
+
+    @rule(key=KEYS, other_terms=st.booleans(), twins=st.integers(1, 2), fault=FAULTS, turns=PAUSES)
+    def place_with_a_key(self, key, other_terms, twins, fault, turns):
+        """A script that does not wait for its answer, so that any later step may cut it short."""
+        self.strike(fault, "place")
+        request = parse(f"buy {KEYED_LOTS + key} GARAN {64 if other_terms else 65}")
+
+        async def script(engine):
+            with suppress(EngineLost):
+                result = await engine.submit(commands.Place(request, force=True, key=f"k{key}"))
+                if isinstance(result, commands.OrderResult):
+                    self.answers.append((key, result.order.id))
+
+        async def start():
+            self.scripts += [asyncio.create_task(script(self.rig.engine)) for _ in range(twins)]
+
+        self.run(start())
         self.pause(turns)
 
     @rule(pick=PICKS, lots=st.none() | st.integers(3, 9), fault=FAULTS, turns=PAUSES)
@@ -93,11 +120,23 @@ class Trading(Machine):
         theirs = Counter(
             (order.symbol, order.side, order.ticket.quantity, order.ticket.price)
             for order in self.broker.account.orders
+            if order.ticket.quantity < KEYED_LOTS
         )
         self.broken = bool(theirs - self.confirmed)
         assert not self.broken, "the broker has an order twice, or one never confirmed"
 
+    @invariant()
+    def no_key_has_given_two_orders(self):
+        theirs = Counter(order.ticket.quantity for order in self.broker.account.orders)
+        doubled = [lots for lots, count in theirs.items() if lots >= KEYED_LOTS and count > 1]
+        answered = {(key, order_id) for key, order_id in self.answers}
+        if doubled or len(answered) > len(dict(answered)):
+            self.broken = True
+            pytest.fail(f"a key has given two orders: lots {doubled}, answers {answered}")
+
     async def at_the_end(self):
+        await asyncio.gather(*self.scripts)
+        self.no_key_has_given_two_orders()
         self.the_broker_has_only_what_was_confirmed_and_only_once()
 
 
@@ -129,5 +168,21 @@ def test_the_machine_catches_a_retry(broker_name, monkeypatch):
         machine.run(until(lambda: len(machine.broker.account.orders) == 2))
         with pytest.raises(AssertionError, match="an order twice"):
             machine.the_broker_has_only_what_was_confirmed_and_only_once()
+    finally:
+        machine.teardown()
+
+
+def test_the_machine_catches_a_key_that_a_crash_loses(monkeypatch):
+    machine = Trading("matriks", Counter())
+    orders = machine.broker.account.orders
+    try:
+        machine.place_with_a_key(0, False, 1, None, 0)
+        machine.run(until(lambda: len(orders) == 1))
+        machine.crash()
+        monkeypatch.setattr(Journal, "key_holder", lambda _journal, _name: None)
+        machine.place_with_a_key(0, False, 1, None, 0)
+        machine.run(until(lambda: len(orders) == 2))
+        with pytest.raises(pytest.fail.Exception, match="two orders"):
+            machine.no_key_has_given_two_orders()
     finally:
         machine.teardown()

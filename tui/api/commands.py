@@ -50,6 +50,8 @@ class OrderResult(Struct, frozen=True, tag="OrderResult"):
     """The other orders of an exit that was split to fit the exchange's limits."""
     algo: AlgoProgress | None = None
     """How far it has come, if `order` is the parent of a TWAP, an iceberg or a timed order."""
+    repeated: bool = False
+    """The key had been used, so this is the order that it gave then. Nothing new was sent."""
 
 
 class CancelReport(Struct, frozen=True, tag="CancelReport"):
@@ -109,11 +111,28 @@ class Enquire(Command, frozen=True, tag="Enquire"):
 
 
 class PreviewOrder(Command, frozen=True, tag="PreviewOrder"):
-    """Check an order without sending it. Gives a `Preview`, and may wait for the broker."""
+    """Check an order without sending it. Gives a `Preview`, and may wait for the broker.
+
+    With a key that has been used for the same request, it gives that order's `OrderResult`."""
 
     request: OrderRequest
     account: str | None = None
     force: bool = False
+    key: str | None = None
+
+
+class Place(PreviewOrder, frozen=True, tag="Place"):
+    """Preview and confirm in one step, for a script. Gives what a waiting `Confirm` gives."""
+
+    sends_orders = True
+
+
+class AwaitOrder(Command, frozen=True, tag="AwaitOrder"):
+    """Wait up to `seconds` for an order to end. Gives its `OrderResult` either way."""
+
+    order: str
+    seconds: float
+    account: str | None = None
 
 
 class PreviewRoll(Command, frozen=True, tag="PreviewRoll"):

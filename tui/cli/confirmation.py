@@ -14,9 +14,11 @@ from tui.cli.client import Shell, is_yes, read_line, say
 from tui.cli.exit_codes import Exit, Failure
 from tui.core import formatting
 from tui.core.text import _, pgettext
-from tui.domain.orders.order import STATUS_NAMES, Order, OrderStatus
+from tui.domain.orders.order import STATUS_NAMES, Order, OrderSpec, OrderStatus
 from tui.domain.orders.preview import Preview, Refusal
 from tui.domain.orders.request import OrderRequest
+from tui.domain.orders.triggers import Trigger
+from tui.system.clock import Clock
 
 YesOption = Annotated[bool, typer.Option("--yes", "-y", help="Do not ask for confirmation.")]
 
@@ -80,24 +82,43 @@ def submit_order_command(shell: Shell, command: Command) -> commands.Result:
         return shell.submit(command)
     except (Failure, KeyboardInterrupt) as stopped:
         message = _("Stopped before the answer came, so the outcome is unknown. See: tahta orders")
-        raise Failure(message, Exit.UNKNOWN) from stopped
+        raise Failure(message, Exit.UNKNOWN, "outcome_unknown") from stopped
+
+
+def awaited(shell: Shell, answer: commands.Result, seconds: float) -> commands.Result:
+    """Wait for an order that was sent to end, and return it as it then stands."""
+    if not isinstance(answer, OrderResult) or answer.failure:
+        return answer
+    order = answer.order
+    later = submit_order_command(shell, commands.AwaitOrder(order.id, seconds, order.account))
+    # The order is at the broker, so a failure of the wait must not read as its refusal.
+    return answer if isinstance(later, Refusal) else later
 
 
 def report_outcome(answer: commands.Result, as_json: bool) -> None:
     if isinstance(answer, Refusal):
         raise Failure.of(answer)
     assert isinstance(answer, OrderResult)
-    orders = (answer.order, *answer.later_parts)
     if as_json:
-        first, *rest = (output.order_record(one, answer.decimals, answer.algo) for one in orders)
-        output.print_json({**first, "later_parts": rest} if rest else first)
+        output.print_json(result_record(answer))
     else:
-        for one in orders:
+        for one in (answer.order, *answer.later_parts):
             output.emit(order_sentence(one, answer.decimals))
     if answer.algo and answer.algo.is_active and not (as_json or answer.failure):
         say(_("{id} goes on in the engine. See: tahta orders").format(id=answer.order.id))
     if answer.failure:
         raise Failure.of(answer.failure)
+
+
+def result_record(result: OrderResult) -> dict[str, object]:
+    """The order of a command's result, with the code of the command's failure if it has one."""
+    record: dict[str, object] = {**output.order_record(result.order, result.decimals)}
+    if result.failure:
+        record["code"] = result.failure.code
+    if result.later_parts:
+        later = result.later_parts
+        record["later_parts"] = [output.order_record(one, result.decimals) for one in later]
+    return record
 
 
 def order_sentence(order: Order, decimals: int = 2) -> str:
@@ -111,16 +132,48 @@ def order_sentence(order: Order, decimals: int = 2) -> str:
     return text
 
 
-def refused_record(line: OrderRequest, account: str | None, reason: str) -> output.Record:
+def _blank_record(account: str | None, key: str | None) -> output.Record:
+    keys = (*(column.key for column in output.order_columns()), "code", "time", "key", "parent")
+    now = Clock().now().isoformat()
+    return {**dict.fromkeys(keys), "account": account, "filled": 0, "time": now, "key": key}
+
+
+def preview_record(preview: Preview) -> dict[str, object]:
+    """The result of a dry run: the order that would be sent, and what its confirmation shows."""
+
+    def terms_of(terms: OrderSpec, hold: Trigger | None) -> output.Record:
+        held = hold and {"role": hold.role.value, "trigger": output.exact(hold.trigger, decimals)}
+        return {
+            "symbol": terms.symbol,
+            "side": terms.side.value,
+            "quantity": terms.quantity,
+            "price": output.exact(terms.price, decimals),
+            **(held or {}),
+        }
+
+    decimals = preview.decimals
+    return {
+        **_blank_record(preview.account, preview.key.name if preview.key else None),
+        **terms_of(preview.terms, preview.hold),
+        "status": "dry_run",
+        "value": output.money(preview.value),
+        "commission": output.money(preview.commission),
+        "legs": [terms_of(leg.terms, leg.hold) for leg in preview.legs],
+        "notes": [{"code": note.code, "text": str(note)} for note in preview.notes],
+    }
+
+
+def refused_record(
+    line: OrderRequest, account: str | None, refusal: Refusal, key: str | None
+) -> output.Record:
     """An order that never came to be, with as much of it as the line itself settles."""
     return {
-        **dict.fromkeys(column.key for column in output.order_columns()),
-        "account": account,
+        **_blank_record(account, key),
         "symbol": line.symbol,
         "side": line.side.value,
         "quantity": int(line.size.amount) if line.size.unit == "lots" else None,
         "price": output.exact(line.price) if isinstance(line.price, Decimal) else None,
-        "filled": 0,
         "status": OrderStatus.REFUSED.value,
-        "reason": reason,
+        "reason": refusal.message,
+        "code": refusal.code,
     }

@@ -33,9 +33,13 @@ _REMEDIES = {
 class Failure(Exception):
     """Ends a command with a message and an exit status."""
 
-    def __init__(self, message: str, status: Exit = Exit.BAD_INPUT) -> None:
+    def __init__(
+        self, message: str, status: Exit = Exit.BAD_INPUT, code: str | None = None
+    ) -> None:
         super().__init__(message)
         self.status = status
+        self.code = code
+        """The code of the refusal behind it."""
 
     @classmethod
     def of(cls, refusal: Refusal) -> "Failure":
@@ -44,4 +48,4 @@ class Failure(Exception):
             # Naming the account would also clear a halt that the user has not looked into.
             remedy = _("Run: tahta resume")
         remedy = remedy.format(name=refusal.account or _("ACCOUNT"))
-        return cls(f"{refusal.message} {remedy}".strip(), _BY_CAUSE[refusal.cause])
+        return cls(f"{refusal.message} {remedy}".strip(), _BY_CAUSE[refusal.cause], refusal.code)

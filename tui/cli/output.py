@@ -23,6 +23,8 @@ from tui.tabular.csv_export import to_csv
 
 AVERAGE_DECIMALS = 6
 Record = dict[str, str | int | None]
+_CODES = {OrderStatus.REFUSED: "never_sent", OrderStatus.REJECTED: "broker_rejected"}
+"""For an order that has no code of its own."""
 
 
 def check_format(as_json: bool, as_csv: bool) -> None:
@@ -61,6 +63,10 @@ def order_record(order: Order, decimals: int = 2, algo: AlgoProgress | None = No
         "average_price": average(order.average_price, decimals),
         "status": order.status.value,
         "reason": order.reason,
+        "code": order.code or _CODES.get(order.status),
+        "time": order.created.isoformat(),
+        "key": order.key.name if order.key else None,
+        "parent": order.parent,
         **_hold_record(order, decimals),
         **_algo_record(order, decimals, algo),
     }

@@ -24,6 +24,7 @@ from tui.engine.handlers.connections import ConnectionCommands
 from tui.engine.handlers.control import ControlCommands
 from tui.engine.handlers.notices import NoticeCommands
 from tui.engine.handlers.orders import OrderCommands
+from tui.engine.handlers.scripts import ScriptCommands
 from tui.engine.handlers.studies import Studies
 from tui.engine.handlers.user_data import UserDataService
 from tui.engine.history.member_flow import StoredMemberFlow
@@ -119,8 +120,10 @@ class Engine:
             )
             want_needed_symbols(store, self._studies.alerts.evaluator)
             self._connections = ConnectionCommands(store, self.service, feeds, brokers)
+            orders = OrderCommands(store, self.service, self.journal)
             self.commands = CommandRegistry(
-                OrderCommands(store, self.service, self.journal),
+                orders,
+                ScriptCommands(self.service, orders, self.lifecycle.over),
                 self._connections,
                 NoticeCommands(store, self.service),
                 ControlCommands(self.lifecycle, self._recorder),

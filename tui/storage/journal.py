@@ -9,7 +9,7 @@ import msgspec
 from msgspec.structs import replace
 
 from tui.core.text import _
-from tui.domain.orders.order import Order
+from tui.domain.orders.order import Key, Order
 from tui.domain.orders.pnl import TimedFill, fill_between
 from tui.domain.orders.protection import OWN_LOTS
 from tui.storage.database import Database
@@ -19,6 +19,10 @@ _FILLS = """
 CREATE TABLE fills (
     id TEXT NOT NULL, number INTEGER NOT NULL, body TEXT NOT NULL, PRIMARY KEY (id, number)
 )"""
+_KEYS = """
+CREATE TABLE IF NOT EXISTS keys (
+    name TEXT PRIMARY KEY, digest TEXT NOT NULL, id TEXT NOT NULL
+) WITHOUT ROWID"""
 _SCHEMA = f"""
 BEGIN;
 CREATE TABLE orders (
@@ -30,6 +34,7 @@ CREATE INDEX orders_day ON orders (day);
 CREATE TABLE changes (number INTEGER PRIMARY KEY, at TEXT NOT NULL, id TEXT NOT NULL, body TEXT);
 CREATE TABLE flags (account TEXT, key TEXT, value TEXT NOT NULL, PRIMARY KEY (account, key));
 {_FILLS};
+{_KEYS};
 PRAGMA user_version = {VERSION};
 COMMIT;
 """
@@ -54,6 +59,8 @@ class Journal(Database):
 
     def _prepare(self, version: int) -> None:
         super()._prepare(version)
+        with self._writing():
+            self._db.execute(_KEYS)
         self._last_number = int(self.flag(*_LAST_NUMBER) or 0)
 
     def _upgrade(self, found: int) -> None:
@@ -101,6 +108,7 @@ class Journal(Database):
             )
             self._log(order.id, at, body)
             self._put_fills(order.id, fills)
+            self._put_key(order.key, order.id)
             self._put_flag(*_LAST_NUMBER, str(self._last_number))
 
     def merge(self, duplicate: str, into: Order, at: datetime, day: date | None = None) -> None:
@@ -120,6 +128,22 @@ class Journal(Database):
                 (str(today), str(today + timedelta(days=DAYS_NEAR)), account),
             )
             return [(_read_order(body), date.fromisoformat(day)) for body, day in rows]
+
+    def order(self, order_id: str) -> Order | None:
+        """An order of any day."""
+        with self._reading():
+            row = self._db.execute("SELECT body FROM orders WHERE id = ?", (order_id,)).fetchone()
+            return _read_order(row[0]) if row else None
+
+    def key_holder(self, name: str) -> tuple[str, str] | None:
+        """The id that has this key, and the key's digest. A key is kept for good."""
+        with self._reading():
+            row = self._db.execute("SELECT id, digest FROM keys WHERE name = ?", (name,)).fetchone()
+            return (row[0], row[1]) if row else None
+
+    def bind_key(self, key: Key, holder: str) -> None:
+        with self._writing():
+            self._put_key(key, holder)
 
     def fills(self, account: str, today: date) -> dict[str, list[TimedFill]]:
         """The fills of what `orders` returns, by order id and oldest first."""
@@ -186,6 +210,11 @@ class Journal(Database):
 
     def _put_flag(self, account: str, key: str, value: str) -> None:
         self._db.execute("INSERT OR REPLACE INTO flags VALUES (?, ?, ?)", (account, key, value))
+
+    def _put_key(self, key: Key | None, holder: str) -> None:
+        if key is not None:
+            row = (key.name, key.digest, holder)
+            self._db.execute("INSERT OR IGNORE INTO keys VALUES (?, ?, ?)", row)
 
     def _put_fills(self, order_id: str, fills: Sequence[TimedFill]) -> None:
         rows = [(order_id, fill.number, msgspec.json.encode(fill).decode()) for fill in fills]

@@ -11,7 +11,7 @@ from msgspec.structs import replace
 
 from tui.core.text import clean
 from tui.domain.orders.algo import Algo
-from tui.domain.orders.order import SHORT_SALES, Order, OrderStatus, Side, TradeType
+from tui.domain.orders.order import SHORT_SALES, Key, Order, OrderStatus, Side, TradeType
 from tui.domain.orders.preview import Cause, Preview, Refusal, RefusalError
 from tui.domain.orders.reasons import Reason, words_in
 from tui.domain.orders.request import OrderRequest, RequestedPrice, validate_lots, validate_price
@@ -22,7 +22,7 @@ from tui.domain.user.watchlists import read_symbol
 from tui.state.store import Store
 from tui.storage.errors import StorageError
 from tui.system.tasks import Tasks
-from tui.trading import amend_held, direction_check, resend, submit
+from tui.trading import amend_held, direction_check, keys, resend, submit
 from tui.trading.account_session import AccountSession
 from tui.trading.algos import roll_entry
 from tui.trading.entry.bracket import Plan
@@ -190,6 +190,7 @@ class TradingService:
         *,
         force: bool,
         repeats: timedelta = REPEAT_WINDOW,
+        key: Key | None = None,
     ) -> Preview:
         """Check a request and return a preview to confirm. Nothing is sent."""
         # From now, since reading a paced broker can take longer than the whole window.
@@ -216,8 +217,10 @@ class TradingService:
         plan = session.risk_engine.plan(request)
         self._last_asked = {} if sale else {symbol: plan.terms.price}
         session.risk_engine.require_direction_checked()
-        draft = check_request(session, request, plan, force=force, repeats_since=asked - repeats)
-        return self._keep_preview(draft, force, asked - repeats)
+        # A key says that the order is meant, however like another it is.
+        since = None if key else asked - repeats
+        draft = check_request(session, request, plan, force=force, repeats_since=since)
+        return self._keep_preview(replace(draft, key=key), force, since)
 
     async def preview_roll(
         self, request: RollRequest, account: str | None, *, force: bool
@@ -303,6 +306,15 @@ class TradingService:
             del self._previews[next(iter(self._previews))]
         return preview
 
+    def forestalled(self, preview_id: str) -> tuple[AccountSession, str] | None:
+        """Return the order that took the preview's key after the preview was made, if one has."""
+        pending = self._previews.get(preview_id)
+        if pending is None or pending.order_id is not None:
+            return None
+        session = self.accounts[pending.preview.account]
+        holder = keys.holder_of(session, pending.preview.key)
+        return (session, holder) if holder else None
+
     def confirm(self, preview_id: str) -> tuple[AccountSession, str, Preview]:
         """Check a preview again, since time has passed, and queue its order.
 
@@ -317,6 +329,7 @@ class TradingService:
                 )
             )
         session = self.accounts[pending.preview.account]
+        pending.order_id = pending.order_id or keys.holder_of(session, pending.preview.key)
         if pending.order_id is None:
             session.risk_engine.require_open()
             if refusal := session.broker.unavailable():
@@ -344,12 +357,15 @@ class TradingService:
             return slice_entry.start(session, preview, pending.force, pending.repeats_since)
         if preview.amends is not None:
             order_id = submit.amend(session, preview)
+            if preview.key is not None:
+                keys.bind_to_moved_stop(session, preview.key, order_id)
             if order_id in session.execution.replacing:
                 pending.resending = self._tasks.start(resend.run(session, order_id, preview.terms))
             return order_id
         if preview.roll is not None:
             return roll_entry.start(session, preview, pending.force, pending.repeats_since).id
-        order = submit.place(session, preview, pending.force, pending.repeats_since)
+        since = None if preview.key else pending.repeats_since
+        order = submit.place(session, preview, pending.force, since)
         if preview.direction_check:
             self._tasks.start(direction_check.run(session, order))
         return order.id

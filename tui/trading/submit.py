@@ -5,7 +5,7 @@ from datetime import datetime
 
 from msgspec.structs import replace
 
-from tui.domain.orders.order import Amendment, Order, OrderSpec, OrderStatus
+from tui.domain.orders.order import Amendment, Key, Order, OrderSpec, OrderStatus
 from tui.domain.orders.preview import Cause, Preview, Refusal, RefusalError
 from tui.domain.orders.reasons import Reason
 from tui.domain.reference.restrictions import split
@@ -18,7 +18,9 @@ from tui.trading.risk import limits, restrictions
 from tui.trading.risk.context import later_parts
 
 
-def place(session: AccountSession, preview: Preview, force: bool, repeats_since: datetime) -> Order:
+def place(
+    session: AccountSession, preview: Preview, force: bool, repeats_since: datetime | None
+) -> Order:
     """Check the order again, hold its legs and queue it. Of a split exit, return the first part."""
     risk_engine = session.risk_engine
     plan = Plan(preview.terms, preview.hold, preview.legs)
@@ -29,13 +31,14 @@ def place(session: AccountSession, preview: Preview, force: bool, repeats_since:
     else:
         checked = risk_engine.check_plan(plan, force=force, repeats_since=repeats_since)
     if plan.hold is not None:
-        return session.emulator.hold(plan.held, None)[0]
+        return session.emulator.hold(plan.held, None, preview.key)[0]
     context = risk_engine.context(checked.terms)
     if context.is_exit and not (plan.legs or preview.direction_check):
-        order = place_exit(session, checked.terms, restrictions.most_lots(context))
+        order = place_exit(session, checked.terms, restrictions.most_lots(context), preview.key)
         _announce_fitting(session, order, preview, checked)
         return order
     order = session.new_order(plan.terms, direction_check=preview.direction_check)
+    order = replace(order, key=preview.key)
     # The legs go into the journal first, so that no crash leaves their parent without them.
     legs = session.emulator.hold(plan.legs, order)
     try:
@@ -46,7 +49,9 @@ def place(session: AccountSession, preview: Preview, force: bool, repeats_since:
     return order
 
 
-def place_exit(session: AccountSession, terms: OrderSpec, most: int | None) -> Order:
+def place_exit(
+    session: AccountSession, terms: OrderSpec, most: int | None, key: Key | None = None
+) -> Order:
     """Queue an exit as ordinary orders of at most `most` lots, all or none.
 
     Nothing remembers the whole, so a crash can leave parts unsent but never sends one again."""
@@ -54,7 +59,7 @@ def place_exit(session: AccountSession, terms: OrderSpec, most: int | None) -> O
     try:
         for lots in split(terms.quantity, most):
             part = session.new_order(replace(terms, quantity=lots))
-            part = replace(part, parent=parts[0].id if parts else None)
+            part = replace(part, parent=parts[0].id) if parts else replace(part, key=key)
             session.execution.place(part, is_exit=True)
             parts.append(part)
     except StorageError as error:
@@ -129,10 +134,10 @@ async def result_of_parts(
     if preview.amends or len(parts) == 1:
         return await result(session, order_id, preview)
     failures = await asyncio.gather(*(result(session, part.id, preview) for part in parts))
-    return _worst_failure(parts, failures)
+    return worst_failure(parts, failures)
 
 
-def _worst_failure(parts: list[Order], failures: list[Refusal | None]) -> Refusal | None:
+def worst_failure(parts: list[Order], failures: list[Refusal | None]) -> Refusal | None:
     failed = [(part, why) for part, why in zip(parts, failures, strict=True) if why]
     if not failed:
         return None
@@ -165,22 +170,30 @@ async def result(session: AccountSession, order_id: str, preview: Preview) -> Re
             Cause.UNKNOWN,
         )
     order = session.account.orders[order_id]
+    failure = session.execution.failures.get(order_id)
+    if failure and order.status is OrderStatus.REJECTED:
+        return failure
+    return failure_in(session, order) or failure
+
+
+def failure_in(session: AccountSession, order: Order) -> Refusal | None:
+    """Return the failure that the state of a sent or cancelled order shows, or None."""
     if order.status in (OrderStatus.UNKNOWN, OrderStatus.SENDING):
         reason = Reason(
             "outcome_unknown",
             "The outcome is unknown, and the order may be live. Do not send it again: check "
             "at the broker, then see tahta orders and tahta resolve {id}. {reason}",
         )
-        return Refusal(reason.bind(id=order_id, reason=order.reason or ""), Cause.UNKNOWN)
-    if order.status is OrderStatus.REJECTED and order_id not in session.execution.failures:
+        return Refusal(reason.bind(id=order.id, reason=order.reason or ""), Cause.UNKNOWN)
+    if order.status is OrderStatus.REJECTED:
         return Refusal(
             Reason("broker_rejected", "The broker rejected it: {why}").bind(why=order.reason or "–")
         )
     if order.status is OrderStatus.CANCELLED and order.sent is None:
         return Refusal(Reason("cancelled_before_sent", "It was cancelled before it left."))
-    if order.finished and session.is_uncounted(order_id):
+    if order.finished and session.is_uncounted(order.id):
         return uncounted()
-    return session.execution.failures.get(order_id)
+    return None
 
 
 def uncounted() -> Refusal:

@@ -2,14 +2,17 @@
 
 import asyncio
 import csv
+from datetime import datetime
 from itertools import pairwise
 
 from tests.rig import until
 from tui.sim.faults import Fault
+from tui.system.clock import Clock
 
 
 async def test_a_day_in_the_shell(home, configure, broker_name):
     rig = await configure(broker_name)
+    began = Clock().now()
     placed = (await home.ok("order", "al 100 garan 65,00", "--json", typed="y\n")).json
     assert placed == {
         "id": "T1",
@@ -23,7 +26,12 @@ async def test_a_day_in_the_shell(home, configure, broker_name):
         "average_price": None,
         "status": "working",
         "reason": None,
+        "code": None,
+        "time": placed["time"],
+        "key": None,
+        "parent": None,
     }
+    assert began <= datetime.fromisoformat(placed["time"]) <= Clock().now()
     amended = await home.ok("amend", placed["broker_id"], "--price", "65.5", "--yes", "--json")
     assert amended.json == placed | {"price": "65.50"}
     rig.broker.fill(placed["broker_id"], 40)

@@ -9,6 +9,7 @@ from decimal import Decimal
 import msgspec
 import pytest
 
+from tools import refusals_page
 from tui.core.i18n import CATALOGUES, use_language
 from tui.domain.orders import reasons
 from tui.domain.orders.order import OrderSpec, Side
@@ -21,14 +22,19 @@ WORDING = re.compile(r"_|pgettext|ngettext|formatting\.(?!plain).+|.+\.(describe
 
 
 @pytest.fixture(scope="module")
-def calls():
+def calls_by_path():
     paths = (path for path in SOURCE.rglob("*.py") if "sim" not in path.relative_to(SOURCE).parts)
     return [
-        (f"{path.name}:{node.lineno}", node)
+        (path, node)
         for path in paths
         for node in ast.walk(ast.parse(path.read_bytes()))
         if isinstance(node, ast.Call)
     ]
+
+
+@pytest.fixture(scope="module")
+def calls(calls_by_path):
+    return [(f"{path.name}:{node.lineno}", node) for path, node in calls_by_path]
 
 
 @pytest.fixture
@@ -47,6 +53,13 @@ def test_codes_are_literal_snake_case_and_written_once(calls):
     assert {"off_tick", "max_order_value", "outcome_unknown", "not_logged_in"} <= set(given)
     assert [code for code in given if not re.fullmatch(r"[a-z]+(_[a-z]+)+", str(code))] == []
     assert [code for code, count in Counter(given).items() if count > 1] == []
+
+
+def test_the_manual_lists_every_code_and_none_has_gone(calls_by_path):
+    in_the_source = set().union(*refusals_page.sections(calls_by_path).values())
+    listed = refusals_page.codes_on(refusals_page.PAGE.read_text("utf-8"))
+    assert "off_tick" in listed
+    assert listed == in_the_source, "run: make refusals"
 
 
 def test_no_parameter_is_worded_before_it_is_bound(calls):

@@ -13,8 +13,10 @@ from tui.cli.client import Shell, ask_user, say, shell_for, shell_for_cancel
 from tui.cli.confirmation import (
     YesOption,
     ask_to_go_on,
+    awaited,
     confirm,
     order_sentence,
+    preview_record,
     refused_record,
     report_outcome,
     show_preview,
@@ -22,12 +24,14 @@ from tui.cli.confirmation import (
 )
 from tui.cli.exit_codes import Exit, Failure
 from tui.cli.parameters import AccountOption, CsvOption, JsonOption
+from tui.core import formatting
 from tui.core.text import _, clean, fold
 from tui.domain.orders import line_values, order_line
 from tui.domain.orders.order import OrderStatus
 from tui.domain.orders.preview import Cause, Preview, Refusal
 
 OrderId = Annotated[str, typer.Argument(metavar="ID", help="Tahta's id or the broker's.")]
+MAX_WAIT = 86_400
 
 
 def order(
@@ -35,6 +39,14 @@ def order(
     line: Annotated[list[str], typer.Argument(metavar="LINE", help="buy 100 GARAN 66.15")],
     yes: YesOption = False,
     force: Annotated[bool, typer.Option("--force", help="Pass a check that allows it.")] = False,
+    key: Annotated[
+        str | None,
+        typer.Option("--key", metavar="KEY", help="Your name for it. A repeat sends nothing."),
+    ] = None,
+    dry_run: Annotated[bool, typer.Option("--dry-run", help="Check it, and send nothing.")] = False,
+    wait: Annotated[
+        float, typer.Option(min=0, max=MAX_WAIT, metavar="SECONDS", help="Wait for the fill.")
+    ] = 0,
     account: AccountOption = None,
     as_json: JsonOption = False,
 ) -> None:
@@ -47,13 +59,33 @@ def order(
     parsed = order_line.parse(text)
     with shell_for(context) as shell:
         shell.do(commands.Connect(accounts=()), Done)
-        answer = shell.submit(commands.PreviewOrder(parsed, account, force))
+        answer = shell.submit(commands.PreviewOrder(parsed, account, force, key))
+        if isinstance(answer, Preview) and dry_run:
+            _report_dry_run(answer, as_json)
+            return
         if isinstance(answer, Preview):
             answer = confirm(shell, answer, yes)
+        if isinstance(answer, OrderResult) and answer.repeated:
+            message = _("The key was used on {date}, so nothing new was sent.")
+            say(message.format(date=formatting.day(answer.order.created.date())))
+        if wait and not dry_run:
+            answer = awaited(shell, answer, wait)
         if as_json and isinstance(answer, Refusal) and answer.cause is Cause.CHECK:
             only = next((row.name for row in shell.view(Overview()).accounts), None)
-            output.print_json(refused_record(parsed, account or only, answer.message))
+            output.print_json(refused_record(parsed, account or only, answer, key))
         report_outcome(answer, as_json)
+
+
+def _report_dry_run(preview: Preview, as_json: bool) -> None:
+    show_preview(preview)
+    if as_json:
+        output.print_json(preview_record(preview))
+    else:
+        output.emit(
+            _("{order}: not sent, as this is a dry run").format(
+                order=preview.terms.describe(preview.decimals)
+            )
+        )
 
 
 def amend(

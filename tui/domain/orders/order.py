@@ -195,6 +195,14 @@ class Amendment(Struct, frozen=True):
     """The new total, fills included."""
 
 
+class Key(Struct, frozen=True):
+    """An idempotency key: a script's own name for an order."""
+
+    name: str
+    digest: str
+    """Of the account and the request, which tells a retry from another order."""
+
+
 class Order(Struct, frozen=True):
     """One order and all that is known of it. The journal stores it by these field names."""
 
@@ -236,6 +244,9 @@ class Order(Struct, frozen=True):
     former_filled: int = 0
     former_value: Decimal = Decimal(0)
     """What filled under its former ids, where the broker began to count anew."""
+    key: Key | None = None
+    code: str | None = None
+    """The code of `reason`, for an order that was refused."""
 
     @property
     def finished(self) -> bool:

@@ -5,7 +5,7 @@ from enum import StrEnum
 
 from msgspec import Struct
 
-from tui.domain.orders.order import OrderSpec, OrderType, TimeInForce, TradeType
+from tui.domain.orders.order import Key, OrderSpec, OrderType, TimeInForce, TradeType
 from tui.domain.orders.reasons import Reason
 from tui.domain.orders.slicing import SlicePlan
 from tui.domain.orders.triggers import Trigger
@@ -108,6 +108,7 @@ class Preview(Struct, frozen=True, tag="Preview"):
     """This order is the closing leg of a roll."""
     algo: SlicePlan | None = None
     """This order is the total of a TWAP, an iceberg or an order at a set time."""
+    key: Key | None = None
 
 
 class AllowedOrderTypes(Struct, frozen=True):

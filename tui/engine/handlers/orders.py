@@ -8,13 +8,13 @@ from tui.api import commands
 from tui.api.commands import CancelReport, Done, OrderResult, Result
 from tui.core.text import _, fold
 from tui.domain.orders.order import Order, OrderStatus
-from tui.domain.orders.preview import Preview, Refusal
+from tui.domain.orders.preview import Preview, Refusal, RefusalError
 from tui.domain.reference.instruments import traded_code
 from tui.engine.registry import handles
 from tui.state.store import Store
 from tui.storage.errors import StorageError
 from tui.storage.journal import Journal
-from tui.trading import cancel, flatten, one_click, submit
+from tui.trading import cancel, flatten, keys, one_click, submit
 from tui.trading.account_session import AccountSession
 from tui.trading.position_moves import Outcome, PositionMoves
 from tui.trading.rearm import arm
@@ -34,10 +34,22 @@ class OrderCommands:
         store.accounts.stopped = journal.flag(*STOPPED) is not None
 
     @handles(commands.PreviewOrder)
-    async def preview_order(self, command: commands.PreviewOrder) -> Preview:
-        return await self._service.preview_order(
-            command.request, command.account, force=command.force
-        )
+    async def preview_order(self, command: commands.PreviewOrder) -> Preview | OrderResult:
+        request = command.request
+        if command.key is None:
+            return await self._service.preview_order(request, command.account, force=command.force)
+        session = self._service.account(command.account)
+        key = keys.key_for(command.key, session.account.name, request)
+        if (holder := keys.holder_of(session, key)) is None:
+            try:
+                return await self._service.preview_order(
+                    request, command.account, force=command.force, key=key
+                )
+            except RefusalError:
+                # A twin may have taken the key meanwhile, and be what the checks object to.
+                if (holder := keys.holder_of(session, key)) is None:
+                    raise
+        return await _repeated(session, holder)
 
     @handles(commands.PreviewRoll)
     async def preview_roll(self, command: commands.PreviewRoll) -> Preview:
@@ -59,6 +71,8 @@ class OrderCommands:
 
     @handles(commands.Confirm)
     async def confirm(self, command: commands.Confirm) -> OrderResult:
+        if first := self._service.forestalled(command.preview):
+            return await _repeated(*first)
         session, order_id, preview = self._service.confirm(command.preview)
         resent = await self._service.resent(command.preview) if command.wait else None
         if isinstance(resent, Refusal):
@@ -195,6 +209,18 @@ class OrderCommands:
         assert order is not None
         decimals = self._store.market.snapshot(order.terms.symbol).decimals
         return OrderResult(order, decimals, failure, algo=session.account.algos.get(order_id))
+
+
+def standing(session: AccountSession, order_id: str) -> OrderResult:
+    """Return an order of any day as it stands, with the failure that its state shows."""
+    first, *later = parts = keys.parts_of(session, order_id)
+    decimals = session.order_store.store.market.snapshot(first.terms.symbol).decimals
+    return OrderResult(first, decimals, keys.failure_of(session, parts), tuple(later))
+
+
+async def _repeated(session: AccountSession, order_id: str) -> OrderResult:
+    await keys.catch_up(session, order_id)
+    return replace(standing(session, order_id), repeated=True)
 
 
 def _picks(command: commands.CancelAll) -> Callable[[Order], bool] | None:

@@ -8,7 +8,7 @@ from msgspec.structs import replace
 
 from tui.core import formatting
 from tui.core.text import _
-from tui.domain.orders.order import Order, OrderSpec, OrderStatus
+from tui.domain.orders.order import Key, Order, OrderSpec, OrderStatus
 from tui.domain.orders.preview import Leg, RefusalError
 from tui.domain.orders.protection import OWN_LOTS, Protection
 from tui.domain.orders.reasons import Reason, joined
@@ -62,8 +62,12 @@ class OrderEmulator:
         self._corporate_actions.load()
         self.monitor.review_alarms(self._orders(), self._closable_quantity.in_symbol)
 
-    def hold(self, legs: tuple[Leg, ...], parent: Order | None) -> list[Order]:
-        """Store the legs as held orders, all or none. Raises `StorageError`."""
+    def hold(
+        self, legs: tuple[Leg, ...], parent: Order | None, key: Key | None = None
+    ) -> list[Order]:
+        """Store the legs as held orders, all or none, the first with `key`.
+
+        Raises `StorageError`."""
         held: list[Order] = []
         try:
             for leg in legs:
@@ -77,6 +81,7 @@ class OrderEmulator:
                             status=OrderStatus.HELD,
                             hold=hold,
                             parent=parent.id if parent else None,
+                            key=None if held else key,
                         )
                     )
                 )

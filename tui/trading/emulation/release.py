@@ -334,8 +334,9 @@ class OrderReleaser:
             if hold.is_exit and isinstance(error, StorageError):
                 self._protections.save(even_unchanged=True)
                 return False
+            code = error.refusal.code if isinstance(error, RefusalError) else None
             self._order_store.update(
-                order.id, status=OrderStatus.REFUSED, reason=str(error), hold=hold
+                order.id, status=OrderStatus.REFUSED, reason=str(error), code=code, hold=hold
             )
         return True
 

@@ -53,7 +53,9 @@ class PlaceWorker:
 
     def _refuse(self, order_id: str, reason: Reason, cause: Cause = Cause.CHECK) -> None:
         self._send_queue.failures[order_id] = Refusal(reason, cause)
-        self._order_store.update(order_id, status=OrderStatus.REFUSED, reason=str(reason))
+        self._order_store.update(
+            order_id, status=OrderStatus.REFUSED, reason=str(reason), code=reason.code
+        )
 
     async def _still_reduces(self, order: Order) -> bool:
         """Read the position again, and refuse the exit if it would now close too much."""

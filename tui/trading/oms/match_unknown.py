@@ -78,6 +78,7 @@ def as_own(own: Order, listed: Order) -> Order:
         created=own.created,
         sent=own.sent,
         client_id=own.client_id,
+        key=own.key,
         placed_elsewhere=False,
         amendment=None,
         cancel_wanted=own.cancel_wanted or listed.cancel_wanted,

@@ -166,7 +166,7 @@ class RiskEngine:
         """Build an unchecked preview of a plan, for a ticket to show beside a refusal."""
         return replace(self.draft(self.context(plan.terms)), hold=plan.hold, legs=plan.legs)
 
-    def check_plan(self, plan: Plan, *, force: bool, repeats_since: datetime) -> Preview:
+    def check_plan(self, plan: Plan, *, force: bool, repeats_since: datetime | None) -> Preview:
         """Check an order and each of its held legs, and return the preview.
 
         The preview of a closing order can have fewer lots than the plan."""
