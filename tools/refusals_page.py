@@ -14,13 +14,20 @@ SECTIONS = {
     "Algorithms": ("trading/algos",),
     "Sending, amending and cancelling": ("trading",),
     "Brokers and feeds": ("adapters", "ports"),
-    "The engine": ("",),
+    "The engine and the shell": ("",),
 }
 """A reason goes under the first heading that has the start of its file's path."""
 WORDED_ELSEWHERE = {
     "account_halted": "The account is halted. The message says why.",
     "adapter_unavailable": "The account's adapter is missing or broken.",
     "broker_not_connected": "The broker is not connected. The message has the cause.",
+    "account_unreadable": "The broker's orders or positions could not be read.",
+    "action_needed_at_expiry": "A position is near an expiry at which you must act.",
+    "bad_input": "Any other fault in the arguments, a file or the config.",
+    "cannot_connect": "Any other failure to reach the engine, a feed or a broker.",
+    "not_done": "Any other refusal, such as your own at the confirmation.",
+    "over_maximum_lots": "The order has more lots than the exchange allows.",
+    "over_maximum_value": "The order is worth more than the exchange allows.",
     "feed_login_unusable": "The feed's user name or password cannot be used.",
     "flatten_not_sent": "The closing order was not sent. The message says why.",
     "login_check_failed": "The broker could not be asked whether the login still holds.",

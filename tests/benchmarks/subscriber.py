@@ -19,6 +19,7 @@ from tui.api.transport import wire
 from tui.api.transport.client import Client
 from tui.api.transport.server import Server
 from tui.state.event_stream import EventStream
+from tui.state.notices import Notices
 from tui.system import gc_tuning
 from tui.system.clock import Clock
 from tui.system.os.local_socket import MAX_MESSAGE
@@ -32,8 +33,8 @@ class EventsOnly:
     def __init__(self, stream):
         self._stream = stream
 
-    def events(self, kinds, symbols=()):
-        return self._stream.read(EventFilter.of(kinds, symbols))
+    def events(self, kinds, symbols=(), since=None):
+        return self._stream.read(EventFilter.of(kinds, symbols, since))
 
 
 def trades_on_tapes(market):
@@ -88,7 +89,7 @@ async def measure(who, protocol, path):
     del flow
     before = trades_on_tapes(tahta.market)
     if who == "subscribed":
-        stream = EventStream(tahta.market, Clock())
+        stream = EventStream(tahta.market, Clock(), Notices(set()))
         reader, serving = await start_reader(stream)
     began = time.process_time()
     for start in range(0, len(data), chunk):

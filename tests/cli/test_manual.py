@@ -30,6 +30,7 @@ TAHTA = typer.main.get_command(app)
 # These go on until they are ended, ask questions or change the user's shell. Each has its own test.
 ONLY_PARSED = re.compile(
     r"\b(sim|serve|record|init|check-direction)\b|sync(?! --dry-run)|--install-completion"
+    r"|^tahta stream "
 )
 # What an example may run into here: no terminal, no such order, its twin just sent, no engine.
 EXCUSES = (

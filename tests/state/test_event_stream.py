@@ -11,13 +11,13 @@ from tests.marketdata.market_rig import THURSDAY, Rig, quote, trade
 from tui.api.base import EngineLost
 from tui.api.events import EventFilter, FillEvent, Gap, TradeEvent
 from tui.domain.market.events import FeedTime, TradeCancelled
-from tui.domain.orders.order import Order, OrderSpec, OrderStatus, Side
+from tui.domain.orders.order import Side
 from tui.domain.orders.pnl import TimedFill
 from tui.domain.status import LinkState
 from tui.state import completed_bars, event_queue
 
 GARAN = ("BIST", "GARAN")
-ORDER = Order("T1", "paper", OrderSpec("GARAN", Side.BUY, 9, None), OrderStatus.WORKING, THURSDAY)
+FILL = TimedFill(THURSDAY, 1, Decimal(66))
 
 
 @pytest.fixture
@@ -121,9 +121,11 @@ async def test_a_stalled_reader_gets_a_gap_and_another_loses_nothing(rig, subscr
 
 async def test_a_flood_of_trades_leaves_bounded_room_for_fills(rig, subscribe, small_queues):
     stream = await subscribe(["trades", "fills"])
+    events = rig.store.events
     for first in (1, 6):
         rig.send(*map(trade, range(first, first + 5)))
-        rig.store.events.publish_fill(ORDER, TimedFill(THURSDAY, 1, Decimal(66)))
+        fill = FillEvent(next(events._seq), "GARAN", "paper", "T1", Side.BUY, FILL)
+        events.publish_journalled([fill])
     assert summary((await batch_of(stream))[3:]) == [
         (5, {"trades": 2}),
         (6, FillEvent.__name__),
@@ -142,7 +144,7 @@ async def test_a_backlog_comes_in_batches_and_before_the_engines_end(rig, subscr
         await batch_of(stream)
 
 
-@pytest.mark.parametrize("kinds", [[], ["trades", "quotes"], "trade"])
+@pytest.mark.parametrize("kinds", [[], ["trades", "news"], "trade"])
 def test_an_unknown_kind_is_refused_with_the_known_ones(kinds):
     with pytest.raises(ValueError, match="trades, bars, orders, fills"):
         EventFilter.of(kinds, ())

@@ -39,10 +39,11 @@ class Api(Protocol):
         """Carry out a command. A repeat of its id returns the first result."""
 
     def events(
-        self, kinds: Iterable[str], symbols: Iterable[str] = ()
+        self, kinds: Iterable[str], symbols: Iterable[str] = (), since: int | None = None
     ) -> AsyncGenerator[list["Event"], None]:
         """Yield every event of these kinds (`EventKind`) from now on, in order and in batches.
 
         The first batch is empty: once it has come, nothing is missed without a `Gap`. No `symbols`
-        means all. The stream ends with `EngineLost`, and does not pass to another engine.
+        means all. With `since`, the journal's orders and fills after that `seq` come first. The
+        stream ends with `EngineLost`, and does not pass to another engine.
         """

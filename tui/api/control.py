@@ -35,6 +35,8 @@ class EngineView(View, frozen=True, tag="EngineView"):
     recorded_bytes: int = 0
     config_file: str | None = None
     """The absolute path of the config that the engine was started with."""
+    last_event: int = 0
+    """The `seq` of the latest order or fill, from which a new stream can later resume."""
 
 
 class EngineState(Topic[EngineView], frozen=True, tag="EngineState"):

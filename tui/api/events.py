@@ -4,30 +4,61 @@ from collections.abc import Iterable
 from datetime import datetime
 from decimal import Decimal
 from enum import StrEnum
-from typing import Self
+from typing import Literal, Self
 
 from msgspec import Struct
 
 from tui.domain.market.trades import Trade
 from tui.domain.orders.order import Order, Side
 from tui.domain.orders.pnl import TimedFill
+from tui.domain.reference.exchange_rules import Phase
+from tui.domain.status import Alarm, Staleness
 
 
 class EventKind(StrEnum):
     """The kinds of event that a reader can ask for."""
 
+    QUOTES = "quotes"
     TRADES = "trades"
     BARS = "bars"
     ORDERS = "orders"
     FILLS = "fills"
+    ALARMS = "alarms"
+
+
+JOURNALLED = frozenset({EventKind.ORDERS, EventKind.FILLS})
+"""The kinds that the journal keeps, so that a reader can resume them and never misses one."""
+AlarmState = Literal["raised", "changed", "cleared", "notice"]
 
 
 class _Sequenced(Struct, frozen=True, gc=False):
     """The base of every event."""
 
     seq: int
-    """One engine's count over all kinds, the same for every reader. It rises, and skips what the
-    reader did not ask for, so only a `Gap` means a loss."""
+    """One count over all kinds, which rises across restarts too. It skips, so only a `Gap` means
+    a loss."""
+
+
+class Quote(Struct, frozen=True, gc=False):
+    """One instrument's prices and trading state."""
+
+    symbol: str
+    decimals: int
+    last: Decimal | None
+    bid: Decimal | None
+    ask: Decimal | None
+    volume: int | None
+    limit_down: Decimal | None
+    limit_up: Decimal | None
+    phase: Phase | None
+    stale: Staleness | None
+
+
+class QuoteEvent(_Sequenced, frozen=True, tag="quote"):
+    """A quote as it stands. The changes since the reader's last one are merged into it."""
+
+    time: datetime
+    quote: Quote
 
 
 class TradeEvent(_Sequenced, frozen=True, tag="trade"):
@@ -76,15 +107,27 @@ class FillEvent(_Sequenced, frozen=True, tag="fill"):
     order_id: str
     side: Side
     fill: TimedFill
+    key: str | None = None
+    parent: str | None = None
+
+
+class AlarmEvent(_Sequenced, frozen=True, tag="alarm"):
+    """A change in an alarm, or an urgent warning that does not last, such as a price alert."""
+
+    time: datetime
+    state: AlarmState
+    alarm: Alarm
 
 
 class Gap(_Sequenced, frozen=True, tag="gap"):
     """A marker for events dropped because the reader fell behind. `seq` is the last one's."""
 
     missed: dict[EventKind, int]
+    first: int = 0
+    """The first dropped event's `seq`."""
 
 
-Event = TradeEvent | BarEvent | OrderEvent | FillEvent | Gap
+Event = QuoteEvent | TradeEvent | BarEvent | OrderEvent | FillEvent | AlarmEvent | Gap
 
 
 class EventFilter(Struct, frozen=True):
@@ -93,14 +136,16 @@ class EventFilter(Struct, frozen=True):
     kinds: frozenset[EventKind]
     symbols: frozenset[str]
     """Empty for all."""
+    since: int | None = None
+    """Begin with the journal's orders and fills after this `seq`."""
 
     @classmethod
-    def of(cls, kinds: Iterable[str], symbols: Iterable[str]) -> Self:
+    def of(cls, kinds: Iterable[str], symbols: Iterable[str], since: int | None = None) -> Self:
         """Build a filter. A lone string is one name. Raises `ValueError` for no or a bad kind."""
         names = _names(kinds)
         if not names or not names <= set(EventKind):
             raise ValueError(f"Choose kinds from {', '.join(EventKind)}; got {sorted(names)}.")
-        return cls(frozenset(map(EventKind, names)), _names(symbols))
+        return cls(frozenset(map(EventKind, names)), _names(symbols), since)
 
 
 def _names(given: Iterable[str]) -> frozenset[str]:

@@ -27,6 +27,7 @@ from tui.cli.commands import (
     service,
     setup,
     simulator,
+    stream,
     terminal,
     watchlists,
 )
@@ -53,6 +54,7 @@ for group in (
     recording,
     market,
     scan,
+    stream,
     chain,
     bars,
     members,

@@ -18,7 +18,8 @@ from tui.cli.exit_codes import Exit, Failure
 from tui.config.schema import Config, UnavailableAccount
 from tui.core.encoding import decode_text
 from tui.core.text import _, fold
-from tui.domain.orders.preview import Refusal
+from tui.domain.orders.preview import Cause, Refusal
+from tui.domain.orders.reasons import Reason
 from tui.domain.status import Prompt
 from tui.system.os.posix import restore_echo_at_exit
 from tui.system.os.process import is_terminal
@@ -69,6 +70,17 @@ def ask_user(prompt: Prompt) -> str | None:
         answer = (read_line(f"{prompt.text} {_('[y/n]')} ") or "").strip()
         return "yes" if is_yes(answer) else "no" if fold(answer)[:1] in ("N", "H") else None
     return read_line(f"{prompt.title}. {prompt.text.rstrip(':')}: ", secret=prompt.secret)
+
+
+def cut_short() -> Failure:
+    """The failure of a command that may have reached a broker, and whose answer did not come."""
+    message = _("Stopped before the answer came, so the outcome is unknown. See: tahta orders")
+    return Failure(message, Exit.UNKNOWN)
+
+
+def engine_lost() -> Failure:
+    reason = Reason("engine_lost", "The engine stopped. Try again.")
+    return Failure.of(Refusal(reason, Cause.CONNECTION))
 
 
 class Shell:
@@ -127,11 +139,12 @@ class Shell:
 
     def _run(self, work: Coroutine[Any, Any, R]) -> R:
         try:
-            return asyncio.run(self._answering(work))
+            return asyncio.run(self.answering(work))
         except EngineLost:
-            raise Failure(_("The engine stopped. Try again."), Exit.NO_CONNECTION) from None
+            raise engine_lost() from None
 
-    async def _answering(self, work: Coroutine[Any, Any, R]) -> R:
+    async def answering(self, work: Coroutine[Any, Any, R]) -> R:
+        """Do the work, and answer this client's prompts meanwhile."""
         answering = asyncio.create_task(self._answer_prompts())
         try:
             return await work

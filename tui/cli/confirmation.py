@@ -10,7 +10,7 @@ from tui.api import commands
 from tui.api.commands import Command, OrderResult
 from tui.api.topics.accounts import Overview
 from tui.cli import output
-from tui.cli.client import Shell, is_yes, read_line, say
+from tui.cli.client import Shell, cut_short, is_yes, read_line, say
 from tui.cli.exit_codes import Exit, Failure
 from tui.core import formatting
 from tui.core.text import _, pgettext
@@ -81,8 +81,7 @@ def submit_order_command(shell: Shell, command: Command) -> commands.Result:
     try:
         return shell.submit(command)
     except (Failure, KeyboardInterrupt) as stopped:
-        message = _("Stopped before the answer came, so the outcome is unknown. See: tahta orders")
-        raise Failure(message, Exit.UNKNOWN, "outcome_unknown") from stopped
+        raise cut_short() from stopped
 
 
 def awaited(shell: Shell, answer: commands.Result, seconds: float) -> commands.Result:

@@ -110,16 +110,24 @@ class CliContext:
 @contextmanager
 def running(open_api: Callable[[], AbstractAsyncContextManager[Api]]) -> Iterator[Api]:
     """Run an engine or a connection to one on a thread, turning its errors into `Failure`."""
-    from tui.engine.host.attach import Occupied, Unattached
     from tui.engine.host.thread import EngineThread
 
     with ExitStack() as stack:
-        try:
+        with attaching():
             api = stack.enter_context(EngineThread(open_api))
-        except (ConfigError, StorageError) as error:
-            raise Failure(str(error)) from None
-        except Unattached as error:
-            raise Failure(str(error), Exit.NO_CONNECTION) from None
-        except Occupied as error:
-            raise Failure(str(error), Exit.REFUSED) from None
         yield api
+
+
+@contextmanager
+def attaching() -> Iterator[None]:
+    """Turn the errors of starting an engine, or of attaching to one, into `Failure`."""
+    from tui.engine.host.attach import Occupied, Unattached
+
+    try:
+        yield
+    except (ConfigError, StorageError) as error:
+        raise Failure(str(error)) from None
+    except Unattached as error:
+        raise Failure(str(error), Exit.NO_CONNECTION) from None
+    except Occupied as error:
+        raise Failure(str(error), Exit.REFUSED) from None

@@ -4,6 +4,7 @@ from enum import IntEnum
 
 from tui.core.text import N_, _
 from tui.domain.orders.preview import Cause, Refusal, Remedy
+from tui.domain.orders.reasons import quoted
 
 
 class Exit(IntEnum):
@@ -22,6 +23,13 @@ _BY_CAUSE = {
     Cause.CONNECTION: Exit.NO_CONNECTION,
     Cause.UNKNOWN: Exit.UNKNOWN,
 }
+_GENERAL_CODES = {
+    Exit.REFUSED: quoted("not_done", "").code,
+    Exit.BAD_INPUT: quoted("bad_input", "").code,
+    Exit.NO_CONNECTION: quoted("cannot_connect", "").code,
+    Exit.UNKNOWN: "outcome_unknown",
+}
+"""For a failure that is the command's own, and not the engine's refusal."""
 _REMEDIES = {
     Remedy.FORCE: N_("If you mean it, add --force."),
     Remedy.DIRECTION_CHECK: N_("Run: tahta check-direction --account {name}"),
@@ -38,8 +46,7 @@ class Failure(Exception):
     ) -> None:
         super().__init__(message)
         self.status = status
-        self.code = code
-        """The code of the refusal behind it."""
+        self.code = code or _GENERAL_CODES[status]
 
     @classmethod
     def of(cls, refusal: Refusal) -> "Failure":

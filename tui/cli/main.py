@@ -72,7 +72,7 @@ def main() -> None:
     except (Failure, RefusalError) as refused:
         failure = Failure.of(refused.refusal) if isinstance(refused, RefusalError) else refused
         print(f"tahta: {failure}", file=sys.stderr)
-        if failure.code and "--json" in arguments:
+        if "--json" in arguments:
             print(f"code: {failure.code}", file=sys.stderr)
         sys.exit(failure.status)
     except Exception as error:

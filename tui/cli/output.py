@@ -162,8 +162,8 @@ def emit(text: str) -> None:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
-def emit_bytes(data: bytes) -> None:
-    """Write a file's bytes to standard output, whatever its encoding. A closed pipe is fine."""
+def emit_bytes(data: bytes) -> bool:
+    """Write bytes to standard output, whatever its encoding. A closed pipe only returns False."""
     try:
         sys.stdout.buffer.write(data)
         sys.stdout.buffer.flush()
@@ -173,6 +173,8 @@ def emit_bytes(data: bytes) -> None:
         if error.errno not in (errno.EPIPE, errno.EINVAL):
             message = _("The output was cut short ({error}). Free some space, and try again.")
             raise Failure(message.format(error=cause_of(error))) from None
+        return False
+    return True
 
 
 def print_json(value: object) -> None:

@@ -97,6 +97,7 @@ class Engine:
             stack.callback(self._spill_file.close)
             self.journal = Journal(journal_path(options.state))
             stack.callback(self.journal.close)
+            store.events.continue_from(self.journal)
             if command := options.config.notify_command:
                 self._notifier = Notifier(command, self._notifier_failed, self._notifier_recovered)
                 store.notices.urgent.subscribe(self._notifier.on_notice)
@@ -175,14 +176,11 @@ class Engine:
         return task.result()
 
     def events(
-        self, kinds: Iterable[str], symbols: Iterable[str] = ()
+        self, kinds: Iterable[str], symbols: Iterable[str] = (), since: int | None = None
     ) -> AsyncGenerator[list[Event], None]:
         if not self._running:
             raise EngineLost
-        wanted = EventFilter.of(kinds, symbols)
-        for symbol in wanted.symbols:
-            self.store.market.wanted_symbols.ask(symbol)
-        return self.store.events.read(wanted)
+        return self.store.events.read(EventFilter.of(kinds, symbols, since))
 
     def follow_clients(self, processes: Collection[int]) -> None:
         self.lifecycle.count_clients(processes)
@@ -221,12 +219,16 @@ class Engine:
         while True:
             if self._publisher.are_busy:
                 await next_beat(BEATS_IN_A_FRAME, _AFTER_THE_FEEDS)
-                self._publisher.publish()
+                self._publish_frame()
                 await next_beat(BEATS_IN_A_FRAME, _AFTER_THE_FEEDS)
             else:
                 await next_beat(_BEATS_AT_REST, _AFTER_THE_FEEDS)
             self._tick()
-            self._publisher.publish()
+            self._publish_frame()
+
+    def _publish_frame(self) -> None:
+        self.store.events.publish_quotes(self.store.dirty)
+        self._publisher.publish()
 
     def _tick(self) -> None:
         if self._second != (second := int(self.store.clock.now().timestamp())):

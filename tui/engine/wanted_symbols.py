@@ -10,7 +10,7 @@ MAX_FROM_WATCHLISTS = 150
 
 
 def want_needed_symbols(store: Store, alerts: AlertEvaluator) -> None:
-    """Register what is held, ordered, alerted on, looked at and listed, in that order."""
+    """Register what is held, ordered, alerted on, streamed, looked at and listed, in that order."""
 
     def needed() -> Iterator[str]:
         for account in store.accounts.values():
@@ -21,6 +21,7 @@ def want_needed_symbols(store: Store, alerts: AlertEvaluator) -> None:
                     yield order.hold.watched if order.hold else ""
         yield from (one.condition.symbol for one in alerts.saved.alerts if not one.fired_at)
         yield from (code for _market, code in sorted(store.market.wanted_books()))
+        yield from store.events.symbols_read()
         yield from store.market.wanted_symbols.asked()
         lists = store.watchlists.symbols(None), *store.watchlists.lists.values()
         yield from [symbol for symbols in lists for symbol in symbols][:MAX_FROM_WATCHLISTS]

@@ -2,17 +2,21 @@
 
 import asyncio
 import logging
-from collections.abc import AsyncGenerator, Callable
+from collections.abc import AsyncGenerator, Callable, Set
 from decimal import Decimal
 from itertools import count
 
+from tui.api.base import EngineLost
 from tui.api.events import (
+    AlarmEvent,
+    AlarmState,
     BarEvent,
     Event,
     EventFilter,
     EventKind,
     FillEvent,
     OrderEvent,
+    QuoteEvent,
     TradeEvent,
 )
 from tui.core.signals import Unsubscribe
@@ -21,11 +25,19 @@ from tui.domain.market.bars import Bar, start_of
 from tui.domain.market.trades import Trade
 from tui.domain.orders.order import Order
 from tui.domain.orders.pnl import TimedFill
-from tui.domain.reference.instruments import BIST, InstrumentId, code_of, trading_market
+from tui.domain.reference.instruments import BIST, InstrumentId, code_of
+from tui.domain.status import Alarm, Notice, Severity
+from tui.marketdata.dirty import DirtyKey
 from tui.marketdata.market import Market
+from tui.state.changed_quotes import ChangedQuotes
 from tui.state.completed_bars import CompletedBars
 from tui.state.event_queue import EventQueue
+from tui.state.journalled_events import JournalledEvent, JournalReader, subject_of
+from tui.state.notices import Notices
+from tui.storage.errors import StorageError
+from tui.storage.journal import Journal
 from tui.system.clock import Clock
+from tui.system.order_priority import ORDER_PRIORITY
 
 log = logging.getLogger(__name__)
 _TRADES = EventKind.TRADES
@@ -33,36 +45,84 @@ _TRADES = EventKind.TRADES
 
 
 class EventStream:
-    """The engine's end of `Api.events`. Nothing is listened to or built without a reader."""
+    """The engine's end of `Api.events`. The market is not listened to without a reader."""
 
-    def __init__(self, market: Market, clock: Clock) -> None:
+    def __init__(self, market: Market, clock: Clock, notices: Notices) -> None:
         self._market = market
         self._clock = clock
+        self._notices = notices
+        self._journal: Journal | None = None
         self._seq = count(1)
+        self.last_journalled = 0
         self._queues: dict[EventKind, list[EventQueue]] = {kind: [] for kind in EventKind}
+        self._quotes: dict[EventQueue, ChangedQuotes] = {}
+        self._last_quote: dict[EventQueue, int] = {}
         self._sources: dict[EventKind, Callable[[], Unsubscribe]] = {
             EventKind.TRADES: lambda: market.tick_bus.listen_to_trades(self._publish_trade),
             EventKind.BARS: self._follow_bars,
+            EventKind.ALARMS: self._follow_alarms,
         }
         self._started: dict[EventKind, Unsubscribe] = {}
         self._ended = False
 
+    def continue_from(self, journal: Journal) -> None:
+        """Number events above those of every earlier engine, and let readers resume.
+
+        The journal has no trade's number, but no engine counts faster than the microseconds."""
+        self._journal = journal
+        self.last_journalled = journal.last_event()
+        microseconds = int(self._clock.now().timestamp() * 1_000_000)
+        self._seq = count(max(self.last_journalled + 1, microseconds))
+
     async def read(self, wanted: EventFilter) -> AsyncGenerator[list[Event], None]:
         """Yield the wanted events in batches, as `Api.events` describes."""
         queue = EventQueue(frozenset(map(_normalised, wanted.symbols)))
+        earlier = self._journal and JournalReader(self._journal, wanted.kinds, queue)
+        last = self.last_journalled
+        try:
+            self._add_reader(queue, wanted.kinds)
+            yield []
+            if earlier and wanted.since is not None:
+                async for batch in earlier.between(wanted.since, last):
+                    yield batch
+            while True:
+                batch = await queue.take()
+                if earlier and queue.has_dropped:
+                    async for mended in earlier.mended(batch):
+                        yield mended
+                else:
+                    yield batch
+        except StorageError as error:
+            if not self._ended:
+                log.error("A stream could not resume: %s", error)
+            raise EngineLost from None
+        finally:
+            self._remove_reader(queue, wanted.kinds)
+
+    def _add_reader(self, queue: EventQueue, kinds: Set[EventKind]) -> None:
+        for kind in kinds:
+            self._queues[kind].append(queue)
         if self._ended:
             queue.end()
-        for kind in wanted.kinds:
-            self._queues[kind].append(queue)
-        try:
-            self._match_sources_to_readers()
-            yield []
-            while True:
-                yield await queue.take()
-        finally:
-            for kind in wanted.kinds:
-                self._queues[kind].remove(queue)
-            self._match_sources_to_readers()
+        if EventKind.QUOTES in kinds:
+            self._quotes[queue] = ChangedQuotes(self._market, queue.wants)
+        if EventKind.ALARMS in kinds:
+            for alarm in self._notices.alarms.values():
+                self._publish_alarm("raised", alarm, [queue])
+        self._match_sources_to_readers()
+
+    def _remove_reader(self, queue: EventQueue, kinds: Set[EventKind]) -> None:
+        for kind in kinds:
+            self._queues[kind].remove(queue)
+        self._quotes.pop(queue, None)
+        self._last_quote.pop(queue, None)
+        self._match_sources_to_readers()
+
+    def symbols_read(self) -> list[str]:
+        """Return the symbols that readers have named."""
+        return sorted(
+            {one for each in self._queues.values() for queue in each for one in queue.symbols}
+        )
 
     def end(self) -> None:
         """Each reader gets what is queued for it, and then `EngineLost`."""
@@ -72,17 +132,63 @@ class EventStream:
             for queue in queues:
                 queue.end()
 
-    def publish_order(self, order: Order, replaces: str | None = None) -> None:
-        if self._queues[EventKind.ORDERS]:
-            event = OrderEvent(next(self._seq), order, replaces)
-            self._publish(EventKind.ORDERS, _key_of(order), order.terms.symbol, event)
+    def numbered(
+        self, order: Order, fill: TimedFill | None = None, replaces: str | None = None
+    ) -> list[JournalledEvent]:
+        """Return the events of a change in an order. Publish them before any other is numbered."""
+        events: list[JournalledEvent] = [OrderEvent(next(self._seq), order, replaces)]
+        if fill:
+            whose = order.terms.symbol, order.account, order.id, order.terms.side
+            key = order.key.name if order.key else None
+            events.append(FillEvent(next(self._seq), *whose, fill, key, order.parent))
+        return events
 
-    def publish_fill(self, order: Order, fill: TimedFill) -> None:
-        if self._queues[EventKind.FILLS]:
-            symbol = order.terms.symbol
-            seq = next(self._seq)
-            event = FillEvent(seq, symbol, order.account, order.id, order.terms.side, fill)
-            self._publish(EventKind.FILLS, _key_of(order), symbol, event)
+    def publish_journalled(self, events: list[JournalledEvent]) -> None:
+        for event in events:
+            self.last_journalled = event.seq
+            self._publish(*subject_of(event), event)
+
+    def publish_quotes(self, dirty: Set[DirtyKey]) -> None:
+        """Run one frame. A reader gets more quotes only once it has taken the last ones."""
+        for queue, changed in self._quotes.items():
+            is_ready = queue.has_given(self._last_quote.get(queue, 0))
+            try:
+                changed.note(dirty)
+                quotes = changed.take() if is_ready and not ORDER_PRIORITY.is_claimed else []
+            except Exception:
+                # Its reader must know, and the frame must go on.
+                log.exception("Quotes could not be built")
+                queue.end()
+                continue
+            now = self._market.clock() or self._clock.now()
+            for quote in quotes:
+                self._last_quote[queue] = seq = next(self._seq)
+                queue.put(EventKind.QUOTES, QuoteEvent(seq, now, quote))
+
+    def _publish_alarm(
+        self, state: AlarmState, alarm: Alarm, queues: list[EventQueue] | None = None
+    ) -> None:
+        """Every reader gets it, whatever its symbols: most alarms concern a whole account."""
+        event = AlarmEvent(next(self._seq), self._clock.now(), state, alarm)
+        for queue in queues or self._queues[EventKind.ALARMS]:
+            queue.put(EventKind.ALARMS, event)
+
+    def _publish_warning(self, notice: Notice) -> None:
+        if notice.severity is not Severity.INFORMATION and not notice.is_alarm:
+            alarm = Alarm(f"notice:{notice.number}", notice.text, notice.severity, urgent=True)
+            self._publish_alarm("notice", alarm)
+
+    def _follow_alarms(self) -> Unsubscribe:
+        stops = (
+            self._notices.alarm_changed.subscribe(self._publish_alarm),
+            self._notices.urgent.subscribe(self._publish_warning),
+        )
+
+        def stop() -> None:
+            for each in stops:
+                each()
+
+        return stop
 
     def _publish_trade(self, key: InstrumentId, trade: Trade) -> None:
         symbol = key[1] if key[0] == BIST else self._symbol_of(key)
@@ -105,8 +211,7 @@ class EventStream:
 
     def _publish(self, kind: EventKind, key: InstrumentId, symbol: str, event: Event) -> None:
         for queue in self._queues[kind]:
-            wanted = queue.symbols
-            if not wanted or symbol in wanted or ":".join(key) in wanted:
+            if not queue.symbols or queue.wants(key, symbol):
                 queue.put(kind, event)
 
     def _symbol_of(self, key: InstrumentId) -> str:
@@ -139,10 +244,6 @@ class EventStream:
             log.error("Bars could not be built", exc_info=following.exception())
             for queue in self._queues[EventKind.BARS]:
                 queue.end()
-
-
-def _key_of(order: Order) -> InstrumentId:
-    return trading_market(order.terms.symbol), order.terms.symbol
 
 
 def _normalised(symbol: str) -> str:

@@ -4,6 +4,7 @@ import asyncio
 from collections import deque
 from itertools import count
 
+from tui.api.events import AlarmState
 from tui.core.signals import Signal
 from tui.domain.status import Alarm, Notice, Prompt, Severity
 from tui.marketdata.dirty import NOTICES, DirtyKey
@@ -20,6 +21,7 @@ class Notices:
         self._dismissed: set[Alarm] = set()
         self._answers: dict[str, asyncio.Future[str | None]] = {}
         self.urgent = Signal[[Notice]]()
+        self.alarm_changed = Signal[[AlarmState, Alarm]]()
         self.alarms: dict[str, Alarm] = {}
         self.prompts: dict[str, Prompt] = {}
         self.recent: deque[Notice] = deque(maxlen=RECENT_NOTICES)
@@ -44,11 +46,13 @@ class Notices:
         if alarm not in self._dismissed and self.alarms.get(alarm.id) != alarm:
             if alarm.urgent and alarm.id not in self.alarms:
                 self.notify(alarm.text, alarm.severity, urgent=True, is_alarm=True)
+            self.alarm_changed.emit("changed" if alarm.id in self.alarms else "raised", alarm)
             self.alarms[alarm.id] = alarm
             self._dirty.add(NOTICES)
 
     def clear(self, alarm_id: str) -> None:
-        if self.alarms.pop(alarm_id, None):
+        if alarm := self.alarms.pop(alarm_id, None):
+            self.alarm_changed.emit("cleared", alarm)
             self._dirty.add(NOTICES)
 
     def dismiss(self, alarm_id: str) -> bool:

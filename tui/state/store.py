@@ -54,7 +54,7 @@ class Store:
         )
         self.end_of_day: EndOfDayMarket | None = None
         self._broker_market: BrokerMarket | None = None
-        self.events = EventStream(self.market, clock)
+        self.events = EventStream(self.market, clock, self.notices)
         self.accounts = Accounts(self.dirty)
         self.watchlists = Watchlists()
         self.filters = SavedFilters()

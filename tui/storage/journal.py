@@ -23,6 +23,7 @@ _KEYS = """
 CREATE TABLE IF NOT EXISTS keys (
     name TEXT PRIMARY KEY, digest TEXT NOT NULL, id TEXT NOT NULL
 ) WITHOUT ROWID"""
+_EVENTS = "CREATE TABLE IF NOT EXISTS events (seq INTEGER PRIMARY KEY, body TEXT NOT NULL)"
 _SCHEMA = f"""
 BEGIN;
 CREATE TABLE orders (
@@ -35,6 +36,7 @@ CREATE TABLE changes (number INTEGER PRIMARY KEY, at TEXT NOT NULL, id TEXT NOT 
 CREATE TABLE flags (account TEXT, key TEXT, value TEXT NOT NULL, PRIMARY KEY (account, key));
 {_FILLS};
 {_KEYS};
+{_EVENTS};
 PRAGMA user_version = {VERSION};
 COMMIT;
 """
@@ -45,6 +47,8 @@ _CURRENT = "(open = 1 OR day BETWEEN ? AND ?) AND +account = ?"
 _LAST_NUMBER = ("", "last_order_number")
 MARKETS = ("", "markets")
 """A flag that lists each order number after which orders were simulated, or real."""
+EventRow = tuple[int, str]
+"""An event of the stream of orders and fills: its `seq` and its JSON."""
 
 
 class Journal(Database):
@@ -61,6 +65,8 @@ class Journal(Database):
         super()._prepare(version)
         with self._writing():
             self._db.execute(_KEYS)
+            self._db.execute(_EVENTS)
+        self._owed: list[EventRow] = []
         self._last_number = int(self.flag(*_LAST_NUMBER) or 0)
 
     def _upgrade(self, found: int) -> None:
@@ -92,9 +98,14 @@ class Journal(Database):
             self.set_flag(*MARKETS, msgspec.json.encode(changes).decode())
 
     def write(
-        self, order: Order, at: datetime, day: date | None = None, fills: Sequence[TimedFill] = ()
+        self,
+        order: Order,
+        at: datetime,
+        day: date | None = None,
+        fills: Sequence[TimedFill] = (),
+        events: Sequence[EventRow] = (),
     ) -> None:
-        """Save an order, a log entry and its new fills in one transaction.
+        """Save an order, a log entry, its new fills and its events in one transaction.
 
         `day` is the last day that it counts for, when that is not the day of `at`.
         """
@@ -110,6 +121,25 @@ class Journal(Database):
             self._put_fills(order.id, fills)
             self._put_key(order.key, order.id)
             self._put_flag(*_LAST_NUMBER, str(self._last_number))
+            self._db.executemany(
+                "INSERT OR REPLACE INTO events VALUES (?, ?)", [*self._owed, *events]
+            )
+        self._owed.clear()
+
+    def owe(self, events: Sequence[EventRow]) -> None:
+        """Have the next write that succeeds save these events, which have happened regardless."""
+        self._owed += events
+
+    def last_event(self) -> int:
+        with self._reading():
+            return int(self._db.execute("SELECT max(seq) FROM events").fetchone()[0] or 0)
+
+    def events(self, after: int, last: int, most: int) -> list[EventRow]:
+        """The first events after one `seq`, up to and with another."""
+        query = "SELECT seq, body FROM events WHERE seq > ? AND seq <= ? ORDER BY seq LIMIT ?"
+        with self._reading():
+            rows = self._db.execute(query, (after, last, most)).fetchall()
+        return [*rows, *(row for row in self._owed if after < row[0] <= last)][:most]
 
     def merge(self, duplicate: str, into: Order, at: datetime, day: date | None = None) -> None:
         """Merge a duplicate row into an order, atomically so that a crash leaves exactly one."""

@@ -107,10 +107,10 @@ class Client:
             del self._answers[number]
 
     async def events(
-        self, kinds: Iterable[str], symbols: Iterable[str] = ()
+        self, kinds: Iterable[str], symbols: Iterable[str] = (), since: int | None = None
     ) -> AsyncGenerator[list[Event], None]:
         number = next(self._numbers)
-        self._send(Subscribe(number, EventFilter.of(kinds, symbols)))
+        self._send(Subscribe(number, EventFilter.of(kinds, symbols, since)))
         inbox = Inbox()
         self._inboxes[number] = inbox
         try:

@@ -145,7 +145,8 @@ class Server:
             wire.send(writer, Happened(asked.number, wire.packed(batch)))
 
         try:
-            batches = self._api.events(asked.wanted.kinds, asked.wanted.symbols)
+            wanted = asked.wanted
+            batches = self._api.events(wanted.kinds, wanted.symbols, wanted.since)
             await send_batches(batches, send, requests)
         except OSError:
             pass

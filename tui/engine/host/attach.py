@@ -65,14 +65,20 @@ class Attachment:
     `Connect` and `StartRecording` there."""
 
     def __init__(
-        self, options: EngineOptions, *, any_config: bool = False, only_visit: bool = False
+        self,
+        options: EngineOptions,
+        *,
+        any_config: bool = False,
+        only_visit: bool = False,
+        independent: bool = False,
     ) -> None:
+        """An `independent` client can attach anew, so a command that hosts does not wait for it."""
         self._options = options
         self._only_visit = only_visit
         self._config = fingerprint(options.config)
         self._takes_over = options.role in ("terminal", "recorder")
         config = None if any_config else self._config
-        independent = self._takes_over or only_visit
+        independent |= self._takes_over or only_visit
         self._hello = Hello(wire.VERSION, config, os.getpid(), can_take_over=independent)
         self._api: Api | None = None
         self._detached_error: type[EngineLost] = EngineLost
@@ -95,6 +101,17 @@ class Attachment:
         self._leave.set()
         await self._attach_task
 
+    @property
+    def is_host(self) -> bool:
+        return isinstance(self._api, Engine)
+
+    @property
+    def has_ended(self) -> bool:
+        return self._attach_task.done()
+
+    async def wait_for_end(self, seconds: float) -> None:
+        await asyncio.wait([self._attach_task], timeout=seconds)
+
     def watch(self, topic: Topic[V]) -> AsyncGenerator[V, None]:
         if self._api is None:
             raise self._detached_error
@@ -113,11 +130,11 @@ class Attachment:
         return result
 
     def events(
-        self, kinds: Iterable[str], symbols: Iterable[str] = ()
+        self, kinds: Iterable[str], symbols: Iterable[str] = (), since: int | None = None
     ) -> AsyncGenerator[list[Event], None]:
         if self._api is None:
             raise self._detached_error
-        return self._api.events(kinds, symbols)
+        return self._api.events(kinds, symbols, since)
 
     async def _keep_attached(self, attached: asyncio.Future[None]) -> None:
         while not self._leave.is_set() and self._detached_error is EngineLost:

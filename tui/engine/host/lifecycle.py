@@ -49,6 +49,7 @@ class Lifecycle:
             in_flight,
             self._is_needed(),
             config_file=self._config_file,
+            last_event=self._store.events.last_journalled,
         )
 
     def count_clients(self, processes: Collection[int]) -> None:

@@ -70,12 +70,12 @@ class Replayer:
         return Done()
 
     async def events(
-        self, kinds: Iterable[str], symbols: Iterable[str] = ()
+        self, kinds: Iterable[str], symbols: Iterable[str] = (), since: int | None = None
     ) -> AsyncGenerator[list[Event], None]:
         """Yield the engine's events. A rewind ends the stream, since they would happen twice."""
         async with self._rewinding:
             engine = self.engine
-        async with aclosing(engine.events(kinds, symbols)) as batches:
+        async with aclosing(engine.events(kinds, symbols, since)) as batches:
             async for batch in batches:
                 yield batch
 

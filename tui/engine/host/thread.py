@@ -64,7 +64,8 @@ class EngineThread:
                 # What is still queued must not leave after Ctrl+C.
                 raise InterruptedError
 
-    def _schedule(self, work: Coroutine[Any, Any, T]) -> Future[T]:
+    def schedule(self, work: Coroutine[Any, Any, T]) -> Future[T]:
+        """Run a coroutine on the engine's loop. Raises `EngineLost`."""
         try:
             return asyncio.run_coroutine_threadsafe(work, self._loop)
         except RuntimeError:
@@ -74,7 +75,7 @@ class EngineThread:
     async def watch(self, topic: Topic[V]) -> AsyncGenerator[V, None]:
         latest: LatestValue[V] = LatestValue()
         batcher = self._batchers.setdefault(asyncio.get_running_loop(), ViewBatcher())
-        pumping = self._schedule(self._pump(topic, partial(batcher.put, latest)))
+        pumping = self.schedule(self._pump(topic, partial(batcher.put, latest)))
         try:
             while True:
                 yield await latest.take()
@@ -93,16 +94,16 @@ class EngineThread:
             send(error if isinstance(error, EngineLost) else EngineLost())
 
     async def submit(self, command: Command) -> Result:
-        return await asyncio.wrap_future(self._schedule(self._api.submit(command)))
+        return await asyncio.wrap_future(self.schedule(self._api.submit(command)))
 
     async def events(
-        self, kinds: Iterable[str], symbols: Iterable[str] = ()
+        self, kinds: Iterable[str], symbols: Iterable[str] = (), since: int | None = None
     ) -> AsyncGenerator[list[Event], None]:
-        wanted = EventFilter.of(kinds, symbols)
+        wanted = EventFilter.of(kinds, symbols, since)
         inbox = Inbox()
         requests = asyncio.Semaphore(0)
         deliver = partial(_call_on, asyncio.get_running_loop(), inbox.put_nowait)
-        sending = self._schedule(self._send_events(wanted, deliver, requests))
+        sending = self.schedule(self._send_events(wanted, deliver, requests))
         # However it ends, even by being cancelled with the engine's loop, the reader must know.
         sending.add_done_callback(lambda _done: deliver(EngineLost()))
         try:
@@ -120,7 +121,8 @@ class EngineThread:
         requests: asyncio.Semaphore,
     ) -> None:
         try:
-            await send_batches(self._api.events(wanted.kinds, wanted.symbols), deliver, requests)
+            batches = self._api.events(wanted.kinds, wanted.symbols, wanted.since)
+            await send_batches(batches, deliver, requests)
         except EngineLost as error:
             deliver(error)
         except Exception:

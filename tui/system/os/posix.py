@@ -5,6 +5,7 @@
 import asyncio
 import atexit
 import os
+import select
 import signal
 import sys
 from collections.abc import Awaitable, Callable
@@ -39,6 +40,13 @@ def survive_hang_ups() -> None:
     """Ignore SIGHUP for good: the kernel and the shell each send one, at any interval."""
     if IS_POSIX:
         signal.signal(signal.SIGHUP, lambda *_: None)
+
+
+def wait_for_closed_pipe(descriptor: int) -> None:
+    """Block until the pipe that the descriptor writes to has lost its reader."""
+    poller = select.poll()
+    poller.register(descriptor, 0)
+    poller.poll()
 
 
 def stop_this_process() -> None:

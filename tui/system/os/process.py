@@ -4,13 +4,14 @@ import os
 import signal
 import stat
 import subprocess
+import threading
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, nullcontext
+from contextlib import contextmanager, nullcontext, suppress
 from enum import Enum
 from functools import partial
 from typing import IO, Any
 
-from tui.system.os.posix import IS_POSIX
+from tui.system.os.posix import IS_POSIX, wait_for_closed_pipe
 
 if not IS_POSIX:
     from tui.system.os import windows
@@ -49,6 +50,20 @@ def is_terminal(stream: IO[Any] | None) -> bool:
     if stream is None or not stream.isatty():
         return False
     return IS_POSIX or windows.is_console(stream.fileno())
+
+
+def on_closed_pipe(stream: IO[Any], handle: Callable[[], object]) -> None:
+    """Call `handle`, on another thread, once the stream is a pipe that nobody reads.
+
+    On Windows only the next write tells."""
+
+    def watch(descriptor: int) -> None:
+        wait_for_closed_pipe(descriptor)
+        handle()
+
+    with suppress(OSError):
+        if IS_POSIX and stat.S_ISFIFO(os.fstat(stream.fileno()).st_mode):
+            threading.Thread(target=watch, args=[stream.fileno()], daemon=True).start()
 
 
 def start_apart(command: list[str], **streams: Any) -> "subprocess.Popen[bytes]":

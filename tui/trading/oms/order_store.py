@@ -25,9 +25,10 @@ from tui.domain.reference.calendar import Calendar
 from tui.domain.reference.instruments import trading_market
 from tui.domain.status import Alarm, Severity
 from tui.state.accounts import Account
+from tui.state.journalled_events import JournalledEvent, rows_of
 from tui.state.store import Store
 from tui.storage.errors import StorageError
-from tui.storage.journal import IDENTITY, Journal
+from tui.storage.journal import IDENTITY, EventRow, Journal
 from tui.system.secrets import redact
 from tui.system.tasks import Changes
 from tui.trading.oms import order_notices
@@ -223,7 +224,10 @@ class OrderStore:
 
     def commit(self, order: Order) -> Order:
         """Store the order only if the journal takes it. Raises `StorageError` otherwise."""
-        self._write(order := _redacted(order))
+        order = _redacted(order)
+        events = self._events_of(order)
+        self._write(order, events=rows_of(events))
+        self.store.events.publish_journalled(events)
         if order.id not in self.orders:
             self.days.note_entry(order)
         return self._apply(order)
@@ -239,11 +243,18 @@ class OrderStore:
             else:
                 fills = [fill]
                 self.account.fills[order.id] = earlier + fills
+        self._announce(self._events_of(order, fill))
         self.try_writing(lambda: self._write(order, fills))
-        self._apply(order)
-        if fill:
-            self.store.events.publish_fill(order, fill)
-        return order
+        return self._apply(order)
+
+    def _events_of(self, order: Order, fill: TimedFill | None = None) -> list[JournalledEvent]:
+        is_news = fill or order != self.orders.get(order.id)
+        return self.store.events.numbered(order, fill) if is_news else []
+
+    def _announce(self, events: list[JournalledEvent]) -> None:
+        """Publish events ahead of their write. No reader runs before that has been tried."""
+        self.journal.owe(rows_of(events))
+        self.store.events.publish_journalled(events)
 
     def _new_fill(self, order: Order) -> TimedFill | None:
         """Return the fill since the stored state. Its time is approximate if it was not seen
@@ -257,8 +268,10 @@ class OrderStore:
         day = clearing_day(order, now, self.calendar(order))
         return replace(fill, number=self._last_fill, day=day, approximate=not seen)
 
-    def _write(self, order: Order, fills: Sequence[TimedFill] = ()) -> None:
-        self.journal.write(order, self.store.clock.now(), self._day_of(order), fills)
+    def _write(
+        self, order: Order, fills: Sequence[TimedFill] = (), events: Sequence[EventRow] = ()
+    ) -> None:
+        self.journal.write(order, self.store.clock.now(), self._day_of(order), fills, events)
 
     def _day_of(self, order: Order) -> date:
         """Return the day to journal the order under. Evening fills clear on the next trading
@@ -284,6 +297,7 @@ class OrderStore:
         now = self.store.clock.now()
         into = _redacted(into)
         self.account.fills[into.id] = self.account.fills.pop(duplicate.id, [])
+        self._announce(self.store.events.numbered(into, replaces=duplicate.id))
         self.try_writing(lambda: self.journal.merge(duplicate.id, into, now, self._day_of(into)))
         del self.orders[duplicate.id]
         self.days.forget(duplicate.id)
@@ -327,8 +341,6 @@ class OrderStore:
         self._index(order)
         if before is None or (before.status, before.filled) != (order.status, order.filled):
             log.info("%s %s: %s, %d", order.id, order.terms.describe(), order.status, order.filled)
-        if order != before or replaced:
-            self.store.events.publish_order(order, replaces=replaced.id if replaced else None)
         if before is not None:
             order_notices.announce_change(self, before, order, (replaced or before).filled)
         order_notices.warn_if_unknown(self, order)
