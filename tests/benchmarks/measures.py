@@ -2,12 +2,14 @@
 
 import asyncio
 import sys
+from functools import partial
 from pathlib import Path
 from random import Random
 from statistics import median, quantiles
 from tempfile import TemporaryDirectory
 from time import monotonic
 
+from tests.benchmarks.clients import ordering, streaming
 from tests.benchmarks.flows import RATE
 from tests.benchmarks.script import SHOWN_AS
 from tests.benchmarks.stage import staged
@@ -27,6 +29,8 @@ _JOIN_THE_BID, _NEXT_SIZE = b",", b"n"
 async def under_load(who, flow, rate, link=None):
     async with staged(who, flow) as stage:
         await stage.settle()
+        if who == "streamed":
+            await stage.stack.enter_async_context(streaming(stage))
         terminal = stage.terminal
         parts = [list(stage.script.steps(rate, each)) for each in (WARM_UP, SECONDS, RUN_OUT)]
         terminal.bytes_a_second = link
@@ -70,26 +74,35 @@ async def key_to_wire(who, flow):
     async with staged(who, flow) as stage:
         await stage.settle()
         terminal, arrived = stage.terminal, stage.broker.orders_arrived
-        if who != "plain":
+        if who == "script":
+            press = await stage.stack.enter_async_context(ordering(stage, _moments()))
+        else:
+            press = partial(_press_keys, terminal, _JOIN_THE_BID if who != "plain" else b"\r")
+        if who not in ("plain", "script"):
             for key in _ARM_THE_LADDER:
                 terminal.type(key)
                 await asyncio.sleep(0.2)
             await terminal.sees("ARMED")
         steps = list(stage.script.steps(FLOOD_RATE, WARM_UP + ORDERS * BETWEEN_ORDERS + RUN_OUT))
         playing = asyncio.create_task(stage.play(steps))
-        pressed = await _press_keys(terminal, _JOIN_THE_BID if who != "plain" else b"\r")
+        pressed = await press()
         await playing
         await terminal.until(lambda: len(arrived) == ORDERS, f"{ORDERS} orders")
     delays = [1000 * (came - went) for went, came in zip(pressed, arrived, strict=True)]
     return {"median": median(delays), "p99": quantiles(delays, n=100, method="inclusive")[98]}
 
 
+def _moments():
+    """When each order is due, in seconds from the start."""
+    random = Random(1)
+    return [WARM_UP + (number + random.random() / 8) * BETWEEN_ORDERS for number in range(ORDERS)]
+
+
 async def _press_keys(terminal, key):
     """Another key comes between two orders, or Tahta would take the key to be held down."""
-    began, pressed, random = monotonic() + WARM_UP, [], Random(1)
-    for number in range(ORDERS):
-        due = began + (number + random.random() / 8) * BETWEEN_ORDERS
-        await asyncio.sleep(due - monotonic())
+    began, pressed = monotonic(), []
+    for moment in _moments():
+        await asyncio.sleep(began + moment - monotonic())
         pressed.append(monotonic())
         terminal.type(key)
         await asyncio.sleep(BETWEEN_ORDERS / 2)

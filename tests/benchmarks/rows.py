@@ -210,6 +210,22 @@ ROWS = {
         one_flow=True,
         contestants=_SAVING_AND_NOT,
     ),
+    "streaming": Row(
+        "10,000 packets a second, with tahta stream printing every trade and without",
+        _live(measures.under_load, RATE),
+        (_within("delay", "ms from packet to screen, median", 1.2), Figure("cpu", _CPU)),
+        runs=3,
+        one_flow=True,
+        contestants=("streamed", "tahta"),
+    ),
+    "client": Row(
+        "Order to the wire from the Python client, beside an armed key",
+        _live(measures.key_to_wire),
+        (_within("median", "ms, median", 1), Figure("p99", "ms, 99th percentile")),
+        runs=3,
+        one_flow=True,
+        contestants=("script", "tahta"),
+    ),
     "day": Row(
         "A day of trades through an engine",
         _day,

@@ -53,6 +53,10 @@ class Script:
             f"YU;1={PROBE_SHARE};2=IMKBH;3={self.probe_price}|"
         ).encode()
 
+    def trade(self) -> bytes:
+        details = f"3={self._bid.decode()};4=1;103={next(self._trade_ids)};104=S"
+        return f"TU;1={SYMBOL};2=IMKBH;{details}|".encode()
+
     @property
     def probe_price(self) -> str:
         """As the watchlist shows the latest probe."""

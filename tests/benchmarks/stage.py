@@ -58,6 +58,8 @@ class Stage:
         self.who, self.script, self.broker = who, Script(flow), Broker()
         self.probes_sent: dict[int, float] = {}
         self.terminal: Terminal
+        self.home: Path
+        self.stack = AsyncExitStack()
         self._writer: asyncio.StreamWriter | None = None
 
     async def serve(self, reader, writer):
@@ -89,6 +91,10 @@ class Stage:
                 self.probes_sent[probe] = monotonic()
         await asyncio.sleep(began + len(steps) * STEP - monotonic())
 
+    def send_trade(self):
+        """One trade that no probe's pattern matches."""
+        self._writer.write(self.script.trade())
+
     async def flood(self, steps):
         """As fast as the app reads, and until it has shown it all."""
         for data, _probe in steps:
@@ -101,8 +107,9 @@ class Stage:
 @asynccontextmanager
 async def staged(who: str, flow: Flow):
     stage = Stage(who, flow)
-    async with AsyncExitStack() as stack:
+    async with stage.stack as stack:
         home = Path(stack.enter_context(TemporaryDirectory(prefix="tahta-bench-")))
+        stage.home = home
         server = await asyncio.start_server(stage.serve, "127.0.0.1", 0)
         stack.callback(server.close)
         await stage.broker.start("127.0.0.1")

@@ -13,7 +13,7 @@ from tui.api.events import EventFilter, FillEvent, Gap, TradeEvent
 from tui.domain.market.events import FeedTime, TradeCancelled
 from tui.domain.orders.order import Side
 from tui.domain.orders.pnl import TimedFill
-from tui.domain.status import LinkState
+from tui.domain.status import Alarm, LinkState, Severity, Staleness
 from tui.state import completed_bars, event_queue
 
 GARAN = ("BIST", "GARAN")
@@ -211,3 +211,46 @@ async def test_a_fault_in_the_bars_ends_their_streams(rig, subscribe, monkeypatc
     monkeypatch.setattr(rig.market, "feeds", lambda: 1 / 0)
     with pytest.raises(EngineLost):
         await batch_of(stream)
+
+
+def frame(rig):
+    rig.store.events.publish_quotes(rig.store.dirty)
+    rig.store.dirty.clear()
+
+
+def prices(events):
+    return [(one.quote.symbol, str(one.quote.last), one.quote.stale) for one in events]
+
+
+async def test_a_slow_reader_of_quotes_gets_the_latest_and_hears_of_staleness(rig, subscribe):
+    rig.send(quote("3=66.15"), quote("3=300", "THYAO"))
+    stream = await subscribe("quotes", "garan")
+    for price in ("66.15", "66.20", "66.25", "66.35"):
+        rig.send(quote(f"3={price}"))
+        frame(rig)
+    assert prices(await batch_of(stream)) == [("GARAN", "66.15", None)]
+    frame(rig)
+    assert prices(await batch_of(stream)) == [("GARAN", "66.35", None)]
+    rig.send(quote("3=66.35"))
+    frame(rig)
+    rig.link.set(LinkState.SILENT)
+    frame(rig)
+    assert prices(await batch_of(stream)) == [("GARAN", "66.35", Staleness.SILENT)]
+
+
+async def test_alarms_come_as_they_stand_and_then_as_they_change(rig, subscribe):
+    notices = rig.store.notices
+    notices.raise_alarm(Alarm("old", "Standing"))
+    stream = await subscribe("alarms", "GARAN")
+    for text in ("New", "New", "Worse"):
+        notices.raise_alarm(Alarm("new", text, urgent=True))
+    notices.clear("old")
+    notices.notify("A fill", urgent=True)
+    notices.notify("An alert", Severity.WARNING, urgent=True)
+    assert [(one.state, one.alarm.text) for one in await batch_of(stream)] == [
+        ("raised", "Standing"),
+        ("raised", "New"),
+        ("changed", "Worse"),
+        ("cleared", "Standing"),
+        ("notice", "An alert"),
+    ]

@@ -13,6 +13,7 @@ from tui.system.os.files import make_private_folder, open_private
 from tui.system.secrets import redact
 
 LOG_BYTES = 5_000_000
+_FILE = "tahta.log"
 _CONTROLS = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 
 
@@ -45,18 +46,31 @@ class _PrivateLog(RotatingFileHandler):
 
 def start_logging(folder: Path) -> Path:
     """Log to `tahta.log` in `folder`, or nowhere if that fails. Return the file's path."""
-    path = folder / "tahta.log"
+    logging.basicConfig(level=logging.WARNING, handlers=[_handler_in(folder)], force=True)
+    logging.captureWarnings(True)
+    logging.getLogger("tui").setLevel(logging.INFO)
+    return folder / _FILE
+
+
+def log_beside_a_script(folder: Path) -> None:
+    """Send Tahta's own records to its file, and leave the logging of a user's program as it is."""
+    logger = logging.getLogger("tui")
+    for earlier in logger.handlers:
+        earlier.close()
+    logger.handlers = [_handler_in(folder)]
+    logger.propagate = False
+    logger.setLevel(logging.INFO)
+
+
+def _handler_in(folder: Path) -> logging.Handler:
     handler: logging.Handler
     try:
         make_private_folder(folder)
-        handler = _PrivateLog(path, maxBytes=LOG_BYTES, backupCount=3)
+        handler = _PrivateLog(folder / _FILE, maxBytes=LOG_BYTES, backupCount=3)
     except OSError:
         handler = logging.NullHandler()
     handler.setFormatter(_Redacting("%(asctime)s %(levelname)s %(name)s: %(message)s"))
-    logging.basicConfig(level=logging.WARNING, handlers=[handler], force=True)
-    logging.captureWarnings(True)
-    logging.getLogger("tui").setLevel(logging.INFO)
-    return path
+    return handler
 
 
 @contextmanager

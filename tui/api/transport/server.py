@@ -10,6 +10,7 @@ from time import monotonic
 from msgspec import DecodeError
 
 from tui.api.base import Api, EngineLost
+from tui.api.commands import Command, Place
 from tui.api.event_relay import send_batches
 from tui.api.events import Event
 from tui.api.transport import wire
@@ -25,6 +26,7 @@ from tui.api.transport.wire import (
     Unwatch,
     Watch,
 )
+from tui.system.order_priority import ORDER_PRIORITY
 from tui.system.tasks import Tasks
 
 log = logging.getLogger(__name__)
@@ -116,7 +118,11 @@ class Server:
                         watches.pop(message.number).cancel()
                     case Submit() if self._open:
                         connection.unanswered += 1
-                        tasks.start(self._answer(message, connection))
+                        command = wire.command_decoder().decode(message.command)
+                        if isinstance(command, Place):
+                            # As a key press does. The command's handler releases it.
+                            ORDER_PRIORITY.claim()
+                        tasks.start(self._answer(message.number, command, connection))
         finally:
             self._set_connections([other for other in self._connections if other is not connection])
             await tasks.close()
@@ -159,10 +165,10 @@ class Server:
         if self._open and not writer.is_closing():
             wire.send(writer, Dropped(number))
 
-    async def _answer(self, submit: Submit, connection: _Connection) -> None:
+    async def _answer(self, number: int, command: Command, connection: _Connection) -> None:
         try:
             with suppress(EngineLost):
-                result = await self._api.submit(wire.command_decoder().decode(submit.command))
-                wire.send(connection.writer, Answered(submit.number, result))
+                result = await self._api.submit(command)
+                wire.send(connection.writer, Answered(number, result))
         finally:
             connection.unanswered -= 1

@@ -82,7 +82,7 @@ def positions(
         rows = [row for row in shell.view(Positions(account)).rows if row.quantity or detail]
         columns = _position_columns()
         table = output.table_of(
-            columns if detail else (*columns[:6], columns[-1]), list(map(_position, rows))
+            columns if detail else (*columns[:6], columns[-1]), list(map(position_record, rows))
         )
         _finish(shell, table, failure, as_json, as_csv)
 
@@ -235,7 +235,7 @@ def _position_columns() -> tuple[Column, ...]:
     return Column("account", _("Account")), Column("symbol", _("Symbol")), *numeric
 
 
-def _position(row: PositionRow) -> output.Record:
+def position_record(row: PositionRow) -> output.Record:
     return {
         "account": row.account,
         "symbol": row.symbol,

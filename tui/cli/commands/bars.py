@@ -13,6 +13,7 @@ from msgspec.structs import replace
 from tui.cli import completion, output
 from tui.cli.client import say
 from tui.cli.commands.history.common import FromOption, ToOption, open_history, read_range
+from tui.cli.context import CliContext
 from tui.cli.exit_codes import Failure
 from tui.cli.parameters import CsvOption, JsonOption
 from tui.core.text import _, clean, ngettext
@@ -51,24 +52,7 @@ def bars(
     """
     output.check_format(as_json, as_csv)
     period = period.strip().lower()
-    minutes = _minutes_of(period)
-    start, end = read_range(first, last)
-
-    def read(history: "History") -> tuple[InstrumentId | None, Sequence["DailyBar | IntradayBar"]]:
-        if (key := history.read.find(symbol)) is None:
-            return None, ()
-        if minutes < DAY:
-            return key, history.read.intraday(key, minutes, start, end)
-        if period in _STARTS:
-            return key, _long_bars(history, key, period, start, end)
-        return key, history.read.daily(key, start, end)
-
-    with open_history(context.obj) as history:
-        key, found = read(history)
-        # The reading may have come upon a damaged file. A full disk must not cost what it found.
-        with suppress(StorageError):
-            if history.restore():
-                key, found = read(history)
+    key, found = stored_bars(context.obj, symbol, period, first, last)
     _print(found, as_json=as_json, as_csv=as_csv)
     if key is None:
         message = _("Nothing is stored for {symbol}. See what is with: tahta history status")
@@ -81,6 +65,31 @@ def bars(
             "{count} day was seen only in part.", "{count} days were seen only in part.", count
         )
         say(message.format(count=count))
+
+
+def stored_bars(
+    cli_context: CliContext, symbol: str, period: str, first: str | None, last: str | None
+) -> tuple[InstrumentId | None, Sequence["DailyBar | IntradayBar"]]:
+    """The instrument, or None if nothing is stored for it, and its bars."""
+    minutes = _minutes_of(period)
+    start, end = read_range(first, last)
+
+    def read(history: "History") -> tuple[InstrumentId | None, Sequence["DailyBar | IntradayBar"]]:
+        if (key := history.read.find(symbol)) is None:
+            return None, ()
+        if minutes < DAY:
+            return key, history.read.intraday(key, minutes, start, end)
+        if period in _STARTS:
+            return key, _long_bars(history, key, period, start, end)
+        return key, history.read.daily(key, start, end)
+
+    with open_history(cli_context) as history:
+        key, found = read(history)
+        # The reading may have come upon a damaged file. A full disk must not cost what it found.
+        with suppress(StorageError):
+            if history.restore():
+                key, found = read(history)
+    return key, found
 
 
 def _minutes_of(period: str) -> int:
@@ -166,18 +175,23 @@ def _gathered(days: Sequence["DailyBar"], start_of: Callable[[date], date]) -> l
     return gathered
 
 
+def bar_record(bar: "DailyBar | IntradayBar") -> output.Record:
+    return {
+        "time": getattr(bar, "time", bar.day).isoformat(),
+        "open": output.exact(bar.open),
+        "high": output.exact(bar.high),
+        "low": output.exact(bar.low),
+        "close": output.exact(bar.close),
+        "volume": bar.volume,
+    }
+
+
 def _print(found: Sequence["DailyBar | IntradayBar"], *, as_json: bool, as_csv: bool) -> None:
     records = []
     for bar in found:
-        time = getattr(bar, "time", bar.day)
-        record: output.Record = {
-            "time": time.isoformat() if as_json or as_csv else str(time)[:16],
-            "open": output.exact(bar.open),
-            "high": output.exact(bar.high),
-            "low": output.exact(bar.low),
-            "close": output.exact(bar.close),
-            "volume": bar.volume,
-        }
+        record = bar_record(bar)
+        if not (as_json or as_csv):
+            record["time"] = str(record["time"])[:16].replace("T", " ")
         marks = {"partial": _("partial")} if not bar.whole else {}
         marks |= {"adjusted": _("adjusted")} if bar.adjusted else {}
         if as_json:

@@ -98,6 +98,10 @@ def snapshot(
         output.print_json(pictures)
     elif pictures:
         _print_quotes(pictures, as_csv)
+    require_known(view)
+
+
+def require_known(view: SnapshotView) -> None:
     if view.unknown and view.held_only:
         message = _("There is no feed, and the broker prices only what you hold, not {symbols}.")
         advice = _("For end-of-day prices, run: tahta history sync")

@@ -150,16 +150,18 @@ def cancel(
         # "None." would claim that there were no orders.
         if records or as_json or as_csv or not report.unreachable:
             output.print_orders(records, as_json=as_json, as_csv=as_csv)
-        if report.unreachable:
-            message = _("Orders may remain on {names}, whose list could not be read.")
-            message = message.format(names=", ".join(report.unreachable))
-            raise Failure(" ".join([message, *map(str, report.causes)]), Exit.NO_CONNECTION)
-        if report.left:
-            unknown = any(one.status is OrderStatus.UNKNOWN for one in report.left)
-            message = _("Not cancelled: {ids}.").format(
-                ids=", ".join(one.id for one in report.left)
-            )
-            raise Failure(message, Exit.UNKNOWN if unknown else Exit.REFUSED)
+        require_all_cancelled(report)
+
+
+def require_all_cancelled(report: CancelReport) -> None:
+    if report.unreachable:
+        message = _("Orders may remain on {names}, whose list could not be read.")
+        message = message.format(names=", ".join(report.unreachable))
+        raise Failure(" ".join([message, *map(str, report.causes)]), Exit.NO_CONNECTION)
+    if report.left:
+        unknown = any(one.status is OrderStatus.UNKNOWN for one in report.left)
+        message = _("Not cancelled: {ids}.").format(ids=", ".join(one.id for one in report.left))
+        raise Failure(message, Exit.UNKNOWN if unknown else Exit.REFUSED)
 
 
 def resolve(

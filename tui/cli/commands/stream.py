@@ -11,7 +11,7 @@ import typer
 from tui.api.topics.snapshot import Snapshot
 from tui.cli import completion, output
 from tui.cli.client import Shell, say
-from tui.cli.commands.market import from_the_feeds
+from tui.cli.commands.market import from_the_feeds, require_known
 from tui.cli.context import CliContext
 from tui.cli.exit_codes import Exit, Failure
 from tui.cli.parameters import AccountOption, split_symbols
@@ -92,14 +92,11 @@ def _print_lines(subscription: "Subscription") -> None:
 def _explain_silence(shell: Shell, symbols: tuple[str, ...]) -> None:
     """Warn of a feed that does not connect or a symbol that it lacks. Either may yet come."""
     try:
-        view = from_the_feeds(shell, Snapshot(symbols), 0)
+        if (view := from_the_feeds(shell, Snapshot(symbols), 0)).ready:
+            require_known(view)
     except Failure as failure:
         if failure.code != "engine_lost":
             say(str(failure))
-        return
-    if view.ready and view.unknown:
-        message = _("Nothing is known of {symbols}. Check the spelling.")
-        say(message.format(symbols=", ".join(view.unknown)))
 
 
 COMMANDS = (stream,)

@@ -58,10 +58,10 @@ def without_thousands(word: str) -> str:
 
 def unambiguous(price: Decimal, decimals: int = 2) -> str:
     """A spelling with one reading: `1.2500` for `1.250`."""
-    return formatting.localised(_unambiguous_english(price, decimals))
+    return formatting.localised(unambiguous_in_english(price, decimals))
 
 
-def _unambiguous_english(price: Decimal, decimals: int = 2) -> str:
+def unambiguous_in_english(price: Decimal, decimals: int = 2) -> str:
     text = formatting.plain(price, decimals)
     return text if len(readings(text)) <= 1 else f"{text}0"
 
@@ -82,7 +82,7 @@ def choose_reading(text: str, limit_down: Decimal | None, limit_up: Decimal | No
         "Type {clear} or {large}.",
     )
     short = Digits(formatting.plain(small))
-    clear = Digits(_unambiguous_english(small))
+    clear = Digits(unambiguous_in_english(small))
     raise RefusalError(
         reason.bind(text=text, small=short, large=formatting.plain(large, 0), clear=clear)
     )

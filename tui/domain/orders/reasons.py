@@ -193,6 +193,7 @@ def words_in(error: BaseException) -> Param:
 # Reasons that several modules need. Every other one is written where it is given.
 ACCOUNT_UNREADABLE = Reason("account_unreadable", "{name}: {why}")
 AT_EXPIRY_WARNING = Reason("action_needed_at_expiry", template="{headline}: {text}")
+BAD_FIELD = Reason("bad_request", "The order's {field} cannot be {value} here. Correct it.")
 EXIT_PARTLY_BLOCKED = Reason(
     "exit_partly_blocked", "It could not close {lots} of its lots now: {why}."
 )

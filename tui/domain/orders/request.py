@@ -13,7 +13,7 @@ from tui.core.text import clean
 from tui.domain.orders.number_input import MAX_LOTS, readings
 from tui.domain.orders.order import OrderType, Side, TimeInForce, TradeType
 from tui.domain.orders.preview import Cause, RefusalError
-from tui.domain.orders.reasons import Reason
+from tui.domain.orders.reasons import BAD_FIELD
 from tui.domain.orders.slicing import MAX_SLICES
 from tui.domain.orders.triggers import TriggerSource
 from tui.domain.reference.instruments import traded_code
@@ -182,5 +182,4 @@ def _is_size(size: Size) -> bool:
 
 def _require(field: str, holds: bool, value: object) -> None:
     if not holds:
-        reason = Reason("bad_request", "The order's {field} cannot be {value} here. Correct it.")
-        raise RefusalError(reason.bind(field=field, value=clean(str(value))[:40]), Cause.INPUT)
+        raise RefusalError(BAD_FIELD.bind(field=field, value=clean(str(value))[:40]), Cause.INPUT)
