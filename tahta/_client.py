@@ -12,7 +12,7 @@ from typing import Any, Self
 
 from msgspec import convert
 
-from tahta._errors import Disconnected, Unknown
+from tahta._errors import Refused, Unknown
 from tahta._models import Bar, Event, Fill, Order, Position, Preview, Snapshot
 from tahta._request import OrderRequest, Price, line_of, price_word, word
 from tahta._results import event_of, order_of, public_errors
@@ -90,8 +90,10 @@ class Client:
             return sent
         try:
             return replace(self.wait(sent, seconds), repeated=sent.repeated)
-        except Disconnected:
-            # The order is at the broker, so this must not read as its refusal.
+        except Refused as refused:
+            if refused.order:
+                raise
+            # The order is at the broker, so a failure of the wait must not read as its refusal.
             failure = cut_short()
             raise Unknown(str(failure), failure.code, sent) from None
 

@@ -33,6 +33,7 @@ async def confirm(rig, _order):
 SENDERS = {
     commands.Confirm: None,
     commands.Send: lambda _order: commands.Send(parse("buy 7 GARAN 64")),
+    commands.Place: lambda _order: commands.Place(parse("buy 7 GARAN 64")),
     commands.Move: lambda order: commands.Move(order.id, Decimal("64.50")),
     commands.Flatten: lambda _order: commands.Flatten("THYAO"),
     commands.Cancel: lambda order: commands.Cancel(order.id),

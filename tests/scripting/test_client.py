@@ -81,7 +81,7 @@ async def test_a_stream_resumes_from_its_seq_though_it_had_no_event(service, cli
     with pytest.raises(TimeoutError):
         await asyncio.wait_for(anext(fills), 0.01)
     await service.kill()
-    assert (await refusal(anext(fills), tahta.Disconnected)).code == "engine_lost"
+    assert (await refusal(anext(fills), tahta.Disconnected)).code == "engine_stopped"
     service.broker.fill(order.broker_id, 30)
     await service.start()
     async with client.stream("fills", "trades", symbols="GARAN", since=fills.seq) as resumed:

@@ -79,7 +79,7 @@ def cut_short() -> Failure:
 
 
 def engine_lost() -> Failure:
-    reason = Reason("engine_lost", "The engine stopped. Try again.")
+    reason = Reason("engine_stopped", "The engine stopped. Try again.")
     return Failure.of(Refusal(reason, Cause.CONNECTION))
 
 

@@ -51,7 +51,8 @@ class JournalReader:
                 events = [_decoder().decode(body) for _seq, body in rows]
             except msgspec.DecodeError as error:
                 raise StorageError(str(error)) from None
-            if wanted := list[Event](filter(self._wants, events)):
+            wanted: list[Event] = [event for event in events if self._wants(event)]
+            if wanted:
                 yield wanted
             await asyncio.sleep(0)
             await ORDER_PRIORITY.give_way()

@@ -83,7 +83,7 @@ def _print_lines(subscription: "Subscription") -> None:
     except Failure as failure:
         if reader_left.is_set():
             return
-        if failure.code != "engine_lost" or not subscription.can_resume:
+        if failure.code != "engine_stopped" or not subscription.can_resume:
             raise
         message = _("The engine stopped. To miss no order or fill, run it again with --since {seq}")
         raise Failure(message.format(seq=seq), Exit.NO_CONNECTION, failure.code) from None
@@ -95,7 +95,7 @@ def _explain_silence(shell: Shell, symbols: tuple[str, ...]) -> None:
         if (view := from_the_feeds(shell, Snapshot(symbols), 0)).ready:
             require_known(view)
     except Failure as failure:
-        if failure.code != "engine_lost":
+        if failure.code != "engine_stopped":
             say(str(failure))
 
 
