@@ -33,6 +33,7 @@ from tui.cli.output import order_record
 from tui.cli.scripting.link import Link, has_come
 from tui.cli.scripting.subscription import Subscription, read_filter
 from tui.domain.orders import order_line, preview, request
+from tui.domain.orders.line_values import read_amendment
 from tui.domain.reference.exchange_rules import ISTANBUL
 from tui.domain.review import Remark
 from tui.domain.user.watchlists import read_symbol
@@ -119,7 +120,7 @@ class Client:
     ) -> Order:
         """Change an order's price, or its total lots. A stop's price is its trigger."""
         reference, account = self._reference(order)
-        change = order_line.read_amendment(price_word("price", price), word("quantity", quantity))
+        change = read_amendment(price_word("price", price), word("quantity", quantity))
         shown = self._link.do(commands.PreviewAmend(reference, *change, account), preview.Preview)
         return order_of(self._link.submit(commands.Confirm(shown.id, wait=True)))
 
