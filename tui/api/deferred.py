@@ -34,9 +34,9 @@ class DeferredApi:
         return await (await self._opened()).submit(command)
 
     def events(
-        self, kinds: Iterable[str], symbols: Iterable[str] = ()
+        self, kinds: Iterable[str], symbols: Iterable[str] = (), since: int | None = None
     ) -> AsyncGenerator[list["Event"], None]:
-        return self._follow(lambda api: api.events(kinds, symbols))
+        return self._follow(lambda api: api.events(kinds, symbols, since))
 
     async def _opened(self) -> Api:
         await self._is_open.wait()
