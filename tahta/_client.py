@@ -144,7 +144,7 @@ class Client:
         account = self._name(account)
         self._link.do(commands.Refresh(account, positions=False), Done)
         rows = reversed(self._link.view(accounts.Orders(account)).rows)
-        return [convert(order_record(row.order, row.decimals), Order) for row in rows]
+        return [convert(order_record(row.order, row.decimals, row.algo), Order) for row in rows]
 
     @public_errors()
     def positions(self, *, account: str | None = None) -> list[Position]:

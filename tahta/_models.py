@@ -32,6 +32,16 @@ class Order:
     """For a held order: stop, target or flatten."""
     trigger: Decimal | None = None
     armed: bool | None = None
+    waiting_for: str | None = None
+    algo: str | None = None
+    """Set for the parent of an algorithm, as are the next seven."""
+    state: str | None = None
+    starts: datetime | None = None
+    unsent: int | None = None
+    arrival_price: Decimal | None = None
+    vwap: Decimal | None = None
+    slippage_arrival_bps: Decimal | None = None
+    slippage_vwap_bps: Decimal | None = None
     later_parts: tuple["Order", ...] = ()
     """The other orders of an exit that was split."""
     repeated: bool = False
@@ -77,6 +87,11 @@ class Preview:
     value: Decimal | None
     commission: Decimal | None
     trigger: Decimal | None = None
+    algo: str | None = None
+    """Set for an algorithm, as are the next three. A `starts` of None is then now."""
+    starts: datetime | None = None
+    slices: int | None = None
+    worst_price: Decimal | None = None
     legs: tuple[Leg, ...]
     notes: tuple[Note, ...]
 

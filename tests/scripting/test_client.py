@@ -44,6 +44,18 @@ async def test_an_orders_life(service, client):
     assert (snapshot.ask, snapshot.asks[0].quantity) == (book.asks[0].price, book.asks[0].quantity)
 
 
+async def test_an_algorithm_is_previewed_awaited_and_cancelled_as_one_order(service, client):
+    request = tahta.OrderRequest("buy", 6, "GARAN", "ask", algorithm="iceberg 3")
+    shown = await client.preview(request)
+    assert (shown.algo, shown.slices, shown.worst_price) == ("iceberg", 2, Decimal("66.20"))
+    parent = await client.order(request, key="a", wait=60)
+    assert (parent.status, parent.filled, parent.unsent, parent.key) == ("filled", 6, 0, "a")
+    assert [one.quantity for one in await client.orders() if one.parent == parent.id] == [3, 3]
+    later = await client.order(f"{RESTING} at 15:00")
+    waiting = asyncio.create_task(client.wait(later, 60))
+    assert (await client.cancel(later)).status == (await waiting).status == "cancelled"
+
+
 async def test_each_failure_has_its_class_and_code(service, client):
     calls = {
         "off_tick": client.order("buy 1 GARAN 66.17"),

@@ -108,6 +108,22 @@ async def test_brackets_stops_and_moved_stops_take_keys(rig):
     assert results[1].order.hold.trigger == 301
 
 
+async def test_an_algorithms_key_outlives_a_crash_and_the_parent_itself(rig):
+    line = "buy 9 GARAN 65 iceberg 3"
+    first = (await place(rig, line)).order
+    rig.broker.fill(rig.broker.account.orders[0].id, 2)
+    await rig.restart()
+    again = await place(rig, line)
+    assert (again.order.id, again.order.filled, again.algo.algo.state) == (first.id, 2, "paused")
+    assert (await place(rig, "buy 9 GARAN 65 iceberg 4")).code == "key_reused"
+    await rig.next_open()
+    await rig.restart()
+    await until(lambda: not rig.account.algos)
+    last = (await place(rig, line)).order
+    assert (last.id, last.status, last.filled, last.key.name) == (first.id, "expired", 2, "k")
+    assert at_the_broker(rig) == [3]
+
+
 async def test_a_wait_ends_with_the_fill_or_its_time(rig):
     order = (await place(rig)).order
     assert (await rig.submit(commands.AwaitOrder(order.id, 0.01))).order.status == "working"

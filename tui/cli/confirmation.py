@@ -111,7 +111,7 @@ def report_outcome(answer: commands.Result, as_json: bool) -> None:
 
 def result_record(result: OrderResult) -> dict[str, object]:
     """The order of a command's result, with the code of the command's failure if it has one."""
-    record: dict[str, object] = {**output.order_record(result.order, result.decimals)}
+    record: dict[str, object] = {**output.order_record(result.order, result.decimals, result.algo)}
     if result.failure:
         record["code"] = result.failure.code
     if result.later_parts:
@@ -151,9 +151,16 @@ def preview_record(preview: Preview) -> dict[str, object]:
         }
 
     decimals = preview.decimals
+    sliced = (plan := preview.algo) and {
+        "algo": plan.kind,
+        "starts": plan.starts and plan.starts.isoformat(timespec="seconds"),
+        "slices": plan.count,
+        "worst_price": output.exact(plan.terms.price or plan.day_limit, decimals),
+    }
     return {
         **_blank_record(preview.account, preview.key.name if preview.key else None),
         **terms_of(preview.terms, preview.hold),
+        **(sliced or {}),
         "status": "dry_run",
         "value": output.money(preview.value),
         "commission": output.money(preview.commission),

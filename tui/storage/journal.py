@@ -21,7 +21,7 @@ CREATE TABLE fills (
 )"""
 _KEYS = """
 CREATE TABLE IF NOT EXISTS keys (
-    name TEXT PRIMARY KEY, digest TEXT NOT NULL, id TEXT NOT NULL
+    name TEXT PRIMARY KEY, digest TEXT NOT NULL, id TEXT NOT NULL, parent TEXT
 ) WITHOUT ROWID"""
 _EVENTS = "CREATE TABLE IF NOT EXISTS events (seq INTEGER PRIMARY KEY, body TEXT NOT NULL)"
 _SCHEMA = f"""
@@ -171,6 +171,18 @@ class Journal(Database):
             row = self._db.execute("SELECT id, digest FROM keys WHERE name = ?", (name,)).fetchone()
             return (row[0], row[1]) if row else None
 
+    def keep_parent(self, parent: Order) -> None:
+        """Keep the last state of an algorithm's parent beside its key, which outlives it."""
+        row = (msgspec.json.encode(parent).decode(), parent.id)
+        with self._writing():
+            self._db.execute("UPDATE keys SET parent = ? WHERE id = ?", row)
+
+    def kept_parent(self, parent_id: str) -> Order | None:
+        query = "SELECT parent FROM keys WHERE id = ? AND parent IS NOT NULL"
+        with self._reading():
+            row = self._db.execute(query, (parent_id,)).fetchone()
+            return _read_order(row[0]) if row else None
+
     def bind_key(self, key: Key, holder: str) -> None:
         with self._writing():
             self._put_key(key, holder)
@@ -232,8 +244,13 @@ class Journal(Database):
             row = self._db.execute(query, (account, key)).fetchone()
             return row[0] if row else None
 
-    def set_flag(self, account: str, key: str, value: str | None) -> None:
+    def set_flag(
+        self, account: str, key: str, value: str | None, held: tuple[Key, str] | None = None
+    ) -> None:
+        """`held` is a key and the id of the parent in this flag that has it."""
         with self._writing():
+            if held is not None:
+                self._put_key(*held)
             self._db.execute("DELETE FROM flags WHERE account = ? AND key = ?", (account, key))
             if value is not None:
                 self._put_flag(account, key, value)
@@ -244,7 +261,7 @@ class Journal(Database):
     def _put_key(self, key: Key | None, holder: str) -> None:
         if key is not None:
             row = (key.name, key.digest, holder)
-            self._db.execute("INSERT OR IGNORE INTO keys VALUES (?, ?, ?)", row)
+            self._db.execute("INSERT OR IGNORE INTO keys VALUES (?, ?, ?, NULL)", row)
 
     def _put_fills(self, order_id: str, fills: Sequence[TimedFill]) -> None:
         rows = [(order_id, fill.number, msgspec.json.encode(fill).decode()) for fill in fills]

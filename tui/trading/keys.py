@@ -1,7 +1,7 @@
 """Idempotency keys: a script names an order, and a repeat of that name gives the first order.
 
 The key is part of the order's first journal write. So no crash can leave an order without its key,
-or use up a key without an order."""
+or use up a key without an order. The same holds for an algorithm's parent."""
 
 import hashlib
 from contextlib import suppress
@@ -64,18 +64,21 @@ def bind_to_moved_stop(session: AccountSession, key: Key, order_id: str) -> None
 
 def parts_of(session: AccountSession, order_id: str) -> list[Order]:
     """Like `submit.parts_of`, also for an order of an earlier day."""
-    if order_id in session.account.orders:
+    if session.account.order(order_id):
         return submit.parts_of(session, order_id)
     journal = session.order_store.journal
     if (first := journal.order(order_id)) is None:
-        return []
+        if parent := journal.kept_parent(order_id):
+            return [parent]
+        reason = Reason("order_not_kept", "{id} is not among this account's orders any more.")
+        raise RefusalError(reason.bind(id=order_id), Cause.UNKNOWN)
     later = journal.children(session.account.name, order_id)
     return [first, *(part for part in later if part.hold is None)]
 
 
 async def catch_up(session: AccountSession, order_id: str) -> None:
     """Learn what became of an order. If the broker is away, it stays as last known."""
-    order = session.account.orders.get(order_id)
+    order = session.account.order(order_id)
     if order is None or order.finished or order.status is OrderStatus.HELD:
         return
     with suppress(RefusalError):
@@ -83,6 +86,7 @@ async def catch_up(session: AccountSession, order_id: str) -> None:
         for part in parts_of(session, order_id):
             if part.status in _UNANSWERED and part.id in session.account.orders:
                 await session.wait_for_answer(part.id)
+        session.algos.review()
 
 
 def failure_of(session: AccountSession, parts: list[Order]) -> Refusal | None:

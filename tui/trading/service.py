@@ -52,7 +52,7 @@ def check_request(
     plan: Plan,
     *,
     force: bool,
-    repeats_since: datetime,
+    repeats_since: datetime | None,
 ) -> Preview:
     """Check a resolved request as an algorithm, a moved stop or an order, and return its draft."""
     if request.algo is not None:
@@ -349,12 +349,13 @@ class TradingService:
 
     def _send(self, session: AccountSession, pending: _PendingPreview) -> str:
         preview = pending.preview
+        since = None if preview.key else pending.repeats_since
         if preview.algo is not None:
             from tui.trading.algos import slice_changes, slice_entry
 
             if preview.amends is not None:
                 return slice_changes.amend(session, preview)
-            return slice_entry.start(session, preview, pending.force, pending.repeats_since)
+            return slice_entry.start(session, preview, pending.force, since)
         if preview.amends is not None:
             order_id = submit.amend(session, preview)
             if preview.key is not None:
@@ -364,7 +365,6 @@ class TradingService:
             return order_id
         if preview.roll is not None:
             return roll_entry.start(session, preview, pending.force, pending.repeats_since).id
-        since = None if preview.key else pending.repeats_since
         order = submit.place(session, preview, pending.force, since)
         if preview.direction_check:
             self._tasks.start(direction_check.run(session, order))

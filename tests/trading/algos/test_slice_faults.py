@@ -12,6 +12,7 @@ from hypothesis.stateful import initialize, invariant, rule, run_state_machine_a
 from tests.rig import FUTURE, until
 from tests.trading.machine import FAULTS, PAUSES, PICKS, RUNS, Machine
 from tui.api import commands
+from tui.domain.orders.order_line import parse
 from tui.sim.faults import Fault
 from tui.trading.algos import tally
 
@@ -31,6 +32,7 @@ class Slicing(Machine):
         super().__init__(broker_name, feed=False, struck=seen, option_series=0)
         self.seen = seen
         self.confirmed = Counter()
+        self.keyed = []
 
     @property
     def parents(self):
@@ -53,10 +55,22 @@ class Slicing(Machine):
             self.strike(fault, "place")
             text, price = line[0], line[1] - len(self.confirmed)
             soon = f"{self.rig.clock.now() + timedelta(seconds=50):%H:%M:%S}"
-            shown = self.run(self.rig.preview(text.format(lots=lots, price=price, soon=soon)))
+            request = parse(text.format(lots=lots, price=price, soon=soon))
+            key = f"k{len(self.confirmed)}"
+            shown = self.run(self.rig.submit(commands.PreviewOrder(request, key=key)))
             if terms := getattr(shown, "terms", None):
                 self.confirmed[terms.symbol, terms.price] = lots
-                self.run(self.rig.confirm(shown, wait=False))
+                result = self.run(self.rig.confirm(shown, wait=False))
+                if isinstance(result, commands.OrderResult):
+                    self.keyed.append((request, key, result.order.id))
+            self.pause(turns)
+
+    @rule(pick=PICKS, turns=PAUSES)
+    def repeat_a_key(self, pick, turns):
+        if self.keyed:
+            request, key, parent = self.keyed[pick % len(self.keyed)]
+            result = self.run(self.rig.submit(commands.Place(request, force=True, key=key)))
+            assert (result.order.id, result.repeated) == (parent, True)
             self.pause(turns)
 
     @rule(fault=FAULTS, turns=PAUSES)

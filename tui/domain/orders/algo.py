@@ -6,7 +6,7 @@ from enum import StrEnum
 from msgspec import Struct
 
 from tui.core.text import N_
-from tui.domain.orders.order import OrderSpec
+from tui.domain.orders.order import Key, OrderSpec
 from tui.domain.orders.slicing import SlicePlan, SliceProgress
 
 
@@ -69,6 +69,7 @@ class Algo(Struct, frozen=True):
     """The keys of the alarms that the user has dismissed."""
     armed: datetime | None = None
     """When the user last let it run again."""
+    key: Key | None = None
 
 
 class AlgoProgress(Struct, frozen=True):

@@ -13,7 +13,7 @@ from tui.core.text import clean
 from tui.domain.orders.number_input import MAX_LOTS, readings
 from tui.domain.orders.order import OrderType, Side, TimeInForce, TradeType
 from tui.domain.orders.preview import Cause, RefusalError
-from tui.domain.orders.reasons import BAD_FIELD
+from tui.domain.orders.reasons import BAD_FIELD, Reason
 from tui.domain.orders.slicing import MAX_SLICES
 from tui.domain.orders.triggers import TriggerSource
 from tui.domain.reference.instruments import traded_code

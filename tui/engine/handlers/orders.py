@@ -215,7 +215,8 @@ def standing(session: AccountSession, order_id: str) -> OrderResult:
     """Return an order of any day as it stands, with the failure that its state shows."""
     first, *later = parts = keys.parts_of(session, order_id)
     decimals = session.order_store.store.market.snapshot(first.terms.symbol).decimals
-    return OrderResult(first, decimals, keys.failure_of(session, parts), tuple(later))
+    failure = keys.failure_of(session, parts)
+    return OrderResult(first, decimals, failure, tuple(later), session.account.algos.get(order_id))
 
 
 async def _repeated(session: AccountSession, order_id: str) -> OrderResult:

@@ -53,8 +53,14 @@ class ScriptCommands:
 
     async def _find(self, reference: str, account: str | None) -> tuple[AccountSession, str]:
         """Find an order of today or, by Tahta's id, of any day."""
+        wanted = reference.strip().upper()
         for session in self._service.chosen(account):
-            stored = session.order_store.journal.order(reference.strip().upper())
+            journal = session.order_store.journal
+            stored = (
+                session.account.order(wanted)
+                or journal.order(wanted)
+                or journal.kept_parent(wanted)
+            )
             if stored and stored.account == session.account.name:
                 await keys.catch_up(session, stored.id)
                 return session, stored.id

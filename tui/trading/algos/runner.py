@@ -12,7 +12,7 @@ from msgspec.structs import replace
 
 from tui.core.text import _
 from tui.domain.orders.algo import ALGO_STATE_NAMES, Algo, AlgoPlan, AlgoProgress, AlgoState
-from tui.domain.orders.order import STATUS_NAMES, Order, OrderSpec, OrderStatus
+from tui.domain.orders.order import STATUS_NAMES, Key, Order, OrderSpec, OrderStatus
 from tui.domain.orders.preview import RefusalError
 from tui.domain.orders.reasons import Reason, Words
 from tui.domain.orders.slicing import SlicePlan
@@ -85,11 +85,13 @@ class AlgoRunner:
             )
             raise RefusalError(reason.bind(parent=order.parent or "", id=order.id))
 
-    def start(self, plan: AlgoPlan, expires: datetime, *, force: bool) -> Algo:
+    def start(
+        self, plan: AlgoPlan, expires: datetime, *, force: bool, key: Key | None = None
+    ) -> Algo:
         """Store a checked plan and queue its first children.
 
         Raises `StorageError` or `RefusalError` only if nothing has been queued."""
-        algo = Algo(self._store.next_id(), plan, self._clock.now(), expires, force)
+        algo = Algo(self._store.next_id(), plan, self._clock.now(), expires, force, key=key)
         self._store.commit(algo)
         try:
             for terms in self._strategy(algo).first_children(algo):
@@ -98,7 +100,7 @@ class AlgoRunner:
         except (RefusalError, StorageError):
             # With only some of them queued, it carries on for those.
             if not self.children(algo):
-                self._forget(algo)
+                self._forget(algo, never_began=True)
                 raise
         finally:
             self.review()
@@ -235,6 +237,7 @@ class AlgoRunner:
         if order and order.finished and before and not before.finished:
             is_news = order.filled > 0 and self._account.has_slices(order.id)
             self._order_store.notify(order, summary_of(order), urgent=is_news)
+            self._order_store.changes.notify()
 
     def _advance(self, algo: Algo) -> str | None:
         """Take the parent's next step, and return what it waits for while running, if anything."""
@@ -331,7 +334,10 @@ class AlgoRunner:
     def _update(self, algo: Algo, **changes: Any) -> Algo:
         return self._store.put(replace(algo, **changes))
 
-    def _forget(self, algo: Algo) -> None:
+    def _forget(self, algo: Algo, *, never_began: bool = False) -> None:
+        if algo.key and (last := self._strategy(algo).progress(algo, self.children(algo), None)):
+            order = replace(last.order, status=OrderStatus.REFUSED) if never_began else last.order
+            self._order_store.try_writing(lambda: self._order_store.journal.keep_parent(order))
         self._store.remove(algo)
         self._strategies.pop(algo.id, None)
         self._unknown_since.pop(algo.id, None)

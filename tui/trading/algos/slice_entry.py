@@ -93,7 +93,7 @@ def start(
     calendar = store.market.calendar(shown.terms.symbol)
     expires = trading_hours.expiry(shown.terms, shown.starts or now, calendar)
     plan = replace(checked, reduces=checked.reduces or shown.reduces)
-    return session.algos.start(plan, expires, force=force).id
+    return session.algos.start(plan, expires, force=force, key=preview.key).id
 
 
 def _hours(session: AccountSession, terms: OrderSpec) -> Hours:

@@ -69,7 +69,7 @@ class AlgoStore:
 
     def commit(self, algo: Algo) -> None:
         """Store a parent that is to release children, or raise `StorageError`."""
-        self._write(self.algos | {algo.id: algo})
+        self._write(self.algos | {algo.id: algo}, algo)
         self.algos[algo.id] = algo
 
     def put(self, algo: Algo) -> Algo:
@@ -89,6 +89,7 @@ class AlgoStore:
             self._unsaved = False
             self._order_store.try_writing(lambda: self._write(self.algos))
 
-    def _write(self, algos: dict[str, Algo]) -> None:
+    def _write(self, algos: dict[str, Algo], changed: Algo | None = None) -> None:
         text = msgspec.json.encode(SavedAlgos(VERSION, list(algos.values()))).decode()
-        self._journal.set_flag(self._name, _FLAG, text)
+        key = (changed.key, changed.id) if changed and changed.key else None
+        self._journal.set_flag(self._name, _FLAG, text, key)

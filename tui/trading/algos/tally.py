@@ -44,6 +44,7 @@ def as_order(algo: Algo, plan: SlicePlan, children: list[Order], account: str) -
         filled=filled,
         average_price=sum(values, Decimal(0)) / filled if is_priced else None,
         reason=None if status is OrderStatus.FILLED or _is_moot(algo, status) else algo.reason,
+        key=algo.key,
     )
 
 
