@@ -13,7 +13,7 @@ from tui.ui.panes.ladder import arming
 
 SYMBOLS = """sasa akbnk asels bimas xu100 xu030 ykbnk skbnk rygyo krdmd kchol thyao tuprs garan
 glyho ulker uluun netas nuhcm oyakc otkar eregl froto vakbn lrsho jants klsyn ssaat zoren petkm
-f_xu0300226 .garan"""
+gsray gubrf f_xu0300226 .garan"""
 
 
 class Typist(Scalper):
@@ -59,16 +59,22 @@ def typing(terminal, api, monkeypatch):
     return at_the_ladder
 
 
-@pytest.mark.parametrize(("case", "gap"), [(str.lower, 0.06), (str.lower, 0.45), (str.upper, 0.2)])
-async def test_a_typed_symbol_goes_to_the_line_and_touches_no_order(typing, case, gap):
-    async with typing() as typist:
+@pytest.mark.parametrize(
+    ("case", "gap", "keymap"),
+    [(str.lower, 0.06, "standard"), (str.lower, 0.45, "classic"), (str.upper, 0.2, "standard")],
+)
+async def test_a_typed_symbol_goes_to_the_line_and_touches_no_order(typing, case, gap, keymap):
+    async with typing(keymap=keymap) as typist:
         setup = typist.ladder.setup
         for symbol in case(SYMBOLS).split():
             await typist.strike(symbol, gap)
             assert typist.app.command_line.editor.text == symbol.lstrip(".")
-            assert not typist.ladder.arming.is_on and typist.ladder.setup == setup, symbol
+            # As `:` does, a standard `.` leaves the ladder armed.
+            assert typist.ladder.arming.is_on == (symbol[0] == "." and keymap == "standard"), symbol
+            assert typist.ladder.setup == setup, symbol
+            typist.ladder.arming.disarm(None)
             assert await typist.sent() == [], symbol
-            await typist.tap("escape", *["z"] * typist.app.panes.zoomed, "l")
+            await typist.tap("escape")
             await typist.until(lambda: typist.ladder.rows() and not typist.ladder.is_moving)
             await typist.tap("f9")
             await typist.until(

@@ -19,20 +19,8 @@ EXIT = N_("Ladder: protect or close a position")
 SET_UP = N_("Ladder: size and view")
 
 _ORDER = (
-    ENTER,
-    CHANGE,
-    EXIT,
-    SET_UP,
-    None,
-    MOVE,
-    TRADE,
-    FIND,
-    GO,
-    ARRANGE,
-    ACCOUNTS,
-    REPLAY,
-    OTHER,
-)
+    ENTER, CHANGE, EXIT, SET_UP, None, TRADE, FIND, GO, MOVE, ARRANGE, ACCOUNTS, REPLAY, OTHER,
+)  # fmt: skip
 _NAMES = {
     ("app", FIND): "command find facts palette help",
     ("app", GO): "go next_pane previous_pane back",
