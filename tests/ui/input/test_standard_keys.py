@@ -5,9 +5,11 @@ from contextlib import asynccontextmanager
 import msgspec
 import pytest
 
+from tests.rig import until
 from tests.ui import views
 from tests.ui.scalper import Scalper
 from tui.api import commands
+from tui.api.topics.market import CodePrefixes
 from tui.core.i18n import use_language
 from tui.system.clock import monotonic
 from tui.ui.input import jobs
@@ -109,6 +111,23 @@ async def test_a_typed_code_is_found_and_leaves_the_screen_as_it_was(keyboard, a
         assert trading_commands(api) in ([], api.sent(commands.PreviewOrder))
         await user.after_a_pause("thyao\r")
         await user.until(lambda: app.symbol == "THYAO")
+
+
+async def test_a_capital_that_moved_a_watchlist_row_moves_it_back(keyboard, api):
+    async with keyboard() as user:
+        await user.after_a_pause("KCHOL")
+        await user.tap("escape", "down")
+        await user.after_a_pause("KCHOL")
+        moves = [(one.symbol, one.places) for one in api.sent(commands.MoveSymbol)]
+        # The first row could go no higher.
+        assert moves == [("GARAN", -1), ("THYAO", -1), ("THYAO", 1)]
+
+
+async def test_the_engine_gives_the_starts_of_codes_but_not_of_warrants(make_rig):
+    rig = await make_rig("matriks")
+    await until(lambda: rig.engine.store.market.find("GAIAAV"))
+    prefixes = rig.engine.topics.projection(CodePrefixes()).build().prefixes
+    assert {"GA", "GAR", "GARA", "XU1", "F_XU"} <= prefixes and "GAIA" not in prefixes
 
 
 async def test_on_an_armed_ladder_neither_the_menu_nor_a_missed_shift_trades(keyboard, api):

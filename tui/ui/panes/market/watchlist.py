@@ -73,6 +73,7 @@ class WatchlistPane(TablePane[WatchlistView, QuoteRow]):
         self._descending = False
         self._epoch = 0
         self._list: str | None = None
+        self._move_back: commands.MoveSymbol | None = None
 
     def topic(self) -> Watchlist:
         return Watchlist(None, self._sort, self._descending, self._epoch, or_held=True)
@@ -254,7 +255,15 @@ class WatchlistPane(TablePane[WatchlistView, QuoteRow]):
 
     def undo_point(self) -> Callable[[], None]:
         before = self._sort, self._descending
-        return lambda: None if before == (self._sort, self._descending) else self._sort_by(*before)
+        self._move_back = None
+
+        def undo() -> None:
+            if before != (self._sort, self._descending):
+                self._sort_by(*before)
+            if self._move_back is not None:
+                self.terminal.send(self._move_back)
+
+        return undo
 
     def _sort_by(self, sort: WatchlistSort | None, descending: bool) -> None:
         self._sort = sort
@@ -266,7 +275,10 @@ class WatchlistPane(TablePane[WatchlistView, QuoteRow]):
         if self._sort is not None:
             self.terminal.say(_("Sort by “My own order” first, to move a symbol."))
         elif self.current and not self._refuses_edit():
-            self.terminal.send(commands.MoveSymbol(self.current.symbol, places, self._list))
+            symbol = self.current.symbol
+            self.terminal.send(commands.MoveSymbol(symbol, places, self._list))
+            if 0 <= self.rows().index(self.current) + places < len(self.rows()):
+                self._move_back = commands.MoveSymbol(symbol, -places, self._list)
 
 
 def _vwap(quote: QuoteRow) -> Line:
