@@ -13,6 +13,7 @@ from tui.api.topics import exchange
 from tui.api.topics.accounts import Orders, Overview, Positions
 from tui.api.topics.chart import Chart
 from tui.api.topics.greeks import PortfolioGreeks, WhatIf
+from tui.api.topics.heat_map import HeatMap
 from tui.api.topics.ladder import Ladder
 from tui.api.topics.market import FactSheet, Search, Tape, Warrants
 from tui.api.topics.member_flow import MemberFlow, Span
@@ -71,6 +72,7 @@ def look_at_market(store, symbols):
     look_at(store, exchange.Indices(), exchange.Breadth(), exchange.Sectors(), exchange.Lists())
     for symbol in symbols:
         look_at(store, Ladder(symbol, 12), Ladder(symbol, 4, group=5), Tape(symbol, 9))
+        look_at(store, HeatMap(symbol, 6, 8))
         look_at(
             store,
             FactSheet(symbol),

@@ -12,12 +12,14 @@ from tui.api.topics import (
     chart,
     futures,
     greeks,
+    heat_map,
     member_flow,
     payoff,
     review,
     scanner,
 )
 from tui.api.topics.market import QuoteRow
+from tui.domain.market.periods import second_of
 from tui.domain.orders.order import Side
 from tui.domain.reference.instruments import Greeks, Kind
 from tui.domain.reference.interest import Interest, InterestSource
@@ -39,6 +41,8 @@ def view(topic, quotes):
             return _curve(quotes[0])
         case payoff.Payoff():
             return _payoff(quotes[0].stale)
+        case heat_map.HeatMap():
+            return _heat_map(topic, quotes[0])
         case scanner.Scanner():
             rows = (scanner.ScanRow(one.symbol, one, D(9_000_000)) for one in quotes[: topic.rows])
             return scanner.ScannerView(topic.scan, tuple(rows), len(quotes), 0, quotes[0].stale)
@@ -67,6 +71,18 @@ def _chart(topic, quote):
     fill = chart.ChartFill(len(candles) // 2, opened, Side.BUY, 500, D("66.15"), "deniz")
     curves = tuple(chart.Curve(one, tuple(readings_of(one, candles))) for one in topic.indicators)
     return chart.ChartView(quote, 60, tuple(candles), fills=(fill,), since=opened, curves=curves)
+
+
+def _heat_map(topic, quote):
+    middle = topic.rows // 2
+    rows = tuple(
+        heat_map.HeatRow(
+            views.BID + (middle - row) * views.TICK, str(row % 8 + 1) * topic.columns,
+            *((0, 9000) if row < middle else (9000, 0)),
+        )
+        for row in range(topic.rows)
+    )  # fmt: skip
+    return heat_map.HeatMapView(quote, rows, second_of(views.NOW), topic.period, scale=80_000)
 
 
 def _dealers(quote):

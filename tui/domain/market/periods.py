@@ -15,6 +15,10 @@ PERIODS = (
     *(count * MINUTE for count in (1, 2, 5, 10, 15, 30)),
     *(HOUR, 2 * HOUR, 4 * HOUR, DAY, WEEK, MONTH),
 )
+DEPTH_PERIODS = (1, 2, 5, 15, MINUTE, 3 * MINUTE)
+"""What one column of a heat map may stand for."""
+DEPTH_COLUMNS = 400
+"""The columns that are kept at each of those periods."""
 
 _EPOCH = start_of(0)
 _FIRST_DAY = _EPOCH.toordinal()

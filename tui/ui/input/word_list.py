@@ -18,7 +18,7 @@ TURKISH_PANES = {
     "market": "piyasa", "members": "hisseler", "breadth": "yön", "news": "haberler",
     "chart": "grafik", "dealers": "kurumlar", "scanner": "tarama", "alerts": "alarmlar",
     "calculator": "senaryo", "exposure": "risk", "chain": "opsiyonlar", "curve": "vadeler",
-    "payoff": "getiri", "review": "karne", "table": "tablo",
+    "payoff": "getiri", "review": "karne", "table": "tablo", "heatmap": "ısı-haritası",
 }  # fmt: skip
 
 TURKISH = {

@@ -11,7 +11,7 @@ from tui.ui.panes.base import Pane
 from tui.ui.panes.ladder.trading import LadderPane
 from tui.ui.panes.market.tape import TapePane
 from tui.ui.panes.market.watchlist import WatchlistPane
-from tui.ui.panes.specs import derivatives, market, studies, ticket
+from tui.ui.panes.specs import derivatives, heat_map, market, studies, ticket
 from tui.ui.panes.specs.base import PaneSpec
 from tui.ui.panes.trading.orders import OrdersPane
 from tui.ui.panes.trading.positions import PositionsPane
@@ -31,6 +31,7 @@ PANE_SPECS: tuple[type[PaneSpec], ...] = (
     market.BreadthSpec,
     market.NewsSpec,
     studies.ChartSpec,
+    heat_map.HeatMapSpec,
     studies.MemberFlowSpec,
     studies.ScannerSpec,
     studies.AlertsSpec,

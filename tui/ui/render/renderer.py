@@ -84,6 +84,12 @@ class Renderer:
     def is_idle(self) -> bool:
         return self._due is None
 
+    @property
+    def has_many_colours(self) -> bool:
+        """Whether the terminal has 256 colours or more."""
+        is_rich = self._terminal.console.color_system in ("256", "truecolor")
+        return (is_rich or not self.active) and not self._terminal.no_color
+
     def forget(self) -> None:
         """Repaint everything, because what the terminal shows is no longer known."""
         self._frame_buffer = None

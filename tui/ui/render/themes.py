@@ -60,14 +60,19 @@ class Theme:
 
     def style(self, style: str) -> Style:
         """Return the style for words such as "up bold on_cursor". Of two colours, the later
-        wins.
+        wins. "on_heat0" to "on_heat8" are the heat map's grounds, and go last.
         """
         if style not in self._styles:
             words = style.split()
             fore = self.colours.text
             back = self.colours.background
             for word in words:
-                if word.startswith("on_"):
+                if word.startswith("on_heat"):
+                    from tui.ui.render.heat_colours import heat_colour, legible
+
+                    back = heat_colour(int(word.removeprefix("on_heat")), self.colours.background)
+                    fore = legible(fore, back)
+                elif word.startswith("on_"):
                     back = getattr(self.colours, word.removeprefix("on_"))
                 elif word not in ("bold", "reverse"):
                     fore = getattr(self.colours, word)

@@ -5,6 +5,7 @@ from datetime import date
 from decimal import Decimal
 from functools import lru_cache
 
+from tui.analytics.depth_history import sample_depth
 from tui.analytics.queue_position import book_history_of
 from tui.api.topics.ladder import (
     Ladder,
@@ -39,7 +40,7 @@ MAX_GROUP = 100
 MAX_STEP = 999
 MAX_STEPS = 6
 # A bond's tick is so fine that two bids would be screens apart. Each quoted price gets a row too.
-_BOND_ROWS = TickTable.flat(Decimal("0.1"))
+BOND_ROWS = TickTable.flat(Decimal("0.1"))
 
 
 class LadderProjection(LiveProjection[LadderView]):
@@ -70,6 +71,8 @@ class LadderProjection(LiveProjection[LadderView]):
         bond = _bond(instrument) if instrument.kind is Kind.BOND else None
         if not instrument.has_depth:
             return LadderView(quote, (), quote.bid, quote.ask, has_depth=False, bond=bond)
+        # So that a heat map opened later has a past to show.
+        sample_depth(self.market, instrument)
         book_history = book_history_of(self.store, instrument)
         own_orders = OwnOrders(self.store, instrument, self._topic.account, book_history)
         finest = TickTable.flat(Decimal(1).scaleb(-quote.decimals))
@@ -82,7 +85,7 @@ class LadderProjection(LiveProjection[LadderView]):
         price_rows = (
             GroupedPriceRows(ticks, self._group, any_sign=any_sign)
             if grouped
-            else PriceRows(_BOND_ROWS if bond else ticks, instrument.odd_prices, any_sign=any_sign)
+            else PriceRows(BOND_ROWS if bond else ticks, instrument.odd_prices, any_sign=any_sign)
         )
         rows = self._ladder(instrument, levels, quote, price_rows, own_orders, book_history.changes)
         stepped = [*(row.price for row in rows), *filter(None, (quote.bid, quote.ask))]

@@ -1,0 +1,1 @@
+"""The liquidity heat map's projection: its price rows, resting size and trades."""
