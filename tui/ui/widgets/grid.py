@@ -40,6 +40,11 @@ class Column(Struct, Generic[R], frozen=True):
     """Draws the cell once its width is known; `cell` then only measures."""
     basis: Hashable = None
     """All that its cells depend on besides their row. Given that, only changed rows are drawn."""
+    lends_to: str = ""
+    """The title of the next column, which takes this one's room while all its cells are empty.
+
+    No other column moves when the room is taken back.
+    """
 
 
 class Grid(Generic[R]):
@@ -78,14 +83,17 @@ class Grid(Generic[R]):
         self.pages = len(pages)
         self.turn(0)
         widths = {place: needs[place] for place in sorted(pages[self.page])}
-        gaps = self._share_spare_room(columns, widths, width)
+        gaps = dict(zip(widths, self._share_spare_room(columns, widths, width), strict=False))
+        for place in list(widths):
+            if columns[place].lends_to and not any(cells[place].sizes):
+                _lend(columns, place, widths, gaps)
 
         lines: list[Line] = [[] for _line in range(len(rows) + 1)]
         self.spans = {}
         end = 0
-        for order, (place, room) in enumerate(widths.items()):
+        for place, room in sorted(widths.items()):
             column = columns[place]
-            before = gaps[order]
+            before = gaps[place]
             self.spans[column.title] = range(end + before, end := end + before + room)
             drawn, drawn_sizes = cells[place]
             if column.paint:
@@ -120,6 +128,16 @@ class Grid(Generic[R]):
             spare -= len(growing)
         each, odd = divmod(spare + kept_for_gaps, gaps)
         return [0, *(min(1 + each + (n >= gaps - odd), _MAX_GAP) for n in range(gaps))]
+
+
+def _lend(
+    columns: Sequence[Column[R]], place: int, widths: dict[int, int], gaps: dict[int, int]
+) -> None:
+    """Give a column's room to the next, unless the user has hidden that one."""
+    heir = place + 1
+    if heir < len(columns) and columns[heir].title == columns[place].lends_to:
+        widths[heir] = widths.pop(place) + gaps.get(heir, 0) + widths.get(heir, 0)
+        gaps[heir] = gaps[place]
 
 
 def _paginate(columns: Sequence[Column[R]], needs: dict[int, int], width: int) -> list[list[int]]:

@@ -25,7 +25,7 @@ from tui.ui.input.keymap import Press
 from tui.ui.panes.ladder import setup as setups
 from tui.ui.panes.ladder.arming import Arming, Effect, LadderContext
 from tui.ui.panes.ladder.book import BookPane
-from tui.ui.panes.ladder.columns import ASKS, BIDS, MINE, ladder_columns
+from tui.ui.panes.ladder.columns import ASKS, BIDS, MINE, has_own_columns, ladder_columns
 from tui.ui.panes.ladder.requests import LadderRequests
 from tui.ui.render.spans import Line, gap, join
 from tui.ui.saved_state import LadderSetup
@@ -59,6 +59,7 @@ class LadderPane(BookPane):
         self._moved: _MovedOrder | None = None
         self._grabbed: tuple[LadderRow, str | None] | None = None
         self._shape: tuple[object, ...] = ()
+        self._laid_out_for: tuple[bool, bool] | None = None
         self.shaped_at = 0.0
         self._pointed_at = 0.0
 
@@ -79,6 +80,12 @@ class LadderPane(BookPane):
         return join([setup, super().corner()], gap(1))
 
     def body(self, width: int, height: int) -> list[Line]:
+        armed = self.arming.is_on
+        use = armed, armed or bool(self.view and has_own_columns(self.view))
+        if use != self._laid_out_for:
+            # Otherwise a column that was once needed would keep its room for good.
+            self._laid_out_for = use
+            self.grid.reset()
         lines = super().body(width, height)
         rows = self.rows()
         spans = [self.grid.spans.get(title) for title in (MINE, BIDS, ASKS)]
