@@ -85,7 +85,7 @@ def test_a_partial_book_does_not_say_that_a_price_is_empty():
 
 
 def test_trades_are_summed_by_cell_and_a_large_one_names_its_members(rig):
-    rig.send(*(trade(n, "66.15", 10, "104=A") for n in range(1, 11)))
+    rig.send(*(trade(n, "66.15", 10, "104=S") for n in range(1, 11)))
     rig.clock.seconds += 2
     rig.send(trade(11, "70", 7), trade(12, "66.2", 5000, "104=B;106=AKM;107=ZRY"))
     view = rig.view(HeatMap("GARAN", 3, 3, period=1, top=D("66.25")))

@@ -51,7 +51,7 @@ class HeatMapProjection(LiveProjection[HeatMapView]):
         self._period = min(DEPTH_PERIODS, key=lambda period: abs(period - topic.period))
         self._prices: list[Decimal] = []
         self._scale = 0
-        self._sizes: dict[DepthSample, list[float]] = {}
+        self._sizes: dict[DepthSample, list[int]] = {}
         self._heat: dict[DepthSample, str] = {}
         self._tape = TapeSums(self._period)
         self._release = self.market.want_book(topic.symbol)
@@ -77,9 +77,7 @@ class HeatMapProjection(LiveProjection[HeatMapView]):
         first = now - now % self._stride + self._stride - self._columns
         past = [history.columns[self._period].get(column) for column in range(first, now + 1)]
         heat = [*self._heat_columns(past, finder), *[FUTURE * self._rows] * self._stride]
-        resting: Counter[tuple[int, bool]] = Counter()
-        for row, lots, is_ask in finder.levels(history.latest) if history.latest else ():
-            resting[row, is_ask] += max(int(lots), 0)
+        resting = _resting(history.latest, finder)
         cells = map("".join, zip(*heat[: self._columns], strict=True))
         sums = self._tape.since(instrument.tape, first)
         gaps = {column - first for one in sums for column in one.gaps if first <= column <= now}
@@ -155,6 +153,15 @@ def _centre(instrument: Instrument, quote: QuoteRow) -> Decimal | None:
     if price is None or quote.bid is None or quote.ask is None:
         return price
     return min(max(price, quote.bid), quote.ask)
+
+
+def _resting(sample: DepthSample | None, finder: RowFinder) -> Counter[tuple[int, bool]]:
+    """A book's lots, by row and by whether they are asks."""
+    lots: Counter[tuple[int, bool]] = Counter()
+    if sample:
+        for place, row in enumerate(finder.rows_of(sample)):
+            lots[row, place >= sample.bid_count] += max(int(sample.sizes[place]), 0)
+    return lots
 
 
 def _trades(

@@ -3,11 +3,15 @@
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
-from math import ceil, floor, log10
+from functools import partial
+from math import floor, log10
 
 from tui.analytics.depth_history import NO_SIZE, DepthSample
 from tui.api.topics.heat_map import LEVELS, UNSEEN
+from tui.core.bounded_cache import BoundedCache
 
+_SIGNS = "".join(map(str, range(LEVELS + 1)))
+_CACHED_PRICES = 1024
 # The scale leaves out the largest few sizes, or one wall would turn all else dark.
 _SCALE_QUANTILE = 0.98
 _ROUND_SCALES = (1, 1.5, 2, 3, 4, 6, 8, 10)
@@ -23,6 +27,9 @@ class RowFinder:
         self.count = len(prices)
         floor_price = float("-inf") if below is None else float(below)
         self._rising = [floor_price, *map(float, reversed(prices)), float(above)]
+        # A map has thousands of levels, at a few dozen prices.
+        self._bid_rows = BoundedCache(partial(self.row_of, is_ask=False), _CACHED_PRICES)
+        self._ask_rows = BoundedCache(partial(self.row_of, is_ask=True), _CACHED_PRICES)
 
     def row_of(self, price: float, *, is_ask: bool) -> int:
         """The row from the top: -1 if above them all, and `count` if below."""
@@ -30,35 +37,39 @@ class RowFinder:
         place = bisect_left(rising, price) if is_ask else bisect_right(rising, price) - 1
         return min(max(self.count - place, -1), self.count)
 
-    def levels(self, sample: DepthSample) -> Iterable[tuple[int, float, bool]]:
-        """Each level's row, its lots, and whether it is an ask."""
-        for place, price in enumerate(sample.prices):
-            is_ask = place >= sample.bid_count
-            yield self.row_of(price, is_ask=is_ask), sample.sizes[place], is_ask
+    def rows_of(self, sample: DepthSample) -> list[int]:
+        """The row of each of a sample's levels."""
+        bids = map(self._bid_rows.__getitem__, sample.prices[: sample.bid_count])
+        asks = map(self._ask_rows.__getitem__, sample.prices[sample.bid_count :])
+        return [*bids, *asks]
 
-    def sizes(self, sample: DepthSample) -> list[float]:
+    def sizes(self, sample: DepthSample) -> list[int]:
         """The lots resting in each row, or `NO_SIZE` where the feed does not say."""
-        levels = list(self.levels(sample))
-        sizes: list[float] = [NO_SIZE] * self.count
-        if levels and not sample.is_partial:
+        rows = self.rows_of(sample)
+        # Rows -1 and `count`, which are out of sight, both fall in one spare place at the end.
+        sizes = [NO_SIZE] * (self.count + 1)
+        if rows and not sample.is_partial:
             # Between its deepest levels, a price that the book does not list has no orders.
-            rows = [row for row, _lots, _is_ask in levels]
-            for row in range(max(min(rows), 0), min(max(rows) + 1, self.count)):
-                sizes[row] = 0
-        for row, lots, _is_ask in levels:
-            if 0 <= row < self.count:
-                sizes[row] = lots if lots < 0 else max(sizes[row], 0) + lots
-        return sizes
+            top = max(min(rows), 0)
+            end = max(rows) + 1
+            sizes[top:end] = [0] * (end - top)
+        for row, lots in zip(rows, map(int, sample.sizes), strict=True):
+            sizes[row] = sizes[row] + lots if sizes[row] > 0 else lots
+        return sizes[:-1]
 
 
-def heat_of(sizes: Iterable[float], scale: int) -> str:
-    """A column's cells, from the top."""
+def heat_of(sizes: Iterable[int], scale: int) -> str:
+    """A column's cells, from the top. A size is rounded up to its level."""
+    hottest = _SIGNS[LEVELS]
     return "".join(
-        [UNSEEN if lots < 0 else str(min(ceil(lots * LEVELS / scale), LEVELS)) for lots in sizes]
+        [
+            UNSEEN if lots < 0 else hottest if lots > scale else _SIGNS[-(-lots * LEVELS // scale)]
+            for lots in sizes
+        ]
     )
 
 
-def scale_for(columns: Iterable[Sequence[float]], before: int) -> int:
+def scale_for(columns: Iterable[Sequence[int]], before: int) -> int:
     """The lots of the hottest level: a round number near the largest sizes in sight."""
     sizes = sorted([lots for column in columns for lots in column if lots > 0])
     if not sizes:
