@@ -34,10 +34,11 @@ def watched(rig, projection, seconds):
 
 def test_a_cell_is_its_part_of_the_scale_and_nothing_is_claimed_beyond_the_book(rig):
     view = rig.view(HeatMap("GARAN", 11, 2, period=1))
-    # 100 to 400 lots, in eighths of 400. Nobody bids 66.10, and the first second was not watched.
-    assert view.scale == 400
+    # Five times the median of 200 lots, so levels 3 to 6 end at 140, 250, 390 and 562 lots.
+    # Nobody bids 66.10, and the first second was not watched.
+    assert view.scale == 1000
     assert heat(view) == {
-        "66.40": "??", "66.35": "?8", "66.30": "?6", "66.25": "?4", "66.20": "?2", "66.15": "?2",
+        "66.40": "??", "66.35": "?6", "66.30": "?5", "66.25": "?4", "66.20": "?3", "66.15": "?3",
         "66.10": "?0", "66.05": "?4", "66.00": "??", "65.95": "??", "65.90": "??",
     }  # fmt: skip
     assert [(row.bid, row.ask) for row in view.rows[4:7]] == [(0, 100), (100, 0), (0, 0)]
@@ -54,11 +55,12 @@ def test_grouped_bids_go_down_and_asks_up(rig):
 def test_it_opens_with_what_the_ladder_saw_and_leaves_unwatched_time_unseen(rig):
     ladder = rig.watch(Ladder("GARAN", 5))
     watched(rig, ladder, 2)
-    rig.send(slot("B", 0, "66.15", 400))
+    rig.send(slot("B", 0, "66.15", 9000))
     watched(rig, ladder, 2)
     rig.clock.seconds += 5
-    assert heat(rig.view(HeatMap("GARAN", 11, 10, period=1)))["66.15"] == "?2288????8"
-    assert heat(rig.view(HeatMap("GARAN", 11, 5, period=2)))["66.15"] == "288?8"
+    # The scale is 8,000, on which 100 lots are within the first level.
+    assert heat(rig.view(HeatMap("GARAN", 11, 10, period=1)))["66.15"] == "?1188????8"
+    assert heat(rig.view(HeatMap("GARAN", 11, 5, period=2)))["66.15"] == "188?8"
 
 
 def test_a_lost_feed_leaves_a_gap_until_its_book_has_come_again(rig):
@@ -73,7 +75,7 @@ def test_a_lost_feed_leaves_a_gap_until_its_book_has_come_again(rig):
     watched(rig, projection, 1)
     rig.send(BOOK)
     view = watched(rig, projection, 1)
-    assert (heat(view)["66.15"], view.gaps) == ("22xxx2", (2, 3, 4))
+    assert (heat(view)["66.15"], view.gaps) == ("33xxx3", (2, 3, 4))
     assert rig.view(HeatMap("GARAN", 11, 2, period=60)).gaps == (1,)
 
 
@@ -81,7 +83,7 @@ def test_a_partial_book_does_not_say_that_a_price_is_empty():
     rig = Rig().send("DT;1=20261224110000", GARAN, slot("B", 0, "66.15"), slot("B", 2, "66.05"))
     rig.market.feed("main").complete = True
     view = rig.view(HeatMap("GARAN", 3, 1, top=D("66.15")))
-    assert (view.partial, [row.heat for row in view.rows]) == (True, ["8", "?", "8"])
+    assert (view.partial, [row.heat for row in view.rows]) == (True, ["4", "?", "4"])
 
 
 def test_trades_are_summed_by_cell_and_a_large_one_names_its_members(rig):
@@ -115,7 +117,7 @@ def test_spilled_trades_are_read_a_few_blocks_at_a_time_and_each_counts_once(rig
 def test_the_picture_stands_still_between_strides_and_until_the_market_nears_an_edge(rig):
     projection = rig.watch(HeatMap("GARAN", 12, 6, period=1, stride=3))
     views = [projection.build(), *(watched(rig, projection, 1) for _second in range(3))]
-    assert [heat(view)["66.15"] for view in views] == ["???2  ", "???22 ", "???222", "2222  "]
+    assert [heat(view)["66.15"] for view in views] == ["???3  ", "???33 ", "???333", "3333  "]
     rig.send(book("66.3", "66.35"))
     assert projection.build().rows[0].price == views[0].rows[0].price == D("66.45")
     rig.send(book("66.4", "66.45"))

@@ -46,13 +46,13 @@ def test_without_colour_every_part_has_a_sign_and_each_sign_has_one_in_ascii():
     lines = [*(text(a + b) for a, b in zip(drawn.map, drawn.book, strict=True))]
     assert lines == [
         "↑·········▲48.0k AKM 66.25 80.0k",
-        "··░░▒▒▓▓██╱╱░░░◆░░░░›66.20‹  900",
-        "·· ▾      ╱╱▒▒▒▒▒▒▼▒ 66.15 40.0k",
+        "··--░░▒▒██╱╱---◆----›66.20‹  900 Asks",
+        "·· ▾      ╱╱░░░░░░▼░ 66.15 40.0k Bids",
     ]
     assert text(drawn.below[-1]) == " ╵11:00:00××"
     words = "  ".join(map(text, filter(None, legend.parts(VIEW, True))))
-    assert words.startswith("▲ market above  0 ░░░▒▒▓▓█ 80.0k+ lots  × feed gap  · not seen")
-    assert in_ascii(lines[1]) == b"..--==%%##//---*---->66.20<  900"
+    assert words.startswith("▲ market above  0 --░░▒▒▓█ 80.0k+ lots  × feed gap  · not seen")
+    assert in_ascii(lines[1]) == b"..--==%%##//---*---->66.20<  900 Asks"
     assert b"?" not in in_ascii("".join([*lines, words]))
 
 

@@ -58,7 +58,7 @@ class HeatMapView(View, frozen=True, tag="HeatMapView"):
     period: int = 1
     group: int = 1
     scale: int = 0
-    """The lots of the hottest level. Each level is an equal part of it."""
+    """The lots of the hottest level. Level n is for up to (n / `LEVELS`)² of it."""
     trades: tuple[HeatTrades, ...] = ()
     large_trades: tuple[HeatLargeTrade, ...] = ()
     """The largest first."""

@@ -10,10 +10,12 @@ from tui.analytics.depth_history import NO_SIZE, DepthSample
 from tui.api.topics.heat_map import LEVELS, UNSEEN
 from tui.core.bounded_cache import BoundedCache
 
-_SIGNS = "".join(map(str, range(LEVELS + 1)))
+_SIGNS = UNSEEN + "".join(map(str, range(LEVELS + 1)))
 _CACHED_PRICES = 1024
 # The scale leaves out the largest few sizes, or one wall would turn all else dark.
 _SCALE_QUANTILE = 0.98
+# In an even book, the usual size must not look like a wall.
+_MIN_SCALE_TO_MEDIAN = 5
 _ROUND_SCALES = (1, 1.5, 2, 3, 4, 6, 8, 10)
 # A new scale recolours the whole picture, so the old one stays while it is nearly right.
 _SCALE_TOLERANCE = 1.5
@@ -59,22 +61,18 @@ class RowFinder:
 
 
 def heat_of(sizes: Iterable[int], scale: int) -> str:
-    """A column's cells, from the top. A size is rounded up to its level."""
-    hottest = _SIGNS[LEVELS]
-    return "".join(
-        [
-            UNSEEN if lots < 0 else hottest if lots > scale else _SIGNS[-(-lots * LEVELS // scale)]
-            for lots in sizes
-        ]
-    )
+    """A column's cells, from the top. Levels go by the square root, since most sizes are small."""
+    most = [NO_SIZE, *(scale * level**2 // LEVELS**2 for level in range(LEVELS))]
+    return "".join([_SIGNS[bisect_left(most, lots)] for lots in sizes])
 
 
 def scale_for(columns: Iterable[Sequence[int]], before: int) -> int:
-    """The lots of the hottest level: a round number near the largest sizes in sight."""
+    """The lots of the hottest level: a round number, from the sizes in sight."""
     sizes = sorted([lots for column in columns for lots in column if lots > 0])
     if not sizes:
         return before or LEVELS
-    wanted = max(sizes[int(len(sizes) * _SCALE_QUANTILE)], LEVELS)
+    median = sizes[len(sizes) // 2]
+    wanted = max(sizes[int(len(sizes) * _SCALE_QUANTILE)], median * _MIN_SCALE_TO_MEDIAN)
     if before / _SCALE_TOLERANCE <= wanted <= before * _SCALE_TOLERANCE:
         return before
     unit = 10 ** floor(log10(wanted))

@@ -14,13 +14,13 @@ COLOURED: Mapping[str, Span] = _NO_HEAT | {
     str(level): (" ", f"on_heat{level}") for level in range(1, LEVELS + 1)
 }
 SHADED: Mapping[str, Span] = _NO_HEAT | {
-    str(level): (shade, "muted") for level, shade in enumerate("░░░▒▒▓▓█", 1)
+    str(level): (shade, "muted") for level, shade in enumerate("--░░▒▒▓█", 1)
 }
 # By the sign of the net lots: a light cell's mark, a heavy one's, and their colour.
 _TRADES = {1: ("▴", "▲", "up"), -1: ("▾", "▼", "down"), 0: ("•", "●", "text")}
 _HEAVY_QUANTILE = 0.7
-_CELLS_TO_A_NAME = 330
-_ROWS_TO_NAME = (1, 2, 3)
+_COLUMNS_TO_A_NAME = 15
+_ROWS_TO_NAME = (1, 2, 3, 4, -1, -2, -3)
 
 
 def map_cells(view: HeatMapView, *, is_shaded: bool) -> list[Cells]:
@@ -54,7 +54,7 @@ def _rounded_down(lots: int) -> int:
 
 
 def _name_large_trades(view: HeatMapView, rows: list[Cells]) -> None:
-    """Name the largest trades that have room: a purchase above its cell, and a sale below."""
+    """Name the largest trades that have room: by choice a purchase above, and a sale below."""
     width = len(rows[0])
     taken = {(one.row, one.column) for one in view.trades}
     named: set[tuple[int, int]] = set()
@@ -76,7 +76,7 @@ def _name_large_trades(view: HeatMapView, rows: list[Cells]) -> None:
         rows[trade.row][trade.column] = "◆", style
         taken.update((y, x) for x in across)
         named.add(cell)
-        if len(named) > width * len(rows) // _CELLS_TO_A_NAME:
+        if len(named) >= width // _COLUMNS_TO_A_NAME:
             return
 
 

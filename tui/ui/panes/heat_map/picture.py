@@ -30,7 +30,7 @@ class Picture(NamedTuple):
 
 def map_size(width: int, height: int) -> tuple[int, int]:
     """Return the columns and rows of the map in a pane's body."""
-    book = 22 if width >= 120 else 17
+    book = 22 if width >= 120 else 18
     return max(min(width - book, DEPTH_COLUMNS), 1), max(height - 1 - _volume_rows(height), 1)
 
 
@@ -52,21 +52,25 @@ def _book(view: HeatMapView, width: int) -> list[Line]:
     prices = [formatting.price(row.price, view.quote.decimals) for row in view.rows]
     widest = max(map(len, prices))
     room = width - widest - 2
+    bids = [row.price for row in view.rows if row.bid]
+    asks = [row.price for row in view.rows if row.ask]
+    # Words say where the sides meet, so that colour is not the only sign of it.
+    sides = {max(bids, default=None): _("Bids"), min(asks, default=None): _("Asks")}
     lines: list[Line] = []
     for place, (row, price) in enumerate(zip(view.rows, prices, strict=True)):
         is_last = place == view.market_row if view.group > 1 else row.price == view.quote.last
         price = price.rjust(widest)
         style = "" if row.bid or row.ask else "muted"
         label = (f"›{price}‹", "accent bold") if is_last else (f" {price} ", style)
-        size = _size(row, view.scale, room) if room >= _MIN_SIZE_WIDTH else []
+        size = _size(row, view.scale, room, sides.get(row.price, ""))
         lines.append([label, *size])
     return lines
 
 
-def _size(row: HeatRow, scale: int, width: int) -> Line:
-    if not (lots := row.bid + row.ask):
+def _size(row: HeatRow, scale: int, width: int, side: str) -> Line:
+    if not (lots := row.bid + row.ask) or width < _MIN_SIZE_WIDTH:
         return []
-    text = formatting.compact(lots).rjust(_MIN_SIZE_WIDTH).ljust(width)
+    text = f"{formatting.compact(lots):>{_MIN_SIZE_WIDTH}} {side}"[:width].ljust(width)
     length = max(round(width * lots / max(scale, lots)), 1)
     style, ground = ("up", "bid_bar") if row.bid > row.ask else ("down", "ask_bar")
     return [(text[:length], f"{style} on_{ground}"), (text[length:], style)]
