@@ -61,7 +61,8 @@ async def test_an_armed_ladders_columns_stay_put_when_an_order_and_a_position_co
         await scalper.works(("buy", 1, "66.15"))
         await scalper.tap("up", "+")
         await scalper.sees("LONG 1", "B 1 ")
-        assert scalper.pane("ladder").splitlines()[1] == heading
+        # P&L takes back the room that it had lent to the traded volume.
+        assert scalper.pane("ladder").splitlines()[1] == heading.replace("Traded ", "    P&L")
 
 
 async def test_unarmed_keys_lead_to_a_confirmation(scalping):
