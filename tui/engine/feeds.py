@@ -3,6 +3,7 @@
 import asyncio
 
 from tui.adapters.registry import AdapterError, blaming, spec_of
+from tui.config.simulator import reaches_only_the_simulator
 from tui.domain.status import LinkState
 from tui.engine.adapter_context import AdapterHost, SectionContext
 from tui.ports.broker import BarProvider
@@ -23,6 +24,9 @@ class Feeds:
         self._started = False
         self._running: set[str] = set()
         self._feeds: dict[str, Feed] = {}
+        self._is_simulator = reaches_only_the_simulator(options.config)
+        # The first release's simulator wrote neither `simulated` nor `simulated_time`.
+        self._is_unmarked_simulator = self._is_simulator and not options.config.simulated
         for name, config in options.config.feeds.items():
             self._add(host, name, config)
         self.replay: ReplayFeed | None = None
@@ -39,7 +43,9 @@ class Feeds:
                 feed = create(config, SectionContext(host, name, config))
                 host.sinks[name] = feed.sink
                 self._feeds[name] = feed
-            self._store.market.feed(name).delay.is_measured = not config.simulated_time
+            delay = self._store.market.feed(name).delay
+            delay.is_measured = not (config.simulated_time or self._is_unmarked_simulator)
+            delay.has_own_clock = self._is_simulator and not delay.is_measured
         except AdapterError as error:
             self._store.links.add(name, is_feed=True).set(LinkState.FAILED, str(error))
 

@@ -42,6 +42,8 @@ class FeedDelay:
         self._clock = clock
         self._feed_clock = feed_clock
         self.is_measured = False
+        self.has_own_clock = False
+        """The feed and every live account are the simulator's, so its time may be any."""
         self.needs_trades = False
         """The feed tells no time but that of its trades, so until one comes nothing is known."""
         self._clock_is_old = False

@@ -54,7 +54,8 @@ def feed_fault(store: Store, account: Account, symbol: str) -> Words | None:
         return Words("the delay of {symbol}'s prices cannot be measured").bind(symbol=symbol)
     if stale:
         return Words("the feed of {symbol} is {state}").bind(symbol=symbol, state=Stale(stale))
-    feed_time = None if feed.delay.is_measured else market.time_of(instrument)
+    is_judged = feed.delay.is_measured or feed.delay.has_own_clock
+    feed_time = None if is_judged else market.time_of(instrument)
     if account.live and feed_time and store.clock.now() - feed_time > MAX_DELAY:
         return Words("the feed of {symbol} is over a minute behind the clock").bind(symbol=symbol)
     return None
