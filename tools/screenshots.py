@@ -97,7 +97,7 @@ async def shoot(
     use_language("tr" if name in IN_TURKISH else "en")
     async with on_emulator(api, size, symbol="GARAN", theme=theme, keymap="standard") as trader:
         app = trader.app
-        await trader.sees("GARAN", _("P&L"))
+        await trader.sees("GARAN", _("Day P&L"))
         await trader.until(lambda: app._saver)
         app.ui_state = UiState()
         app.panes.restore()

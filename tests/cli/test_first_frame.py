@@ -31,7 +31,9 @@ LIBRARIES = "duckdb talipp numpy pandas pyarrow polars openpyxl httpx charset_no
 OURS = (
     "tui.analytics.charting tui.analytics.indicators tui.analytics.payoff tui.analytics.review "
     "tui.views.chart.series tui.views.member_flow.projection tui.views.studies.chain "
-    "tui.ui.panes.chart.picture tui.ui.panes.chart.curves"
+    "tui.ui.panes.chart.pane tui.ui.panes.market.member_flow tui.ui.panes.derivatives.warrants "
+    "tui.ui.panes.trading.ticket tui.ui.panes.market.alerts tui.ui.panes.market.scanner "
+    "tui.ui.layouts.editor tui.ui.layouts.editing"
 )
 
 

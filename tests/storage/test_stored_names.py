@@ -20,6 +20,7 @@ from tui.domain.user.watchlists import Watchlists
 from tui.ports import recording_format as recording
 from tui.storage import state
 from tui.storage.history.bulletins import Holidays
+from tui.ui.layouts import saved
 from tui.ui.saved_state import UiState
 
 PINNED = Path(__file__).with_name("stored_names.txt")
@@ -33,6 +34,7 @@ STORED = {
     "filters": state.SavedFilters,
     "preferences": state.SavedPreferences,
     "screen": UiState,
+    "layouts": saved._Stored,
     "holidays": Holidays,
     "login": state._SavedLogin,
     "recording-heading": recording.Heading,

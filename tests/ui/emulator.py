@@ -78,13 +78,15 @@ class Viewer(Trader):
 
 
 @asynccontextmanager
-async def on_emulator(api, size=(80, 24), *, by_textual=False, **options):
-    """With `by_textual`, Textual's compositor paints."""
+async def on_emulator(api, size=(80, 24), *, by_textual=False, starts_slowly=False, **options):
+    """With `by_textual`, Textual paints. With `starts_slowly`, some panes come after the start."""
     screen = pyte.Screen(*size)
     app = TahtaApp(api, TerminalOptions(**{"keymap": "classic", **options}), driver_for(screen))
     app.renderer.active = app.renderer.active and not by_textual
     app.no_color = False
     app.console = Console(file=StringIO(), color_system="truecolor", no_color=False)
     async with app.run_test(size=size, headless=False):
+        app.panes.is_starting = app.panes.is_starting and starts_slowly
+        app.arrange()
         yield Viewer(app, screen)
     assert app.crash is None

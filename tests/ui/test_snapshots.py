@@ -18,8 +18,8 @@ from tui.domain.orders.preview import Refusal, Remedy
 from tui.domain.orders.reasons import quoted
 from tui.domain.reference.exchange_rules import Phase
 from tui.domain.status import Alarm, Link, LinkState, Progress, Prompt, Staleness, Waiting
-from tui.ui.layouts.slots import TRADING_PANES
 
+TRADING_PANES = ("watchlist", "ladder", "tape", "warrants", "ticket", "positions", "orders")
 LETTERS = ascii_letters + digits + punctuation
 
 

@@ -18,10 +18,6 @@ IN_SIGHT = {
 }
 
 
-def in_sight(trader):
-    return {name for name, pane in trader.app.panes.named.items() if pane.area}
-
-
 def headings(trader, pane):
     return trader.pane(pane).splitlines()[1][1:-1].split()
 
@@ -31,9 +27,9 @@ async def test_each_number_key_tiles_the_screen_with_its_workspace(terminal, siz
     async with terminal(size, symbol="GARAN") as trader:
         for key, (label, panes) in IN_SIGHT.items():
             await trader.press(key)
-            assert size == (80, 24) or label in trader.screen
-            assert panes <= in_sight(trader)
-            areas = [trader.app.panes.named[name].area for name in in_sight(trader)]
+            assert label in trader.screen
+            assert panes <= trader.in_sight
+            areas = [trader.app.panes.named[name].area for name in trader.in_sight]
             assert sum(area.area for area in areas) == size[0] * (size[1] - 3)
             assert sum(one.overlaps(other) for one in areas for other in areas) == len(areas)
 
@@ -43,21 +39,21 @@ async def test_any_pane_zooms_and_each_workspace_keeps_its_own_zoom(terminal):
         await trader.press("z")
         for name in PANES:
             trader.app.panes.focus(name)
-            assert in_sight(trader) == {name}
+            assert trader.in_sight == {name}
         await trader.press("l", "2")
-        assert in_sight(trader) == IN_SIGHT["2"][1]
+        assert trader.in_sight == IN_SIGHT["2"][1]
         await trader.press("1")
-        assert in_sight(trader) == {"ladder"}
+        assert trader.in_sight == {"ladder"}
         await trader.press("escape")
-        assert "ladder" in in_sight(trader) and len(in_sight(trader)) > 1
+        assert "ladder" in trader.in_sight and len(trader.in_sight) > 1
 
 
 async def test_a_pane_from_elsewhere_borrows_a_slot_and_esc_gives_it_back(terminal):
     async with terminal(symbol="GARAN") as trader:
         await trader.press("4", "6")
-        assert in_sight(trader) == {"positions", "chart"}
+        assert trader.in_sight == {"positions", "chart"}
         await trader.press("escape")
-        assert in_sight(trader) == {"positions", "orders"}
+        assert trader.in_sight == {"positions", "orders"}
 
 
 async def test_a_hidden_column_makes_room_stays_hidden_and_comes_back(terminal, api):
@@ -67,7 +63,7 @@ async def test_a_hidden_column_makes_room_stays_hidden_and_comes_back(terminal, 
         await trader.press("V")
         assert "Symbol" not in trader.dialog
         await trader.press("down", "space", "escape")
-        assert headings(trader, "watchlist") == ["Symbol", "Chg%", "Volume"]
+        assert headings(trader, "watchlist") == ["Symbol", "Chg%", "Volume"], trader.screen
     kept = {one.key: one.value for one in api.sent(SetPreference)}
     api.preferences = PreferencesView(kept)
     async with terminal(symbol="GARAN") as trader:
@@ -84,7 +80,7 @@ async def test_a_layout_that_cannot_be_used_gives_the_usual_one(terminal, api, t
     api.preferences = PreferencesView({"screen": text})
     async with terminal(symbol="GARAN") as trader:
         await trader.sees("66.15")
-        assert in_sight(trader) == IN_SIGHT["1"][1]
+        assert trader.in_sight == IN_SIGHT["1"][1]
 
 
 async def test_the_warrants_name_a_state_that_is_not_continuous(terminal, monkeypatch):

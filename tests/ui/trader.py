@@ -84,6 +84,10 @@ class Trader:
                 rows[y + line] = row[:x] + canvas.render_line(line).text + row[x + across :]
         return "\n".join(rows)
 
+    @property
+    def in_sight(self) -> set[str]:
+        return {name for name, pane in self.app.panes.named.items() if pane.area}
+
     def pane(self, name: str) -> str:
         canvas = self.app.panes.named[name]
         return "\n".join(canvas.render_line(y).text for y in range(canvas.area.height))

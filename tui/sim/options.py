@@ -22,6 +22,7 @@ class SimOptions:
     warrants: int | None = None  # how many in all
     option_series: int = DEFAULT_SERIES  # how many in all
     extra_matriks_accounts: int = 0
+    holdings: bool = True  # each broker's first account holds THYAO and its future from before
     tip: bool = False  # also serve TIP and its analytics
     bridge: bool = False  # also serve prices as the strategy inside MatriksIQ does
     day: float | None = None  # real seconds for a whole trading day; None trades at any hour

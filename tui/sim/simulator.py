@@ -39,6 +39,8 @@ class Simulator:
         self.stream = StreamServer(self.market, morning)
         self.algolab = AlgoLabServer(self.market, options.algolab_interval)
         self.matriks = MatriksServer(self.market, options.extra_matriks_accounts)
+        for broker in () if options.holdings else (self.algolab, self.matriks):
+            broker.account.positions.clear()
         self.bulletins = BulletinServer(self.market)
         self._flow = Flow(self.market) if options.flow else None
         self._tip = TipServer(self.market, invent_news=options.flow) if options.tip else None

@@ -24,13 +24,14 @@ from tui.system.order_priority import FIRST_FRAME
 from tui.ui.bars.alarms import AlarmBar
 from tui.ui.bars.bottom import BottomBar
 from tui.ui.bars.command_line import CommandLine
+from tui.ui.bars.hints import HintBar
 from tui.ui.bars.status import StatusBar
 from tui.ui.controllers.accounts import AccountsController
 from tui.ui.controllers.app_actions import app_handlers
 from tui.ui.controllers.engine import EngineController
 from tui.ui.controllers.prompts import PromptsController
 from tui.ui.controllers.replay import ReplayController
-from tui.ui.controllers.symbols import choose_most_traded
+from tui.ui.controllers.symbols import choose_most_traded, start_a_watchlist
 from tui.ui.controllers.trading import TradingController
 from tui.ui.dialogs.stack import DialogStack
 from tui.ui.errors import OptionsError
@@ -38,8 +39,10 @@ from tui.ui.input.actions import Action
 from tui.ui.input.keymap import Press
 from tui.ui.input.order_priority import OrderPriorityHold
 from tui.ui.input.router import KeyRouter
+from tui.ui.layouts import saved
 from tui.ui.message_log import MessageLog
 from tui.ui.options import TerminalOptions
+from tui.ui.panes.base import Pane
 from tui.ui.panes.registry import make_keymap
 from tui.ui.render.canvas import Canvas
 from tui.ui.render.redraw_scheduler import RedrawScheduler
@@ -52,6 +55,7 @@ from tui.ui.terminal.textual_private import BaseApp
 from tui.ui.workspace import Workspace
 
 LAST_SAVE_SECONDS = 2.0
+BETWEEN_PANES = 0.05
 
 
 class TahtaApp(BaseApp, inherit_bindings=False):
@@ -63,7 +67,7 @@ class TahtaApp(BaseApp, inherit_bindings=False):
     CSS = """
     Screen { layers: panes bars dialogs; overflow: hidden; }
     Pane { layer: panes; }
-    StatusBar, AlarmBar, BottomBar { layer: bars; }
+    StatusBar, HintBar, AlarmBar, BottomBar { layer: bars; }
     DialogStack { layer: dialogs; }
     """
 
@@ -94,7 +98,9 @@ class TahtaApp(BaseApp, inherit_bindings=False):
         self.engine: EngineController = EngineController(self)
         self.replaying: ReplayController = ReplayController(self)
         self.command_line: CommandLine = CommandLine(self)
+        self._is_composed = False
         self.panes: Workspace = Workspace(self)
+        self.hints: HintBar = HintBar(self)
         self.status = StatusBar(self)
         self.alarms: AlarmBar = AlarmBar(self)
         self.bottom: BottomBar = BottomBar(self)
@@ -109,7 +115,12 @@ class TahtaApp(BaseApp, inherit_bindings=False):
     @property
     def canvases(self) -> list[Canvas]:
         """Every canvas, in painting order: later ones cover earlier ones."""
-        return [*self.panes.named.values(), self.status, self.alarms, self.bottom, self.dialogs]
+        return [*self.panes.loading.values(), *self._widgets]
+
+    @property
+    def _widgets(self) -> list[Canvas]:
+        bars = (self.status, self.hints, self.alarms, self.bottom)
+        return [*self.panes.named.values(), *bars, self.dialogs]
 
     @property
     def paints_itself(self) -> bool:
@@ -127,7 +138,13 @@ class TahtaApp(BaseApp, inherit_bindings=False):
         if self.renderer.active:
             # It need not wait for Textual to mount them.
             self.arrange()
-        yield from self.canvases
+        self._is_composed = True
+        yield from self._widgets
+
+    def adopt(self, pane: Pane[Any]) -> None:
+        """Mount a pane that was built after the start."""
+        if self._is_composed and self.is_running and self.screen_stack:
+            self.mount(pane)
 
     def on_mount(self) -> None:
         self._overview.follow(Overview())
@@ -137,6 +154,15 @@ class TahtaApp(BaseApp, inherit_bindings=False):
         self.arrange()
         self.call_after_refresh(self.keyboard.start)
         self.call_after_refresh(FIRST_FRAME.release)
+
+    async def _load_panes(self) -> None:
+        """Build the panes that the first frame only outlined, one at a time between keys."""
+        while self.panes.loading:
+            await asyncio.sleep(BETWEEN_PANES)
+            for name in list(self.panes.loading)[:1]:
+                self.panes.named.build(name)
+            self.arrange()
+        self.panes.is_starting = False
 
     async def on_unmount(self) -> None:
         if self._saver and (save := self._saver.due(self.ui_state, now=True)):
@@ -184,9 +210,11 @@ class TahtaApp(BaseApp, inherit_bindings=False):
         """Lay out the bars and the panes for the screen's present size."""
         width, height = self.size
         alarm_rows = len(self.alarms.rows(width))
+        hint_rows = int(self.hints.is_on)
+        self.hints.place(Region(0, max(height - 3 - alarm_rows, 1), width, hint_rows))
         self.status.place(Region(0, 0, width, 1))
         self.alarms.place(Region(0, max(height - 2 - alarm_rows, 1), width, alarm_rows))
-        self.panes.place(Region(0, 1, width, max(height - 3, 0)), alarm_rows)
+        self.panes.place(Region(0, 1, width, max(height - 3, 0)), alarm_rows + hint_rows)
         self.redraw()
 
     def redraw(self) -> None:
@@ -198,6 +226,7 @@ class TahtaApp(BaseApp, inherit_bindings=False):
         if self.messages.expire():
             self.bottom.redraw()
         self.prompts.offer()
+        self.hints.follow()
         for ladder in self.panes.ladders:
             ladder.arming.check()
             ladder.note_idleness()
@@ -208,7 +237,7 @@ class TahtaApp(BaseApp, inherit_bindings=False):
         if symbol == self.symbol:
             return
         self.symbol = symbol
-        for pane in self.panes.named.values():
+        for pane in list(self.panes.named.values()):
             pane.symbol_changed()
             pane.rewatch()
         if remember:
@@ -302,13 +331,21 @@ class TahtaApp(BaseApp, inherit_bindings=False):
 
     def _take_preferences(self, view: PreferencesView) -> None:
         self.command_line.history = list(view.history)
-        if self._saver is not None:
-            return
-        if KEY in view.values:
+        is_first = self._saver is None
+        has_state = is_first and KEY in view.values
+        if has_state:
             self.ui_state = read_ui_state(view.values[KEY])
+        has_layouts = self.panes.saved.read(view.values.get(saved.KEY))
+        if has_state or has_layouts:
             self.panes.restore()
             self.arrange()
+        if has_layouts and (problem := self.panes.saved.problem):
+            self.say(problem, Severity.WARNING)
+        if not is_first:
+            return
         self._saver = Saver(self.ui_state)
+        # Only now is the engine open, and the workspace known.
+        self.spawn(self._load_panes())
         if self.options.theme is None and (theme := view.values.get("theme")):
             try:
                 self.use_theme(theme)
@@ -318,6 +355,8 @@ class TahtaApp(BaseApp, inherit_bindings=False):
             self.spawn(self._restore_symbol(view.values.get("symbol")))
 
     async def _restore_symbol(self, symbol: str | None) -> None:
+        if not symbol and self.options.feeds_need_symbols:
+            await start_a_watchlist(self)
         if not symbol and (watchlist := await self.read(Watchlist())) and watchlist.rows:
             symbol = watchlist.rows[0].symbol
             if self.panes.name == "end_of_day" and self.panes.focused.NAME == "scanner":

@@ -15,7 +15,7 @@ from tui.domain.status import Severity
 from tui.ui.dialogs.base import DialogContext
 from tui.ui.saved_state import UiState
 
-P = TypeVar("P")
+P = TypeVar("P", bound="PaneNames")
 
 
 class Redrawable(Protocol):
@@ -56,6 +56,9 @@ class Panes(Protocol):
 
     @property
     def named(self) -> Mapping[str, PaneNames]: ...
+
+    @property
+    def specs(self) -> Mapping[str, type[PaneNames]]: ...
 
     @property
     def focused(self) -> PaneNames: ...

@@ -26,3 +26,7 @@ class TerminalOptions:
     """There are bulletins and no feed, so the first workspace has their panes and no ladder."""
     broker_prices: bool = False
     """There is a live account and no feed, so the first workspace has the account's panes."""
+    hints: bool = False
+    """Whether to show the hints that lead to a first trade. They are for the demo only."""
+    feeds_need_symbols: bool = False
+    """Every feed sends only what it is asked for, so with no watchlist nothing would show."""

@@ -117,6 +117,8 @@ class UiState(Struct):
     export_mark: DecimalMark | None = None
     export_folder: str = "~"
     shared_sizes: SharedSizes | None = None
+    version: int = 0
+    """0 until the workspace has migrated `arrangements` to the layouts of version 1."""
 
     def setup_of(self, symbol: str) -> LadderSetup:
         """Return a symbol's ladder settings, with the shared sizes if it uses them."""

@@ -61,9 +61,17 @@ class _OfAccounts(Projection[V]):
         return [one for one in self._store.accounts.values() if self._name in (None, one.name)]
 
     def _summed(self) -> list[str]:
-        """The accounts in the total: the live ones if any, as paper is never added to real."""
+        """The accounts in the total."""
+        return [one.name for one in self._alike() if one.loaded]
+
+    def _left_out(self) -> tuple[str, ...]:
+        """The accounts that a total lacks, such as one that is logged out."""
+        return tuple(one.name for one in self._alike() if not one.loaded) if self._summed() else ()
+
+    def _alike(self) -> list[Account]:
+        """The live accounts if there are any, as paper is never added to real."""
         accounts = self._accounts()
-        return [one.name for one in accounts if one.live] or [one.name for one in accounts]
+        return [one for one in accounts if one.live] or accounts
 
     def _phase(self, symbol: str) -> Phase | None:
         market = self._store.market
@@ -105,6 +113,7 @@ class OverviewProjection(_OfAccounts[OverviewView]):
             prompts=tuple(store.notices.prompts.values()),
             notices=tuple(store.notices.recent),
             end_of_day=shown.day if isinstance(shown, EndOfDayMarket) else None,
+            left_out=self._left_out(),
         )
 
     def _row(self, account: Account) -> AccountRow:
@@ -161,7 +170,9 @@ class PositionsProjection(_OfAccounts[PositionsView]):
             totals.append(_sum(account.name, own) if account.loaded else ProfitRow(account.name))
         if len(totals) > 1:
             summed = [row for row in totals if row.account in self._summed()]
-            totals.append(replace(_sum(None, summed), live_only=len(summed) < len(totals)))
+            total = _sum(None, summed) if summed else ProfitRow(None)
+            live_only = len(self._alike()) < len(totals)
+            totals.append(replace(total, live_only=live_only, left_out=self._left_out()))
         return PositionsView(tuple(rows), tuple(totals))
 
 

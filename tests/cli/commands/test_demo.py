@@ -22,14 +22,14 @@ def ladder(terminal):
 def test_the_demo_from_an_empty_home(tmp_path):
     with tahta(tmp_path, "demo") as terminal:
         terminal.sees(r"SIMULATED[\s\S]*l GARAN \d")
+        terminal.sees(r"paper PAPER[\s\S]*No positions[\s\S]*goes to the ladder")
         terminal.press_until(":akbnk\r", r"l AKBNK \d[\s\S]*Warrants on AKBNK")
         terminal.until(lambda: sum("," in line for line in ladder(terminal)) > 10)
         before = ladder(terminal)
         terminal.until(lambda: ladder(terminal) != before)
 
         for account, lots in (("algolab", 137), ("matriks", 241)):
-            if account != "algolab":
-                terminal.press_until(F2, rf"TAHTA +{account} PAPER")
+            terminal.press_until(F2, rf"TAHTA +{account} PAPER")
             terminal.press_until(f":buy {lots} akbnk ask+9\r", "Confirm order")
             terminal.sees(rf"BUY +{lots} AKBNK @[\s\S]*Account +{account} PAPER")
             terminal.press_until("\r", rf"{account} +BUY +AKBNK +{lots} ", seconds=1)

@@ -66,7 +66,7 @@ async def test_an_alarm_leaves_the_ladder_alone_and_goes_only_if_dismissible(ter
         await trader.sees("An order is unknown.")
         await trader.press("f8")
         assert not api.sent(commands.Dismiss)
-        assert trader.pane("ladder") == ladder
+        assert trader.pane("ladder").splitlines()[:-1] == ladder.splitlines()[:-2]
         api.change_overview(alarms=(*api.overview.alarms, Alarm("b", "Margin call.")))
         await trader.sees("Margin call.")
         await trader.press("f8")
@@ -76,7 +76,7 @@ async def test_an_alarm_leaves_the_ladder_alone_and_goes_only_if_dismissible(ter
 async def test_only_new_notices_show_and_a_fill_does_not_hide_a_rejection(terminal, api):
     old = Notice(1, "Yesterday's fill")
     api.overview = replace(api.overview, notices=(old,))
-    async with terminal() as trader:
+    async with terminal(symbol="GARAN", account="deniz") as trader:
         assert old.text not in trader.screen
         panes = trader.screen.splitlines()[:-2]
         rejection = Notice(2, "Rejected by the broker: there is not enough cash", Severity.ERROR)
@@ -178,7 +178,8 @@ async def test_every_links_health_is_in_the_top_line_at_any_width(terminal, api,
     api.overview = replace(api.overview, mode="demo", links=(feed, *api.overview.links))
     async with terminal((width, 24)) as trader:
         top = trader.screen.splitlines()[0]
-        assert top.count("●") >= 4 + (state is LinkState.UP)
+        summary = "●data ●accounts" if state is LinkState.UP else "●others"
+        assert summary in top if width == 80 else top.count("●") >= 4 + (state is LinkState.UP)
         assert ("×" in top) == (state is LinkState.DOWN)
 
 

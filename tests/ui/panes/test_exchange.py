@@ -11,7 +11,8 @@ from tui.api.topics.ladder import Auction, Ladder, Unpriced
 from tui.api.topics.market import Tape
 from tui.domain.reference.exchange_rules import Phase
 from tui.domain.status import Link, LinkState, Progress, Staleness
-from tui.ui.layouts.slots import MARKET_PANES, TRADE_PANES
+from tui.ui.layouts.slots import MARKET_PANES
+from tui.ui.layouts.trade import DEFAULT_ORDER
 from tui.ui.widgets import sparklines
 
 
@@ -109,7 +110,7 @@ async def test_news_chooses_its_symbol_and_narrows_to_it(terminal, api):
 async def test_a_huge_screen_shows_every_pane_and_the_empty_ones_name_their_feed(terminal, api):
     api.has_exchange_feed, api.overview = False, replace(api.overview, links=())
     async with terminal((250, 70)) as trader:
-        assert all(map(trader.pane, TRADE_PANES))
+        assert all(map(trader.pane, DEFAULT_ORDER))
         for name in ("flow", *MARKET_PANES):
             assert "TIP" in trader.pane(name), name
 

@@ -7,7 +7,7 @@ from tui.ui import panes
 from tui.ui.controllers.app_actions import app_handlers
 from tui.ui.input.actions import TABLE_ACTIONS, Action
 from tui.ui.input.keymap import Keymap
-from tui.ui.layouts import slots, tiled
+from tui.ui.layouts import tiled, trade
 from tui.ui.panes.base import Pane
 from tui.ui.panes.page import PagePane
 from tui.ui.panes.registry import ACTIONS, PANES, SPECS, pane_class
@@ -44,7 +44,7 @@ async def test_every_action_of_the_app_has_a_handler(terminal):
 
 def test_the_layouts_name_only_registered_panes():
     tilings = (tiled.WARRANTS, tiled.MARKET, tiled.ACCOUNT)
-    assert {*slots.TRADE_PANES, *(name for one in tilings for name in one.panes)} <= set(PANES)
+    assert {*trade.DEFAULT_ORDER, *(name for one in tilings for name in one.panes)} <= set(PANES)
 
 
 def test_the_key_of_a_new_pane_gives_way_to_a_users_key_in_any_other():

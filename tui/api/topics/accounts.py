@@ -58,6 +58,8 @@ class OverviewView(View, frozen=True, tag="OverviewView"):
     """The latest few, oldest first."""
     end_of_day: date | None = None
     """The day of the bulletins that the market's views show, while no feed gives prices."""
+    left_out: tuple[str, ...] = ()
+    """The accounts that `day_profit` lacks, because their brokers have not been read."""
 
 
 class Overview(Topic[OverviewView], frozen=True, tag="Overview"):
@@ -107,6 +109,8 @@ class ProfitRow(Struct, frozen=True):
     day_profit: Decimal | None = None
     live_only: bool = False
     """The sum leaves paper accounts out."""
+    left_out: tuple[str, ...] = ()
+    """The accounts that the sum lacks, because their brokers have not been read."""
 
 
 class PositionsView(View, frozen=True, tag="PositionsView"):

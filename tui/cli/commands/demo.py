@@ -91,6 +91,7 @@ def open_demo(symbol: str | None, seed: int, record: Path | None, day: float | N
         from tui.engine.options import EngineOptions
 
         options = usable_options(Config(), symbol)
+        options = dataclasses.replace(options, account=PAPER_ACCOUNT, hints=True)
         config = read_config()
         engine_options = EngineOptions(
             config,
@@ -118,7 +119,7 @@ def demo_start(now: datetime) -> datetime:
 
 
 def _is_ordinary(day: date) -> bool:
-    """Whether it is a full trading day, on which the accounts' futures raise no expiry alarm."""
+    """Whether it is a full trading day, on which a front-month future raises no expiry alarm."""
     later = day
     # A month's contracts expire a day early if its last day is a half day.
     for _step in range(WARNING_TRADING_DAYS + 2):
@@ -153,6 +154,7 @@ def _simulator(seed: int, shift: float, day: float | None) -> Iterator[Callable[
         f"--seed={seed}",
         f"--algolab-interval={DEMO_INTERVAL}",
         f"--morning-shift={shift}",
+        "--no-holdings",
         "--until-input-ends",
         *([f"--day={day}"] if day else []),
     ]

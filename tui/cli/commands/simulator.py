@@ -41,6 +41,7 @@ def sim(
     bridge: Annotated[
         bool, typer.Option("--bridge", help="Also serve prices as MatriksIQ's strategy does.")
     ] = False,
+    no_holdings: Annotated[bool, typer.Option("--no-holdings", hidden=True)] = False,
     until_input_ends: Annotated[bool, typer.Option(hidden=True)] = False,
     morning_shift: Annotated[float | None, typer.Option(hidden=True)] = None,
 ) -> None:
@@ -83,6 +84,7 @@ def sim(
             tip=True,
             bridge=bridge,
             day=day,
+            holdings=not no_holdings,
             morning=morning_shift is not None and day is None,
             clock=ShiftedClock.by(morning_shift or 0),
             option_series=FULL_CHAINS if series is None else series,

@@ -45,6 +45,7 @@ def screen_options(
         link_is_hidden=is_multiplexed(),
         end_of_day=cli_context is not None and _has_only_bulletins(config, cli_context),
         broker_prices=_has_only_broker_prices(config),
+        feeds_need_symbols={feed.kind for feed in config.feeds.values()} == {"matriks"},
     )
     try:
         check_options(options)

@@ -15,7 +15,6 @@ from tui.ui.dialogs.message import Wait
 from tui.ui.input.actions import Action
 from tui.ui.input.keymap import Press
 from tui.ui.input.words import Words
-from tui.ui.panes.market.alerts import AlertsPane
 from tui.ui.render.spans import Line, flow, gap, key_hint, leading, wrap
 from tui.ui.subscription import Subscription
 from tui.ui.widgets import cells
@@ -220,6 +219,8 @@ class CommandLine:
             self.close()
             terminal.accounts.switch_to(name)
         elif (condition := self._after(*_ALERT_WORDS)) is not None:
+            from tui.ui.panes.market.alerts import AlertsPane
+
             self.close()
             [pane] = terminal.panes.of_type(AlertsPane)
             pane.add(condition) if condition else pane.do_add()

@@ -5,21 +5,22 @@ from typing import Protocol
 
 from msgspec import Struct
 
-from tui.api.topics.accounts import AccountRow
+from tui.api.topics.accounts import AccountRow, OverviewView
 from tui.core import formatting
 from tui.core.text import _
-from tui.domain.reference.exchange_rules import PHASE_NAMES
+from tui.domain.reference.exchange_rules import PHASE_NAMES, Phase
 from tui.domain.status import LINK_STATE_NAMES, Link, LinkState
 from tui.ui.context import Context
 from tui.ui.controllers.engine import EngineController
 from tui.ui.render.canvas import Canvas, Surface
 from tui.ui.render.spans import Line, Span, gap, join, spread, under, width_of
 from tui.ui.widgets import cells, end_of_day
-from tui.ui.workspace import WORKSPACES, Workspace
+from tui.ui.workspace import Workspace
 
 _TROUBLE = {LinkState.DOWN, LinkState.FAILED, LinkState.SILENT}
 _MAX_NAME = 24
 _PROFIT_PRIORITY = 5
+_TABS_PRIORITY = 6
 
 
 class StatusContext(Context, Surface, Protocol):
@@ -59,7 +60,11 @@ def status_lines(terminal: StatusContext, width: int) -> tuple[Line, Line]:
         min_priority = _PROFIT_PRIORITY + (not troubled)
         if all(item.priority >= min_priority or not item.line for item in spilled):
             break
-    second, _left_out = _fit([*spilled, *_account_items(terminal)], width - 1)
+    others = [*spilled, *_account_items(terminal)]
+    for tabs in _workspaces(terminal):
+        second, left_out = _fit([StatusItem(tabs, _TABS_PRIORITY), *others], width - 1)
+        if all(item.priority > _TABS_PRIORITY or not item.line for item in left_out):
+            break
     return under(first, "on_surface"), under([gap(1), *second], "on_surface")
 
 
@@ -92,7 +97,9 @@ def _top_items(terminal: StatusContext, width: int) -> list[StatusItem]:
     badges += [cells.badge(_("TRADING STOPPED"), "error")] if view.stopped else []
     badges += [[(_("REC"), "error bold")]] if terminal.engine.view.recording else []
     badges += [ladder.flag() for ladder in terminal.panes.ladders if ladder.arming.is_on][:1]
-    phase = cells.text(_(PHASE_NAMES[view.phase]) if view.phase else None, "muted")
+    # On a narrow screen the links' names are worth more than the usual phase.
+    is_usual = view.phase is Phase.CONTINUOUS and width < 100
+    phase = cells.text(_(PHASE_NAMES[view.phase]) if view.phase and not is_usual else None, "muted")
     items = [
         StatusItem([(" TAHTA", "accent bold")] if width >= 130 else [], 0),
         StatusItem(join(badges, gap(1)), 0),
@@ -102,9 +109,21 @@ def _top_items(terminal: StatusContext, width: int) -> list[StatusItem]:
         last = formatting.price(index.last, index.decimals)
         stale = terminal.engine_lost or (index.stale and not index.as_of)
         move = [(_("stale"), "warning")] if stale else cells.change(index.change_percent)
-        items.append(StatusItem([*cells.labelled(index.symbol, last), gap(1), *move], 7))
-    profit = cells.labelled(_("P&L"), cells.profit(view.day_profit)) if view.accounts else []
-    return [*items, StatusItem(profit, _PROFIT_PRIORITY, right=True)]
+        items.append(StatusItem([*cells.labelled(index.symbol, last), gap(1), *move], 8))
+    return [*items, StatusItem(_day_profit(view, width), _PROFIT_PRIORITY, right=True)]
+
+
+def _day_profit(view: OverviewView, width: int) -> Line:
+    """The day's profit, with the accounts that it lacks: by name, or else as "1/2" counted."""
+    if not view.accounts:
+        return []
+    line = cells.labelled(_("Day P&L"), cells.profit(view.day_profit))
+    if not view.left_out:
+        return line
+    summed = sum(row.live for row in view.accounts) or len(view.accounts)
+    note = _("without {names}").format(names=", ".join(view.left_out))
+    note = note if len(note) <= width // 5 else f"({summed - len(view.left_out)}/{summed})"
+    return [*line, gap(1), (note, "warning")]
 
 
 def _health(terminal: StatusContext, width: int) -> Iterator[list[StatusItem]]:
@@ -121,13 +140,13 @@ def _health(terminal: StatusContext, width: int) -> Iterator[list[StatusItem]]:
         *unhealthy_items,
         StatusItem(join(_link(link, width) for link in healthy_links), 4, right=True),
     ]
-    for letters in (_MAX_NAME, 3, 2, 1):
-        named = ([*_signs(link), (link.name[:letters], "muted")] for link in healthy_links)
-        yield [*unhealthy_items, StatusItem(join(named, gap(1)), 4, right=True)]
-    yield [
-        *unhealthy_items,
-        StatusItem([sign for link in healthy_links for sign in _signs(link)], 4, right=True),
-    ]
+    named = ([*_signs(link), (link.name[:_MAX_NAME], "muted")] for link in healthy_links)
+    yield [*unhealthy_items, StatusItem(join(named, gap(1)), 4, right=True)]
+    kinds = dict.fromkeys(_("data") if link.is_feed else _("accounts") for link in healthy_links)
+    # Beside a link in trouble, a sign for all of its kind would seem to deny that.
+    for words in [[_("others")]] if unhealthy_items else [list(kinds), [_("online")]]:
+        signs = ([state_sign(LinkState.UP), (word, "muted")] for word in words if healthy_links)
+        yield [*unhealthy_items, StatusItem(join(signs, gap(1)), 4, right=True)]
     yield [
         *unhealthy_items,
         StatusItem([sign for link in links for sign in _signs(link)], 0, right=True),
@@ -174,10 +193,10 @@ def _link(link: Link, width: int) -> Line:
 def _account_items(terminal: StatusContext) -> list[StatusItem]:
     active = terminal.active_account
     accounts = terminal.overview.accounts
-    items = [StatusItem(_workspaces(terminal), 9)]
+    items = []
     if active and active.buying_power is not None:
         power = cells.labelled(_("buying power"), formatting.number(active.buying_power))
-        items.append(StatusItem(power, 8))
+        items.append(StatusItem(power, 7))
     for account in sorted(accounts, key=lambda account: account is not active):
         name = f"{account.name} " if len(accounts) > 1 else ""
         items.append(StatusItem(_queue(account, name), 2))
@@ -191,16 +210,23 @@ def _account_items(terminal: StatusContext) -> list[StatusItem]:
     return items
 
 
-def _workspaces(terminal: StatusContext) -> Line:
-    """List the workspaces. On a narrow screen only the current one is named."""
-    parts: list[Line] = []
-    for name, title in WORKSPACES.items():
-        key = terminal.keymap.label(f"app.show_{name}")
-        if name == terminal.ui_state.workspace:
-            parts.append([(f"[{key} {_(title)}]", "accent bold")])
-        else:
-            parts.append([(f"{key} {_(title)}" if terminal.size.width >= 130 else key, "muted")])
-    return join(parts, gap(1))
+def _workspaces(terminal: StatusContext) -> Iterator[Line]:
+    """Yield ever shorter lists of the workspaces: all named, then only the current one."""
+    keymap = terminal.keymap
+    current = terminal.ui_state.workspace
+    tabs = [
+        (name, keymap.label(action) if action else "", title)
+        for name, title, action in terminal.panes.choices()
+    ]
+    for names_all in (True, False):
+        parts: list[Line] = []
+        for name, key, title in tabs:
+            label = f"{key} {title}".strip()
+            if name == current:
+                parts.append([(f"[{label}]", "accent bold")])
+            else:
+                parts.append(cells.text(label if names_all else key, "muted"))
+        yield join(parts, gap(1))
 
 
 def _queue(account: AccountRow, name: str) -> Line:

@@ -10,6 +10,7 @@ from tui.domain.orders.order import Side
 from tui.domain.status import Severity
 from tui.ui.bars.alarms import AlarmBar
 from tui.ui.bars.command_line import CommandLine
+from tui.ui.bars.hints import HintBar
 from tui.ui.controllers.accounts import AccountsController
 from tui.ui.controllers.engine import EngineController
 from tui.ui.controllers.export import ask_to_export
@@ -25,11 +26,10 @@ from tui.ui.dialogs.menu import Item, Menu
 from tui.ui.dialogs.message import Message
 from tui.ui.errors import OptionsError
 from tui.ui.input.actions import LEADERS, Action
+from tui.ui.layouts.actions import EDIT_ACTIONS, OWN_ACTIONS
 from tui.ui.message_log import MessageLog
 from tui.ui.options import TerminalOptions
-from tui.ui.panes.market.alerts import AlertsPane
-from tui.ui.panes.registry import ACTIONS, PANES
-from tui.ui.panes.trading.ticket import TicketPane
+from tui.ui.panes.registry import ACTIONS, PANES, SPECS
 from tui.ui.render.themes import Theme, theme_files
 from tui.ui.widgets import cells
 from tui.ui.workspace import WORKSPACES, Workspace
@@ -41,6 +41,7 @@ class ActionContext(TradingContext, Protocol):
     panes: Workspace
     command_line: CommandLine
     alarms: AlarmBar
+    hints: HintBar
     accounts: AccountsController
     prompts: PromptsController
     engine: EngineController
@@ -61,6 +62,9 @@ def app_handlers(terminal: ActionContext) -> dict[str, Callable[[], None]]:
         **{name: partial(panes.focus, name) for name in PANES},
         **{f"show_{name}": partial(panes.switch, name) for name in WORKSPACES},
         **{name: partial(_show_key_menu, terminal, name) for name in LEADERS},
+        **{one.name: partial(panes.switch_to_own, place) for place, one in enumerate(OWN_ACTIONS)},
+        **{one.name: partial(_edit_layout, terminal, one.name) for one in EDIT_ACTIONS},
+        "hints": terminal.hints.toggle,
         "ladder": panes.next_ladder,
         "buy": partial(_buy_or_sell, terminal, Side.BUY),
         "sell": partial(_buy_or_sell, terminal, Side.SELL),
@@ -78,7 +82,7 @@ def app_handlers(terminal: ActionContext) -> dict[str, Callable[[], None]]:
         "refresh": terminal.accounts.refresh,
         "connections": lambda: dialogs.open(Connections(terminal)),
         "messages": partial(_show_messages, terminal),
-        "dismiss": terminal.alarms.dismiss,
+        "dismiss": partial(_dismiss, terminal),
         "next_pane": partial(panes.step, 1),
         "previous_pane": partial(panes.step, -1),
         "back": panes.back,
@@ -99,6 +103,8 @@ def _buy_or_sell(terminal: ActionContext, side: Side) -> None:
     """Send the order at once from an armed ladder, or else open the ticket."""
     if not terminal.command_line.is_open and terminal.panes.focused.trade(side):
         return
+    from tui.ui.panes.trading.ticket import TicketPane
+
     terminal.command_line.close()
     terminal.panes.of_type(TicketPane)[0].start(side, terminal.panes.focused.intent(side))
 
@@ -115,6 +121,19 @@ def _show_help(terminal: ActionContext) -> None:
     terminal.dialogs.open(Help(terminal))
 
 
+def _edit_layout(terminal: ActionContext, name: str) -> None:
+    from tui.ui.layouts.editor import LayoutEditor
+
+    getattr(LayoutEditor(terminal), name)()
+
+
+def _dismiss(terminal: ActionContext) -> None:
+    if terminal.alarms.alarms:
+        terminal.alarms.dismiss()
+    elif terminal.hints.is_on:
+        terminal.hints.toggle()
+
+
 def _show_fact_sheet(terminal: ActionContext) -> None:
     pane = terminal.panes.focused
     if symbol := pane.intent(Side.BUY).symbol:
@@ -125,6 +144,8 @@ def _show_fact_sheet(terminal: ActionContext) -> None:
 
 def _ask_for_alert(terminal: ActionContext) -> None:
     """Open the alert form with the cursor's symbol, and in a ladder its price too."""
+    from tui.ui.panes.market.alerts import AlertsPane
+
     intent = terminal.panes.focused.intent(Side.BUY)
     price = intent.price if intent.price and intent.price[0].isdigit() else ""
     terminal.panes.of_type(AlertsPane)[0].ask(f"{intent.symbol} {price}" if intent.symbol else "")
@@ -181,7 +202,7 @@ def _show_palette(terminal: ActionContext) -> None:
             needs_row = action.on_a_row or action.scope == "ticket" or action.trades
             if action.scope != focused and needs_row and action.id != "orders.cancel_all":
                 continue
-            title = f"{_(terminal.panes.named[action.scope].TITLE)}: {title}"
+            title = f"{_(SPECS[action.scope].TITLE)}: {title}"
         items.append(
             Item(
                 title, partial(perform_disarmed, terminal, action), terminal.keymap.label(action.id)

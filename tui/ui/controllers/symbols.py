@@ -2,14 +2,31 @@
 
 from collections.abc import Callable
 
+from tui.api.commands import AddSymbols, SetPreference
 from tui.api.topics.accounts import Ticket
-from tui.api.topics.market import Search
+from tui.api.topics.market import Search, Watchlist
 from tui.api.topics.scanner import Scanner
 from tui.core.text import _, fold
 from tui.domain.orders.preview import RefusalError
 from tui.domain.status import LinkState, Severity
 from tui.domain.user.watchlists import read_symbol
 from tui.ui.context import Context
+
+STARTER_SYMBOLS = ("GARAN", "THYAO", "ASELS", "AKBNK", "ISCTR", "YKBNK", "EREGL", "TUPRS", "XU030")
+
+
+async def start_a_watchlist(terminal: Context) -> None:
+    """Fill an empty watchlist, for a feed that sends no price until it is asked for one.
+
+    The symbol is remembered, so that a list which the user empties later stays empty."""
+    view = await terminal.read(Watchlist())
+    if view is None or (view.rows and not view.shows_held):
+        return
+    held = tuple(row.symbol for row in view.rows)
+    symbols = tuple(dict.fromkeys((*held, *STARTER_SYMBOLS)))
+    await terminal.submit(AddSymbols(symbols))
+    await terminal.submit(SetPreference("symbol", terminal.symbol or symbols[0]))
+    terminal.say(_("Your watchlist was empty, so a few much-traded shares were added to it."))
 
 
 async def choose_most_traded(terminal: Context) -> None:

@@ -43,7 +43,7 @@ def perform_word(terminal: WordContext, action: Action) -> None:
     elif action.never_typed:
         # A paste can type a word and its Enter, but cannot answer a question.
         agree = partial(perform_disarmed, terminal, action)
-        title = _(terminal.panes.named[action.scope].TITLE)
+        title = _(terminal.panes.specs[action.scope].TITLE)
         terminal.dialogs.open(Question(terminal, title, f"{_(action.title)}?", _("yes"), agree))
     elif is_elsewhere and needs_row and action.id not in _FROM_ANY_PANE:
         terminal.panes.focus(action.scope)

@@ -5,10 +5,9 @@ from collections.abc import Sequence
 from msgspec import Struct
 from textual.geometry import Region
 
-TRADING_PANES = ("watchlist", "ladder", "tape", "warrants", "ticket", "positions", "orders")
+from tui.ui.layouts.tree import Layout, areas
+
 MARKET_PANES = ("market", "members", "breadth", "news")
-TRADE_PANES = (*TRADING_PANES, "flow", *MARKET_PANES)
-"""The panes that belong to the trading workspace."""
 PINS = tuple(f"pin{number}" for number in range(1, 6))
 
 Slots = list[tuple[Region, tuple[str, ...]]]
@@ -33,6 +32,24 @@ def fill(slots: Slots, recent: Sequence[str], host: str) -> dict[str, Place]:
     for area, names in slots:
         shown = min((*names, *(guests if host in names else ())), key=recent.index)
         # With no tabs in the ticket's edge, there is room there for the account.
-        tabs = () if shown == "ticket" else tuple(name for name in names if name != shown)
-        places[shown] = Place(area, tabs)
+        hidden = () if shown == "ticket" else names
+        places[shown] = Place(area, tuple(one for one in hidden if one not in (shown, "ticket")))
     return places
+
+
+def arrange(
+    layout: Layout, area: Region, alarm_rows: int, recent: Sequence[str]
+) -> dict[str, Place]:
+    """Place a layout's panes above the alarms.
+
+    All panes share the loss of those rows, unless the ladder's top would move. Then the lowest
+    panes alone give them up, so that its prices stay put.
+    """
+    places = fill(areas(layout.root, area), recent, layout.host)
+    if not alarm_rows:
+        return places
+    free = Region(area.x, area.y, area.width, max(area.height - alarm_rows, 0))
+    shared = fill(areas(layout.root, free), recent, layout.host)
+    if "ladder" not in places or shared["ladder"].area.y == places["ladder"].area.y:
+        return shared
+    return {name: Place(one.area.intersection(free), one.tabs) for name, one in places.items()}

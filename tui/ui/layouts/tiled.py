@@ -1,11 +1,9 @@
 """Workspaces that are plain tilings: rows of slots, each with its share of the screen."""
 
-from collections.abc import Sequence
-
 from msgspec import Struct
-from textual.geometry import Region
+from textual.geometry import Size
 
-from tui.ui.layouts.slots import Place, Slots, fill
+from tui.ui.layouts.tree import Layout, across, down
 
 Row = tuple[int, dict[str, int]]
 """A row's share of the height, and each slot's share of the width by its space-separated panes."""
@@ -27,20 +25,11 @@ class Tiling(Struct, frozen=True):
         firsts = [names[0] for names in slots]
         return tuple(dict.fromkeys([*firsts, *(name for names in slots for name in names)]))
 
-    def arrange(self, whole: Region, height: int, recent: Sequence[str]) -> dict[str, Place]:
-        rows = self.medium if whole.width >= 110 and height >= 29 else self.small
-        rows = self.large if whole.width >= 160 and height >= 39 else rows
-        slots: Slots = []
-        for (y, down), (_share, row) in zip(_cut(height, [r[0] for r in rows]), rows, strict=True):
-            for (x, across), names in zip(_cut(whole.width, [*row.values()]), row, strict=True):
-                area = Region(whole.x + x, whole.y + y, across, down).intersection(whole)
-                slots.append((area, tuple(names.split())))
-        return fill(slots, recent, self.host)
-
-
-def _cut(length: int, shares: list[int]) -> list[tuple[int, int]]:
-    edges = [length * sum(shares[:place]) // sum(shares) for place in range(len(shares) + 1)]
-    return [(edges[place], edges[place + 1] - edges[place]) for place in range(len(shares))]
+    def layout(self, size: Size) -> Layout:
+        rows = self.medium if size.width >= 110 and size.height >= 29 else self.small
+        rows = self.large if size.width >= 160 and size.height >= 39 else rows
+        parts = ((share, across(*zip(row.values(), row, strict=True))) for share, row in rows)
+        return Layout(down(*parts), self.host)
 
 
 WARRANTS = Tiling(

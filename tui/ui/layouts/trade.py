@@ -1,103 +1,99 @@
-"""The trading workspace."""
+"""The trading workspace, which gives the ladder the full height."""
 
 from collections.abc import Sequence
 
-from textual.geometry import Region
+from textual.geometry import Size
 
-from tui.ui.layouts.slots import MARKET_PANES, PINS, TRADE_PANES, TRADING_PANES, Place, Slots, fill
+from tui.ui.layouts.slots import MARKET_PANES, PINS
+from tui.ui.layouts.tree import Layout, Node, Part, across, down
 
-FIRST_IN_SIGHT = ("watchlist", "ladder", "positions", "orders", "tape", "warrants", "ticket")
-
-
-def arrange(whole: Region, height: int, recent: Sequence[str]) -> dict[str, Place]:
-    """Place the panes for the screen's size. `height` includes the rows that alarms took."""
-    if whole.width >= 230 and height >= 57:
-        return fill(_huge(whole, height), recent, "flow")
-    if whole.width >= 160 and height >= 39:
-        return fill(_large(whole, height, recent), recent, "warrants")
-    if whole.width >= 110 and height >= 29:
-        return fill(_medium(whole, height), recent, "warrants")
-    return _small(whole, height, recent)
-
-
-def _huge(area: Region, height: int) -> Slots:
-    upper, lower = area.split_horizontal(height - height * 22 // 100)
-    left, rest = upper.split_vertical(area.width * 32 // 100)
-    ladder, rest = rest.split_vertical(area.width * 22 // 100)
-    middle, right = rest.split_vertical(area.width * 20 // 100)
-    watchlist, rest = left.split_horizontal((upper.height - 16) * 58 // 100)
-    flow, warrants = rest.split_horizontal(16)
-    tape, ticket = middle.split_horizontal(upper.height - 16)
-    market, rest = right.split_horizontal(upper.height * 26 // 100)
-    members, breadth = rest.split_horizontal(rest.height - 13)
-    positions, rest = lower.split_vertical(area.width * 36 // 100)
-    orders, news = rest.split_vertical(area.width * 34 // 100)
-    areas = (watchlist, ladder, tape, warrants, ticket, positions, orders)
-    alone = zip((*areas, market, members, breadth, news), TRADING_PANES + MARKET_PANES, strict=True)
-    return [*((one, (name,)) for one, name in alone), (flow, ("flow",))]
+BASIC_PANES = ("watchlist", "ladder", "positions", "orders", "tape")
+STUDY_PANES = ("chart", "dealers")
+DEFAULT_ORDER = (*BASIC_PANES, *STUDY_PANES, "warrants", "flow", *MARKET_PANES)
+TAB_ORDER = (
+    "watchlist", "ladder", "tape", *STUDY_PANES, "warrants", "positions", "orders", "flow",
+    *MARKET_PANES,
+)  # fmt: skip
+_CHART = "chart heatmap"
+# What an armed ladder needs to show the profit at each price.
+_LADDER_WIDTH = 45
 
 
-def _large(area: Region, height: int, recent: Sequence[str]) -> Slots:
-    upper, lower = area.split_horizontal(height - max(height * 23 // 100, 10))
-    ladder_width = max(area.width * 29 // 100, 52)
-    tape_width = max(area.width * 25 // 100, 44)
-    left, rest = upper.split_vertical(area.width - ladder_width - tape_width)
-    ladder, right = rest.split_vertical(ladder_width)
+def layout(size: Size, recent: Sequence[str]) -> Layout:
+    """Return the layout for an area. Only on a small screen is the ladder ever shortened."""
+    if size.width >= 230 and size.height >= 57:
+        return _huge()
+    if size.width >= 160 and size.height >= 39:
+        return _large(recent)
+    if size.width >= 110 and size.height >= 29:
+        return _medium(size, recent)
+    return _small(size, recent)
+
+
+def bring_studies_forward(recent: list[str]) -> None:
+    """Migrate an order of use from before the chart and member flow had places in this workspace.
+
+    There they come last, so that other panes would cover them."""
+    place = max(map(recent.index, BASIC_PANES)) + 1
+    recent[place:] = sorted(recent[place:], key=lambda name: name not in STUDY_PANES)
+
+
+def _huge() -> Layout:
+    lists = down((33, "watchlist"), (27, "warrants"), (19, "positions"), (21, "orders"))
+    studies = down((42, _CHART), (34, "flow"), (24, "dealers ticket"))
+    market = down((24, "market"), (32, "members"), (24, "breadth"), (20, "news"))
+    root = across((26, lists), (20, "ladder"), (17, "tape"), (20, studies), (17, market))
+    return Layout(root, "warrants")
+
+
+def _large(recent: Sequence[str]) -> Layout:
     browsing = recent.index("market") < recent.index("watchlist")
-    first, second = left.split_horizontal(upper.height * (35 if browsing else 55) // 100)
-    tape, ticket = right.split_horizontal(upper.height - (18 if upper.height >= 46 else 13))
-    positions, orders = lower.split_vertical(area.width // 2)
     # The order flow keeps clear of the list that its symbol is being chosen from.
-    return [
-        (first, ("watchlist", "market")),
-        (second, (*("flow",) * (not browsing), "warrants", "members")),
-        (ladder, ("ladder",)),
-        (tape, ("tape", "flow") if browsing else ("tape",)),
-        (ticket, ("ticket",)),
-        (positions, ("positions", "breadth")),
-        (orders, ("orders", "news")),
-    ]
+    lists = down(
+        (25 if browsing else 34, "watchlist market"),
+        (35 if browsing else 29, "warrants members" if browsing else "warrants flow members"),
+        (22 if browsing else 18, "positions breadth"),
+        (18 if browsing else 19, "orders news"),
+    )
+    studies = down((42, _CHART), (33, "tape flow" if browsing else "tape"), (25, "dealers ticket"))
+    return Layout(across((41, lists), (29, "ladder"), (30, studies)), "warrants")
 
 
-def _medium(area: Region, height: int) -> Slots:
-    upper, rest = area.split_horizontal(height // 2)
-    middle, lower = rest.split_horizontal(max(rest.height * 55 // 100, min(9, rest.height - 4)))
-    watchlist, ladder, tape = _three_across(upper)
-    warrants, ticket = middle.split_vertical(area.width - max(area.width * 40 // 100, 50))
-    positions, orders = lower.split_vertical(area.width * 46 // 100)
-    return [
-        (watchlist, ("watchlist", "market")),
-        (ladder, ("ladder",)),
-        (tape, ("tape",)),
-        (warrants, ("flow", "warrants", "members")),
-        (ticket, ("ticket",)),
-        (positions, ("positions", "breadth")),
-        (orders, ("orders", "news")),
-    ]
-
-
-def _three_across(area: Region) -> tuple[Region, Region, Region]:
-    watchlist, rest = area.split_vertical(area.width * 33 // 100)
-    return watchlist, *rest.split_vertical(area.width * 40 // 100)
-
-
-def _small(area: Region, height: int, recent: Sequence[str]) -> dict[str, Place]:
-    upper, lower = area.split_horizontal(height * 62 // 100)
-    split = area.width * 43 // 100
-    lists = ("watchlist", "market", "members")
-    slots: Slots
-    if area.width >= 100:
-        left, ladder, tape = _three_across(upper)
-        slots = [(left, lists), (ladder, ("ladder",)), (tape, ("tape",))]
+def _medium(size: Size, recent: Sequence[str]) -> Layout:
+    ladder = max(size.width * 36 // 100, _LADDER_WIDTH)
+    elsewhere = (*BASIC_PANES, *_CHART.split(), "market", "breadth", "news", "ticket")
+    shared = "dealers warrants flow members ticket"
+    if _first_of(recent, but=elsewhere) == "dealers":
+        upper = across((43, "watchlist market"), (57, _CHART))
+        middle: Part = (31, across((57, shared), (43, "tape")))
     else:
-        left, ladder = upper.split_vertical(split)
-        slots = [(left, ("watchlist", "tape", *lists[1:])), (ladder, ("ladder",))]
-    below = ("positions", "orders", "flow", "news", "warrants", "breadth", "ticket")
-    guests = (name for name in recent if name not in TRADE_PANES and name not in PINS)
-    if min((*below, *guests), key=recent.index) not in ("positions", "orders"):
-        return fill([*slots, (lower, below)], recent, "orders")
-    left, right = lower.split_vertical(split)
-    return fill(slots, recent, "") | {
-        "positions": Place(left, () if area.width >= 100 else ("market",)),
-        "orders": Place(right, below[2:]),
-    }
+        # A guest needs the width of two panes, so the tape moves up.
+        upper = across((43, "watchlist market"), (57, f"tape {_CHART}"))
+        middle = (31, shared)
+    lower = across((43, "positions breadth"), (57, "orders news"))
+    rest = down((47, upper), middle, (22, lower))
+    return Layout(across((size.width - ladder, rest), (ladder, "ladder")), "dealers")
+
+
+def _small(size: Size, recent: Sequence[str]) -> Layout:
+    has_tape = size.width >= 100
+    lists = "watchlist market members" if has_tape else "watchlist tape market members"
+    shares = (33, 41, 26) if has_tape else (35, _LADDER_WIDTH)
+    beside: list[Part] = [(shares[1], "ladder"), *((share, "tape") for share in shares[2:])]
+    front = _first_of(recent, but=("watchlist", "ladder", "tape", "market", "members"))
+    below: Node | str = "positions orders chart dealers warrants flow news breadth"
+    if front == "ticket":
+        column = down((7, lists), (14, "ticket"))
+        return Layout(across((shares[0], column), *beside), "")
+    if front in ("positions", "orders"):
+        if recent[0] != front:
+            column = down((10, lists), (5, "positions"), (6, "orders"))
+            return Layout(across((shares[0], column), *beside), "")
+        below = across((35, "positions"), (45, "orders"))
+    # A pane that is being worked in needs more than the column beside the ladder.
+    upper = across((shares[0], lists), *beside)
+    return Layout(down((62, upper), (38, below)), "orders" if isinstance(below, str) else "")
+
+
+def _first_of(recent: Sequence[str], but: Sequence[str]) -> str:
+    return next(name for name in recent if name not in but and name not in PINS)

@@ -232,7 +232,7 @@ class Pane(Canvas, PaneSpec, Generic[V]):
     def _hints(self, room: int) -> Line:
         if self.terminal.panes.zoomed:
             return key_hint(self.terminal.keymap.label("app.zoom"), _("unzoom"))
-        panes = self.terminal.panes.named
+        panes = self.terminal.panes.specs
         keymap = self.terminal.keymap
         titles = {name: _(panes[name].TAB or panes[name].TITLE) for name in self.tabs}
         tabs = [

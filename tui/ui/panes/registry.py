@@ -6,6 +6,7 @@ from typing import Any, cast
 
 from tui.ui.input.actions import SCREEN_ACTIONS, TABLE_ACTIONS, TRADING_ACTIONS
 from tui.ui.input.keymap import Keymap
+from tui.ui.layouts.actions import LAYOUT_ACTIONS
 from tui.ui.options import KeymapName
 from tui.ui.panes.base import Pane
 from tui.ui.panes.ladder.trading import LadderPane
@@ -48,6 +49,7 @@ ACTIONS = (
     *TRADING_ACTIONS,
     *(spec.GO_TO for spec in PANE_SPECS),
     *SCREEN_ACTIONS,
+    *LAYOUT_ACTIONS,
     *TABLE_ACTIONS,
     *(action for spec in PANE_SPECS for action in spec.ACTIONS),
 )

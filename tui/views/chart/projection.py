@@ -31,6 +31,8 @@ class ChartProjection(MarketProjection[ChartView]):
     """One symbol's candles for one period."""
 
     follows = MarketProjection.follows | {ACCOUNTS, HISTORY}
+    # It is always on screen, and its picture costs several times a ladder's.
+    frames_apart = 30
 
     def __init__(self, sources: ChartSources, topic: Chart) -> None:
         super().__init__(sources.store)

@@ -23,6 +23,8 @@ from tui.ui.render.spans import Line, width_of
 from tui.ui.saved_state import LadderSetup
 from tui.ui.widgets import cells, quote_cells
 
+_ALARM_ROWS = 5
+
 
 class BookPane(TablePane[LadderView, LadderRow]):
     """The ladder's display: price rows, scrolling and centring, without trading.
@@ -101,7 +103,12 @@ class BookPane(TablePane[LadderView, LadderRow]):
         super().rewatch(anew=anew)
 
     def place(self, area: Region) -> None:
-        if area.height != self.area.height:
+        """Recentre at a new height, unless only the bottom edge moves, as for an alarm."""
+        asked = self.subscription.topic
+        is_held = isinstance(asked, Ladder) and not asked.follow
+        is_slight = abs(area.height - self.area.height) <= _ALARM_ROWS
+        stays = area[:3] == self.area[:3] and (is_held or is_slight)
+        if area.height != self.area.height and not stays:
             self._centre()
         super().place(area)
 

@@ -117,8 +117,9 @@ class PositionsPane(TablePane[PositionsView, Row]):
             *shortfalls[:1],
             *expiries[:1],
             cells.text(oldest, "warning"),
-            cells.labelled(_("day"), cells.profit(total.day_profit)),
-            cells.labelled(_("open"), cells.profit(total.profit)),
+            cells.text(_without(total), "warning"),
+            cells.labelled(_("today"), cells.profit(total.day_profit)),
+            cells.labelled(_("since entry"), cells.profit(total.profit)),
             cells.labelled(_("realised"), cells.profit(total.realised)),
             cells.labelled(_("value"), formatting.number(total.value)),
         ]
@@ -166,11 +167,16 @@ class PositionsPane(TablePane[PositionsView, Row]):
     def _symbol(self, row: Row) -> Line:
         if isinstance(row, ProfitRow):
             whose = row.account or (_("LIVE") if row.live_only else _("all"))
-            return [(f"Σ {whose}", "muted bold")]
+            return [(f"Σ {whose}", "muted bold"), ("*" * bool(row.left_out), "warning bold")]
         style = "accent bold" if row.symbol == self.terminal.symbol else ""
         mark = ("!" * (row.expires_in is not None), "warning bold")
         symbol = [(row.symbol, style), ("!!", "ink bold on_error") if _needs_action(row) else mark]
         return quote_cells.with_state(symbol, row.phase)
+
+
+def _without(total: ProfitRow) -> str | None:
+    names = ", ".join(total.left_out)
+    return "* " + _("without {names}").format(names=names) if names else None
 
 
 def _held(cell: Callable[[PositionRow], Line]) -> Callable[[Row], Line]:

@@ -1,0 +1,88 @@
+"""The trading workspace's own layout."""
+
+import json
+import re
+
+import pytest
+
+from tests.ui.emulator import on_emulator
+from tui.api.topics.accounts import PreferencesView
+from tui.domain.status import Alarm
+
+TOGETHER = {"watchlist", "ladder", "tape", "chart", "dealers", "positions", "orders"}
+RELEASED_ORDER = (
+    "watchlist ladder positions orders tape warrants ticket flow market members breadth news "
+    "chart dealers scanner alerts calculator exposure pin1 pin2 pin3 pin4 pin5"
+)
+
+
+def prices(trader):
+    return re.findall(r"\b6\d\.\d[05]\b", "".join(trader.pane("ladder").splitlines()[1:-1]))
+
+
+@pytest.mark.parametrize(
+    ("size", "panes"),
+    [
+        ((80, 24), {"watchlist", "ladder", "positions", "orders"}),
+        ((120, 35), TOGETHER),
+        ((160, 48), TOGETHER | {"warrants"}),
+    ],
+    ids=["small", "medium", "large"],
+)
+async def test_the_ladder_has_the_full_height_and_the_ticket_comes_and_goes(terminal, size, panes):
+    async with terminal(size, symbol="GARAN") as trader:
+        await trader.sees("66.15")
+        ladder = trader.app.panes.named["ladder"]
+        area = ladder.area
+        assert trader.in_sight == panes
+        # Three rows go to the bars, two to the frame and one to the headings.
+        assert len(prices(trader)) == size[1] - 6
+        assert ("Delta" in trader.screen) == ("warrants" in panes)
+        for leave in ("app.back", "app.positions"):
+            await trader.use("app.ladder", "app.buy")
+            assert "ticket" in trader.in_sight and ladder.area == area
+            trader.app.perform(trader.app.keymap.by_id[leave])
+            assert trader.in_sight == panes
+
+
+@pytest.mark.parametrize("size", [(80, 24), (120, 35)], ids=str)
+async def test_esc_closes_a_guest_and_brings_back_what_it_covered(terminal, size):
+    async with terminal(size, symbol="GARAN") as trader:
+        usual = trader.in_sight
+        for guest in ("warrants", "scanner", "dealers", "chart"):
+            await trader.use(f"app.{guest}")
+            assert {guest, "ladder"} <= trader.in_sight
+            await trader.press("escape")
+            assert trader.in_sight == usual
+
+
+async def test_an_alarm_takes_the_ladders_lowest_row_and_moves_no_price(terminal, api):
+    async with terminal(symbol="GARAN") as trader:
+        await trader.press("l", "up", "up")
+        before = prices(trader)
+        cursor = trader.cursor_row
+        api.change_overview(alarms=(Alarm("a", "Margin call."),))
+        await trader.sees("Margin call.")
+        await trader.settle()
+        assert (prices(trader), trader.cursor_row) == (before[:-1], cursor)
+
+
+async def test_the_first_releases_preferences_get_the_chart_and_member_flow(terminal, api):
+    recent = ["orders", *(name for name in RELEASED_ORDER.split() if name != "orders")]
+    screen = {"arrangements": {"trade": {"recent": recent}}}
+    api.preferences = PreferencesView({"screen": json.dumps(screen)})
+    async with terminal((120, 35), symbol="GARAN") as trader:
+        assert (trader.in_sight, trader.app.panes.focused.NAME) == (TOGETHER, "orders")
+
+
+async def test_slow_panes_are_outlined_first_and_hidden_ones_are_never_built(api, monkeypatch):
+    monkeypatch.setattr("tui.ui.app.BETWEEN_PANES", 60)
+    async with on_emulator(api, (120, 35), starts_slowly=True, symbol="GARAN") as viewer:
+        await viewer.sees("Chart", "Who is buying", "66.15")
+        panes = viewer.app.panes
+        assert set(panes.named) == TOGETHER - {"chart", "dealers"}
+    monkeypatch.setattr("tui.ui.app.BETWEEN_PANES", 0)
+    async with on_emulator(api, (120, 35), starts_slowly=True, symbol="GARAN") as viewer:
+        panes = viewer.app.panes
+        await viewer.until(lambda: not panes.is_starting and panes.named["dealers"].view)
+        assert set(panes.named) == TOGETHER and not panes.loading
