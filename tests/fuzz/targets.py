@@ -234,6 +234,8 @@ def order(data):
         parsed = order_line.parse(line)
         assert_sane(parsed)
         assert parsed.size.amount > 0
+        if parsed.algo:
+            parsed.algo.validate()
         plan = risk_engine.planner.plan(parsed)
         assert_sane(plan.terms)
         assert plan.terms.quantity > 0

@@ -11,8 +11,13 @@ from tests.rig import FUTURE, OrderRig, until
 from tests.storage.test_samples import assert_whole
 from tui.api import commands
 from tui.api.topics.accounts import Orders, Ticket
+from tui.domain.orders.order import OrderSpec, Side
+from tui.domain.orders.preview import RefusalError
+from tui.domain.orders.request import AlgoClauses
+from tui.domain.orders.slicing import SlicePlan
 from tui.domain.reference.calendar import ISTANBUL
 from tui.sim.faults import Fault
+from tui.trading.algos import slice_entry
 
 
 @pytest.fixture
@@ -61,7 +66,8 @@ async def arm(rig, parent="A1"):
     assert await rig.submit(commands.Arm(parent)) == commands.Done()
 
 
-async def test_a_twap_keeps_its_schedule_and_catches_up_without_larger_slices(rig):
+async def test_a_twap_keeps_its_schedule_and_catches_up_without_larger_slices(make_rig):
+    rig = await make_rig("algolab", feed="stream")
     shown = await rig.preview("buy 1000 GARAN 65 twap 30m slices 3")
     assert (shown.terms.quantity, shown.value, shown.algo.worst_price(2)) == (1000, 65000, "65.00")
     assert shown.algo.schedule() == (
@@ -284,7 +290,10 @@ async def test_a_paper_account_and_a_paced_broker(make_rig):
     rig.config["accounts"]["algolab"]["request_interval"] = 5
     await rig.start(wait=False)
     session = rig.engine.service.accounts["algolab"]
-    assert session.account.capabilities.request_seconds == 5
+    terms = OrderSpec("GARAN", Side.BUY, 100, Decimal(65))
+    assert slice_entry.plan(session, terms, AlgoClauses(seconds=60)).slices == 6
+    with pytest.raises(RefusalError, match="5 s apart"):
+        slice_entry.require_sound_slices(session, SlicePlan(terms, seconds=60, slices=13))
     await until(lambda: not rig.store.market.snapshot("GARAN").stale)
     await rig.place("buy 30 GARAN ask+2 iceberg 10", account="practice")
     paper = rig.store.accounts["practice"]

@@ -267,7 +267,11 @@ class AlgoRunner:
             self._update(algo, state=AlgoState.PAUSED, reason=_status_of(unknown))
         # A broker may answer every VIOP order without a reference, and the next list settles that.
         is_routine = unknown.rejected_if_absent and waited < self._timing.unfilled
-        return None if is_routine else _status_of(unknown)
+        if is_routine:
+            return None
+        if isinstance(algo.plan, SlicePlan) and waited < self._timing.queue:
+            return _("the unknown order {id} to be resolved").format(id=unknown.id)
+        return _status_of(unknown)
 
     def _failed_child(self, algo: Algo, children: list[Order]) -> Order | None:
         strategy = self._strategy(algo)

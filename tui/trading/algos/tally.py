@@ -43,14 +43,15 @@ def as_order(algo: Algo, plan: SlicePlan, children: list[Order], account: str) -
         created=algo.created,
         filled=filled,
         average_price=sum(values, Decimal(0)) / filled if is_priced else None,
-        reason=None if status is OrderStatus.FILLED or _is_moot(algo, status) else algo.reason,
         key=algo.key,
+        reason=algo.reason if _is_held_back(algo, status, unsent(plan, children)) else None,
     )
 
 
-def _is_moot(algo: Algo, status: OrderStatus) -> bool:
-    """Whether the parent's state says nothing about it, as when its one order outlasts the day."""
-    return algo.state is AlgoState.EXPIRED and status is not OrderStatus.EXPIRED
+def _is_held_back(algo: Algo, status: OrderStatus, unsent_lots: int) -> bool:
+    """Whether the parent's state matters. With every lot at the broker, only a cancel does."""
+    is_cancelled = algo.state is AlgoState.CANCELLED and status is not OrderStatus.FILLED
+    return is_cancelled or unsent_lots > 0
 
 
 def _status(algo: Algo, plan: SlicePlan, children: list[Order]) -> OrderStatus:

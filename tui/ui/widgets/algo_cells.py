@@ -61,21 +61,22 @@ def against_vwap(row: OrderRow) -> Line:
     return _slippage(slices.slippage(slices.vwap)) if (slices := _own(row)) else []
 
 
-def _slippage(points: Decimal | None) -> Line:
+def _slippage(points: Decimal | None, *, has_unit: bool = True) -> Line:
     if points is None:
         return [(formatting.DASH, "muted")]
-    text = _("{points} bp").format(points=formatting.number(points, 1, signed=True))
+    text = formatting.number(points, 1, signed=True)
+    text = _("{points} bp").format(points=text) if has_unit else text
     return [(text, "down" if points > 0 else "up" if points else "")]
 
 
 def figures(row: OrderRow) -> list[Line]:
     """Return a parent's average price and slippage, for a pane too narrow for their columns."""
-    if _own(row) is None or not row.order.filled:
+    if (slices := _own(row)) is None or not row.order.filled:
         return []
     return [
-        cells.labelled(_("average"), formatting.average(row.order.average_price, row.decimals)),
-        cells.labelled(_("arrival"), against_arrival(row)),
-        cells.labelled("VWAP", against_vwap(row)),
+        [(f"@{formatting.average(row.order.average_price, row.decimals)}", "bold")],
+        cells.labelled(_("arrival"), _slippage(slices.slippage(slices.arrival), has_unit=False)),
+        cells.labelled(_("VWAP"), against_vwap(row)),
     ]
 
 

@@ -17,6 +17,7 @@ from tui.domain.orders.order import (
 from tui.domain.orders.order_line import word_for
 from tui.domain.orders.preview import AllowedOrderTypes
 from tui.domain.orders.triggers import TriggerSource
+from tui.ui.panes.trading import ticket_algo
 from tui.ui.widgets.line_edit import LineEditor
 
 T = TypeVar("T")
@@ -36,6 +37,7 @@ LABELS = {
     "until": N_("Until"),
     "dealing": N_("Dealing"),
     "evening": N_("Evening"),
+    **ticket_algo.LABELS,
 }
 HELD_NAMES = {
     "none": N_("none"),
@@ -71,9 +73,11 @@ class TicketForm:
         """The time in force, by whether the order is sent now. A held order defaults to GTC."""
         self.dealing = TradeType.NORMAL
         self.evening = False
+        self.algo = "none"
         self.held = "none"
         self.basis = TriggerSource.TRADES
         self.editors = {
+            **ticket_algo.editors(),
             "symbol": LineEditor(symbol or ""),
             "lots": LineEditor("1"),
             "price": LineEditor(word_for(JOIN_THE_QUEUE[side])),
@@ -113,6 +117,8 @@ class TicketForm:
             "until": self.duration is TimeInForce.UNTIL,
             "dealing": len({*offer.dealings, self.dealing, TradeType.NORMAL}) > 1,
             "evening": offer.evening or self.evening,
+            "algo": self.held == "none" or self.algo != "none",
+            **{field: field in ticket_algo.FIELDS[self.algo] for field in ticket_algo.WORDS},
         }
         return [field for field in LABELS if shown.get(field, True)]
 
@@ -125,6 +131,7 @@ class TicketForm:
             "duration": _(TIME_IN_FORCE_NAMES[self.duration]),
             "dealing": _(TRADE_TYPE_NAMES[self.dealing]),
             "evening": _("yes") if self.evening else _("no"),
+            "algo": _(ticket_algo.NAMES[self.algo]),
         }[field]
 
     def cycle(self, field: str, places: int, offer: AllowedOrderTypes) -> None:
@@ -146,6 +153,8 @@ class TicketForm:
                 )
             case "dealing":
                 self.dealing = _next(self.dealing, offer.dealings or (TradeType.NORMAL,), places)
+            case "algo":
+                self.algo = _next(self.algo, tuple(ticket_algo.NAMES), places)
             case "evening":
                 self.evening = offer.evening and not self.evening
 
@@ -154,6 +163,7 @@ class TicketForm:
         needed += ["price"] if self._is_sent_now and self.type is OrderType.LIMIT else []
         needed += [field for field in _HELD_FIELDS[self.held] if field not in ("limit", "basis")]
         needed += ["until"] if self.duration is TimeInForce.UNTIL else []
+        needed += ticket_algo.FIELDS[self.algo][:1]
         return next((field for field in needed if not self.editors[field].text), None)
 
     def line(self) -> str:
@@ -169,6 +179,7 @@ class TicketForm:
         words += [typed["until"]] if self.duration is TimeInForce.UNTIL else []
         words += ["evening"] if self.evening else []
         words += [self.dealing.value] if self.dealing is not TradeType.NORMAL else []
+        words += ticket_algo.words(self.algo, typed)
         return " ".join(words[: words.index("")] if "" in words else words)
 
     def _held_words(self, typed: dict[str, str]) -> list[str]:
