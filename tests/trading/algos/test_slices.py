@@ -255,7 +255,7 @@ async def test_what_an_ioc_slice_leaves_is_not_sent_again(iq):
     assert (sent(iq), progress(iq).order.status, iq.alarms) == ([10, 10], "expired", "")
 
 
-async def test_closing_slices_shrink_with_the_position_and_never_open_one(make_rig):
+async def test_closing_slices_shrink_with_the_position_and_are_withdrawn_when_it_has_gone(make_rig):
     rig = await make_rig("matriks", feed="stream", trading={"unfilled": 0.05})
     await rig.place(f"sell all {FUTURE} ask+5 iceberg 2")
     assert await code(rig, f"sell 1 {FUTURE} ask+5 at 12:00") == "lots_already_sliced"
@@ -265,6 +265,13 @@ async def test_closing_slices_shrink_with_the_position_and_never_open_one(make_r
     await fill(rig, await rests(rig, 2), 1)
     await until(lambda: "no free lots left to close" in rig.alarms)
     assert (settled(rig), rig.account.position(FUTURE)) == ([2, 1], 0)
+    await rig.place(f"buy 3 {FUTURE} ask")
+    await rig.holds(FUTURE, 3)
+    await arm(rig)
+    tip = await rests(rig, 3)
+    await rig.place(f"sell 3 {FUTURE} bid")
+    await rig.reaches(tip, "cancelled")
+    await until(lambda: "for more than the position" in rig.alarms)
 
 
 async def test_a_stop_pauses_it_and_a_flatten_or_a_symbols_cancel_ends_it(iq):

@@ -250,8 +250,10 @@ class AlgoRunner:
         if not algo.state.is_live:
             return None
         if stop := strategy.stop(algo, children):
-            self._update(algo, state=stop.state, reason=stop.why, paused_by_restart=False)
-            self._cancel_children(children if stop.state is AlgoState.CANCELLED else [])
+            # The first cause is the one to tell: cancelling its children is only a result.
+            if stop.state is not algo.state or algo.paused_by_restart:
+                self._update(algo, state=stop.state, reason=stop.why, paused_by_restart=False)
+            self._cancel_children(children if stop.cancels else [])
             return None
         if failed := self._failed_child(algo, children):
             self._fail(algo, children, _status_of(failed))

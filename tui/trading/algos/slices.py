@@ -129,6 +129,9 @@ class SliceStrategy:
     def stop(self, algo: Algo, children: list[Order]) -> Stop | None:
         plan = _plan(algo)
         now = self._clock.now()
+        if self._could_open_position(plan, children):
+            why = _("its open orders were for more than the position")
+            return Stop(AlgoState.PAUSED, why, cancels=True)
         if not tally.unsent(plan, children):
             return None
         for child in children:
@@ -156,7 +159,18 @@ class SliceStrategy:
         if not (is_cancelled or child.cancel_wanted):
             return None
         why = _("order {id} was cancelled").format(id=child.id)
-        return Stop(AlgoState.CANCELLED if plan.is_single else AlgoState.PAUSED, why)
+        if plan.is_single:
+            return Stop(AlgoState.CANCELLED, why, cancels=True)
+        return Stop(AlgoState.PAUSED, why)
+
+    def _could_open_position(self, plan: SlicePlan, children: list[Order]) -> bool:
+        """Whether the open slices of a closing parent have long been more than the position."""
+        position = self._account.position(plan.terms.symbol)
+        if not plan.reduces or plan.is_single or position is None:
+            return False
+        held = max(-position * plan.terms.side.sign, 0)
+        self._note("excess", sum(child.remaining for child in children) > held)
+        return self._has_lasted("excess", self._timing.unfilled)
 
     def _fired_stop(self, algo: Algo) -> Order | None:
         """Return a stop that has begun to close the symbol's position while the parent ran."""

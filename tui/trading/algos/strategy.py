@@ -28,6 +28,8 @@ class Stop(NamedTuple):
 
     state: AlgoState
     why: str
+    cancels: bool = False
+    """Its open children must be cancelled too."""
 
 
 class AlgoStrategy(Protocol):
