@@ -12,6 +12,8 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 compile_catalogues()
+# Python's 700 would walk each test's market again and again while it is being built.
+gc.set_threshold(50_000)
 # It takes the place of the exchange's address, here and in every child process, and is refused.
 os.environ["TAHTA_HISTORY_URL"] = "no test may contact the exchange"
 

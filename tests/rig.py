@@ -77,7 +77,13 @@ class Rig:
             self.timings["feeds.matriks"] = replace(quick, **options.pop("iq", {}))
             options["bridge"] = True
         self.clock = ShiftedClock(options.pop("at", MORNING))
-        options = {"flow": False, "algolab_interval": 0, "clock": self.clock, **options}
+        options = {
+            "flow": False,
+            "algolab_interval": 0,
+            "option_series": 0,
+            "clock": self.clock,
+            **options,
+        }
         self.sim = Simulator(SimOptions(**options))
         self.broker = getattr(self.sim, name)
         self.engine = None

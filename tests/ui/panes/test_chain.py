@@ -15,7 +15,7 @@ async def chain_on(rig):
 
 
 async def test_a_put_is_bought_from_the_chain_and_shows_as_a_position(make_rig):
-    rig = await make_rig("matriks")
+    rig = await make_rig("matriks", option_series=60)
     async with chain_on(rig) as trader:
         await trader.press("y")
         await trader.sees("O_GARANE0127C66.00")
@@ -54,7 +54,7 @@ async def test_the_cursor_keeps_its_series_through_prices_scrolling_and_the_smil
 
 
 async def test_no_ticket_opens_where_a_strike_has_no_series(make_rig):
-    rig = await make_rig("matriks")
+    rig = await make_rig("matriks", option_series=60)
     async with chain_on(rig) as trader:
         rig.sim.stream.inject(b"YU;1=O_GARANE1226C65.00;2=VIP;25=3|")
         await trader.sees("65 │", "C66.00")

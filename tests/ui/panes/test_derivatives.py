@@ -23,7 +23,7 @@ def test_a_line_has_no_gaps_whether_flat_or_steep():
 
 
 async def test_an_order_tried_on_the_payoff_is_drawn_and_never_sent(make_rig):
-    rig = await make_rig("matriks")
+    rig = await make_rig("matriks", option_series=60)
     await rig.reaches(await rig.place("buy 100 GARAN 66.20"), "filled")
     async with terminal_on(rig) as trader:
         await trader.use("app.payoff")

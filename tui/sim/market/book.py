@@ -3,7 +3,7 @@
 from bisect import bisect_left
 from collections.abc import Iterator
 from copy import copy
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from decimal import Decimal
 from typing import Literal, NamedTuple, Protocol
 
@@ -50,20 +50,40 @@ class Depth(NamedTuple):
     asks: list[Level]
 
 
-@dataclass(slots=True)
 class Queue:
     """The orders at one price, oldest first."""
 
-    price: Decimal
-    quantity: int = 0
-    orders: list[Order] = field(default_factory=list)
+    __slots__ = ("_is_shared", "_orders", "price", "quantity")
+
+    def __init__(self, price: Decimal) -> None:
+        self.price = price
+        self.quantity = 0
+        self._orders: list[Order] = []
+        self._is_shared = False
+
+    @property
+    def count(self) -> int:
+        return len(self._orders)
+
+    @property
+    def orders(self) -> list[Order]:
+        if self._is_shared:
+            self._orders = [
+                Order(
+                    o.side, o.price, o.remaining, o.member, o.owner, o.resting, o.at_market, o.key
+                )
+                for o in self._orders
+            ]
+            self._is_shared = False
+        return self._orders
 
     def copy(self) -> "Queue":
-        orders = [
-            Order(o.side, o.price, o.remaining, o.member, o.owner, o.resting, o.at_market, o.key)
-            for o in self.orders
-        ]
-        return Queue(self.price, self.quantity, orders)
+        """A copy of a queue that never changes. Its orders are copied when they are first used."""
+        twin = Queue(self.price)
+        twin.quantity = self.quantity
+        twin._orders = self._orders
+        twin._is_shared = True
+        return twin
 
 
 class BookSide:
@@ -92,7 +112,7 @@ class BookSide:
         return self.queues[0].price if self.queues else None
 
     def levels(self, count: int | None = None) -> list[Level]:
-        return [Level(each.price, each.quantity, len(each.orders)) for each in self.queues[:count]]
+        return [Level(each.price, each.quantity, each.count) for each in self.queues[:count]]
 
     def queue_at(self, price: Decimal) -> Queue | None:
         row = bisect_left(self._ranks, self._rank(price))
