@@ -107,7 +107,7 @@ def test_the_next_month_opens_with_quotes_at_the_money(clock):
 
 @pytest.mark.parametrize(("name", "feed"), zip(BROKERS, ("stream", "tip"), strict=True))
 async def test_options_and_dollar_contracts_reach_each_feed_and_broker(tmp_path, name, feed):
-    rig = OrderRig(tmp_path, name, feed=feed)
+    rig = OrderRig(tmp_path, name, feed=feed, option_series=60)
     await rig.open()
     try:
         await rig.start()
