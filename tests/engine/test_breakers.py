@@ -5,6 +5,7 @@ import pytest
 from tests.marketdata.market_rig import GARAN, Rig, quote, trade
 from tests.marketdata.tip_rig import TipRig
 from tests.rig import until
+from tui.api.topics.accounts import Positions
 from tui.domain.status import LinkState
 from tui.domain.user.watchlists import Watchlists
 from tui.engine.breakers import BreakerAnnouncer
@@ -87,10 +88,13 @@ def test_other_equilibriums_are_no_breaker(packets):
 
 
 @pytest.mark.parametrize("feed", ["stream", "tip"])
-async def test_a_breaker_in_a_held_share_is_urgent(make_rig, feed):
+async def test_a_held_share_shows_its_limit_and_its_breaker_is_urgent(make_rig, feed):
     rig = await make_rig("matriks", feed=feed, option_series=0, warrants=0)
     told = []
     rig.engine.store.notices.urgent.subscribe(lambda notice: told.append(notice.text))
+    rig.sim.market.jump_to("THYAO", rig.sim.market.listing("THYAO").limits[1])
+    positions = rig.engine.topics.projection(Positions())
+    await until(lambda: [row for row in positions.build().rows if row.at_limit == "ceiling"])
     rig.sim.market.set_phase("circuit_breaker", "THYAO")
     rig.sim.market.trade("THYAO", "sell", 100)
     await until(lambda: told)

@@ -57,16 +57,16 @@ def test_tip_gives_the_queue_until_a_breaker_hides_the_book():
     assert (both(rig), queue(rig)) == ([None, None], None)
 
 
-def test_the_trend_is_the_last_minutes_and_starts_again_after_an_outage():
+def test_the_trend_is_the_last_twenty_seconds_and_starts_again_after_an_outage():
     rig = Rig().send(GARAN)
 
     def trend(second, lots):
         rig.clock.seconds = second
         return queue(rig.send(quote(f"6=72.75;7={lots}"))).per_minute
 
-    assert [trend(0, 900), trend(4, 800), trend(30, 600)] == [None, None, -600]
-    assert trend(90, 700) == 100
+    assert [trend(0, 900), trend(4, 800), trend(20, 600)] == [None, None, -900]
+    assert trend(40, 700) == 300
     rig.link.set(LinkState.DOWN)
-    assert trend(91, 700) is None
+    assert trend(41, 700) is None
     rig.link.set(LinkState.UP)
-    assert [trend(92, 100), trend(102, 150)] == [None, 300]
+    assert [trend(42, 100), trend(52, 150)] == [None, 300]

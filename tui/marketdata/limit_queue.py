@@ -9,8 +9,8 @@ from tui.domain.reference.exchange_rules import Phase
 from tui.marketdata.instrument import Instrument
 from tui.marketdata.market import Market
 
-TREND_SECONDS = 60
-"""How far back a queue's rate of change looks."""
+TREND_SECONDS = 20
+"""How far back a queue's rate of change looks. A whole minute would hide that it has turned."""
 MIN_TREND_SECONDS = 5
 _SIDES = {Limit.CEILING: Side.BUY, Limit.FLOOR: Side.SELL}
 

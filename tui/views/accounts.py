@@ -21,6 +21,7 @@ from tui.api.topics.accounts import (
     ProfitRow,
 )
 from tui.core.text import _
+from tui.domain.market.limit_queue import Limit
 from tui.domain.orders.order import Order, OrderStatus
 from tui.domain.reference.exchange_rules import Phase
 from tui.domain.reference.instruments import BIST, INDEX, VIOP, trading_market
@@ -42,7 +43,7 @@ from tui.state.accounts import Account
 from tui.state.store import Store
 from tui.views.feed_links import feed_links
 from tui.views.projection import Projection
-from tui.views.quotes import quote_row
+from tui.views.quotes import queue_of, quote_row
 
 MAIN_INDEX = "XU100"
 _UNSETTLED = (OrderStatus.HELD, OrderStatus.QUEUED, OrderStatus.SENDING, OrderStatus.UNKNOWN)
@@ -153,6 +154,12 @@ class PositionsProjection(_OfAccounts[PositionsView]):
     topics = (Positions,)
     follows = _OfAccounts.follows | {STATES}
 
+    def _at_limit(self, symbol: str) -> Limit | None:
+        market = self._store.market
+        instrument = market.find(f"{trading_market(symbol)}:{symbol}")
+        queue = queue_of(market, instrument) if instrument else None
+        return queue.limit if queue and not market.stale(instrument, allow_delay=True) else None
+
     def build(self) -> PositionsView:
         rows: list[PositionRow] = []
         totals = []
@@ -162,6 +169,7 @@ class PositionsProjection(_OfAccounts[PositionsView]):
                 replace(
                     row,
                     phase=self._phase(row.symbol),
+                    at_limit=self._at_limit(row.symbol),
                     protected=account.protected.get(row.symbol, 0),
                     has_protection=row.symbol in account.protected,
                 )

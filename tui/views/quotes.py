@@ -10,6 +10,7 @@ from tui.api.base import V
 from tui.api.topics.ladder import Auction
 from tui.api.topics.market import QuoteRow
 from tui.core.text import clean, fold
+from tui.domain.market.limit_queue import LimitQueue
 from tui.domain.orders.order import Side
 from tui.domain.reference.exchange_rules import AUCTION_PHASES
 from tui.domain.reference.instruments import InstrumentId, Kind
@@ -109,11 +110,20 @@ def quote_row(store: Store, symbol: str, market: Market | None = None) -> QuoteR
     )
     if state.phase in AUCTION_PHASES:
         return _with_auction(row, market, instrument, state)
-    if (ceiling and row.bid == ceiling) or (floor and row.ask == floor) or instrument.queue_sizes:
-        from tui.marketdata.limit_queue import limit_queue
+    queue = queue_of(market, instrument)
+    return replace(row, queue=queue) if queue else row
 
-        return replace(row, queue=limit_queue(market, instrument))
-    return row
+
+def queue_of(market: Market, instrument: Instrument) -> LimitQueue | None:
+    """The queue at a limit. The usual answer, that there is none, is quick and imports nothing."""
+    floor, ceiling = market.limits(instrument)
+    best = instrument.primary.best
+    is_at_limit = (ceiling and best(Side.BUY) == ceiling) or (floor and best(Side.SELL) == floor)
+    if not (is_at_limit or instrument.queue_sizes):
+        return None
+    from tui.marketdata.limit_queue import limit_queue
+
+    return limit_queue(market, instrument)
 
 
 def _with_auction(row: QuoteRow, market: Market, instrument: Instrument, state: State) -> QuoteRow:

@@ -8,6 +8,7 @@ from msgspec import Struct, field
 
 from tui.api.base import Topic, View
 from tui.api.topics.market import QuoteRow
+from tui.domain.market.limit_queue import Limit
 from tui.domain.orders.algo import AlgoProgress
 from tui.domain.orders.order import Order
 from tui.domain.orders.preview import AllowedOrderTypes, Preview, Refusal
@@ -96,6 +97,7 @@ class PositionRow(Struct, frozen=True):
     """An exit was asked for, whether or not it covers anything now."""
     at_expiry: AtExpiry | None = None
     """What happens then, once an expiry is near."""
+    at_limit: Limit | None = None
 
 
 class ProfitRow(Struct, frozen=True):

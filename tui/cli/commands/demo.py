@@ -76,6 +76,9 @@ def demo(
 
 def open_demo(symbol: str | None, seed: int, record: Path | None, day: float | None = None) -> None:
     start = demo_start(Clock().now())
+    if day:
+        # A feed that is behind the engine's clock would pass for one that is catching up.
+        start = start.replace(hour=9, minute=30)
     shift = (start - Clock().now()).total_seconds()
     symbol = read_symbol(symbol or "GARAN")
     symbols = [symbol, *" ".join(DEMO_LISTS.values()).split()]

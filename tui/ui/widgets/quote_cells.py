@@ -58,11 +58,11 @@ def state(quote: QuoteRow, *, exact: bool = False) -> Line:
 
 def short_state(quote: QuoteRow) -> Line:
     """Show the trading phase or the limit in a word, or nothing in ordinary trading."""
-    return limit_badge(quote.queue) if quote.queue else with_state([], quote.phase)
+    return limit_badge(quote.queue.limit) if quote.queue else with_state([], quote.phase)
 
 
-def limit_badge(queue: LimitQueue) -> Line:
-    words, colour = _LIMIT_BADGES[queue.limit]
+def limit_badge(limit: Limit) -> Line:
+    words, colour = _LIMIT_BADGES[limit]
     return [(words, f"ink bold on_{colour}")]
 
 
@@ -90,8 +90,9 @@ def countdowns(quotes: Iterable[QuoteRow]) -> list[Line]:
     if not timed:
         return []
     first = min(timed, key=lambda quote: quote.countdown or 0)
-    name = [] if first.phase in _SHARED_AUCTIONS and len(timed) > 1 else [(first.symbol, "")]
-    return [join([name, short_state(first), countdown(first)], gap(1))]
+    is_shared = first.phase in _SHARED_AUCTIONS and len(timed) > 1
+    name = short_state(first) if is_shared else [(first.symbol, "warning")]
+    return [join([name, countdown(first)], gap(1))]
 
 
 def with_state(symbol: Line, phase: Phase | None) -> Line:
@@ -187,7 +188,7 @@ def moment_columns(quote_of: Callable[[R], QuoteRow], rows: Sequence[R]) -> list
     quotes = [quote_of(row) for row in rows]
     columns: list[Column[R]] = []
     if any(quote.auction for quote in quotes):
-        columns.append(Column(N_("Imbal."), lambda row: _imbalance(quote_of(row)), 2.2))
+        columns.append(Column(N_("Imbal."), lambda row: _imbalance(quote_of(row)), 2.8))
     if any(quote.queue for quote in quotes):
         columns.append(Column(NP_("limit", "Queue"), lambda row: _queue(quote_of(row)), 2.4))
         columns.append(Column(N_("Pace"), lambda row: queue_trend(quote_of(row).queue), 2.6))
@@ -224,7 +225,7 @@ def _in_full(quote: QuoteRow) -> Line:
     if quote.kind in (None, Kind.INDEX) and not is_interrupted(quote):
         return _in_short(quote)
     if quote.queue:
-        return limit_badge(quote.queue)
+        return limit_badge(quote.queue.limit)
     return join([state(quote), countdown(quote)], gap(1))
 
 

@@ -57,7 +57,7 @@ def time_left(quote: QuoteRow) -> Line:
 
 
 def _limit_queue(queue: LimitQueue, width: int) -> Line:
-    badge = quote_cells.limit_badge(queue)
+    badge = quote_cells.limit_badge(queue.limit)
     trend = quote_cells.queue_trend(queue)
     exact = cells.labelled(pgettext("limit", "queue"), [(formatting.lots(queue.lots), "bold")])
     if width_of(line := join([badge, exact, trend])) <= width:

@@ -171,6 +171,8 @@ class PositionsPane(TablePane[PositionsView, Row]):
         style = "accent bold" if row.symbol == self.terminal.symbol else ""
         mark = ("!" * (row.expires_in is not None), "warning bold")
         symbol = [(row.symbol, style), ("!!", "ink bold on_error") if _needs_action(row) else mark]
+        if row.at_limit:
+            return [*symbol, (" ", ""), *quote_cells.limit_badge(row.at_limit)]
         return quote_cells.with_state(symbol, row.phase)
 
 
