@@ -124,6 +124,7 @@ async def test_expiry_alarms_never_push_a_failed_stop_out_of_the_bar(make_rig):
     rig = await make_rig("matriks", both=True, at=MORNING.replace(day=28))
     await rig.send("sell all THYAO stop 305")
     async with running(rig.engine, symbol="THYAO") as trader:
+        await trader.press("p")
         await trader.sees(
             "DELIVERY: F_THYAO1226 on matriks", "DELIVERY: F_THYAO1226 on algolab", "F_THYAO1226!!"
         )

@@ -42,10 +42,12 @@ def as_text(rows):
 
 
 async def picture(api, *keys, size=(80, 24), **options):
-    async with on_emulator(api, size, **options) as viewer:
+    async with on_emulator(api, size, keymap="standard", **options) as viewer:
         await viewer.sees("66.15")
         for key in keys:
-            await viewer.press(key)
+            await (viewer.use if key.startswith("app.") else viewer.press)(key)
+            # Or quick letters would be taken for a code.
+            viewer.app.keyboard.guard.end_word()
             # A frame for each key, so that the picture is the sum of the painter's differences.
             await viewer.until(lambda: viewer.app.renderer.is_idle)
         return await viewer.still()
@@ -62,7 +64,7 @@ def looks_right(snapshot, api):
 @pytest.mark.parametrize("keys", ["", "3", "l up - 2", "?"])
 async def test_textual_paints_the_same_where_it_must_do_the_painting(api, keys):
     expected = await picture(api, *keys.split())
-    async with on_emulator(api, by_textual=True) as viewer:
+    async with on_emulator(api, by_textual=True, keymap="standard") as viewer:
         await viewer.sees("66.15")
         await viewer.press(*keys.split())
         await viewer.until(lambda: viewer.rows == expected)
@@ -77,14 +79,21 @@ async def test_whole_screen(looks_right, size, theme):
     await looks_right(size=size, theme=theme)
 
 
-@pytest.mark.parametrize("key", "wltgepo", ids=TRADING_PANES)
-async def test_zoomed_pane(looks_right, key):
-    await looks_right("z", key, size=(80, 18))
+@pytest.mark.parametrize("pane", TRADING_PANES)
+async def test_zoomed_pane(looks_right, pane):
+    await looks_right("z", f"app.{pane}", size=(80, 18))
 
 
 @pytest.mark.parametrize(
     "keys",
-    ["T", "z T", "W", "W enter h", "z W space", "h enter"],
+    [
+        "app.flow",
+        "z app.flow",
+        "app.market",
+        "app.market enter app.news",
+        "z app.market space",
+        "app.news enter",
+    ],
     ids=["flow", "flow-zoomed", "indices-breadth", "members-news", "sectors", "story"],
 )
 async def test_exchange_pane(looks_right, keys):
@@ -141,7 +150,7 @@ async def test_enquiry(looks_right, api):
     await looks_right("f3", "enter")
 
 
-@pytest.mark.parametrize("key", ["?", "ctrl+p"], ids=["help", "palette"])
+@pytest.mark.parametrize("key", ["?", "ctrl+p", "ctrl+w"], ids=["help", "palette", "arrange"])
 async def test_list_of_actions(looks_right, key):
     await looks_right(key)
 

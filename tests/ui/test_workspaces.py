@@ -63,7 +63,7 @@ async def test_a_hidden_column_makes_room_stays_hidden_and_comes_back(terminal, 
         await trader.press("V")
         assert "Symbol" not in trader.dialog
         await trader.press("down", "space", "escape")
-        assert headings(trader, "watchlist") == ["Symbol", "Chg%", "Volume"], trader.screen
+        assert headings(trader, "watchlist") == ["Symbol", "Chg%", "Day", "Chg%"]
     kept = {one.key: one.value for one in api.sent(SetPreference)}
     api.preferences = PreferencesView(kept)
     async with terminal(symbol="GARAN") as trader:

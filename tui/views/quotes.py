@@ -47,6 +47,25 @@ class MarketProjection(Projection[V]):
         return not (dirty.isdisjoint(self.follows) and dirty.isdisjoint(self._shown))
 
 
+class QuietCheck:
+    """Spares a costly view of one symbol from being rebuilt each second while nothing trades."""
+
+    def __init__(self, store: Store) -> None:
+        self._store = store
+        self._seen: object = None
+
+    def has_changed(self, symbol: str) -> bool:
+        """Whether the minute, or the symbol's quote or tape, has changed since the last call."""
+        store = self._store
+        instrument = store.shown_market.find(symbol)
+        tape = instrument.tape if instrument else None
+        trades = (tape.count, tape.revisions, tape.gaps) if tape else None
+        now = store.market.clock() or store.clock.now()
+        before = self._seen
+        self._seen = now.replace(second=0, microsecond=0), quote_row(store, symbol), trades
+        return self._seen != before
+
+
 class LiveProjection(MarketProjection[V]):
     """The base of views that are traded from, which never show end-of-day prices."""
 

@@ -87,7 +87,7 @@ def _small(size: Size, recent: Sequence[str]) -> Layout:
         return Layout(across((shares[0], column), *beside), "")
     if front in ("positions", "orders"):
         if recent[0] != front:
-            column = down((10, lists), (5, "positions"), (6, "orders"))
+            column = down((9, lists), (6, "positions"), (6, "orders"))
             return Layout(across((shares[0], column), *beside), "")
         below = across((35, "positions"), (45, "orders"))
     # A pane that is being worked in needs more than the column beside the ladder.

@@ -14,12 +14,12 @@ from tui.core.text import _
 from tui.domain.market import periods
 from tui.domain.market.periods import DAY, MINUTE, date_of, midnight_of, moment_of, second_of
 from tui.domain.reference import calendar
-from tui.marketdata.dirty import ACCOUNTS, HISTORY, DirtyKey
+from tui.marketdata.dirty import ACCOUNTS, HISTORY, SECOND, DirtyKey
 from tui.marketdata.instrument import Instrument
 from tui.views.chart.fills import fills_in_sight
 from tui.views.chart.series import ChartSources, Series
 from tui.views.ladder.own_orders import OwnOrders
-from tui.views.quotes import MAX_ROWS, MarketProjection, printed, quote_row
+from tui.views.quotes import MAX_ROWS, MarketProjection, QuietCheck, printed, quote_row
 
 MAX_INDICATORS = 12
 BUDGET = 0.004
@@ -30,9 +30,9 @@ _UNFINISHED = "chart-unfinished"
 class ChartProjection(MarketProjection[ChartView]):
     """One symbol's candles for one period."""
 
-    follows = MarketProjection.follows | {ACCOUNTS, HISTORY}
+    follows = MarketProjection.follows - {SECOND} | {ACCOUNTS, HISTORY}
     # It is always on screen, and its picture costs several times a ladder's.
-    frames_apart = 30
+    frames_apart = 20
 
     def __init__(self, sources: ChartSources, topic: Chart) -> None:
         super().__init__(sources.store)
@@ -42,9 +42,13 @@ class ChartProjection(MarketProjection[ChartView]):
         self._deadline = 0.0
         self._is_unfinished = False
         self._is_loading = False
+        self._quiet = QuietCheck(self.store)
+        self._symbol = topic.symbol
 
     def touched_by(self, dirty: Set[DirtyKey]) -> bool:
-        return self._is_unfinished or super().touched_by(dirty)
+        if self._is_unfinished or super().touched_by(dirty):
+            return True
+        return SECOND in dirty and (self._is_loading or self._quiet.has_changed(self._symbol))
 
     def build(self) -> ChartView:
         topic = self._topic
@@ -53,6 +57,7 @@ class ChartProjection(MarketProjection[ChartView]):
         self._is_loading = False
         wanted = printed(topic.symbol)
         wanted = underlying_of(self.market, wanted) if topic.underlying else wanted
+        self._symbol = wanted
         instrument = self.market.find(wanted)
         self.show(instrument, self.market.find(topic.compared) if topic.compared else None)
         series, problem = self._first_with_bars(wanted)
@@ -61,6 +66,7 @@ class ChartProjection(MarketProjection[ChartView]):
         is_latest = window.stop == len(series.bars) and not series.past.has_later
         code = instrument.code if instrument else wanted
         fills, are_coming = fills_in_sight(self._sources, series, window, code, topic.account)
+        self._is_loading |= are_coming
         live = self.store.market.find(wanted)
         own = OwnOrders(self.store, live, topic.account, BookHistory()) if live else None
         position = own.position(None) if own else None
@@ -81,7 +87,7 @@ class ChartProjection(MarketProjection[ChartView]):
             fills=tuple(fills),
             previous_close=_previous_close(series, bars, instrument if is_latest else None),
             since=_counted_since(series, live) if is_latest else None,
-            loading=self._is_loading or self._is_unfinished or are_coming,
+            loading=self._is_loading or self._is_unfinished,
             note=problem,
             curves=curves,
             actions=tuple(_actions(series, window)),

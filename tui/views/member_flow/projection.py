@@ -21,7 +21,7 @@ from tui.views.member_flow.count import Count
 from tui.views.member_flow.days import DaysCounter, Stored, Subject
 from tui.views.member_flow.minutes import MinutesCounter
 from tui.views.member_flow.steps import ROW, Steps, advance
-from tui.views.quotes import MarketProjection, printed, quote_row, window
+from tui.views.quotes import MarketProjection, QuietCheck, printed, quote_row, window
 
 TOP = 5
 _UNFINISHED = "member flow unfinished"
@@ -68,10 +68,18 @@ class MemberFlowProjection(MarketProjection[MemberFlowView]):
         self._steps: Steps[MemberFlowView] | None = None
         self._finished: MemberFlowView | None = None
         self._rests_until = 0.0
+        self._quiet = QuietCheck(store)
 
     def touched_by(self, dirty: Set[DirtyKey]) -> bool:
         is_due = SECOND in dirty and self.store.clock.monotonic() >= self._rests_until
-        return is_due or self._steps is not None or HISTORY in dirty
+        return self._steps is not None or HISTORY in dirty or (is_due and self._may_differ())
+
+    def _may_differ(self) -> bool:
+        """Only one symbol's whole days, once loaded, are known to change with its trades alone."""
+        view = self._finished
+        if self._member or self._topic.span.minutes or view is None or view.loading:
+            return True
+        return self._quiet.has_changed(self._topic.symbol)
 
     def build(self) -> MemberFlowView:
         """Go on with the count. Until it is finished, the view before it stands."""
