@@ -102,7 +102,17 @@ async def test_exchange_pane(looks_right, keys):
 
 @pytest.mark.parametrize(
     "keys",
-    ["3", "z 6 left left", "z 7", "2 0", "4 E", "9", "ctrl+g F z", "ctrl+g P z", "ctrl+g O v s"],
+    [
+        "3",
+        "z app.chart left left",
+        "z app.dealers",
+        "2 app.calculator",
+        "4 app.exposure",
+        "app.alerts",
+        "app.curve z",
+        "app.payoff z",
+        "app.chain v s",
+    ],
     ids=[
         "scanner-chart",
         "chart",

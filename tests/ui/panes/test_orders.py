@@ -128,7 +128,7 @@ async def test_the_ticket_opens_at_the_ladders_price_and_spells_only_what_is_off
     async with terminal() as trader:
         await trader.press("l", "up", "up", "-", *"250", "tab", "right", "right", "left")
         assert api.topic(Ticket).line == "sell 250 GARAN 66.30"
-        await trader.sees("16,575.00 TL", "buying power 482,310.25", "sellable 1,400")
+        await trader.sees("16,575.00 TL", "sellable 1,400")
         assert "Evening" not in trader.screen
         await trader.press(
             "tab", "tab", "tab", "left", "tab", *"2027-01-05", "tab", "right", "enter"
@@ -137,6 +137,7 @@ async def test_the_ticket_opens_at_the_ladders_price_and_spells_only_what_is_off
         assert api.sent(commands.PreviewOrder)[0].request == parse(line)
         await trader.press_after_reading("enter", "+")
         assert api.topic(Ticket).line == "buy 250 GARAN 66.25"
+        await trader.sees("buying power 482,310.25")
 
 
 async def test_the_ticket_changes_side_and_moves_the_other_panes_to_its_symbol(terminal, api):

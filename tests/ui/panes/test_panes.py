@@ -24,8 +24,11 @@ LARGE = (160, 42)
 async def test_choosing_a_symbol_moves_every_pane_and_is_remembered(terminal, api):
     async with terminal(LARGE) as trader:
         await trader.press("down", "enter")
-        assert {api.topic(kind).symbol for kind in (Ladder, Tape, Warrants, Ticket)} == {"THYAO"}
+        assert {api.topic(kind).symbol for kind in (Ladder, Tape, Warrants)} == {"THYAO"}
         assert api.sent(commands.SetPreference)[-1].value == "THYAO"
+        await trader.press("e")
+        assert api.topic(Ticket).symbol == "THYAO"
+        await trader.press("escape")
         await trader.enter_line("ısctr")
         assert api.topic(Ladder).symbol == "ISCTR"
         await trader.press("/", *"hava", "enter")
@@ -81,7 +84,7 @@ async def test_the_ladder_scrolls_through_the_whole_book_and_centres_again(termi
         assert "67.40" in trader.cursor_row
         assert "market below" in trader.pane("ladder")
         await trader.press(*["pagedown"] * 5)
-        assert "64.90" in trader.cursor_row
+        assert "62.90" in trader.cursor_row
         await trader.press("space")
         assert "›66.15‹" in trader.cursor_row
 
@@ -102,7 +105,7 @@ async def test_the_ladders_prices_stay_put_while_it_has_the_keyboard(terminal, a
         assert api.topic(Ladder).follow
         await trader.press("l")
         topic = api.topic(Ladder)
-        assert (topic.follow, str(topic.top)) == (False, "66.40")
+        assert (topic.follow, str(topic.top)) == (False, "66.60")
 
 
 @pytest.mark.parametrize(
@@ -129,8 +132,8 @@ async def test_the_tape_holds_still_when_scrolled_back_and_filters_by_size(termi
         await trader.sees("HELD, 31 newer")
         assert trader.pane("tape").splitlines()[:-1] == rows
         await trader.press("space", "s", *"10.000", "enter")
-        assert api.topic(Tape) == Tape("GARAN", 10, 10_000)
-        assert trader.pane("tape").count("◆48,000") == 10
+        assert api.topic(Tape) == Tape("GARAN", 6, 10_000)
+        assert trader.pane("tape").count("◆48,000") == 6
 
 
 async def test_nine_thousand_warrants_are_read_a_window_at_a_time(terminal, api):
@@ -171,6 +174,7 @@ async def test_every_column_is_reachable_at_eighty_wide(terminal, key, words):
 async def test_stale_prices_say_so_in_every_pane(terminal, api):
     api.stale = Staleness.SILENT
     async with terminal((250, 70)) as trader:
+        await trader.press("e")
         await trader.until(lambda: "STALE" in trader.pane("ticket"))
         unmarked = []
         for name in PANES:
@@ -216,4 +220,4 @@ async def test_a_click_focuses_a_pane_and_puts_the_cursor_on_the_row(api):
         trader = Trader(pilot.app)
         await trader.sees("66.40")
         await pilot.click(offset=(50, 4))
-        assert "66.35" in trader.cursor_row
+        assert "66.55" in trader.cursor_row

@@ -153,10 +153,10 @@ class TicketPane(TicketSpec, Pane[TicketView]):
     def summary(self) -> list[Line]:
         if (view := self.view) is None:
             return []
-        return [
-            cells.labelled(_("buying power"), formatting.number(view.buying_power)),
-            cells.labelled(_("sellable"), formatting.lots(view.sellable)),
-        ]
+        power = cells.labelled(_("buying power"), formatting.number(view.buying_power))
+        sellable = cells.labelled(_("sellable"), formatting.lots(view.sellable))
+        # A narrow ticket has room for only the first.
+        return [power, sellable] if self.form.side is Side.BUY else [sellable, power]
 
     def corner(self) -> Line:
         leave = key_hint(self.terminal.keymap.label("app.back"), _("leave"))
