@@ -76,7 +76,7 @@ async def test_an_alarm_leaves_the_ladder_alone_and_goes_only_if_dismissible(ter
 async def test_only_new_notices_show_and_a_fill_does_not_hide_a_rejection(terminal, api):
     old = Notice(1, "Yesterday's fill")
     api.overview = replace(api.overview, notices=(old,))
-    async with terminal(symbol="GARAN", account="deniz") as trader:
+    async with terminal() as trader:
         assert old.text not in trader.screen
         panes = trader.screen.splitlines()[:-2]
         rejection = Notice(2, "Rejected by the broker: there is not enough cash", Severity.ERROR)

@@ -137,7 +137,8 @@ class PositionsPane(TablePane[PositionsView, Row]):
         """Keep the chosen symbol's position visible while the pane does not have the focus."""
         if not self.is_focused:
             chosen = self.terminal.account, self.terminal.symbol
-            self.cursor = chosen if chosen in map(self.identity, self.rows()) else None
+            is_listed = self.terminal.symbol and chosen in map(self.identity, self.rows())
+            self.cursor = chosen if is_listed else None
         super().view_changed()
 
     def intent(self, side: Side) -> Intent:
