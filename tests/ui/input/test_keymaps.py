@@ -84,6 +84,10 @@ def test_every_pane_is_in_the_menu_under_the_key_that_it_has_alone(keymap):
         assert set(STANDARD.keys[action.id]) <= {letter, f"go>{letter}"}
 
 
+def test_every_default_is_a_key_that_a_user_could_write():
+    assert make_keymap({one.id: one.keys for one in ACTIONS}).keys == STANDARD.keys
+
+
 def test_digits_are_only_workspaces():
     actions = {STANDARD.action(pane, digit) for pane in PANES for digit in "0123456789"} - {None}
     assert actions and all(action.id.startswith("app.show_") for action in actions)

@@ -79,6 +79,16 @@ async def test_the_leader_lists_the_panes_and_a_letter_goes_to_one(keyboard):
             await user.tap("escape")
 
 
+async def test_the_arranging_menu_stays_open_for_arrows_only(keyboard):
+    async with keyboard() as user:
+        await user.after_a_pause("l")
+        before = user.ladder.area.width
+        await user.after_a_pause("\x17\x1b[D\x1b[D")
+        assert user.ladder.area.width < before and "← Narrower pane" in user.dialog
+        await user.send("z")
+        assert (user.app.panes.zoomed, user.app.dialogs.top, user.line) == (True, None, None)
+
+
 async def test_commands_in_quick_succession_are_no_code(keyboard):
     async with keyboard() as user:
         await user.after_a_pause("gsjjkzgc")

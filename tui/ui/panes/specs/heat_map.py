@@ -16,7 +16,7 @@ class HeatMapSpec(PaneSpec):
     NAME = "heatmap"
     TITLE = N_("Heat map")
     MIN_HEIGHT = 16
-    GO_TO = _new("app.heatmap", "g>h", N_("Go to the liquidity heat map"))
+    GO_TO = _new("app.heatmap", "go>h", N_("Go to the liquidity heat map"))
     ACTIONS = (
         _new("heatmap.longer", "left", N_("Show a longer time"), N_("longer")),
         _new("heatmap.shorter", "right", N_("Show a shorter time"), N_("shorter")),
