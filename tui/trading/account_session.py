@@ -5,6 +5,7 @@ import secrets
 from collections.abc import Callable
 from contextlib import suppress
 from datetime import datetime
+from typing import TYPE_CHECKING
 
 from tui.domain.orders.order import RESTING, Order, OrderSpec, OrderStatus
 from tui.domain.orders.preview import Cause, RefusalError
@@ -36,6 +37,9 @@ from tui.trading.protection.protections import ProtectionStore
 from tui.trading.protection.troubles import Diagnosis
 from tui.trading.risk.engine import RiskEngine
 from tui.trading.risk.expiry import ExpiryAlarms
+
+if TYPE_CHECKING:
+    from tui.trading.emulation.targets import TargetKeeper
 
 MAX_PRICE_AGE_SECONDS = 15
 DIRECTION_CHECKED = "direction_checked"
@@ -118,6 +122,21 @@ class AccountSession:
         monitor = ProtectionMonitor(
             order_store, execution, closable_quantity, protections, audit, diagnosis, tasks, timing
         )
+
+        def target_keeper() -> "TargetKeeper":
+            from tui.trading.emulation.targets import TargetKeeper
+
+            return TargetKeeper(
+                order_store,
+                execution,
+                self.risk_engine,
+                closable_quantity,
+                protections,
+                exits,
+                self.new_order,
+                timing,
+            )
+
         return OrderEmulator(
             order_store,
             execution,
@@ -128,6 +147,7 @@ class AccountSession:
             exits,
             monitor,
             self.new_order,
+            target_keeper,
         )
 
     def start(self, *, may_log_in: bool) -> None:

@@ -23,6 +23,7 @@ def preview(
         trigger = resolve.resolve_price(price, watched)
         leg = session.risk_engine.planner.moved(leg, trigger)
     if quantity and quantity != order.terms.quantity:
+        require_own_lots(order)
         if OWN_LOTS not in leg.hold.counted:
             raise RefusalError(
                 Reason(
@@ -34,6 +35,17 @@ def preview(
     if leg == before and not (price and before.hold.adjustment):
         raise RefusalError(NOTHING_TO_AMEND, Cause.INPUT)
     return _preview(session, order, leg)
+
+
+def require_own_lots(order: Order) -> None:
+    """Refuse new lots for a take-profit whose lots are worked out for it."""
+    if order.hold and order.hold.rank is not None:
+        raise RefusalError(
+            Reason(
+                "target_quantity_fixed",
+                "This take-profit's lots follow the position. Cancel it and set another.",
+            )
+        )
 
 
 def preview_as_move(session: AccountSession, plan: Plan) -> Preview | None:
@@ -48,6 +60,8 @@ def preview_as_move(session: AccountSession, plan: Plan) -> Preview | None:
             old
             and old.role is TriggerKind.STOP
             and old.follows_position
+            # A stop on a queue ends with the day, so it must not take a lasting one's place.
+            and bool(old.queue_below) == bool(hold.queue_below)
             and not (old.fired or old.suspended)
         ):
             return _preview(session, order, Leg(plan.terms, replace(hold, group=old.group)))
@@ -63,7 +77,7 @@ def execute(session: AccountSession, order: Order, confirmed: Preview) -> None:
     lots = confirmed.terms.quantity if is_resized else order.terms.quantity
     # A stop that was typed anew is armed. An amended one stays as it has become meanwhile.
     if hold.set_at is not None or not hold.follows_position:
-        hold = replace(now, trigger=hold.trigger)
+        hold = replace(now, trigger=hold.trigger, from_fill=hold.from_fill)
     leg = Leg(replace(confirmed.terms, quantity=lots), hold)
     _check(session, order, leg)
     session.emulator.amend(order, leg)

@@ -87,7 +87,7 @@ async def flatten(
     session.algos.cancel_where(lambda one: one.terms.symbol == symbol, _("you flattened"))
     for other in sorted(orders, key=lambda other: other.status is not OrderStatus.HELD):
         if not _guards_position(session, other, is_closing=closing is not None):
-            if closing is None or other.status is OrderStatus.HELD:
+            if closing is None or other.status is OrderStatus.HELD or other.is_resting_target:
                 session.emulator.monitor.withdraw(other)
             session.execution.cancel(other)
     return order

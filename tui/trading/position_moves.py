@@ -13,26 +13,33 @@ from msgspec.structs import replace
 from tui.core import formatting
 from tui.core.text import _
 from tui.domain.orders.order import Order, OrderStatus, Side, TradeType
-from tui.domain.orders.pnl import Pricing
 from tui.domain.orders.preview import Preview, Refusal, RefusalError
-from tui.domain.orders.reasons import NO_POSITION, NOT_LIVE, Lots, Price, Reason, Words, joined
+from tui.domain.orders.reasons import (
+    NO_POSITION,
+    NOT_LIVE,
+    POSITION_MOVED,
+    Lots,
+    Price,
+    Reason,
+    Words,
+    joined,
+)
 from tui.domain.orders.request import ALL, HeldClauses, OrderRequest, Size
 from tui.domain.orders.triggers import TriggerKind, TriggerSource
 from tui.domain.reference.exchange_rules import Phase
 from tui.domain.reference.instruments import VIOP, InstrumentSnapshot, trading_market
 from tui.ports.allowed_types import allowed_by_both
-from tui.trading import cancel, one_click
+from tui.trading import cancel, make_way, one_click
 from tui.trading.account_session import AccountSession
 from tui.trading.emulation import phases
-from tui.trading.emulation.exit_prices import ticks_of
+from tui.trading.emulation.exit_prices import break_even
 from tui.trading.risk import checks, restrictions
-from tui.trading.risk.context import open_lots
 from tui.trading.risk.limits import LIMITS
 from tui.trading.service import TradingService
 
 REPEAT = 2.0
 """Seconds after a move within which another is taken for a repeat of the key."""
-PATIENCE = 10.0
+PATIENCE = make_way.PATIENCE
 """Seconds after its key within which a reversal may still open the new position."""
 _LIST_LAG = 60.0
 _SECONDS_BETWEEN_LOOKS = 0.02
@@ -74,6 +81,10 @@ class _Move:
     def snapshot(self) -> InstrumentSnapshot:
         return self.session.order_store.store.market.snapshot(self.symbol)
 
+    @property
+    def seconds_left(self) -> float:
+        return max(self.started + PATIENCE - self.now, 0)
+
     def open_orders(self) -> list[Order]:
         orders = self.session.account.orders.values()
         return [one for one in orders if one.terms.symbol == self.symbol and not one.finished]
@@ -112,7 +123,7 @@ class _Move:
         """Refuse unless the position is this, prices are live, and the key is recent enough."""
         self.session.risk_engine.require_open()
         if self.session.account.position(self.symbol) != position:
-            raise RefusalError(Reason("position_moved", "The position has changed. Look again."))
+            raise RefusalError(POSITION_MOVED)
         if self.snapshot.stale:
             raise RefusalError(NOT_LIVE)
         if self.interrupted:
@@ -121,8 +132,7 @@ class _Move:
             raise RefusalError(Reason("move_too_late", "The broker took too long to answer."))
 
     async def wait(self, is_done: Callable[[], bool]) -> bool:
-        left = max(self.started + PATIENCE - self.now, 0)
-        return await self.session.order_store.changes.until(is_done, left)
+        return await self.session.order_store.changes.until(is_done, self.seconds_left)
 
 
 class PositionMoves:
@@ -144,7 +154,7 @@ class PositionMoves:
         """Close half of the position, rounded down. Other orders stay as they are."""
         async with self._alone(session, symbol, position) as move:
             lots = abs(position) // 2
-            offered = open_lots(session.account, symbol, move.side)
+            offered = make_way.firmly_offered(session, symbol, move.side)
             if not lots:
                 raise RefusalError(Reason("one_lot", "One lot has no half. Flatten to close it."))
             if lots > abs(position) - offered:
@@ -153,11 +163,7 @@ class PositionMoves:
                     "Your working orders already close {offered} of {held} lots. Cancel one first.",
                 )
                 raise RefusalError(reason.bind(offered=Lots(offered), held=Lots(abs(position))))
-            preview = await self._preview(move, move.request(lots, price))
-            move.require(position, one_click.MAX_PREPARATION)
-            order = self._confirm(preview)
-            move.closing = order.id
-            move.net_fills = move.traded()
+            order, preview = await self._close(move, lots, price, one_click.MAX_PREPARATION)
             news = (
                 _("Closing half: {order}. The stop stays, for the lots that are left.")
                 if move.stops()
@@ -176,11 +182,7 @@ class PositionMoves:
             opening = move.request(abs(position), price, opens=True)
             _check_reversal(move, closing, opening)
             await _cancel_working(move)
-            preview = await self._preview(move, closing)
-            move.require(position, PATIENCE)
-            order = self._confirm(preview)
-            move.closing = order.id
-            move.net_fills = move.traded()
+            order, _preview = await self._close(move, abs(position), price, PATIENCE)
             try:
                 return await self._open_after(move, order.id, opening)
             except RefusalError as error:
@@ -270,6 +272,20 @@ class PositionMoves:
             elif move.closing is None:
                 del self._latest[key]
 
+    async def _close(
+        self, move: _Move, lots: int, price: Decimal, seconds: float
+    ) -> tuple[Order, Preview]:
+        """Send the closing order, once resting take-profits have left it its lots."""
+        async with make_way.past_targets(
+            move.session, move.symbol, move.side, lots, move.seconds_left
+        ) as has_waited:
+            preview = await self._preview(move, move.request(lots, price))
+            move.require(move.position, PATIENCE if has_waited else seconds)
+            order = self._confirm(preview)
+        move.closing = order.id
+        move.net_fills = move.traded()
+        return order, preview
+
     async def _open_after(self, move: _Move, closing: str, opening: OrderRequest) -> Outcome:
         session = move.session
 
@@ -332,18 +348,19 @@ def _check_reversal(move: _Move, closing: OrderRequest, opening: OrderRequest) -
 
 
 async def _cancel_working(move: _Move) -> None:
-    """Cancel all the symbol's orders but the held exits, and wait until they have ended."""
-
-    def others() -> list[Order]:
-        return [one for one in move.open_orders() if not _is_held_exit(one)]
-
+    """Cancel all the symbol's orders but its waiting exits, and wait until they have ended."""
     move.session.algos.cancel_where(lambda one: one.terms.symbol == move.symbol, _("you reversed"))
-    for order in others():
+    others = [
+        one for one in move.open_orders() if not (_is_held_exit(one) or one.is_resting_target)
+    ]
+    for order in others:
         cancel.cancel(move.session, order)
-    if not await move.wait(lambda: not others()):
+    try:
+        await make_way.until_ended(move.session, (one.id for one in others), move.seconds_left)
+    except RefusalError:
         raise RefusalError(
             Reason("reversal_cancels_pending", "Your other orders are still being cancelled.")
-        )
+        ) from None
 
 
 def _break_even(move: _Move) -> Decimal:
@@ -351,8 +368,5 @@ def _break_even(move: _Move) -> Decimal:
     account = move.session.account
     if not (cost := account.holdings[move.symbol].average_cost):
         raise RefusalError(Reason("cost_unknown", "The position's average cost is not known."))
-    price = Pricing(Decimal(1), account.commission.of(move.snapshot)).break_even(
-        move.position, cost
-    )
-    ticks = ticks_of(move.snapshot)
-    return ticks.ceil(price) if move.position > 0 else ticks.floor(price)
+    snapshot = move.snapshot
+    return break_even(cost, move.position > 0, account.commission.of(snapshot), snapshot)

@@ -3,9 +3,7 @@
 The order is cancelled. Once it has ended, the lots that did not fill go as a split exit. Nothing
 stores the request, so a crash can leave them unsent but never sends them twice."""
 
-import asyncio
 import dataclasses
-from contextlib import suppress
 
 from msgspec.structs import replace
 
@@ -14,7 +12,7 @@ from tui.domain.orders.preview import Cause, Refusal, RefusalError
 from tui.domain.orders.reasons import Param, Reason, Words, words_in
 from tui.domain.status import Alarm
 from tui.storage.errors import StorageError
-from tui.trading import submit
+from tui.trading import make_way, submit
 from tui.trading.account_session import AccountSession
 from tui.trading.risk import restrictions
 
@@ -22,7 +20,9 @@ from tui.trading.risk import restrictions
 async def run(session: AccountSession, order_id: str, terms: OrderSpec) -> Order | Refusal:
     """Follow an order that is being cancelled. Return the first new order, or why there is none."""
     try:
-        await _wait_for_end(session, order_id)
+        await make_way.until_ended(
+            session, [order_id], session.timing.queue + session.timing.verdict
+        )
         if order_id not in session.execution.replacing:
             return _not_resent(order_id, Words("It was cancelled again meanwhile."))
         order = session.account.orders[order_id]
@@ -41,21 +41,7 @@ async def run(session: AccountSession, order_id: str, terms: OrderSpec) -> Order
         session.execution.replacing.discard(order_id)
 
 
-async def _wait_for_end(session: AccountSession, order_id: str) -> None:
-    """Wait until the order has ended and its fills are counted, but not so long as to be late."""
-    with suppress(TimeoutError):
-        async with asyncio.timeout(session.timing.queue + session.timing.verdict):
-            await session.until(order_id, lambda order: order.finished, None)
-            await session.count_fills(order_id)
-
-
 def _send_rest(session: AccountSession, order: Order, terms: OrderSpec) -> Order:
-    if not order.finished:
-        raise RefusalError(
-            Reason("cancel_not_confirmed", "The broker has not confirmed the cancel.")
-        )
-    if session.is_uncounted(order.id):
-        raise RefusalError(submit.uncounted().reason)
     risk_engine = session.risk_engine
     risk_engine.require_open()
     context = risk_engine.context(replace(terms, quantity=terms.quantity - order.filled))

@@ -25,6 +25,7 @@ from tui.system.tasks import Tasks
 from tui.trading import amend_held, direction_check, keys, resend, submit
 from tui.trading.account_session import AccountSession
 from tui.trading.algos import roll_entry
+from tui.trading.entry import trigger_prices
 from tui.trading.entry.bracket import Plan
 from tui.trading.oms.timeouts import TradingTiming
 from tui.trading.risk.limits import LIMITS
@@ -214,6 +215,8 @@ class TradingService:
         await self.prepare(session, symbol, needs_holding=may_reduce, reduces=reduces)
         if sale and market != VIOP and request.dealing not in SHORT_SALES and not reduces():
             await session.reread_holdings(market, asked)
+        if request.held and request.held.queue:
+            await self._read_queue(symbol, at_ceiling=sale)
         plan = session.risk_engine.plan(request)
         self._last_asked = {} if sale else {symbol: plan.terms.price}
         session.risk_engine.require_direction_checked()
@@ -221,6 +224,23 @@ class TradingService:
         since = None if key else asked - repeats
         draft = check_request(session, request, plan, force=force, repeats_since=since)
         return self._keep_preview(replace(draft, key=key), force, since)
+
+    async def _read_queue(self, symbol: str, *, at_ceiling: bool) -> None:
+        """Ask for the symbol's book, and refuse if that does not show the queue at its limit."""
+        release = self._store.market.want_book(symbol)
+        deadline = self._store.clock.monotonic() + self._timing.feed
+        try:
+            while trigger_prices.queue_at_limit(self._store, symbol, at_ceiling=at_ceiling) is None:
+                if self._store.clock.monotonic() > deadline:
+                    reason = Reason(
+                        "queue_unknown",
+                        "The queue of {symbol} cannot be read. It needs depth, and continuous "
+                        "trading.",
+                    )
+                    raise RefusalError(reason.bind(symbol=symbol))
+                await asyncio.sleep(0.02)
+        finally:
+            release()
 
     async def preview_roll(
         self, request: RollRequest, account: str | None, *, force: bool

@@ -87,6 +87,8 @@ def parts_of(session: AccountSession, order_id: str) -> list[Order]:
 
 def check_amendment(session: AccountSession, order: Order, terms: OrderSpec) -> Preview:
     """Check an amendment. A fired exit may chase the market past the distance limit."""
+    if order.is_resting_target and terms.quantity != order.terms.quantity:
+        amend_held.require_own_lots(order)
     asked = session.risk_engine.context(terms, order)
     is_cut = terms.quantity < order.terms.quantity and asked.lots == restrictions.most_lots(asked)
     # A child's lots are its parent's to decide, but the exchange's limit comes first.

@@ -31,7 +31,7 @@ def completions(
     allowed = set(offered)
     prefix = fold(begun)
     prices = [*REFERENCES, *(word for word, kind in UNPRICED.items() if kind in allowed)]
-    prices += ["stop", "trail"]
+    prices += ["stop", "trail", "queue", "kuyruk"]
     choices: list[str] = []
     if place == 0:
         choices = [*SIDES, *codes_starting(prefix)] if begun else []
@@ -46,6 +46,7 @@ def completions(
         choices = prices
     elif place > 3:
         choices = [word for word, meaning in MODIFIERS.items() if meaning in allowed]
-        choices += ["tp", "sl", "trail", "maker", "underlying"]
+        choices += ["tp", "sl", "trail", "maker", "underlying", "rest", "be"]
+        choices += ["sırada", "başabaş"] if begun else []
         choices += ALGO_WORDS if begun else ["twap", "iceberg", "at"]
     return [f"{head}{space}{word} " for word in choices if fold(word).startswith(prefix)]

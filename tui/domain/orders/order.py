@@ -258,6 +258,11 @@ class Order(Struct, frozen=True):
         idle = self.finished or self.status is OrderStatus.HELD
         return 0 if idle else max(self.terms.quantity - self.filled, 0)
 
+    @property
+    def is_resting_target(self) -> bool:
+        """Whether it is a take-profit that waits in the book, or is held until it can."""
+        return self.hold is not None and self.hold.rests
+
     def describe(self, decimals: int = 2) -> str:
         terms = self.terms.describe(decimals)
         return f"{terms}, {self.hold.describe(decimals)}" if self.hold else terms

@@ -7,16 +7,19 @@ order expires, a row leaves the list at midnight. None of that ends the request.
 from collections.abc import Iterable
 from datetime import date, datetime
 from decimal import Decimal
+from enum import StrEnum
 from typing import NamedTuple
 
 from msgspec import Struct
 from msgspec.structs import replace
 
-from tui.domain.orders.order import Order, Side
-from tui.domain.orders.triggers import TriggerKind
+from tui.domain.orders.order import Order, OrderSpec, Side
+from tui.domain.orders.triggers import Trigger, TriggerKind
 
 OWN_LOTS = ""
 """The key in `counted` for lots that were asked for directly, and not a parent's fills."""
+OTHER_TARGETS = "others"
+"""The key in a take-profit's `counted` that takes away the lots which are not its share."""
 
 
 class PositionRecord(Struct, frozen=True):
@@ -38,6 +41,37 @@ class PositionRecord(Struct, frozen=True):
     """The average cost when list and fills last agreed."""
     growth: Decimal = Decimal(1)
     """The factor by which the position grew at `since` with no fill, as in a bonus issue."""
+
+
+class TargetState(StrEnum):
+    """How far one of a protection's take-profits has come."""
+
+    ACTIVE = "active"
+    ENDED = "ended"
+    """It gets no new order: its stop fired, its time is over, or the broker would not keep it."""
+    WITHDRAWN = "withdrawn"
+    """The user cancelled it. Its share of the lots goes to no other."""
+    FILLED = "filled"
+
+
+class Target(Struct, frozen=True):
+    """A take-profit that rests or is one of several. It outlasts the orders that serve it."""
+
+    terms: OrderSpec
+    hold: Trigger
+    """With `terms`, the pattern of its next order."""
+    state: TargetState = TargetState.ACTIVE
+    fills: dict[str, int] = {}
+    """The lots that it has closed, by order id."""
+
+    @property
+    def filled(self) -> int:
+        return sum(self.fills.values())
+
+
+def even_share(lots: int, count: int, place: int) -> int:
+    """One of `count` even shares of the lots. The first ones take what is left over."""
+    return lots // count + (place < lots % count)
 
 
 class Protection(Struct, frozen=True):
@@ -68,6 +102,8 @@ class Protection(Struct, frozen=True):
     """For a flatten, the protections that end once the broker has its order."""
     replaced_stop: bool = False
     """For a flatten, a stop has ended in its favour."""
+    targets: tuple[Target, ...] = ()
+    """Its take-profits, nearest first. Empty where there is at most one, which does not rest."""
 
     @property
     def lots(self) -> int:
@@ -82,6 +118,43 @@ class Protection(Struct, frozen=True):
         if self.position is None:
             return max(self.lots, 0)
         return max(min(self.lots, self.position.expected), 0) if self.position.lowest > 0 else 0
+
+    @property
+    def to_cover(self) -> int:
+        """The lots that its orders of the kind `role` must cover."""
+        if self.role is TriggerKind.TARGET and self.targets:
+            return sum(map(self.share_of, range(len(self.targets))))
+        return self.at_risk
+
+    @property
+    def is_given_up(self) -> bool:
+        """Whether it has only take-profits, of which the user cancelled all that had not filled."""
+        states = {target.state for target in self.targets} - {TargetState.FILLED}
+        return self.role is TriggerKind.TARGET and states == {TargetState.WITHDRAWN}
+
+    def share_of(self, rank: int) -> int:
+        """The lots that one take-profit has still to close. The furthest go short first."""
+        sharing = [
+            (each, target)
+            for each, target in enumerate(self.targets)
+            if target.state is not TargetState.FILLED
+        ]
+        whole = max(self.lots, 0) + sum(target.filled for _each, target in sharing)
+        room = self.at_risk
+        for place, (each, target) in enumerate(sharing):
+            if target.state is not TargetState.WITHDRAWN:
+                lots = min(max(even_share(whole, len(sharing), place) - target.filled, 0), room)
+                if each == rank:
+                    return lots
+                room -= lots
+        return 0
+
+    def counted_for(self, rank: int) -> dict[str, int]:
+        """What one take-profit's order has as `counted`, so that its lots are its share."""
+        return self.counted | {OTHER_TARGETS: self.share_of(rank) - sum(self.counted.values())}
+
+    def with_target(self, rank: int, target: Target) -> "Protection":
+        return replace(self, targets=(*self.targets[:rank], target, *self.targets[rank + 1 :]))
 
     def is_served_by(self, order: Order) -> bool:
         return order.hold is not None and (order.hold.group, order.hold.role) == (

@@ -204,6 +204,7 @@ NOTHING_TO_AMEND = Reason("nothing_to_amend", "Nothing would change. Give a new 
 OFF_TICK = Reason("off_tick", "{price} is not on a tick. Use {prices}.")
 NO_POSITION = Reason("no_position", "There is no position here.")
 NOT_LIVE = Reason("prices_not_live", "This key needs live prices, not stale or delayed ones.")
+POSITION_MOVED = Reason("position_moved", "The position has changed. Look again.")
 POSITIONS_UNREAD = Reason(
     "positions_unread", "The broker's positions have not been read. Try again shortly."
 )

@@ -15,12 +15,13 @@ from tui.domain.orders.order import OrderType, Side, TimeInForce, TradeType
 from tui.domain.orders.preview import Cause, RefusalError
 from tui.domain.orders.reasons import BAD_FIELD, Reason
 from tui.domain.orders.slicing import MAX_SLICES
-from tui.domain.orders.triggers import TriggerSource
+from tui.domain.orders.triggers import Distance, TriggerSource
 from tui.domain.reference.instruments import traded_code
 from tui.domain.user.watchlists import read_symbol
 
 MAX_TICKS = 999
 MAX_TWAP_SECONDS = 9 * 3600
+MAX_TARGETS = 5
 _MAX_NUMBER = Decimal(10) ** 18
 _MAX_PLACES = 9
 Reference = Literal["bid", "ask", "last", "ceiling", "floor"]
@@ -59,12 +60,6 @@ class AmbiguousPrice(Struct, frozen=True, tag="AmbiguousPrice"):
 RequestedPrice = Decimal | RelativePrice | AmbiguousPrice
 
 
-class Distance(Struct, frozen=True, tag="Distance"):
-    """How far a trigger is from the entry, or else from the last price. The side says which way."""
-
-    percent: Decimal
-
-
 class HeldClauses(Struct, frozen=True):
     """What Tahta is to hold: behind an order with a price (a bracket), or in its place."""
 
@@ -74,6 +69,24 @@ class HeldClauses(Struct, frozen=True):
     trail: int | Distance | None = None
     target: RequestedPrice | Distance | None = None
     basis: TriggerSource = TriggerSource.TRADES
+    further_targets: tuple[RequestedPrice | Distance, ...] = ()
+    """More take-profits. All of them share the lots evenly."""
+    rests: bool = False
+    """The take-profits wait in the book, and not in Tahta."""
+    break_even: RequestedPrice | Distance | None = None
+    """The price at which the stop moves to break-even."""
+    break_even_at_target: bool = False
+    """The stop moves to break-even at the first fill of a take-profit."""
+    queue: int | None = None
+    """A stop that fires when fewer lots than this are queued at the day's limit."""
+
+    @property
+    def has_stop(self) -> bool:
+        return (self.stop, self.trail, self.queue) != (None, None, None)
+
+    @property
+    def targets(self) -> tuple[RequestedPrice | Distance, ...]:
+        return () if self.target is None else (self.target, *self.further_targets)
 
 
 class AlgoClauses(Struct, frozen=True):
@@ -135,22 +148,34 @@ class OrderRequest(Struct, frozen=True):
                 "sell all GARAN stop 64",
             )
             raise RefusalError(reason, Cause.INPUT)
-        if held is None:
-            return
-        for price in (held.stop, held.limit, held.target):
-            validate_price(price)
-        has_stop = held.stop is not None or held.trail is not None
-        _require("stop", has_stop or held.target is not None, held.stop)
-        _require("trail", held.trail is None or held.stop is None, held.trail)
-        if isinstance(held.trail, Distance):
-            validate_price(held.trail)
-        elif held.trail is not None:
-            _require("trail", 0 < held.trail <= MAX_TICKS, held.trail)
-        _require("limit", held.limit is None or held.stop is not None, held.limit)
-        _require("basis", has_stop or held.basis is TriggerSource.TRADES, held.basis)
-        _require(
-            "limit", held.limit is not None or held.basis is not TriggerSource.UNDERLYING, None
-        )
+        if held is not None:
+            _validate_held(held)
+
+
+def _validate_held(held: HeldClauses) -> None:
+    for price in (held.stop, held.limit, held.break_even, *held.targets):
+        validate_price(price)
+    has_target = held.target is not None
+    on_underlying = held.basis is TriggerSource.UNDERLYING
+    _require("stop", held.has_stop or has_target, held.stop)
+    _require("trail", held.trail is None or held.stop is None, held.trail)
+    if isinstance(held.trail, Distance):
+        validate_price(held.trail)
+    elif held.trail is not None:
+        _require("trail", 0 < held.trail <= MAX_TICKS, held.trail)
+    _require("limit", held.limit is None or (held.has_stop and held.trail is None), held.limit)
+    _require("basis", held.has_stop or held.basis is TriggerSource.TRADES, held.basis)
+    _require("limit", held.limit is not None or not on_underlying, None)
+    more = len(held.further_targets)
+    _require("further_targets", more < (MAX_TARGETS if has_target else 1), more)
+    _require("rests", has_target or not held.rests, held.rests)
+    if held.break_even is not None or held.break_even_at_target:
+        _require("break_even", held.has_stop and not on_underlying, held.break_even)
+    if held.break_even_at_target:
+        _require("break_even_at_target", has_target and held.break_even is None, True)
+    if held.queue is not None:
+        is_alone = held == HeldClauses(is_bracket=False, limit=held.limit, queue=held.queue)
+        _require("queue", is_alone and 0 < held.queue <= MAX_LOTS, held.queue)
 
 
 def validate_price(price: RequestedPrice | Distance | None) -> None:
@@ -160,6 +185,8 @@ def validate_price(price: RequestedPrice | Distance | None) -> None:
         _require("price", abs(price.ticks) <= MAX_TICKS, price.ticks)
     elif isinstance(price, AmbiguousPrice):
         _require("price", len(readings(price.text)) > 1, price.text)
+    elif isinstance(price, Distance) and price.ticks:
+        _require("distance", 0 < price.ticks <= MAX_TICKS and not price.percent, price.ticks)
     elif isinstance(price, Distance):
         _require("distance", _is_positive(price.percent) and price.percent < 100, price.percent)
 

@@ -8,6 +8,7 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from tui.core import formatting
+from tui.core.decimals import places
 from tui.core.text import _
 
 
@@ -27,6 +28,22 @@ class TriggerSource(StrEnum):
     TRADES = "trades"
     MAKER = "maker"
     UNDERLYING = "underlying"
+
+
+class Distance(Struct, frozen=True, tag="Distance"):
+    """How far a trigger is from another price: in percent, or else in ticks."""
+
+    percent: Decimal = Decimal(0)
+    ticks: int = 0
+
+
+class AutoBreakEven(Struct, frozen=True):
+    """When a stop moves to break-even by itself."""
+
+    price: Decimal | None = None
+    """The price that moves it, or None for the first fill of a take-profit."""
+    from_fill: Distance | None = None
+    """How far `price` is kept from the entry's average fill."""
 
 
 class Adjustment(Struct, frozen=True):
@@ -86,10 +103,34 @@ class Trigger(Struct, frozen=True):
     """The day's low (or high) at `set_at`. A new extreme must have traded since then."""
     passed_at: Decimal | None = None
     """A price that has reached the trigger since, whether or not it could fire the order."""
+    trail_percent: Decimal | None = None
+    """As `trail`, in percent of the best price."""
+    from_fill: Distance | None = None
+    """How far the trigger is kept from the entry's average fill, until something else moves it."""
+    anchor: Decimal | None = None
+    """The entry's price that distances were last counted from."""
+    break_even: AutoBreakEven | None = None
+    queue_below: int | None = None
+    """The stop also fires when fewer lots than this are queued at the day's limit."""
+    rests: bool = False
+    """The take-profit waits in the book. `fired` then means only that it has gone there."""
+    rank: int | None = None
+    """Its place in `Protection.targets`, for a take-profit that rests or is one of several."""
 
     @property
     def lots(self) -> int:
         return sum(self.counted.values())
+
+    @property
+    def trails(self) -> Distance | None:
+        """How far the trigger keeps behind the best price, if it does."""
+        if self.trail_percent:
+            return Distance(self.trail_percent)
+        return Distance(ticks=self.trail) if self.trail else None
+
+    def is_same_exit(self, other: "Trigger | None") -> bool:
+        """Whether both are orders of one stop or one take-profit, given that they share a group."""
+        return other is not None and (other.role, other.rank) == (self.role, self.rank)
 
     def is_reached_by(self, price: Decimal) -> bool:
         return price <= self.trigger if self.falls else price >= self.trigger
@@ -112,12 +153,28 @@ class Trigger(Struct, frozen=True):
         if self.role is TriggerKind.FLATTEN:
             return _("flatten")
         if self.role is TriggerKind.TARGET:
-            return _("take-profit")
+            return _("resting take-profit") if self.rests else _("take-profit")
+        words = self._describe_stop(decimals)
+        if self.break_even is None:
+            return words
+        if self.break_even.price is None:
+            return _("{stop}, to break-even at the first take-profit").format(stop=words)
+        price = formatting.price(self.break_even.price, decimals)
+        return _("{stop}, to break-even at {price}").format(stop=words, price=price)
+
+    def _describe_stop(self, decimals: int) -> str:
         trigger = formatting.price(self.trigger, decimals)
         words = _("stop {price}").format(price=trigger)
         if self.trail:
             words = _("trailing stop {price}, {ticks} ticks").format(
                 price=trigger, ticks=self.trail
+            )
+        elif self.trail_percent:
+            percent = formatting.percent(self.trail_percent, places(self.trail_percent))
+            words = _("trailing stop {price}, {percent}").format(price=trigger, percent=percent)
+        elif self.queue_below:
+            words = _("stop {price} or a queue under {lots}").format(
+                price=trigger, lots=formatting.lots(self.queue_below)
             )
         if self.basis is TriggerSource.MAKER:
             return _("{stop} on the market maker").format(stop=words)

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from decimal import Decimal
 from functools import cache
+from typing import TYPE_CHECKING
 
 from msgspec.structs import replace
 
@@ -12,11 +13,12 @@ from tui.domain.orders.order import Key, Order, OrderSpec, OrderStatus
 from tui.domain.orders.preview import Leg, RefusalError
 from tui.domain.orders.protection import OWN_LOTS, Protection
 from tui.domain.orders.reasons import Reason, joined
-from tui.domain.orders.triggers import Adjustment, Trigger, TriggerKind
+from tui.domain.orders.triggers import Adjustment, AutoBreakEven, Trigger, TriggerKind
 from tui.storage.errors import StorageError
 from tui.trading.emulation.corporate_actions import BaseChange, CorporateActionWatch
 from tui.trading.emulation.exits import ExitFollower
 from tui.trading.emulation.trigger_monitor import TriggerMonitor, is_waiting
+from tui.trading.emulation.trigger_moves import TriggerMover
 from tui.trading.entry import trigger_prices
 from tui.trading.entry.bracket import BracketPlanner
 from tui.trading.execution.engine import ExecutionEngine
@@ -25,6 +27,9 @@ from tui.trading.oms.order_store import OrderStore
 from tui.trading.protection.monitor import ProtectionMonitor
 from tui.trading.protection.position_audit import PositionAudit
 from tui.trading.protection.protections import ProtectionStore, request_for
+
+if TYPE_CHECKING:
+    from tui.trading.emulation.targets import TargetKeeper
 
 
 class OrderEmulator:
@@ -41,6 +46,7 @@ class OrderEmulator:
         exits: ExitFollower,
         monitor: ProtectionMonitor,
         new_order: Callable[[OrderSpec], Order],
+        target_keeper: Callable[[], "TargetKeeper"],
     ) -> None:
         self._order_store = order_store
         self._store = order_store.store
@@ -52,8 +58,11 @@ class OrderEmulator:
         self._exits = exits
         self._new_order = new_order
         self.monitor = monitor
+        self.targets = cache(target_keeper)
+        """Built on first use, since most sessions have no take-profit that needs it."""
+        self._mover = TriggerMover(order_store, planner)
         self._trigger_monitor = TriggerMonitor(
-            order_store, planner, exits.fire, self._notice_corporate_action
+            order_store, self._mover, exits.fire, self._notice_corporate_action
         )
         self._corporate_actions = CorporateActionWatch(order_store)
 
@@ -160,7 +169,10 @@ class OrderEmulator:
         except RefusalError as error:
             raise RefusalError(joined(order.id, error.refusal.reason, separator=": ")) from None
         if protection and hold.adjustment and hold.lots > 0 and not protection.follows_position:
-            protection = self._protections.put(protection.resized(leg.terms.quantity))
+            # One of several take-profits has only its share.
+            grown = round(protection.lots * self._audit.growth(protection))
+            lots = leg.terms.quantity if hold.rank is None else grown
+            protection = self._protections.put(protection.resized(lots))
         if protection and (hold.adjustment or self._audit.lacks_lots(protection)):
             self._audit.restart_from_list(
                 protection, self._closable_quantity.in_symbol(protection.symbol)
@@ -194,6 +206,8 @@ class OrderEmulator:
         self._corporate_actions.keep_only(watched)
         for order in held:
             self._review_held(order.id)
+        if any(protection.targets for protection in self._protections):
+            self.targets().review()
         self._trigger_monitor.follow(orders := self._orders())
         self.monitor.review_alarms(orders, cache(self._closable_quantity.in_symbol))
         self._protections.save()
@@ -215,10 +229,14 @@ class OrderEmulator:
         if (order := self._order_store.orders[order_id]).status is not OrderStatus.HELD:
             return
         if protection := self._protections.of(order):
-            self._size(order, protection)
+            # Before it has lots, or a fill far from the limit could fire it at the old trigger.
+            self._mover.follow_entry(order)
+            self._size(self._order_store.orders[order_id], protection)
         order = self._order_store.orders[order_id]
         if is_waiting(order):
             self._trigger_monitor.note_unseen_trades(order)
+            if protection:
+                self._mover.follow_targets(self._order_store.orders[order_id], protection)
         elif self._store.accounts.rearm_after_restart and self._store.accounts.lasting:
             self._rearm(order)
 
@@ -229,9 +247,13 @@ class OrderEmulator:
         lots = protection.lots
         if protection.follows_position:
             lots = max(lots, self._audit.listed(protection) or 0)
+        counted = {OWN_LOTS: lots} if protection.follows_position else protection.counted
+        if before.rank is not None:
+            lots = protection.share_of(before.rank)
+            counted = protection.counted_for(before.rank)
         hold = replace(
             before,
-            counted={OWN_LOTS: lots} if protection.follows_position else protection.counted,
+            counted=counted,
             covered=before.covered or lots > 0,
             follows_position=protection.follows_position,
             suspended=protection.suspended,
@@ -240,15 +262,12 @@ class OrderEmulator:
             growth = Decimal(1) if protection.follows_position else self._audit.growth(protection)
             hold = replace(hold, adjustment=replace(hold.adjustment, lots=round(lots * growth)))
         if hold.fired:
-            earlier = (
-                one
-                for one in self._closable_quantity.group(order)
-                if one.hold and one.hold.role is hold.role
-            )
+            group = self._closable_quantity.group(order)
+            earlier = (one for one in group if hold.is_same_exit(one.hold))
             lots = min(lots, protection.at_risk) - sum(
                 one.remaining for one in earlier if not one.cancel_wanted
             )
-        terms = replace(order.terms, quantity=lots) if lots > 0 else order.terms
+        terms = replace(order.terms, quantity=lots) if lots > 0 and not hold.rests else order.terms
         if (terms, hold) != (order.terms, before):
             order = self._order_store.update(order.id, terms=terms, hold=hold)
         if before.lots <= 0 < hold.lots:
@@ -331,4 +350,7 @@ def _adjusted(order: Order, hold: Trigger) -> Leg:
     if (adjustment := hold.adjustment) is None:
         return Leg(order.terms, hold)
     terms = replace(order.terms, price=adjustment.limit, quantity=adjustment.lots)
-    return Leg(terms, replace(hold, trigger=adjustment.trigger))
+    if level := hold.break_even and hold.break_even.price:
+        scaled = (level * adjustment.trigger / hold.trigger).quantize(adjustment.trigger)
+        hold = replace(hold, break_even=AutoBreakEven(scaled))
+    return Leg(terms, replace(hold, trigger=adjustment.trigger, from_fill=None))

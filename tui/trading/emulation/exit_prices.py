@@ -3,6 +3,7 @@
 from decimal import Decimal
 
 from tui.domain.orders.order import OrderSpec, Side
+from tui.domain.orders.pnl import Pricing
 from tui.domain.orders.preview import RefusalError
 from tui.domain.orders.reasons import Reason
 from tui.domain.orders.triggers import Trigger
@@ -28,6 +29,15 @@ def limit_beyond(price: Decimal, side: Side, slip: int, snapshot: InstrumentSnap
     start = ticks.ceil(price) if side is Side.BUY else ticks.floor(price)
     limit = max(ticks.move(start, slip * side.sign), ticks.above(Decimal(0)))
     return _within_limits(limit, side, snapshot) if snapshot.allows(price) else limit
+
+
+def break_even(
+    cost: Decimal, is_long: bool, commission: Decimal, snapshot: InstrumentSnapshot
+) -> Decimal:
+    """Return the first tick at which closing loses nothing, after commission both ways."""
+    price = Pricing(Decimal(1), commission).break_even(1 if is_long else -1, cost)
+    ticks = ticks_of(snapshot)
+    return ticks.ceil(price) if is_long else ticks.floor(price)
 
 
 def limit_to_send(terms: OrderSpec, hold: Trigger, snapshot: InstrumentSnapshot) -> Decimal | None:

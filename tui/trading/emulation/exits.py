@@ -79,7 +79,7 @@ class ExitFollower:
                 if order.id in self._may_retry:
                     self._may_retry.remove(order.id)
                     self._retry(order)
-            elif order.status in RESTING and not order.cancel_wanted:
+            elif order.status in RESTING and not (order.cancel_wanted or order.is_resting_target):
                 self._follow_working(protection, order)
 
     def _start(self, order: Order, *, after_rejection: bool = False) -> None:
@@ -108,7 +108,7 @@ class ExitFollower:
             return not self._releaser.fired(order.id) or not any(
                 leg.status in _UNANSWERED or (leg.status in _FAILED and leg.id in self._may_retry)
                 for leg in self._closable_quantity.group(order)
-                if leg.hold and order.hold and leg.hold.role is order.hold.role
+                if order.hold and order.hold.is_same_exit(leg.hold)
             )
 
         while not await self._order_store.changes.until(is_answered, self._timing.retry):
@@ -170,7 +170,8 @@ class ExitFollower:
             return False
         rivals = self._closable_quantity.rivals(order)
         firm = (one for one in rivals if one.status in RESTING and not one.cancel_wanted)
-        offered = order.remaining + sum(one.remaining for one in firm)
+        # A resting take-profit is the one to give way.
+        offered = order.remaining + sum(one.remaining for one in firm if not one.is_resting_target)
         return offered > max(closable, protection.position.expected)
 
     def _replace(self, order: Order, why: str) -> None:
@@ -203,8 +204,7 @@ class ExitFollower:
         self._start(held, after_rejection=attempt is not None)
 
     def _held_sibling(self, order: Order) -> Order | None:
-        role = order.hold.role if order.hold else None
         legs = (
             leg for leg in self._closable_quantity.group(order) if leg.status is OrderStatus.HELD
         )
-        return next((leg for leg in legs if leg.hold and leg.hold.role is role), None)
+        return next((leg for leg in legs if leg.hold and leg.hold.is_same_exit(order.hold)), None)

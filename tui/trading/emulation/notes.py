@@ -16,6 +16,18 @@ def held_notes(leg: Leg, account: Account, snapshot: InstrumentSnapshot) -> list
     notes = [
         Reason("held_by_tahta", "Held by Tahta, not the broker: it works only while Tahta runs.")
     ]
+    if hold.rests:
+        notes = [
+            Reason(
+                "target_rests",
+                "A resting take-profit stays in the book if Tahta stops. Any stop must cancel it "
+                "first, and so is slower.",
+            )
+        ]
+    if hold.from_fill or (hold.break_even and hold.break_even.from_fill):
+        notes.append(
+            Reason("counted_from_fill", "Distances count from the fill, so these prices may move.")
+        )
     if hold.expires is None:
         notes.append(Reason("held_until_cancelled", "It lasts until you cancel it."))
     if not hold.is_exit:
@@ -26,7 +38,7 @@ def held_notes(leg: Leg, account: Account, snapshot: InstrumentSnapshot) -> list
                 "lots_follow_position", "Its lots follow the position as that grows and shrinks."
             )
         )
-    if hold.trail:
+    if hold.trails:
         notes.append(
             Reason("trigger_trails", "Its trigger and its limit follow the price together.")
         )

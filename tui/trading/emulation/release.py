@@ -117,13 +117,12 @@ class OrderReleaser:
         if with_unlisted:
             closable += self._audit.unlisted(protection)
         lots = closable if protection.follows_position else min(protection.lots, closable)
-        role = order.hold.role
-        earlier = (
-            leg
-            for leg in self._closable_quantity.group(order)
-            if leg.hold and leg.hold.role is role
-        )
-        return lots - sum(leg.remaining for leg in earlier)
+        if order.hold.rank is not None:
+            lots = min(lots, protection.share_of(order.hold.rank))
+        group = self._closable_quantity.group(order)
+        lots -= sum(leg.remaining for leg in group if order.hold.is_same_exit(leg.hold))
+        # A resting take-profit leaves lots to the nearer ones of other groups.
+        return min(lots, order.terms.quantity) if order.hold.rests else lots
 
     def _snapshot(self, order: Order) -> InstrumentSnapshot:
         return priced(self._order_store.store, self._order_store.account, order.terms.symbol)[0]
@@ -216,13 +215,11 @@ class OrderReleaser:
         return self._legs_in_the_way(order, hold) + self._others_in_the_way(order, hold)
 
     def _legs_in_the_way(self, order: Order, hold: Trigger) -> list[Order]:
-        """Return its parent and, for a stop, its take-profit. A take-profit leaves the stop."""
+        """Return its parent, unless it rests beside that, and for a stop its take-profits."""
         legs = [
             leg
             for leg in self._closable_quantity.group(order)
-            if leg.hold is None
-            or leg.cancel_wanted
-            or (leg.hold.role is TriggerKind.TARGET and hold.role is not TriggerKind.TARGET)
+            if leg.cancel_wanted or _makes_way(leg.hold, hold)
         ]
         if hold.role is TriggerKind.FLATTEN:
             legs += [
@@ -339,6 +336,12 @@ class OrderReleaser:
                 order.id, status=OrderStatus.REFUSED, reason=str(error), code=code, hold=hold
             )
         return True
+
+
+def _makes_way(leg: Trigger | None, fired: Trigger) -> bool:
+    if leg is None:
+        return not fired.rests
+    return leg.role is TriggerKind.TARGET and fired.role is not TriggerKind.TARGET
 
 
 def _is_unguarded(order: Order) -> bool:

@@ -9,12 +9,13 @@ from decimal import Decimal
 from typing import NamedTuple, Protocol
 
 from tui.domain.orders.order import Order, Side
+from tui.domain.orders.preview import RefusalError
 from tui.domain.orders.triggers import Trigger, TriggerKind, TriggerSource
 from tui.domain.reference.instruments import Kind
 from tui.state.store import Store
 from tui.trading.emulation import phases
 from tui.trading.emulation.exit_prices import ticks_of
-from tui.trading.entry import trigger_prices
+from tui.trading.entry import distances, trigger_prices
 
 
 class Release(NamedTuple):
@@ -29,11 +30,17 @@ class MoveTrigger(NamedTuple):
     trigger: Decimal
 
 
+class MoveToBreakEven(NamedTuple):
+    """Keep the order held, at break-even, because the market has reached this price."""
+
+    price: Decimal
+
+
 class Expire(NamedTuple):
     """End the order unsent."""
 
 
-Decision = Release | MoveTrigger | Expire
+Decision = Release | MoveTrigger | MoveToBreakEven | Expire
 
 
 class ExecutionStrategy(Protocol):
@@ -66,7 +73,10 @@ class Stop:
         return Expire() if hold.expires and now >= hold.expires else None
 
     def _on_price(self, hold: Trigger, price: Decimal) -> Decision | None:
-        return Release(price) if hold.is_reached_by(price) else None
+        if hold.is_reached_by(price):
+            return Release(price)
+        level = hold.break_even and hold.break_even.price
+        return MoveToBreakEven(price) if level and (price - level) * self._side.sign <= 0 else None
 
     def _quoted_price(self, hold: Trigger) -> Decimal | None:
         if hold.basis is TriggerSource.TRADES:
@@ -81,20 +91,39 @@ class Stop:
 
 
 class TrailingStop(Stop):
-    """A stop whose trigger keeps a number of ticks behind the best price since it was armed."""
+    """A stop whose trigger keeps its distance behind the best price since it was armed."""
 
     _best: Decimal | None = None
 
     def _on_price(self, hold: Trigger, price: Decimal) -> Decision | None:
         sign = self._side.sign
-        if hold.is_reached_by(price):
-            return Release(price)
+        if (decision := super()._on_price(hold, price)) or not (distance := hold.trails):
+            return decision
         if self._best is not None and (price - self._best) * sign >= 0:
             return None
         self._best = price
         ticks = ticks_of(self._store.market.snapshot(hold.watched))
-        trigger = ticks.move(price, (hold.trail or 0) * sign)
+        try:
+            trigger = distances.at_distance(distance, price, ticks, falls=hold.falls)
+        except RefusalError:
+            return None
         return MoveTrigger(trigger) if (trigger - hold.trigger) * sign < 0 else None
+
+
+class QueueStop(Stop):
+    """A stop that also fires when the queue at the day's limit falls below a size."""
+
+    def on_quote(self, hold: Trigger) -> Decision | None:
+        lots = trigger_prices.queue_at_limit(self._store, hold.watched, at_ceiling=hold.falls)
+        is_short = lots is not None and lots < (hold.queue_below or 0)
+        return Release(hold.trigger) if is_short else None
+
+
+class RestingTakeProfit(Stop):
+    """No price releases it: `TargetKeeper` puts it in the book ahead of the market."""
+
+    def _on_price(self, hold: Trigger, price: Decimal) -> Decision | None:
+        return None
 
 
 class TakeProfit(Stop):
@@ -110,5 +139,7 @@ class TakeProfit(Stop):
 def strategy_for(store: Store, order: Order) -> ExecutionStrategy:
     assert order.hold is not None
     if order.hold.role is TriggerKind.TARGET:
-        return TakeProfit(store, order.terms.side)
-    return (TrailingStop if order.hold.trail else Stop)(store, order.terms.side)
+        return (RestingTakeProfit if order.hold.rests else TakeProfit)(store, order.terms.side)
+    if order.hold.queue_below:
+        return QueueStop(store, order.terms.side)
+    return (TrailingStop if order.hold.trails else Stop)(store, order.terms.side)

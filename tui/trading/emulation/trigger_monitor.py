@@ -11,7 +11,6 @@ from msgspec.structs import replace
 from tui.core.text import _
 from tui.domain.market.events import Traded
 from tui.domain.orders.order import Order, OrderStatus
-from tui.domain.orders.preview import Leg
 from tui.domain.orders.triggers import Trigger, TriggerKind, TriggerSource
 from tui.domain.reference.instruments import InstrumentId
 from tui.domain.status import Severity
@@ -19,12 +18,13 @@ from tui.trading.emulation.strategies import (
     Decision,
     ExecutionStrategy,
     Expire,
+    MoveToBreakEven,
     MoveTrigger,
     Release,
     strategy_for,
 )
+from tui.trading.emulation.trigger_moves import TriggerMover
 from tui.trading.entry import trigger_prices
-from tui.trading.entry.bracket import BracketPlanner
 from tui.trading.oms.order_store import OrderStore
 from tui.trading.protection.troubles import ending_of
 
@@ -50,19 +50,20 @@ class TriggerMonitor:
     def __init__(
         self,
         order_store: OrderStore,
-        planner: BracketPlanner,
+        mover: TriggerMover,
         fire: Callable[[Order, Decimal], None],
         notice_corporate_action: Callable[[str], None],
     ) -> None:
         self._order_store = order_store
         self._store = order_store.store
-        self._planner = planner
+        self._mover = mover
         self._fire = fire
         self._notice_corporate_action = notice_corporate_action
         self._watching: dict[str, list[str]] = {}
         self._listening: dict[str, tuple[InstrumentId, Callable[[], None]]] = {}
         self._latest: dict[str, tuple[Decimal, float]] = {}
-        self._strategies: dict[tuple[str, int | None], ExecutionStrategy] = {}
+        self._strategies: dict[tuple[str, object], ExecutionStrategy] = {}
+        self._books: dict[str, Callable[[], None]] = {}
         self._impossible: Counter[str] = Counter()
 
     def follow(self, orders: list[Order]) -> None:
@@ -82,6 +83,11 @@ class TriggerMonitor:
             if found and symbol not in self._listening:
                 unlisten = self._store.market.tick_bus.listen(found, partial(self._on_tick, symbol))
                 self._listening[symbol] = found, unlisten
+        queued = {hold.watched for hold in waiting.values() if hold.queue_below}
+        for symbol in self._books.keys() - queued:
+            self._books.pop(symbol)()
+        for symbol in queued - self._books.keys():
+            self._books[symbol] = self._store.market.want_book(symbol)
 
     def catch_up(self, order: Order) -> None:
         """Fire a leg that has just been given lots, if a recent trade already reached it.
@@ -144,7 +150,7 @@ class TriggerMonitor:
 
     def _strategy(self, order: Order) -> ExecutionStrategy:
         # Typing a stop anew can turn it into a trailing one under the same id.
-        key = order.id, order.hold.trail if order.hold else None
+        key = order.id, order.hold and (order.hold.trail, order.hold.trail_percent)
         if key not in self._strategies:
             self._strategies[key] = strategy_for(self._store, order)
         return self._strategies[key]
@@ -196,10 +202,9 @@ class TriggerMonitor:
             case Release(price):
                 self._fire(order, price)
             case MoveTrigger(trigger):
-                leg = self._planner.moved(Leg(order.terms, hold), trigger)
-                moved = trigger_prices.set_now(self._store, leg.hold)
-                moved = replace(moved, passed_at=hold.passed_at)
-                self._order_store.update(order.id, terms=leg.terms, hold=moved)
+                self._mover.move(order, hold, trigger)
+            case MoveToBreakEven(price):
+                self._mover.to_break_even(order, hold, price)
             case Expire():
                 reason = _("It was to last until {time}.").format(time=hold.lifetime())
                 order = self._order_store.update(

@@ -14,13 +14,14 @@ from tui.domain.orders.request import HeldClauses, OrderRequest
 from tui.domain.orders.triggers import Trigger, TriggerKind, TriggerSource
 from tui.domain.reference.calendar import ISTANBUL
 from tui.domain.reference.exchange_rules import EVENING_CLOSE, SHARE_TICKS
-from tui.domain.reference.instruments import InstrumentSnapshot, Right
+from tui.domain.reference.instruments import InstrumentSnapshot
 from tui.ports.allowed_types import allowed_by_both
 from tui.state.accounts import Account
 from tui.state.store import Store
 from tui.state.valuation import priced
-from tui.trading.emulation.exit_prices import limit_beyond, ticks_of
-from tui.trading.entry import distances, resolve, trigger_prices
+from tui.trading.emulation.exit_prices import limit_beyond
+from tui.trading.entry import resolve, trigger_prices
+from tui.trading.entry.legs import LegPlanner, require_queue, require_trigger_price, shared_out
 
 _LIFETIMES = (TimeInForce.GTC, TimeInForce.UNTIL, TimeInForce.SESSION)
 
@@ -46,6 +47,7 @@ class BracketPlanner:
         self._store = store
         self._account = account
         self.stop_ticks = stop_ticks
+        self._legs = LegPlanner(store, account, stop_ticks)
 
     def plan(self, request: OrderRequest) -> Plan:
         """Plan a plain order, an entry with a bracket, or held orders with no entry."""
@@ -53,20 +55,21 @@ class BracketPlanner:
         wanted = request.held
         if wanted is None:
             return Plan(resolve.resolve(request, snapshot, self._account))
-        self.require_trigger_price(request.symbol, TriggerSource.TRADES, request.side)
+        require_trigger_price(
+            self._store, self._account, request.symbol, TriggerSource.TRADES, request.side
+        )
         if wanted.is_bracket:
             entry = resolve.resolve(request, snapshot, self._account)
             dealing = TradeType.COVER if entry.dealing in SHORT_SALES else TradeType.NORMAL
             exit_terms = OrderSpec(entry.symbol, entry.side.opposite, entry.quantity, None)
             exit_terms = replace(exit_terms, evening=entry.evening, dealing=dealing)
-            return Plan(
-                entry, legs=self._legs(wanted, exit_terms, snapshot, entry_price(entry, snapshot))
-            )
+            legs = self._legs.plan(wanted, exit_terms, snapshot, entry_price(entry, snapshot))
+            return Plan(entry, legs=shared_out(legs))
         # A size in money is settled at the first leg's limit.
         shape = OrderSpec(request.symbol, request.side, 1, None)
-        legs = self._legs(wanted, shape, snapshot, None)
+        legs = self._legs.plan(wanted, shape, snapshot, None)
         terms = resolve.resolve(request, snapshot, self._account, legs[0].terms.price)
-        expires = self._expiry(request)
+        expires = self._expiry(_with_lifetime(request, wanted))
         if (
             terms.duration not in allowed_by_both(self._account.capabilities, snapshot).durations
             and terms.duration in _LIFETIMES
@@ -77,14 +80,14 @@ class BracketPlanner:
         if position is None:
             raise RefusalError(POSITIONS_UNREAD)
         is_exit = terms.quantity <= -position * terms.side.sign and terms.dealing not in SHORT_SALES
-        if len(legs) > 1 and not is_exit:
+        if (len(legs) > 1 or wanted.rests or legs[0].hold.break_even) and not is_exit:
             raise RefusalError(
                 Reason(
                     "protection_exceeds_position",
                     "Without a price, tp and sl protect lots that you hold. Give fewer.",
                 )
             )
-        first, *rest = (
+        sized = tuple(
             Leg(
                 replace(terms, price=leg.terms.price),
                 replace(
@@ -99,6 +102,7 @@ class BracketPlanner:
             )
             for leg in legs
         )
+        first, *rest = shared_out(sized)
         return Plan(first.terms, first.hold, tuple(rest))
 
     def _expiry(self, request: OrderRequest) -> datetime | None:
@@ -119,73 +123,6 @@ class BracketPlanner:
             return evening_ends
         return calendar.session_close(calendar.trading_day(now))
 
-    def _legs(
-        self,
-        wanted: HeldClauses,
-        terms: OrderSpec,
-        snapshot: InstrumentSnapshot,
-        entry: Decimal | None,
-    ) -> tuple[Leg, ...]:
-        legs = []
-        if wanted.stop is not None or wanted.trail is not None:
-            legs.append(self._stop(wanted, terms, snapshot, entry))
-        if wanted.target is not None:
-            start = entry or snapshot.last or snapshot.previous_close
-            falls = terms.side is Side.BUY
-            price = distances.trigger_price(wanted.target, start, snapshot, falls=falls)
-            hold = Trigger(TriggerKind.TARGET, price, falls, terms.symbol, slip=0)
-            legs.append(Leg(replace(terms, price=price), hold))
-        return tuple(legs)
-
-    def _stop(
-        self,
-        wanted: HeldClauses,
-        terms: OrderSpec,
-        snapshot: InstrumentSnapshot,
-        entry: Decimal | None,
-    ) -> Leg:
-        side = terms.side
-        watched = snapshot
-        falls = terms.side is Side.SELL
-        if wanted.basis is TriggerSource.UNDERLYING:
-            watched, right = self._underlying(terms.symbol)
-            falls ^= right is Right.PUT
-        self.require_trigger_price(watched.symbol, wanted.basis, side)
-        start = trigger_prices.present_price(self._store, watched.symbol, wanted.basis, side)
-        if entry and wanted.basis is not TriggerSource.UNDERLYING:
-            start = entry
-        trail = distances.trail_ticks(wanted.trail, start, watched, falls=falls)
-        if wanted.stop is not None:
-            trigger = distances.trigger_price(wanted.stop, start, watched, falls=falls)
-        else:
-            trigger = ticks_of(snapshot).move(start or Decimal(0), (trail or 0) * side.sign)
-            if start is None or trigger <= 0:
-                raise RefusalError(
-                    Reason(
-                        "trail_too_wide",
-                        "There is no price to trail by that many ticks. Use fewer.",
-                    )
-                )
-        slip = self.stop_ticks if wanted.limit is None else None
-        if wanted.limit is None:
-            limit = limit_beyond(trigger, side, self.stop_ticks, snapshot)
-        else:
-            limit = resolve.resolve_price(wanted.limit, snapshot)
-        hold = Trigger(TriggerKind.STOP, trigger, falls, watched.symbol, wanted.basis, trail, slip)
-        if wanted.basis is not TriggerSource.UNDERLYING:
-            hold = replace(hold, chase_percent=self._store.accounts.stop_chase_percent)
-        return Leg(replace(terms, price=limit), hold)
-
-    def _underlying(self, symbol: str) -> tuple[InstrumentSnapshot, Right]:
-        instrument = self._store.market.find(symbol)
-        if not (instrument and instrument.warrant and instrument.warrant.right):
-            reason = Reason(
-                "underlying_unknown",
-                "The feed gives no underlying for {symbol}. Leave out underlying.",
-            )
-            raise RefusalError(reason.bind(symbol=symbol))
-        return self._store.market.snapshot(instrument.warrant.underlying), instrument.warrant.right
-
     def moved(self, leg: Leg, trigger: Decimal) -> Leg:
         """Move a leg's trigger. The limit keeps its distance, unless the underlying is watched."""
         terms = leg.terms
@@ -198,7 +135,7 @@ class BracketPlanner:
             price = limit_beyond(
                 max(price + trigger - hold.trigger, Decimal(0)), terms.side, 0, snapshot
             )
-        return Leg(replace(terms, price=price), replace(hold, trigger=trigger))
+        return Leg(replace(terms, price=price), replace(hold, trigger=trigger, from_fill=None))
 
     def scaled(self, leg: Leg, factor: Decimal) -> Leg:
         """Return the leg as if every price of the watched symbol were multiplied by the factor."""
@@ -209,23 +146,13 @@ class BracketPlanner:
         trigger = ticks.floor(price) if hold.falls else ticks.ceil(price)
         return self.moved(leg, max(trigger, ticks.above(Decimal(0))))
 
-    def require_trigger_price(self, symbol: str, basis: TriggerSource, side: Side) -> None:
-        if why := trigger_prices.trigger_unavailable_reason(
-            self._store, self._account, symbol, basis, side
-        ):
-            reason = Reason(
-                "trigger_price_unavailable",
-                "A held order needs live prices, and {why}. Send a limit order instead.",
-            )
-            raise RefusalError(reason.bind(why=why))
-
     def require_valid(self, leg: Leg, entry: Decimal | None) -> None:
         """Refuse a trigger that is off the ticks or would fire at once, or a limit short of it.
 
         `entry` is the price of a parent that has not filled."""
         terms = leg.terms
         hold = leg.hold
-        self.require_trigger_price(hold.watched, hold.basis, terms.side)
+        require_trigger_price(self._store, self._account, hold.watched, hold.basis, terms.side)
         watched = self._store.market.snapshot(hold.watched)
         trigger = Price(hold.trigger, watched.decimals)
         if watched.ticks and not watched.ticks.holds(hold.trigger):
@@ -258,6 +185,21 @@ class BracketPlanner:
                 )
                 shown = Price(price, watched.decimals)
                 raise RefusalError(reason.bind(price=shown, trigger=trigger))
+        require_queue(self._store, hold)
+
+
+def _with_lifetime(request: OrderRequest, wanted: HeldClauses) -> OrderRequest:
+    """Return the request with the lifetime that its clauses imply, or refuse one against them."""
+    if wanted.rests and request.duration not in (None, TimeInForce.DAY, *_LIFETIMES):
+        reason = Reason("rest_needs_duration", "An order that is {word} cannot rest in the book.")
+        raise RefusalError(reason.bind(word=request.duration.value))
+    if wanted.queue is None:
+        return request
+    if request.duration not in (None, TimeInForce.DAY):
+        raise RefusalError(
+            Reason("queue_lasts_today", "A stop on a queue lasts for today. Give no duration.")
+        )
+    return replace(request, duration=TimeInForce.DAY)
 
 
 def entry_price(entry: OrderSpec, snapshot: InstrumentSnapshot) -> Decimal | None:

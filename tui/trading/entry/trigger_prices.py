@@ -34,6 +34,16 @@ def present_price(store: Store, symbol: str, basis: TriggerSource, side: Side) -
     return snapshot.last or snapshot.previous_close
 
 
+def queue_at_limit(store: Store, symbol: str, *, at_ceiling: bool) -> int | None:
+    """Return the lots queued at the ceiling or the floor, or None if that is not known."""
+    from tui.domain.market.limit_queue import Limit
+    from tui.marketdata.limit_queue import queue_lots
+
+    instrument = store.market.find(symbol)
+    limit = Limit.CEILING if at_ceiling else Limit.FLOOR
+    return queue_lots(store.market, instrument, limit) if instrument else None
+
+
 def is_paused(store: Store, symbol: str) -> bool:
     """Whether a feed reports that the symbol is not trading. The timetable does not count."""
     snapshot = store.market.snapshot(symbol)

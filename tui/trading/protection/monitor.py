@@ -10,10 +10,12 @@ from collections import Counter
 from collections.abc import Callable
 from contextlib import suppress
 
+from msgspec.structs import replace
+
 from tui.core import formatting
 from tui.core.text import _
 from tui.domain.orders.order import RESTING, Order, OrderStatus
-from tui.domain.orders.protection import OWN_LOTS, Protection
+from tui.domain.orders.protection import OWN_LOTS, Protection, TargetState
 from tui.domain.orders.triggers import TriggerKind
 from tui.domain.status import Severity
 from tui.ports.broker import Priority
@@ -83,14 +85,19 @@ class ProtectionMonitor:
             protected[protection.symbol] += self._update_alarm(
                 protection, orders_in(protection.symbol)
             )
-        latest = {(one.hold.group, one.hold.role): one for one in held if one.hold}
+        latest = {(one.hold.group, one.hold.role, one.hold.rank): one for one in held if one.hold}
         for order in latest.values():
             request = self._protections.of(order)
             assert order.hold is not None
-            if order.hold.is_exit and (request is None or request.is_served_by(order)):
+            # The protection's own alarm speaks for its orders, but not for one take-profit of many.
+            is_one_of_many = request and len(request.targets) > 1 and order.finished
+            is_served = request and request.is_served_by(order)
+            is_spoken_for = is_served and not (is_one_of_many and order.hold.rank is not None)
+            if order.hold.is_exit and (request is None or is_spoken_for):
                 continue
             if trouble := self._diagnosis.of_order(order):
-                stale.discard(subject := f"{order.hold.group}:{order.hold.role}")
+                subject = f"{order.hold.group}:{order.hold.role}{order.hold.rank or ''}"
+                stale.discard(subject)
                 self._alarms.report(subject, order.id, order.terms.symbol, trouble, protects=False)
         for subject in stale:
             self._alarms.clear(subject, None)
@@ -105,7 +112,12 @@ class ProtectionMonitor:
     def withdraw(self, order: Order) -> None:
         """Shrink or end the protection that an order serves, because the user is cancelling it."""
         protection = self._protections.of(order)
-        if protection is None or order.finished or not protection.is_served_by(order):
+        if protection is None or order.finished:
+            return
+        if order.hold and order.hold.rank is not None:
+            self._withdraw_target(protection, order, order.hold.rank)
+            return
+        if not protection.is_served_by(order):
             return
         others = [
             leg for leg in self._legs(protection) if leg.id != order.id and not leg.cancel_wanted
@@ -141,6 +153,18 @@ class ProtectionMonitor:
                 self._protections.put(old.resized(old.at_risk - lots))
             lots -= old.at_risk
 
+    def _withdraw_target(self, protection: Protection, order: Order, rank: int) -> None:
+        """End one take-profit, with any other orders of it. The rest keep their shares."""
+        target = replace(protection.targets[rank], state=TargetState.WITHDRAWN)
+        protection = self._protections.put(protection.with_target(rank, target))
+        for leg in self._legs(protection):
+            if leg.hold and leg.hold.rank == rank and leg.id != order.id and not leg.cancel_wanted:
+                self._execution.cancel(leg)
+        if protection.is_given_up:
+            self._protections.remove(protection)
+            self._alarms.clear(protection.id, None)
+        self._protections.save()
+
     def _legs(self, protection: Protection) -> list[Order]:
         return [
             order
@@ -154,7 +178,7 @@ class ProtectionMonitor:
             return False
         finding = self._audit.check(protection, orders, verified=verified)
         protection = self._protections.get(protection_id) or protection
-        if finding is Finding.CLOSED:
+        if finding is Finding.CLOSED or protection.is_given_up:
             self._close(protection)
         elif finding is Finding.MAYBE_REOPENED:
             self._disarm(protection, _("the position was sold and bought again unseen"))

@@ -188,6 +188,12 @@ class PositionAudit:
             if (order.hold.group if order.hold else order.id) == protection.id
             and (order.filled or order.id in protection.counted)
         }
+        for order in orders if protection.targets else ():
+            hold = order.hold
+            if order.filled and hold and hold.group == protection.id and hold.rank is not None:
+                target = protection.targets[hold.rank]
+                target = replace(target, fills=target.fills | {order.id: order.filled})
+                protection = protection.with_target(hold.rank, target)
         return self._protections.update(protection, counted=counted)
 
     def _recent_fills(self, protection: Protection) -> list[tuple[float, NewFills]]:

@@ -7,7 +7,7 @@ import msgspec
 from msgspec.structs import replace
 
 from tui.domain.orders.order import Order
-from tui.domain.orders.protection import Protection
+from tui.domain.orders.protection import OTHER_TARGETS, Protection, Target, TargetState
 from tui.domain.orders.triggers import TriggerKind
 from tui.trading.oms.order_store import OrderStore
 
@@ -26,10 +26,26 @@ def request_for(legs: list[Order], entry_lots: int = 0) -> Protection:
         side=main.terms.side,
         role=main.hold.role,
         order_id=main.id,
-        counted=main.hold.counted,
+        counted={key: lots for key, lots in main.hold.counted.items() if key != OTHER_TARGETS},
         follows_position=main.hold.follows_position,
         entry_lots=entry_lots,
+        targets=_targets_of(legs),
     )
+
+
+def _targets_of(legs: list[Order]) -> tuple[Target, ...]:
+    """Return the ranked take-profits. A rank with no order, as after a crash, is withdrawn."""
+    found = {
+        leg.hold.rank: Target(
+            leg.terms, replace(leg.hold, from_fill=None, fired=False, waiting_for=None)
+        )
+        for leg in legs
+        if leg.hold and leg.hold.rank is not None
+    }
+    if not found:
+        return ()
+    gone = replace(found[max(found)], state=TargetState.WITHDRAWN)
+    return tuple(found.get(rank, gone) for rank in range(max(found) + 1))
 
 
 class ProtectionStore:

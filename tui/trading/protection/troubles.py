@@ -83,7 +83,7 @@ class Diagnosis:
 
     def of_protection(self, protection: Protection, orders: list[Order]) -> Trouble | None:
         """Diagnose a protection. `orders` are those of its symbol."""
-        lots = protection.at_risk
+        lots = protection.to_cover
         listed = self._audit.listed(protection)
         if self._audit.has_shrunk(protection):
             return self._shrinkage(protection, listed or 0)
@@ -93,10 +93,12 @@ class Diagnosis:
         sent = [one for one in own if one.status is not OrderStatus.HELD]
         left = lots - sum(one.remaining for one in sent)
         # Another exit that has fired may be closing the same lots, and has an alarm of its own.
+        # A resting take-profit closes nothing while the price falls.
         leaving = sum(
             one.remaining or one.terms.quantity
             for one in exits
             if one.hold and one.hold.fired and (one.remaining or one not in own)
+            if not one.hold.rests
         )
         position = protection.position.expected if protection.position else lots
         bare = min(left, position - leaving)
@@ -127,7 +129,7 @@ class Diagnosis:
         assert hold is not None
         if order.finished:
             ended_on_purpose = order.cancel_wanted or (
-                order.status is OrderStatus.EXPIRED and not order.sent
+                order.status is OrderStatus.EXPIRED and (hold.rests or not order.sent)
             )
             if order.status is OrderStatus.FILLED or ended_on_purpose:
                 return None
@@ -137,8 +139,8 @@ class Diagnosis:
         if order.status is not OrderStatus.HELD:
             return None if order.cancel_wanted else self.of_sent(order)
         if hold.is_exit and not hold.fired:
-            # Its stop has the same trouble, and raises the alarm.
-            return None
+            # Its stop has any other trouble too, and raises the alarm.
+            return self._left_out(order, hold)
         return self.of_held(order, order.terms.quantity)
 
     def of_sent(self, order: Order) -> Trouble | None:
@@ -238,6 +240,18 @@ class Diagnosis:
         why = _("it has fired, and waits for {what}").format(what=what)
         return Trouble("waiting", why, self._timing.unfilled)
 
+    def _left_out(self, order: Order, hold: Trigger) -> Trouble | None:
+        """Return the trouble of a resting take-profit that the market reaches outside the book."""
+        if not (hold.rests and hold.waiting_for):
+            return None
+        snapshot = self._store.market.snapshot(order.terms.symbol)
+        if not (
+            phases.is_continuous(snapshot) and snapshot.last and hold.is_reached_by(snapshot.last)
+        ):
+            return None
+        why = _("the market has reached it, but it waits for {what}").format(what=hold.waiting_for)
+        return Trouble("left_out", why, self._timing.unfilled, order.terms.quantity)
+
     def _cannot_watch(self, order: Order, hold: Trigger) -> Trouble | None:
         if hold.passed_at:
             why = _(
@@ -255,12 +269,19 @@ class Diagnosis:
             self._store, self._account, hold.watched, hold.basis, order.terms.side
         ):
             return self._lost_link(order, str(fault))
+        if hold.queue_below and self._queue_is_unknown(hold):
+            return self._lost_link(order, _("the feed does not give the size of the queue"))
         market = market_of(order)
         needs_list = market == VIOP or market not in self._account.holdings_read
         if hold.is_exit and needs_list and self._poller.awaits(("holdings", market)):
             trouble = self._lost_link(order, _("the broker does not list its positions"))
             return replace(trouble, grace_seconds=2 * self._timing.unfilled)
-        return None
+        return self._left_out(order, hold)
+
+    def _queue_is_unknown(self, hold: Trigger) -> bool:
+        """Whether the queue cannot be read, at a time when there should be one to read."""
+        lots = trigger_prices.queue_at_limit(self._store, hold.watched, at_ceiling=hold.falls)
+        return lots is None and phases.is_continuous(self._store.market.snapshot(hold.watched))
 
     def _broker_is_away(self) -> bool:
         """Whether the broker cannot be reached.
