@@ -21,6 +21,8 @@ class Request:
     follows: bool = False
     trail: int = 0
     target: Decimal | None = None
+    rests: bool = False
+    """Its target may be in the book before any trade has reached it."""
     entry: tuple[int, Decimal] | None = None
     """The lots and price of a bracket's purchase."""
     for_the_day: bool = False
@@ -159,7 +161,10 @@ class Cover:
     def _receive(self, account, listing, ticket, *rest):
         if listing is not self.listing or self._by_hand:
             return self._place(account, listing, ticket, *rest)
-        live = [one for one in self.requests if one.reached and not one.void]
+        resting = [one for one in self.requests if one.rests and one.target == ticket.price]
+        live = [
+            one for one in resting or self.requests if (resting or one.reached) and not one.void
+        ]
         room = sum(one.most for one in live) - self.offered
         order = self._place(account, listing, ticket, *rest)
         if ticket.side == "buy":
@@ -171,7 +176,7 @@ class Cover:
             elif ticket.quantity > room and order.status != "rejected":
                 self.wrongs.append(f"{ticket.quantity} were sold where {room} were protected")
             for request in live:
-                request.may_alarm |= order.status != "filled"
+                request.may_alarm |= order.status != ("working" if resting else "filled")
         self._count()
         return order
 

@@ -54,6 +54,7 @@ class Days:
 
     def __init__(self, state, broker_name, feed, seed, patience=PATIENCE):
         self.chance, self.patience = Random(f"{seed} {broker_name} {feed}"), patience
+        self.forms = FORMS
         self.story, self.notifications, self.counts = [], [], Counter()
         extra = {"notify_command": "true"}
         self.rig = OrderRig(state, broker_name, feed=feed, at=FIRST_MORNING, extra=extra, **TIMINGS)
@@ -234,7 +235,13 @@ class Days:
         result = await self.rig.confirm(preview)
         assert isinstance(result, commands.OrderResult) and not result.failure, f"{line}: {result}"
         self.counts["requests"] += 1
+        if request.rests:
+            await self.expect_target(cover, request)
         return request
+
+    async def expect_target(self, cover, request):
+        missing = [f"{cover.symbol}: its take-profit is not in the book"]
+        await self.until(lambda _alarms: not 0 < request.due == cover.offered and missing)
 
     async def protect(self, cover, form=None):
         """The request that is still watching from an earlier story, or else a new one."""
@@ -242,12 +249,18 @@ class Days:
             if not form and request.due and not (request.reached or request.may_alarm):
                 return request
         await self.start_afresh(cover)
-        form = form or self.chance.choice(FORMS)
+        form = form or self.chance.choice(self.forms)
         trigger, target = cover.price(-2), cover.price(15)
-        if form == "bracket":
+        rests = form.startswith("resting")
+        if rests:
+            # Inside today's limits, and those of the next days.
+            target = cover.price(4)
+        exits = f"tp {target}{' rest' * rests} sl {trigger}"
+        if form.endswith("bracket"):
             lots, price = self.lots(cover), self.market.book(cover.symbol).asks[0].price
-            line = f"buy {lots} {cover.symbol} {price} tp {target} sl {trigger}"
-            return await self.ask(cover, line, Request(trigger, target=target, entry=(lots, price)))
+            line = f"buy {lots} {cover.symbol} {price} {exits}"
+            request = Request(trigger, target=target, rests=rests, entry=(lots, price))
+            return await self.ask(cover, line, request)
         if more := self.lots(cover) - cover.held:
             cover.trade_elsewhere("buy" if more > 0 else "sell", abs(more))
         lots = cover.held // 2 if form == "part" else cover.held
@@ -255,9 +268,10 @@ class Days:
         if form == "trail":
             trigger = cover.listing.instrument.ticks.move(cover.listing.last, -25)
             request, words = Request(trigger, lots, trail=25), "trail 25"
-        elif form == "pair":
+        elif form.endswith("pair"):
             request.target = target
-            words = f"tp {target} sl {trigger}"
+            request.rests = rests
+            words = exits
         elif form == "day":
             request.for_the_day = True
             words += " day"

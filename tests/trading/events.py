@@ -12,6 +12,7 @@ from tui.sim.faults import Fault
 
 # Those that leave the order's fate unclear, or refuse it, within the broker's usual time.
 EXIT_FAULTS = (Fault.LOSE_REPLY, Fault.DROP_BEFORE, Fault.REFUSE, Fault.HTTP_500, Fault.HTTP_429)
+CANCEL_FAULTS = (Fault.FILL_FIRST, Fault.FILL_ALL_FIRST, Fault.LOSE_REPLY, Fault.REFUSE)
 
 
 async def a_quiet_night(days, cover):
@@ -260,6 +261,24 @@ async def an_exit_that_goes_astray(days, cover):
         faults.clear()
 
 
+async def a_target_through_a_night(days, cover):
+    request = await days.protect(cover, "resting pair")
+    await days.next_morning()
+    await days.open()
+    await days.expect_target(cover, request)
+    await days.fall(cover, request)
+
+
+async def a_cancel_that_goes_astray(days, cover):
+    request = await days.protect(cover, "resting bracket")
+    fault = days.chance.choice(CANCEL_FAULTS)
+    days.story.append(fault.name)
+    async with days.doubt():
+        days.broker.faults.add(fault, "cancel")
+        await days.fall(cover, request)
+        await days.until(lambda _alarms: days.broker.faults.pending)
+
+
 ON_SHARES = (
     a_dividend,
     a_bonus_issue,
@@ -288,6 +307,18 @@ EVENTS = (
     a_position_that_grows,
     a_position_that_shrinks,
     a_later_purchase,
+    an_exit_that_goes_astray,
+)
+BESIDE_RESTING_TARGETS = (
+    a_target_through_a_night,
+    a_cancel_that_goes_astray,
+    a_gap_at_the_open,
+    a_dividend,
+    a_circuit_breaker,
+    an_empty_position_list,
+    a_bad_order_list,
+    a_lost_broker,
+    a_restart,
     an_exit_that_goes_astray,
 )
 

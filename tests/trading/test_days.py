@@ -31,6 +31,17 @@ async def test_a_protected_position_is_always_in_one_of_the_four_states(
     assert all(any(order.filled for order in cover.exits) for cover in days.covers.values())
 
 
+@pytest.mark.timeout(240)
+@pytest.mark.parametrize("seed", range(SEEDS))
+async def test_so_it_is_with_its_take_profit_in_the_book(tmp_path, seed):
+    broker_name = ("matriks", "algolab")[seed % 2]
+    async with Days(tmp_path, broker_name, ("stream", "tip")[seed // 2 % 2], seed) as days:
+        days.forms = ("resting pair", "resting bracket")
+        stories = events.BESIDE_RESTING_TARGETS
+        await live_through(days, days.chance.sample(stories, len(stories)))
+    assert all(any(order.filled for order in cover.exits) for cover in days.covers.values())
+
+
 def nothing(*_arguments, **_keywords):
     return None
 

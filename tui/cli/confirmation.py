@@ -64,6 +64,8 @@ def show_preview(preview: Preview) -> None:
     if plan := preview.algo:
         say(f"  {plan.describe() if preview.amends else plan.schedule()}")
         say(f"  {_('Worst price')}: {plan.worst_price(preview.decimals)}")
+    if preview.sweep:
+        say(f"  {_('Expected')}: {preview.sweep.describe(preview.decimals)}")
     for note in (*(leg.describe(preview.decimals) for leg in preview.legs), *preview.notes):
         say(f"  {note}")
 

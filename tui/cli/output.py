@@ -101,6 +101,7 @@ def _hold_record(order: Order, decimals: int) -> Record:
         "armed": hold.armed and not hold.suspended,
         "expires": hold.expires.isoformat() if hold.expires else None,
         "follows_position": hold.follows_position,
+        "rests": hold.rests,
         "waiting_for": None if order.finished else hold.waiting_for,
     }
 

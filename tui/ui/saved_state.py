@@ -10,6 +10,7 @@ from msgspec.structs import replace
 from tui.api.commands import SetPreference
 from tui.domain.market.indicators import Indicator, IndicatorKind
 from tui.domain.orders.number_input import MAX_LOTS
+from tui.domain.orders.request import MAX_TARGETS
 from tui.tabular.csv_export import DecimalMark
 
 KEY = "screen"
@@ -44,6 +45,15 @@ class LadderSetup(Struct, frozen=True):
     unit: SizeUnit = "lots"
     shared: bool | None = None
     """Whether it uses the shared sizes. None, if never asked: it does unless it has its own."""
+    further_targets: Annotated[tuple[Ticks, ...], Meta(max_length=MAX_TARGETS - 1)] = ()
+    """The ticks of the take-profits after the first."""
+    rests: bool = False
+    """Take-profits wait in the book."""
+    break_even_ticks: Ticks | None = None
+    """The gain at which the stop moves to break-even."""
+    break_even_at_target: bool = False
+    short: bool = False
+    """A sale of shares with none held is a short sale."""
 
     @property
     def takes_shared_sizes(self) -> bool:

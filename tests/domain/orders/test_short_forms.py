@@ -5,7 +5,8 @@ import pytest
 from tui.domain.orders.completion import completions
 from tui.domain.orders.order_line import is_order, parse, price_for_symbol
 from tui.domain.orders.preview import RefusalError
-from tui.domain.orders.request import Distance, HeldClauses, RelativePrice
+from tui.domain.orders.request import HeldClauses, RelativePrice
+from tui.domain.orders.triggers import Distance
 
 
 @pytest.mark.parametrize(

@@ -6,9 +6,9 @@ import pytest
 
 from tui.domain.orders.order_line import parse
 from tui.domain.orders.preview import RefusalError
-from tui.domain.orders.request import Distance
+from tui.domain.orders.triggers import Distance
 from tui.domain.reference.instruments import InstrumentSnapshot
-from tui.trading.entry.distances import trail_ticks, trigger_price
+from tui.trading.entry.distances import trigger_price
 
 SHARE = InstrumentSnapshot("GARAN")
 
@@ -22,17 +22,15 @@ def test_a_distance_rounds_inwards_but_is_at_least_a_tick(start, percent, below,
         assert trigger_price(Distance(D(percent)), D(start), SHARE, falls=falls) == D(price)
 
 
-def test_a_trail_counts_the_ticks_of_its_band():
-    assert trail_ticks(Distance(D(1)), D(100), SHARE, falls=True) == 20
-    assert trail_ticks(Distance(D(1)), D(100), SHARE, falls=False) == 10
+def test_ticks_are_counted_across_a_band():
+    assert trigger_price(Distance(ticks=4), D(100), SHARE, falls=True) == D("99.80")
+    assert trigger_price(Distance(ticks=4), D(100), SHARE, falls=False) == D("100.40")
 
 
-@pytest.mark.parametrize(
-    ("start", "why"), [(None, "to measure from"), (D("0.01"), "no lower"), (D(99), "999 ticks")]
-)
-def test_a_distance_that_gives_no_trail_is_refused(start, why):
+@pytest.mark.parametrize(("start", "why"), [(None, "to measure from"), (D("0.01"), "no lower")])
+def test_a_distance_that_gives_no_price_is_refused(start, why):
     with pytest.raises(RefusalError, match=why):
-        trail_ticks(Distance(D(90)), start, SHARE, falls=True)
+        trigger_price(Distance(D(90)), start, SHARE, falls=True)
 
 
 async def test_distances_count_from_the_entry_or_else_the_last_price(make_rig):
@@ -50,7 +48,7 @@ async def test_distances_count_from_the_entry_or_else_the_last_price(make_rig):
     assert triggers("s 10 THYAO 325 short sl 2% tp 4%") == [D("331.5"), 312]
     assert triggers("s all THYAO sl 5% tp 10%") == [D("294.5"), 341]
     assert triggers("b 10 THYAO stop 5%") == [D("325.5")]
-    assert [(one.trigger, one.trail) for one in held("s all THYAO trail 1%")] == [(307, 12)]
+    assert [(one.trigger, one.trail_percent) for one in held("s all THYAO trail 1%")] == [(307, 1)]
 
     snapshot = rig.store.market.snapshot("THYAO")
     sale = (await rig.preview("s half THYAO ceiling")).terms

@@ -8,7 +8,7 @@ from msgspec import Struct
 
 from tui.api.base import Topic, View
 from tui.api.topics.market import QuoteRow
-from tui.domain.orders.order import Side
+from tui.domain.orders.order import Side, TradeType
 from tui.domain.orders.triggers import TriggerKind
 
 
@@ -21,7 +21,7 @@ class OwnOrder(Struct, frozen=True):
     price: Decimal
     """The limit or, while the order is held, its trigger."""
     role: TriggerKind | None = None
-    """The kind of trigger, while the order is held."""
+    """The kind of trigger, while the order is held or is a take-profit that rests."""
     settled: bool = True
     """False while a request about it is under way, or its entry has not filled."""
     troubled: bool = False
@@ -30,6 +30,7 @@ class OwnOrder(Struct, frozen=True):
     """An amendment is bringing it to this row. It is still in its old one too."""
     ahead: int | None = None
     """An estimate of the lots before it in the queue."""
+    dealing: TradeType = TradeType.NORMAL
 
 
 LadderMark = Literal["cost", "vwap", "high", "low"]

@@ -21,7 +21,7 @@ from tui.domain.orders.triggers import Distance, TriggerSource
 CLAUSES = {
     "stop": "stop", "trail": "trail", "tp": "tp", "sl": "sl", "maker": "maker",
     "underlying": "underlying", "iz": "trail", "ka": "tp", "zd": "sl", "yapıcı": "maker",
-    "dayanak": "underlying", "rest": "rest", "pasif": "rest", "be": "be", "başabaş": "be",
+    "dayanak": "underlying", "rest": "rest", "sırada": "rest", "be": "be", "başabaş": "be",
     "queue": "queue", "kuyruk": "queue",
 }  # fmt: skip
 FOLDED_CLAUSES = {fold(word): clause for word, clause in CLAUSES.items()}
@@ -31,6 +31,11 @@ _VALUES = {
 }  # fmt: skip
 """The fewest and the most values that each clause takes."""
 _TICKS = re.compile(r"([0-9]+)(?:T|TICKS?|KADEME)")
+
+
+def names_target(text: str) -> bool:
+    """Whether the text is the word for a take-profit, which in a form stands for a bare `be`."""
+    return FOLDED_CLAUSES.get(fold(text)) == "tp"
 
 
 def read_held(clauses: dict[str, list[str]], *, is_bracket: bool) -> HeldClauses:

@@ -5,6 +5,8 @@ from enum import StrEnum
 
 from msgspec import Struct
 
+from tui.core import formatting
+from tui.core.text import _
 from tui.domain.orders.order import Key, OrderSpec, OrderType, TimeInForce, TradeType
 from tui.domain.orders.reasons import Reason
 from tui.domain.orders.slicing import SlicePlan
@@ -74,6 +76,21 @@ class Leg(Struct, frozen=True):
         return f"{self.terms.describe(decimals)}, {self.hold.describe(decimals)}"
 
 
+class Sweep(Struct, frozen=True):
+    """What an order would take from the book as it stands, where that is more than one price."""
+
+    lots: int
+    average: Decimal
+    worst: Decimal
+
+    def describe(self, decimals: int = 2) -> str:
+        return _("{average} on average for {lots} lots, out to {worst}").format(
+            average=formatting.average(self.average, decimals),
+            lots=formatting.lots(self.lots),
+            worst=formatting.price(self.worst, decimals),
+        )
+
+
 class RollPreview(Struct, frozen=True):
     """The opening leg of a roll, and what the two limit prices imply."""
 
@@ -104,6 +121,7 @@ class Preview(Struct, frozen=True, tag="Preview"):
     """The order itself is held, and `terms.price` is the limit that it will send."""
     legs: tuple[Leg, ...] = ()
     """The take-profit and stop-loss of a bracket. A confirmation shows each."""
+    sweep: Sweep | None = None
     roll: RollPreview | None = None
     """This order is the closing leg of a roll."""
     algo: SlicePlan | None = None

@@ -16,6 +16,7 @@ from tui.storage.errors import StorageError
 from tui.storage.journal import Journal
 from tui.trading import cancel, flatten, keys, one_click, submit
 from tui.trading.account_session import AccountSession
+from tui.trading.entry.sweep import with_sweep
 from tui.trading.position_moves import Outcome, PositionMoves
 from tui.trading.rearm import arm
 from tui.trading.service import TradingService
@@ -37,14 +38,18 @@ class OrderCommands:
     async def preview_order(self, command: commands.PreviewOrder) -> Preview | OrderResult:
         request = command.request
         if command.key is None:
-            return await self._service.preview_order(request, command.account, force=command.force)
+            preview = await self._service.preview_order(
+                request, command.account, force=command.force
+            )
+            return self._with_sweep(preview)
         session = self._service.account(command.account)
         key = keys.key_for(command.key, session.account.name, request)
         if (holder := keys.holder_of(session, key)) is None:
             try:
-                return await self._service.preview_order(
+                preview = await self._service.preview_order(
                     request, command.account, force=command.force, key=key
                 )
+                return self._with_sweep(preview)
             except RefusalError:
                 # A twin may have taken the key meanwhile, and be what the checks object to.
                 if (holder := keys.holder_of(session, key)) is None:
@@ -59,9 +64,10 @@ class OrderCommands:
 
     @handles(commands.PreviewAmend)
     async def preview_amendment(self, command: commands.PreviewAmend) -> Preview:
-        return await self._service.preview_amendment(
+        preview = await self._service.preview_amendment(
             command.order, command.price, command.quantity, command.account
         )
+        return self._with_sweep(preview)
 
     @handles(commands.PreviewDirectionCheck)
     async def preview_direction_check(self, command: commands.PreviewDirectionCheck) -> Preview:
@@ -98,7 +104,8 @@ class OrderCommands:
     @handles(commands.PreviewFlatten)
     async def preview_flatten(self, command: commands.PreviewFlatten) -> Preview | Done:
         session = self._service.account(command.account)
-        return await flatten.preview(self._service, session, command.symbol) or Done()
+        preview = await flatten.preview(self._service, session, command.symbol)
+        return self._with_sweep(preview) if preview else Done()
 
     @handles(commands.Flatten)
     async def close_position(self, command: commands.Flatten) -> Result:
@@ -187,6 +194,9 @@ class OrderCommands:
         return CancelReport(
             tuple(mass_cancel.finished), left, tuple(mass_cancel.unreachable), causes
         )
+
+    def _with_sweep(self, preview: Preview) -> Preview:
+        return with_sweep(self._store, self._store.accounts[preview.account], preview)
 
     def _set_stopped(self, stopped: bool) -> None:
         self._store.accounts.stopped = stopped

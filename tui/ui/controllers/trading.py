@@ -16,6 +16,7 @@ from tui.domain.orders import order_line, roll_line
 from tui.domain.orders.algo import Algo, AlgoProgress
 from tui.domain.orders.order import SIDE_NAMES, STATUS_NAMES, Order, OrderStatus
 from tui.domain.orders.preview import Cause, Preview, Refusal, RefusalError, Remedy
+from tui.domain.orders.reasons import NOT_ENOUGH_TO_SELL
 from tui.domain.orders.request import OrderRequest
 from tui.domain.orders.slicing import SlicePlan
 from tui.domain.status import Alarm, Severity, Table
@@ -139,9 +140,16 @@ class TradingController:
                     words = [(result.message, "")]
                     terminal.dialogs.open(Message(terminal, _("Not sent"), words, "error", remedy))
                 else:
-                    terminal.say(f"{_('Not sent')}: {result.message}", Severity.ERROR)
+                    terminal.say(f"{_('Not sent')}: {self._for_ladder(result)}", Severity.ERROR)
 
         terminal.spawn(send())
+
+    def _for_ladder(self, refusal: Refusal) -> str:
+        """Return the refusal's message, with the ladder's key in place of the order line's word."""
+        if refusal.code != NOT_ENOUGH_TO_SELL.code:
+            return refusal.message
+        text = _("You hold too few to sell. With none held, {key} allows short sales.")
+        return text.format(key=self._terminal.keymap.label("ladder.short"))
 
     def report(self, result: Result, account: str | None = None) -> None:
         """Show a command's result, as a message or a dialog."""

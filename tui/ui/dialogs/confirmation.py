@@ -33,7 +33,7 @@ class Confirmation(Dialog):
         )
         self.preview = preview
         self.tone = cells.SIDE_STYLES[preview.terms.side]
-        self.width = 76 if preview.notes or preview.legs or preview.algo else 62
+        self.width = 76 if preview.notes or preview.legs or preview.algo or preview.sweep else 62
         self._send = send
 
     def body(self, width: int, height: int) -> list[Line]:
@@ -58,6 +58,9 @@ class Confirmation(Dialog):
             details.append((_("Worst price"), [[(plan.worst_price(preview.decimals), "bold")]]))
         for leg in preview.legs:
             details.append((_("With"), wrap(leg.describe(preview.decimals), width - 14, "warning")))
+        if preview.sweep:
+            words = preview.sweep.describe(preview.decimals)
+            details.append((_("Expected"), wrap(words, width - 14, "warning bold")))
         details += [
             (_("Conditions"), wrap(conditions, width - 14, "bold" if terms.conditions() else "")),
             (pgettext("order", "Value"), [[(cells.money(preview.value), "bold")]]),

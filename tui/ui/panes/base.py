@@ -10,7 +10,7 @@ from textual.reactive import reactive
 
 from tui.api.base import Topic, V
 from tui.core.text import _
-from tui.domain.orders.order import Side
+from tui.domain.orders.order import Side, TradeType
 from tui.domain.status import Staleness
 from tui.ui.controllers.trading import TradingContext
 from tui.ui.input.actions import Action
@@ -30,6 +30,7 @@ class Intent(Struct, frozen=True):
     price: str | None = None
     lots: int | None = None
     account: str | None = None
+    dealing: TradeType = TradeType.NORMAL
 
 
 class PaneContext(TradingContext, Surface, Protocol):

@@ -74,7 +74,7 @@ def _shown(order: Order, book_history: BookHistory) -> Iterator[OwnOrder]:
     if hold and order.status is OrderStatus.HELD:
         # A trigger on the underlying is no price of this ladder's.
         if hold.basis is not TriggerSource.UNDERLYING and hold.role is not TriggerKind.FLATTEN:
-            is_watching = hold.lots > 0 and not hold.fired
+            is_watching = hold.lots > 0 and not (hold.fired or hold.rests)
             is_idle = hold.suspended or not hold.armed
             lots = terms.quantity
             yield OwnOrder(
@@ -86,9 +86,11 @@ def _shown(order: Order, book_history: BookHistory) -> Iterator[OwnOrder]:
             terms.side,
             order.remaining,
             terms.price,
+            TriggerKind.TARGET if order.is_resting_target else None,
             settled=order.status in _SETTLED and not (order.cancel_wanted or order.amendment),
             troubled=order.status is OrderStatus.UNKNOWN,
             ahead=book_history.ahead_of(order),
+            dealing=terms.dealing,
         )
         if (change := order.amendment) and change.price != terms.price:
             lots = change.quantity - order.filled

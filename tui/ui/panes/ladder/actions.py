@@ -39,6 +39,13 @@ LADDER_ACTIONS = (
     Action("ladder.target", "y", N_("A take-profit at this price"), N_("take-profit"), trades=True),
     Action("ladder.trail", "r", N_("A trailing stop on the position"), N_("trail"), trades=True),
     Action("ladder.bracket", "u", N_("Bracket each entry, or not"), N_("bracket")),
+    Action(
+        "ladder.short",
+        "U",
+        N_("Allow short sales, or not"),
+        NP_("ladder", "short"),
+        gives_way=True,
+    ),
     Action("ladder.next_size", "n", N_("Next size"), N_("size")),
     Action("ladder.previous_size", "N", N_("Previous size")),
     Action("ladder.setup", "v", N_("Set the sizes and the bracket"), N_("sizes")),

@@ -81,8 +81,7 @@ class BookPane(TablePane[LadderView, LadderRow]):
         if self.symbol is None:
             return None
         setup = self.setup
-        measures = setup.bracket or setup.unit == "risk"
-        distances = (1, *((setup.target_ticks, setup.stop_ticks) * measures))
+        distances = (1, setup.stop_ticks) if setup.unit == "risk" else (1,)
         return Ladder(
             self.symbol,
             self._price_rows,
@@ -192,7 +191,9 @@ class BookPane(TablePane[LadderView, LadderRow]):
             return Intent(self.symbol)
         is_set = self.setup.shared or self.symbol in self.terminal.ui_state.ladders
         lots = self.lots_at_cursor(side) if is_set else None
-        return Intent(self.symbol, unambiguous(row.price, self.view.quote.decimals), lots)
+        price = unambiguous(row.price, self.view.quote.decimals)
+        dealing = LadderRequests(self.view, self.setup).dealing(side, lots)
+        return Intent(self.symbol, price, lots, dealing=dealing)
 
     def lots_at_cursor(self, side: Side) -> int | None:
         if self.view is None or (row := self.current) is None:

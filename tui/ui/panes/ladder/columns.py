@@ -9,7 +9,7 @@ from typing import NamedTuple
 from tui.api.topics.ladder import LadderMark, LadderRow, LadderView, OwnOrder
 from tui.core import formatting
 from tui.core.text import N_, _
-from tui.domain.orders.order import Side
+from tui.domain.orders.order import SHORT_SALES, Side, TradeType
 from tui.domain.orders.triggers import TriggerKind
 from tui.ui.panes.ladder.widths import first_fitting, widths_for
 from tui.ui.render.spans import Line, gap, join
@@ -21,6 +21,10 @@ BIDS = N_("Bids")
 ASKS = N_("Asks")
 TRADED = N_("Traded")
 _WORKING = {Side.BUY: N_("B {lots}"), Side.SELL: N_("S {lots}")}
+_DEALT = {
+    **dict.fromkeys(SHORT_SALES, N_("Short {lots}")),
+    TradeType.COVER: N_("Cover {lots}"),
+}
 _HELD = {TriggerKind.STOP: N_("SL {lots}"), TriggerKind.TARGET: N_("TP {lots}")}
 _BUY_STOP = N_("B stop {lots}")
 _SHORT_BUY_STOP = N_("B↑ {lots}")
@@ -228,7 +232,7 @@ def _mine(width: int, row: LadderRow) -> Line:
 
 def _kind(order: OwnOrder) -> tuple[str, str, str]:
     """Return an own order's label, a mark if it is pending or in trouble, and its style."""
-    words = _HELD[order.role] if order.role else _WORKING[order.side]
+    words = _HELD[order.role] if order.role else _DEALT.get(order.dealing, _WORKING[order.side])
     words = _BUY_STOP if order.role is TriggerKind.STOP and order.side is Side.BUY else words
     colour = "warning" if order.role is TriggerKind.STOP else cells.SIDE_STYLES[order.side]
     if order.troubled:

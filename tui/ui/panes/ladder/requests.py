@@ -10,7 +10,8 @@ from tui.domain.orders.order import Side, TradeType
 from tui.domain.orders.preview import RefusalError
 from tui.domain.orders.reasons import NO_POSITION, NOT_LIVE, Reason
 from tui.domain.orders.request import ALL, HeldClauses, OrderRequest, Size
-from tui.domain.orders.triggers import TriggerSource
+from tui.domain.orders.triggers import Distance, TriggerSource
+from tui.domain.reference.instruments import VIOP, trading_market
 from tui.ui.saved_state import LadderSetup
 
 
@@ -27,18 +28,33 @@ class LadderRequests:
         position.
         """
         setup = self._setup
-        request = OrderRequest(
-            side, Size.lots(self.lots(side, price)), self._view.quote.symbol, price
-        )
+        request = self._order(side, self.lots(side, price), price)
         if not setup.bracket or self._position * side.sign < 0:
             return request
+        # With fewer lots than take-profits, the nearest have one each.
+        ticks = sorted((setup.target_ticks, *setup.further_targets))[: int(request.size.amount)]
+        first, *further = (Distance(ticks=count) for count in ticks)
         held = HeldClauses(
             is_bracket=True,
-            target=self.step(price, side.sign * setup.target_ticks),
-            stop=self.step(price, -side.sign * setup.stop_ticks),
+            target=first,
+            further_targets=tuple(further),
+            rests=setup.rests,
+            stop=Distance(ticks=setup.stop_ticks),
             basis=self._basis(side.opposite),
+            break_even=Distance(ticks=setup.break_even_ticks) if setup.break_even_ticks else None,
+            break_even_at_target=setup.break_even_at_target,
         )
         return replace(request, held=held)
+
+    def dealing(self, side: Side, lots: int | None) -> TradeType:
+        """Return how an order in shares is marked: as a short sale, as covering one, or not."""
+        position = self._view.position
+        if side is Side.BUY:
+            covers = position and position.needs_cover and (lots or 0) <= -position.quantity
+            return TradeType.COVER if covers else TradeType.NORMAL
+        is_share = trading_market(self._view.quote.symbol) != VIOP
+        is_short = self._setup.short and is_share and self._position <= 0
+        return TradeType.SHORT if is_short else TradeType.NORMAL
 
     def lots(self, side: Side, price: Decimal) -> int:
         """Return the chosen size in lots, rounded down, for an order at this price."""
@@ -109,9 +125,7 @@ class LadderRequests:
         held = HeldClauses(is_bracket=False, stop=trigger, basis=self._basis(side))
         if self._position * side.sign < 0:
             return self._exit(ALL, held)
-        return OrderRequest(
-            side, Size.lots(self.lots(side, trigger)), view.quote.symbol, None, held=held
-        )
+        return replace(self._order(side, self.lots(side, trigger), None), held=held)
 
     def trailing(self) -> OrderRequest:
         basis = self._basis(self._closing_side())
@@ -121,7 +135,9 @@ class LadderRequests:
 
     def target(self, price: Decimal) -> OrderRequest:
         size = Size.lots(abs(self._position))
-        return self._exit(size, HeldClauses(is_bracket=False, target=price))
+        return self._exit(
+            size, HeldClauses(is_bracket=False, target=price, rests=self._setup.rests)
+        )
 
     def step(self, price: Decimal, ticks: int) -> Decimal:
         """Return the price a signed number of ticks away, from the steps that the view carries."""
@@ -133,6 +149,10 @@ class LadderRequests:
                 )
             )
         return known[ticks]
+
+    def _order(self, side: Side, lots: int, price: Decimal | None) -> OrderRequest:
+        symbol = self._view.quote.symbol
+        return OrderRequest(side, Size.lots(lots), symbol, price, dealing=self.dealing(side, lots))
 
     def _touch(self, side: Side) -> Decimal:
         """Return the price at which an order of this side would trade now."""

@@ -6,10 +6,12 @@ from collections.abc import Callable
 from msgspec.structs import replace
 
 from tui.core import formatting
-from tui.core.text import N_, _
+from tui.core.text import N_, _, is_turkish
+from tui.domain.orders.held_line import names_target
 from tui.domain.orders.number_input import read_lots
 from tui.domain.orders.preview import RefusalError
 from tui.domain.orders.reasons import Reason
+from tui.domain.orders.request import MAX_TARGETS
 from tui.domain.status import Severity
 from tui.ui.context import Context
 from tui.ui.dialogs.form import Field, Form
@@ -30,9 +32,13 @@ def describe(setup: LadderSetup, lots: int | None) -> Line:
         "tl": f"{amount} TL = {formatting.lots(lots)}",
         "risk": _("risk {amount} = {lots}").format(amount=amount, lots=formatting.lots(lots)),
     }[setup.unit]
-    bracket = _("TP {target} SL {stop}").format(target=setup.target_ticks, stop=setup.stop_ticks)
+    words = _("TP {target} rest SL {stop}") if setup.rests else _("TP {target} SL {stop}")
+    bracket = words.format(target=_targets(setup, "/"), stop=setup.stop_ticks)
+    if when := _break_even(setup):
+        bracket += " " + _("BE {when}").format(when=when)
     group = _("{ticks} ticks a row").format(ticks=setup.group)
     parts: list[Line] = [[(size, "accent bold")]]
+    parts += [[(_("SHORT OK"), "down bold")]] * setup.short
     parts += [[(_("no stop"), "warning")]] * (setup.unit == "risk" and not setup.bracket)
     parts += [[(bracket, "warning")]] * setup.bracket + [[(group, "warning")]] * (setup.group > 1)
     return join(parts, gap(1))
@@ -49,38 +55,78 @@ def edit(
     """Open the form for sizes and bracket, and pass a valid result to `keep`."""
     units = {_(name): unit for unit, name in _UNITS.items()}
     scopes = symbol, _("every symbol")
+    waits = _("in Tahta"), _("in the book")
 
     def ask(*texts: str) -> None:
-        labels = (
-            _("Sizes"),
-            _("Take-profit, ticks"),
-            _("Stop, ticks"),
-            _("Sizes in"),
-            _("Sizes for"),
+        patterns = (
+            Field(_("Sizes")),
+            Field(_("Take-profit, ticks")),
+            Field(_("Stop, ticks")),
+            Field(_("Sizes in"), choices=tuple(units)),
+            Field(_("Sizes for"), choices=scopes),
+            Field(_("Take-profit waits"), choices=waits),
+            Field(_("Break-even, ticks"), example=_("never; or ticks, or tp"), required=False),
         )
-        choices = (), (), (), tuple(units), scopes
-        fields = [Field(*each) for each in zip(labels, texts, choices, strict=True)]
-        text = _("Put spaces between sizes. The first is the one chosen.")
+        fields = [replace(one, value=text) for one, text in zip(patterns, texts, strict=True)]
+        text = _("Put spaces between sizes, and between take-profits. The first size is chosen.")
         title = _("{symbol} ladder").format(symbol=symbol)
         terminal.dialogs.open(Form(terminal, title, fields, accept, text))
 
-    def accept(sizes: str, target: str, stop: str, unit: str, scope: str) -> None:
+    def accept(*texts: str) -> None:
+        sizes, targets, stop, unit, scope, wait, break_even = texts
         try:
-            lots = tuple(map(_size, filter(None, re.split(r"[,;]? +|;", sizes))))
+            lots = tuple(map(_size, _parts(sizes)))
             if not 0 < len(lots) <= MAX_SIZES:
                 raise RefusalError(
                     Reason("too_many_sizes", "Give up to {count} sizes.").bind(count=MAX_SIZES)
                 )
-            ticks = {"target_ticks": _ticks(target), "stop_ticks": _ticks(stop)}
+            bracketed = _with_bracket(setup, targets, stop, break_even)
         except RefusalError as error:
             terminal.say(str(error), Severity.WARNING)
-            ask(sizes, target, stop, unit, scope)
+            ask(*texts)
         else:
-            sized = replace(setup, sizes=lots, chosen=0, unit=units[unit], shared=scope != symbol)
-            keep(replace(sized, **ticks))
+            sized = replace(bracketed, sizes=lots, chosen=0, unit=units[unit])
+            keep(replace(sized, shared=scope != symbol, rests=wait == waits[True]))
 
-    numbers = " ".join(map(str, setup.sizes)), str(setup.target_ticks), str(setup.stop_ticks)
-    ask(*numbers, _(_UNITS[setup.unit]), scopes[bool(setup.shared)])
+    ask(
+        " ".join(map(str, setup.sizes)),
+        _targets(setup, " "),
+        str(setup.stop_ticks),
+        _(_UNITS[setup.unit]),
+        scopes[bool(setup.shared)],
+        waits[setup.rests],
+        _break_even(setup),
+    )
+
+
+def _targets(setup: LadderSetup, between: str) -> str:
+    return between.join(map(str, (setup.target_ticks, *setup.further_targets)))
+
+
+def _break_even(setup: LadderSetup) -> str:
+    if setup.break_even_at_target:
+        return "ka" if is_turkish() else "tp"
+    return str(setup.break_even_ticks or "")
+
+
+def _parts(text: str) -> list[str]:
+    return list(filter(None, re.split(r"[,;]? +|;", text)))
+
+
+def _with_bracket(setup: LadderSetup, targets: str, stop: str, break_even: str) -> LadderSetup:
+    ticks = sorted(map(_ticks, _parts(targets)))
+    if not 0 < len(ticks) <= MAX_TARGETS:
+        reason = Reason("too_many_targets", "Give up to {count} take-profits.")
+        raise RefusalError(reason.bind(count=MAX_TARGETS))
+    at_target = names_target(break_even)
+    return replace(
+        setup,
+        target_ticks=ticks[0],
+        further_targets=tuple(ticks[1:]),
+        stop_ticks=_ticks(stop),
+        break_even_ticks=_ticks(break_even) if break_even and not at_target else None,
+        break_even_at_target=at_target,
+    )
 
 
 def _size(text: str) -> int:

@@ -15,6 +15,7 @@ from tui.domain.orders.order import Side
 from tui.domain.orders.preview import RefusalError
 from tui.domain.orders.reasons import Reason
 from tui.domain.orders.request import OrderRequest
+from tui.domain.reference.instruments import VIOP, trading_market
 from tui.domain.status import Severity
 from tui.system.clock import monotonic
 from tui.ui.controllers import orders as order_actions
@@ -217,6 +218,12 @@ class LadderPane(BookPane):
 
     def do_bracket(self) -> None:
         self.keep(replace(self.setup, bracket=not self.setup.bracket))
+
+    def do_short(self) -> None:
+        if self.symbol and trading_market(self.symbol) == VIOP:
+            self.terminal.say(_("A contract needs no setting: any sale can open a short position."))
+        else:
+            self.keep(replace(self.setup, short=not self.setup.short))
 
     def do_group(self) -> None:
         self.keep(setups.regrouped(self.setup))

@@ -16,7 +16,7 @@ from tui.ui.input.actions import Action
 from tui.ui.input.keymap import Press
 from tui.ui.panes.base import Intent, Pane, PaneContext
 from tui.ui.panes.specs.ticket import TicketSpec
-from tui.ui.panes.trading.ticket_form import LABELS, TicketForm, step_lots
+from tui.ui.panes.trading.ticket_form import LABELS, PLACEHOLDERS, TicketForm, step_lots
 from tui.ui.render.spans import Line, flow, gap, key_hint, pad, text_width, under, width_of, wrap
 from tui.ui.subscription import Subscription
 from tui.ui.widgets import cells, quote_cells
@@ -59,6 +59,7 @@ class TicketPane(TicketSpec, Pane[TicketView]):
         if intent.symbol:
             self.terminal.choose_symbol(intent.symbol)
         self._reset(side)
+        self.form.dealing = intent.dealing
         if intent.lots:
             self.form.editors["lots"].set(str(intent.lots))
         if intent.price:
@@ -185,8 +186,8 @@ class TicketPane(TicketSpec, Pane[TicketView]):
         active = self.is_focused and field == self._field
         if editor := self.form.editors.get(field):
             value = editor.line(40, active=active)
-            if field in ("until", "limit") and not editor.text:
-                value = [*value, (_("YYYY-MM-DD") if field == "until" else _("auto"), "muted")]
+            if field in PLACEHOLDERS and not editor.text:
+                value = [*value, (_(PLACEHOLDERS[field]), "muted")]
         else:
             style = f"{cells.SIDE_STYLES[self.form.side]} bold" if field == "side" else ""
             value = [(self.form.choice(field), style)]

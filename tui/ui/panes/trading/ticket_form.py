@@ -3,6 +3,7 @@
 from typing import TypeVar
 
 from tui.core.text import N_, _
+from tui.domain.orders.held_line import names_target
 from tui.domain.orders.line_values import REFERENCES
 from tui.domain.orders.order import (
     SIDE_NAMES,
@@ -28,9 +29,14 @@ LABELS = {
     "price": N_("Price"),
     "held": N_("Stops"),
     "trigger": N_("Stop at"),
+    "queue": N_("Queue under"),
     "limit": N_("Its limit"),
     "ticks": N_("Trail ticks"),
     "target": N_("Profit at"),
+    "target2": N_("Then at"),
+    "target3": N_("And at"),
+    "rests": N_("It waits"),
+    "break_even": N_("Break-even"),
     "basis": N_("Fires on"),
     "type": N_("Type"),
     "duration": N_("Valid"),
@@ -39,19 +45,26 @@ LABELS = {
     "evening": N_("Evening"),
     **ticket_algo.LABELS,
 }
+PLACEHOLDERS = {"until": N_("YYYY-MM-DD"), "limit": N_("auto"), "break_even": N_("never")}
+"""What an empty field shows."""
 HELD_NAMES = {
     "none": N_("none"),
     "stop": N_("stop"),
     "trail": N_("trailing"),
     "bracket": N_("bracket"),
     "exits": N_("TP and SL"),
+    "queue": N_("limit queue"),
 }
+_TARGETS = ("target", "target2", "target3")
+_PAIR = ("trigger", "limit", *_TARGETS, "rests", "break_even", "basis")
+_OPTIONAL = ("limit", "target2", "target3", "rests", "break_even", "basis")
 _HELD_FIELDS = {
     "none": (),
-    "stop": ("trigger", "limit", "basis"),
+    "stop": ("trigger", "limit", "break_even", "basis"),
     "trail": ("ticks", "basis"),
-    "bracket": ("trigger", "limit", "target", "basis"),
-    "exits": ("trigger", "limit", "target", "basis"),
+    "bracket": _PAIR,
+    "exits": _PAIR,
+    "queue": ("queue", "limit"),
 }
 _TRIGGER_SOURCE_NAMES = {
     TriggerSource.TRADES: N_("trades"),
@@ -76,12 +89,14 @@ class TicketForm:
         self.algo = "none"
         self.held = "none"
         self.basis = TriggerSource.TRADES
+        self.rests = False
         self.editors = {
             **ticket_algo.editors(),
             "symbol": LineEditor(symbol or ""),
             "lots": LineEditor("1"),
             "price": LineEditor(word_for(JOIN_THE_QUEUE[side])),
-            **{field: LineEditor() for field in ("until", "trigger", "limit", "ticks", "target")},
+            **{field: LineEditor() for field in ("until", "trigger", "limit", "ticks", *_TARGETS)},
+            **{field: LineEditor() for field in ("break_even", "queue")},
         }
 
     @property
@@ -90,13 +105,15 @@ class TicketForm:
 
     @property
     def duration(self) -> TimeInForce:
-        return self._durations[self._is_sent_now]
+        return TimeInForce.DAY if self.held == "queue" else self._durations[self._is_sent_now]
 
     @property
     def _usual_duration(self) -> TimeInForce:
         return TimeInForce.DAY if self._is_sent_now else TimeInForce.GTC
 
     def _duration_choices(self, offer: AllowedOrderTypes) -> tuple[TimeInForce, ...]:
+        if self.held == "queue":
+            return (TimeInForce.DAY,)
         offered = offer.durations or (TimeInForce.DAY,)
         return offered if self._is_sent_now else tuple(dict.fromkeys((*_LIFETIMES, *offered)))
 
@@ -106,11 +123,13 @@ class TicketForm:
         A choice that is no longer allowed stays visible, so that it is refused and not silently
         dropped.
         """
+        held = _HELD_FIELDS[self.held]
+        # One more take-profit is on offer than has been filled in.
+        typed = [bool(self.editors[field].text) for field in _TARGETS]
         shown = {
-            **{
-                field: field in _HELD_FIELDS[self.held]
-                for field in ("ticks", *_HELD_FIELDS["exits"])
-            },
+            **{field: field in held for field in ("ticks", "queue", *_PAIR)},
+            "target2": "target2" in held and any(typed),
+            "target3": "target3" in held and any(typed[1:]),
             "price": self._is_sent_now and self.type is OrderType.LIMIT,
             "type": self._is_sent_now and len({*offer.types, self.type, OrderType.LIMIT}) > 1,
             "duration": len({*self._duration_choices(offer), self.duration, TimeInForce.DAY}) > 1,
@@ -127,6 +146,7 @@ class TicketForm:
             "side": _(SIDE_NAMES[self.side]),
             "held": _(HELD_NAMES[self.held]),
             "basis": _(_TRIGGER_SOURCE_NAMES[self.basis]),
+            "rests": _("in the book") if self.rests else _("in Tahta"),
             "type": _(TYPE_NAMES[self.type]),
             "duration": _(TIME_IN_FORCE_NAMES[self.duration]),
             "dealing": _(TRADE_TYPE_NAMES[self.dealing]),
@@ -145,6 +165,8 @@ class TicketForm:
                 self.held = _next(self.held, tuple(HELD_NAMES), places)
             case "basis":
                 self.basis = _next(self.basis, tuple(TriggerSource), places)
+            case "rests":
+                self.rests = not self.rests
             case "type":
                 self.type = _next(self.type, offer.types or (OrderType.LIMIT,), places)
             case "duration":
@@ -161,7 +183,7 @@ class TicketForm:
     def first_empty(self) -> str | None:
         needed = ["lots", "symbol"]
         needed += ["price"] if self._is_sent_now and self.type is OrderType.LIMIT else []
-        needed += [field for field in _HELD_FIELDS[self.held] if field not in ("limit", "basis")]
+        needed += [field for field in _HELD_FIELDS[self.held] if field not in _OPTIONAL]
         needed += ["until"] if self.duration is TimeInForce.UNTIL else []
         needed += ticket_algo.FIELDS[self.algo][:1]
         return next((field for field in needed if not self.editors[field].text), None)
@@ -185,8 +207,13 @@ class TicketForm:
     def _held_words(self, typed: dict[str, str]) -> list[str]:
         basis = [self.basis.value] * (self.basis is not TriggerSource.TRADES)
         stop = [typed["trigger"], *filter(None, [typed["limit"]]), *basis]
+        if level := typed["break_even"]:
+            stop += ["be"] if names_target(level) else ["be", level]
         if self.held in ("bracket", "exits"):
-            return ["sl", *stop, "tp", typed["target"]]
+            further = filter(None, (typed[field] for field in _TARGETS[1:]))
+            return ["sl", *stop, "tp", typed["target"], *further, *["rest"] * self.rests]
+        if self.held == "queue":
+            return ["queue", typed["queue"], *filter(None, [typed["limit"]])]
         return {"stop": ["stop", *stop], "trail": ["trail", typed["ticks"], *basis]}.get(
             self.held, []
         )
