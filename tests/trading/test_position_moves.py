@@ -5,9 +5,9 @@ from decimal import Decimal as D
 
 import pytest
 
-from tests.rig import until
+from tests.rig import FUTURE, until
 from tests.trading.emulation.test_split_exits import restrict
-from tui.api.commands import BreakEven, CancelAll, CloseHalf, Reverse
+from tui.api.commands import BreakEven, CancelAll, CloseHalf, Done, Flatten, Reverse
 from tui.trading import position_moves
 
 BID = D(312)
@@ -103,6 +103,45 @@ async def test_break_even_tightens_a_stop_once_the_price_is_beyond_it(make_rig):
     assert rig.now(stop).hold.trigger == D("66.35")
     await rig.amend(stop, "66.50")
     assert (await rig.submit(BreakEven("GARAN", 10))).code == "at_break_even"
+
+
+@pytest.mark.parametrize(
+    ("name", "symbol", "marks"),
+    [
+        ("paper", "GARAN", ["normal", "short", "cover", "normal"]),
+        ("paper", FUTURE, ["normal"] * 4),
+        ("algolab", FUTURE, ["normal"] * 4),
+    ],
+)
+async def test_the_moves_work_on_paper_and_with_futures(make_rig, monkeypatch, name, symbol, marks):
+    monkeypatch.setattr(position_moves, "REPEAT", 0)
+    rig = await make_rig("algolab", start=False, option_series=0)
+    if name == "paper":
+        rig.name, rig.config["accounts"] = name, {name: {"kind": "paper"}}
+    await rig.start()
+    market = rig.sim.market
+    await rig.place(f"buy 4 {symbol} ask")
+    await rig.holds(symbol, 4)
+
+    async def move(command, position, after):
+        book = market.book(symbol)
+        price = (book.bids if position > 0 else book.asks)[2].price
+        assert isinstance(answer := await rig.submit(command(symbol, position, price)), Done), (
+            answer
+        )
+        await rig.holds(symbol, after)
+
+    await move(CloseHalf, 4, 2)
+    await move(Reverse, 2, -2)
+    lower = market.listing(symbol).instrument.ticks.move(market.book(symbol).bids[0].price, -20)
+    await rig.sees_trade(symbol, lower)
+    assert "2 of 2" in (await rig.submit(BreakEven(symbol, -2))).message
+    await move(Reverse, -2, 2)
+    await rig.submit(Flatten(symbol))
+    await rig.holds(symbol, 0)
+    assert [one[2] for one in sent(rig)[2:6]] == marks
+    await until(lambda: all(one.finished for one in rig.account.orders.values()))
+    assert not rig.alarms
 
 
 async def test_no_move_is_made_on_stale_prices(make_rig):

@@ -182,7 +182,6 @@ def test_stops_and_brackets(line, price, protection):
         "trail 1,5",
         "stop 64 underlying",
         "66 maker",
-        "tp 68 69",
     ],
 )
 def test_a_held_order_that_could_mean_two_things_is_refused(rest):

@@ -33,9 +33,14 @@ async def offers(rig, *expected):
     def is_settled():
         return all(one.status in ("working", "partly_filled") for one in ours())
 
-    await until(
-        lambda: book(rig) == list(expected) and len(ours()) == len(expected) and is_settled()
-    )
+    try:
+        await until(
+            lambda: (book(rig), len(ours())) == ([*expected], len(expected)) and is_settled()
+        )
+    except TimeoutError:
+        orders = rig.account.orders.values()
+        states = [(one.describe(), one.status, one.hold and one.hold.waiting_for) for one in orders]
+        pytest.fail(f"the book has {book(rig)}, and Tahta {states}")
     return ours()
 
 
@@ -127,7 +132,7 @@ async def test_a_moved_one_returns_at_its_new_price_each_morning(rig):
     await rig.holds("THYAO", 400)
     await rig.next_morning()
     assert book(rig) == []
-    await rig.opening_match()
+    await rig.go_to("09:40")
     await offers(rig, (400, 316))
     assert not rig.alarms
 

@@ -66,3 +66,28 @@ async def test_flatten_all_asks_even_when_armed_and_closes_every_symbol(scalping
         await scalper.press_after_reading("enter")
         await scalper.rig.holds("THYAO", 0)
         await scalper.rig.holds("GARAN", 0)
+
+
+async def test_a_sale_is_short_only_once_allowed_and_the_way_back_covers(scalping):
+    async with scalping() as scalper:
+        await scalper.tap("shift+left")
+        await scalper.sees("U allows short sales")
+        await scalper.tap("U")
+        await scalper.sees("SHORT OK")
+        await scalper.tap("shift+left")
+        await scalper.sees("SHORT 1")
+        await scalper.tap("'", ",")
+        await scalper.sees("Short 1", "Cover 1")
+        orders = scalper.rig.broker.account.orders
+        await until(lambda: [one.ticket.funding for one in orders] == ["short", "short", "cover"])
+
+
+async def test_the_set_up_gives_a_bracket_resting_targets_and_a_break_even(scalping):
+    async with scalping(armed=False) as scalper:
+        await scalper.tap("v", *"10", "tab", *"4", "space", *"2", *["tab"] * 4, "right", "tab")
+        await scalper.tap("3", "enter", "u")
+        await scalper.sees("TP 2/4 rest SL 5 BE 3")
+        await scalper.arm()
+        await scalper.tap("shift+right")
+        await scalper.works(("sell", 5, "66.30"), ("sell", 5, "66.40"))
+        await scalper.sees("TP 5", "stop 10/10")

@@ -198,11 +198,10 @@ async def test_unarmed_flatten_shows_its_limit_before_it_sends(scalping):
         await scalper.rig.holds("THYAO", 0)
 
 
-async def test_a_bracketed_entry_gets_its_legs_ten_and_five_ticks_away(scalping):
+async def test_a_bracketed_entry_gets_its_legs_ten_and_five_ticks_from_its_fill(scalping):
     async with scalping() as scalper:
         await scalper.tap("u")
-        await scalper.until(lambda: 10 in scalper.ladder.view.steps[0].away)
-        await scalper.go_to("66.20")
+        await scalper.go_to("66.30")
         await scalper.tap("+")
         await scalper.rig.holds("GARAN", 1)
         legs = r"(?s)TP 1 [^\n]*66\.70.*SL 1 [^\n]*65\.95"

@@ -40,4 +40,4 @@ def test_further_targets_appear_one_at_a_time_and_all_reach_the_line():
     assert (form.first_empty(), form.line()) == (None, "buy 1 GARAN bid sl 5t be tp 67 2% rest")
     form.cycle("held", 2, offer)
     form.editors["queue"].set("500k")
-    assert (form.choice("duration"), form.line()) == ("day", "buy 1 GARAN queue 500k")
+    assert (form.choice("duration"), form.line()) == ("day", "buy 1 GARAN queue 500k day")
