@@ -205,7 +205,7 @@ async def a_restart(days, cover):
     await days.restart()
     await days.judge()
     for row in (await days.orders()).rows:
-        if row.order.terms.symbol == cover.symbol and not row.order.finished:
+        if row.order.terms.symbol == cover.symbol and row.order.status == "held":
             answer = await days.rig.submit(commands.Arm(row.order.id))
             assert isinstance(answer, commands.Done), answer
     request.disarmed = ""

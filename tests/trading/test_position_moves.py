@@ -120,8 +120,8 @@ async def test_the_moves_work_on_paper_and_with_futures(make_rig, monkeypatch, n
         rig.name, rig.config["accounts"] = name, {name: {"kind": "paper"}}
     await rig.start()
     market = rig.sim.market
-    await rig.place(f"buy 4 {symbol} ask")
-    await rig.holds(symbol, 4)
+    await rig.place(f"buy {6 - rig.account.position(symbol)} {symbol} ask")
+    await rig.holds(symbol, 6)
 
     async def move(command, position, after):
         book = market.book(symbol)
@@ -131,12 +131,12 @@ async def test_the_moves_work_on_paper_and_with_futures(make_rig, monkeypatch, n
         )
         await rig.holds(symbol, after)
 
-    await move(CloseHalf, 4, 2)
-    await move(Reverse, 2, -2)
+    await move(CloseHalf, 6, 3)
+    await move(Reverse, 3, -3)
     lower = market.listing(symbol).instrument.ticks.move(market.book(symbol).bids[0].price, -20)
     await rig.sees_trade(symbol, lower)
-    assert "2 of 2" in (await rig.submit(BreakEven(symbol, -2))).message
-    await move(Reverse, -2, 2)
+    assert "3 of 3" in (await rig.submit(BreakEven(symbol, -3))).message
+    await move(Reverse, -3, 3)
     await rig.submit(Flatten(symbol))
     await rig.holds(symbol, 0)
     assert [one[2] for one in sent(rig)[2:6]] == marks

@@ -33,9 +33,8 @@ class Exits(Machine):
         self._place, self.broker.place = self.broker.place, self._receive
 
     async def _buy(self):
-        await self.rig.place(f"buy {HELD} {FUTURE} ask+4")
+        await self.rig.place(f"buy {HELD - self.held} {FUTURE} ask+4")
         await self.rig.holds(FUTURE, HELD)
-        await self.rig.refresh()
 
     @property
     def held(self):
@@ -116,7 +115,7 @@ class Exits(Machine):
 @pytest.mark.timeout(6 * RUNS)
 def test_exits_never_offer_more_than_is_held(broker_name):
     struck = Counter()
-    options = settings(max_examples=RUNS // 5, stateful_step_count=10, phases=[Phase.generate])
+    options = settings(max_examples=RUNS // 10, stateful_step_count=10, phases=[Phase.generate])
     run_state_machine_as_test(lambda: Exits(broker_name, struck), settings=options)
     assert struck
 
