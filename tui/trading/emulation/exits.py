@@ -95,7 +95,9 @@ class ExitFollower:
             await self._wait_for_earlier_part(order)
             self._may_retry.add(order.id)
         rest = await self._releaser.fire(order.id)
-        del self._firing_tasks[order.id]
+        # A resting take-profit can be fired again while an earlier task is still winding up.
+        if self._firing_tasks.get(order.id) is asyncio.current_task():
+            del self._firing_tasks[order.id]
         if rest is not None:
             self._send_again(rest)
 
