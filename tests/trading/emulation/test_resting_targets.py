@@ -68,6 +68,21 @@ async def test_its_stop_cancels_it_and_sells_only_what_is_left(rig, fault, stopp
     assert [lots for lots, _price in sales(rig)] == [500, *stopped]
 
 
+async def test_its_stop_takes_no_other_lots_while_its_fate_is_unknown(rig):
+    stop = await rig.place("sell 200 THYAO tp 314 rest sl 311")
+    (target,) = await offers(rig, (200, 314))
+    rig.broker.lists.spoil("orders", "empty")
+    await rig.refresh()
+    await until(lambda: f"the unknown order {target.id} ties up 200" in rig.alarms)
+    rig.broker.faults.add(Fault.SILENCE, on="cancel")
+    rig.trade_at("THYAO", "311")
+    await until(lambda: rig.now(stop).hold.waiting_for)
+    assert len(sales(rig)) == 1
+    rig.broker.lists.mend()
+    await rig.reaches(stop, "filled", 200)
+    assert (book(rig), rig.broker.account.held("THYAO")) == ([], 300)
+
+
 async def test_it_is_no_cover_for_a_stop_that_has_gone(rig):
     await rig.place("sell 500 THYAO tp 314 rest sl 311")
     await offers(rig, (500, 314))

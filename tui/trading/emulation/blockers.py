@@ -2,8 +2,9 @@
 
 from typing import NamedTuple
 
-from tui.domain.orders.order import OrderStatus, Side
+from tui.domain.orders.order import Order, OrderStatus, Side
 from tui.domain.orders.reasons import Listed, Lots, Words
+from tui.domain.orders.triggers import Trigger, TriggerKind
 from tui.domain.reference.instruments import BIST, InstrumentSnapshot, trading_market
 from tui.state.accounts import Account
 from tui.trading.risk.context import bought_today
@@ -22,6 +23,31 @@ def unsettled_lots(account: Account, snapshot: InstrumentSnapshot, side: Side) -
         snapshot.gross_settlement and side is Side.SELL and trading_market(snapshot.symbol) == BIST
     )
     return bought_today(account, snapshot.symbol) if applies else 0
+
+
+def unknown_targets(account: Account, hold: Trigger) -> Blocker | None:
+    """Return the lots of a stop that its own take-profits may still sell, their fate unknown.
+
+    Other lots of the position are no substitute: the pair would close its own twice."""
+    orders = [
+        order
+        for order in account.orders.values()
+        if order.status is OrderStatus.UNKNOWN
+        if order.hold and order.hold.rests and order.hold.group == hold.group
+    ]
+    if hold.role is not TriggerKind.STOP or not orders:
+        return None
+    reasons = tuple(map(_ties_up, orders[:3]))
+    return Blocker(sum(order.remaining for order in orders), Listed(reasons, "; "))
+
+
+def _ties_up(order: Order) -> Words:
+    reason = (
+        Words("the unknown order {id} ties up {lots} lots until you resolve it")
+        if order.status is OrderStatus.UNKNOWN
+        else Words("order {id} ties up {lots} lots")
+    )
+    return reason.bind(id=order.id, lots=Lots(order.remaining))
 
 
 def blocker(
@@ -48,11 +74,5 @@ def blocker(
             "{symbol} settles gross, so the {lots} lots bought today cannot be sold today"
         )
         reasons.append(reason.bind(symbol=snapshot.symbol, lots=Lots(unsettled)))
-    for order in tying_up[:3]:
-        reason = (
-            Words("the unknown order {id} ties up {lots} lots until you resolve it")
-            if order.status is OrderStatus.UNKNOWN
-            else Words("order {id} ties up {lots} lots")
-        )
-        reasons.append(reason.bind(id=order.id, lots=Lots(order.remaining)))
+    reasons += map(_ties_up, tying_up[:3])
     return Blocker(blocked, Listed(tuple(reasons), "; "))

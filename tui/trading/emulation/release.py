@@ -26,7 +26,7 @@ from tui.ports.broker import Broker, Priority
 from tui.state.valuation import priced
 from tui.storage.errors import StorageError
 from tui.trading.emulation import phases
-from tui.trading.emulation.blockers import blocker, unsettled_lots
+from tui.trading.emulation.blockers import blocker, unknown_targets, unsettled_lots
 from tui.trading.emulation.exit_prices import limit_to_send
 from tui.trading.execution.engine import ExecutionEngine
 from tui.trading.oms.closable import ClosableQuantity
@@ -182,8 +182,9 @@ class OrderReleaser:
         account = self._order_store.account
         protection = self._protections.of(order)
         free = self._closable_quantity.free(order)
+        in_doubt = unknown_targets(account, hold)
         lots = min(
-            self.wanted(order),
+            self.wanted(order) - (in_doubt.lots if in_doubt else 0),
             free - unsettled_lots(account, self._snapshot(order), order.terms.side),
         )
         is_unguarded = _is_unguarded(order)

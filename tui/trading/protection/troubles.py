@@ -15,7 +15,7 @@ from tui.domain.reference.instruments import VIOP
 from tui.domain.status import LinkState
 from tui.ports.broker import Broker
 from tui.trading.emulation import phases
-from tui.trading.emulation.blockers import blocker
+from tui.trading.emulation.blockers import blocker, unknown_targets
 from tui.trading.entry import trigger_prices
 from tui.trading.oms.order_store import OrderStore, market_of
 from tui.trading.oms.poller import BrokerPoller
@@ -227,6 +227,7 @@ class Diagnosis:
         found = blocker(
             self._account, snapshot, order.terms.side, lots, cancels_others=cancels_others
         )
+        found = found or unknown_targets(self._account, hold)
         return found and Trouble("blocked", str(found.why), lots=found.lots)
 
     def _delayed(self, order: Order, hold: Trigger) -> Trouble | None:
