@@ -13,6 +13,7 @@ from tui.api.topics.heat_map import HeatLargeTrade, HeatMap, HeatMapView, HeatRo
 from tui.api.topics.market import QuoteRow
 from tui.domain.orders.order import Side
 from tui.ui.panes.heat_map import legend, pacing, picture
+from tui.ui.panes.registry import make_keymap
 from tui.ui.render.ansi_diff import AnsiDiff
 from tui.ui.render.frame_buffer import FrameBuffer
 from tui.ui.render.themes import load_theme, theme_files
@@ -86,6 +87,10 @@ def test_the_worst_repaint_of_a_large_map_goes_in_small_parts_and_is_finished(mo
     assert rows == noise and not pacer.is_behind
     moved = pacer.show(noise[1:] + noise[:1], "other prices", 25)
     assert moved[25] == noise[26] and set(moved[0]) == {(" ", "")}
+
+
+def test_its_key_follows_the_key_that_goes_to_panes():
+    assert make_keymap({}).label("app.heatmap") == "g h"
 
 
 async def test_its_keys_choose_the_time_and_the_prices(terminal, api):

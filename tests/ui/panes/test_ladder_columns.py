@@ -15,7 +15,7 @@ from tui.ui.widgets.grid import Grid
 PRICE = D("66.15")
 FLAT = LadderRow(PRICE, 900, 3, 700, 2, traded=310_000)
 STOP = OwnOrder("t1", Side.SELL, 500, PRICE, TriggerKind.STOP)
-SMALL = 46
+SMALL = 45
 """The ladder's width at 80 × 24."""
 
 

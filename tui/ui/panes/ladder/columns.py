@@ -76,7 +76,7 @@ def ladder_columns(view: LadderView, width: int, *, armed: bool = False) -> list
     count = partial(blankable, "#", priority=7, min_width=4 if armed else 2)
     orders = _short_count if armed else _count
     profit_column = partial(blankable, min_width=widths.profit)
-    traded_column = partial(Column, min_width=8 if is_tight else 12, grow=36)
+    traded_column = partial(Column, min_width=7 if is_tight else 12, grow=36)
     landmarks = _Landmarks(
         decimals,
         view.auction.price if view.auction else None,
