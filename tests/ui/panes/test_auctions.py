@@ -17,14 +17,14 @@ async def test_the_opening_auction_in_the_watchlist_and_the_ladder(terminal, api
     crossed = {"best_bid": D(72), "best_ask": D(60), "auction": Auction(D("66.20"))}
     api.ladder_extras = crossed
     async with terminal() as trader:
-        await trader.sees("match in 4:32")
+        await trader.sees("match in 4m32")
         assert "GARAN =66.20 ▲5.00" in " ".join(trader.pane("watchlist").split())
-        assert "opening 4:32" in trader.pane("watchlist")
+        assert "opening 4m32" in trader.pane("watchlist")
         assert "market" not in trader.pane("ladder")
         api.change(ladder_extras=crossed | {"auction": Auction(D(61))})
         await trader.sees("market below")
         await trader.press("w", "z")
-        await trader.sees("▼12.5k", "Opening auction 4:32")
+        await trader.sees("▼12.5k", "Opening auction 4m32")
 
 
 async def test_a_limits_badge_queue_and_pace(terminal, api):

@@ -81,7 +81,9 @@ def countdown(quote: QuoteRow) -> Line:
     if quote.countdown is None or quote.stale not in (None, Staleness.DELAYED):
         return []
     minutes, seconds = divmod(quote.countdown, 60)
-    return [(f"{minutes}:{seconds:02}", "warning bold")]
+    # With a colon it would read as a time of day.
+    text = _("{minutes}m{seconds}").format(minutes=minutes, seconds=f"{seconds:02}")
+    return [(text, "warning bold")]
 
 
 def countdowns(quotes: Iterable[QuoteRow]) -> list[Line]:
