@@ -10,6 +10,7 @@ from tui.domain.status import LinkState
 from tui.domain.user.watchlists import Watchlists
 from tui.engine.breakers import BreakerAnnouncer
 from tui.views.alerts import AlertEvaluator
+from tui.views.quotes import quote_row
 
 OPEN = "s;i288;t100000;Ms2;Sl1;"
 TRIPPED = "s;i1846;t110005;Ms13;Sl2;"
@@ -99,3 +100,11 @@ async def test_a_held_share_shows_its_limit_and_its_breaker_is_urgent(make_rig, 
     rig.sim.market.trade("THYAO", "sell", 100)
     await until(lambda: told)
     assert "ircuit breaker in THYAO: it should match at 11:10:" in told[0]
+
+
+async def test_the_bridge_gives_a_limits_queue(make_rig):
+    rig = await make_rig("matriks", feed="iq", option_series=0, warrants=0)
+    listing = rig.sim.market.listing("THYAO")
+    rig.sim.market.jump_to("THYAO", listing.limits[1])
+    queue = await until(lambda: (one := quote_row(rig.store, "THYAO").queue) and one.lots and one)
+    assert (queue.price, queue.lots) == listing.book.bids.levels(1)[0][:2]
