@@ -71,8 +71,8 @@ async def test_flatten_all_asks_even_when_armed_and_closes_every_symbol(scalping
 async def test_a_sale_is_short_only_once_allowed_and_the_way_back_covers(scalping):
     async with scalping() as scalper:
         await scalper.tap("shift+left")
-        await scalper.sees("U allows short sales")
-        await scalper.tap("U")
+        await scalper.sees("Ctrl+L allows short sales")
+        await scalper.tap("ctrl+l")
         await scalper.sees("SHORT OK")
         await scalper.tap("shift+left")
         await scalper.sees("SHORT 1")

@@ -41,7 +41,7 @@ LADDER_ACTIONS = (
     Action("ladder.bracket", "u", N_("Bracket each entry, or not"), N_("bracket")),
     Action(
         "ladder.short",
-        "U",
+        "ctrl+l",
         N_("Allow short sales, or not"),
         NP_("ladder", "short"),
         gives_way=True,
