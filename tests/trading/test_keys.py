@@ -116,11 +116,11 @@ async def test_an_algorithms_key_outlives_a_crash_and_the_parent_itself(rig):
     again = await place(rig, line)
     assert (again.order.id, again.order.filled, again.algo.algo.state) == (first.id, 2, "paused")
     assert (await place(rig, "buy 9 GARAN 65 iceberg 4")).code == "key_reused"
-    await rig.next_open()
-    await rig.restart()
+    await rig.cancel(first)
+    await rig.next_morning()
     await until(lambda: not rig.account.algos)
     last = (await place(rig, line)).order
-    assert (last.id, last.status, last.filled, last.key.name) == (first.id, "expired", 2, "k")
+    assert (last.id, last.status, last.filled, last.key.name) == (first.id, "cancelled", 2, "k")
     assert at_the_broker(rig) == [3]
 
 

@@ -172,6 +172,8 @@ async def result(session: AccountSession, order_id: str, preview: Preview) -> Re
             Cause.UNKNOWN,
         )
     order = session.account.orders[order_id]
+    if order.status is OrderStatus.CANCELLED and order.sent is None:
+        return Refusal(Reason("cancelled_before_sent", "It was cancelled before it left."))
     failure = session.execution.failures.get(order_id)
     if failure and order.status is OrderStatus.REJECTED:
         return failure
@@ -179,7 +181,7 @@ async def result(session: AccountSession, order_id: str, preview: Preview) -> Re
 
 
 def failure_in(session: AccountSession, order: Order) -> Refusal | None:
-    """Return the failure that the state of a sent or cancelled order shows, or None."""
+    """Return the failure that the state of a sent order shows, or None."""
     if order.status in (OrderStatus.UNKNOWN, OrderStatus.SENDING):
         reason = Reason(
             "outcome_unknown",
@@ -191,8 +193,6 @@ def failure_in(session: AccountSession, order: Order) -> Refusal | None:
         return Refusal(
             Reason("broker_rejected", "The broker rejected it: {why}").bind(why=order.reason or "–")
         )
-    if order.status is OrderStatus.CANCELLED and order.sent is None:
-        return Refusal(Reason("cancelled_before_sent", "It was cancelled before it left."))
     if order.finished and session.is_uncounted(order.id):
         return uncounted()
     return None
