@@ -3,7 +3,7 @@
 import json
 import shutil
 import sqlite3
-from contextlib import closing
+from contextlib import aclosing, closing
 from datetime import date
 from decimal import Decimal as D
 from pathlib import Path
@@ -56,12 +56,24 @@ def bodies(path, table):
         return [json.loads(body) for (body,) in database.execute(query)]
 
 
+async def test_a_journal_with_keys_and_events(tmp_path):
+    shutil.copy(Path(__file__).with_name("samples") / "2" / "journal.sqlite", tmp_path)
+    stored = bodies(state.journal_path(tmp_path), "events")
+    async with Engine(EngineOptions(Config(), tmp_path, clock=ShiftedClock(MORNING))) as engine:
+        assert [engine.journal.key_holder(key)[0] for key in ("open", "slices")] == ["T1", "A1"]
+        async with aclosing(engine.events(["orders", "fills"], since=0)) as stream:
+            events = await anext(stream) + await anext(stream)
+    assert_whole(stored, events)
+    assert [(one.fill.lots, one.key) for one in events if hasattr(one, "fill")] == [(30, "open")]
+
+
 def test_the_journal(folder):
     stored = bodies(path := state.journal_path(folder), "orders")
     with closing(Journal(path)) as journal:
         accounts = ("algolab", "matriks", "practice")
         orders = {one.id: one for name in accounts for one, _day in journal.orders(name, DAY)}
         assert (journal.flag("matriks", "identity"), journal.next_id()) == ("7 0~801949", "T9")
+        assert (journal.key_holder("open"), journal.last_event()) == (None, 0)
     assert_whole(stored, [orders[body["id"]] for body in stored])
     assert {key: (one.terms.describe(), one.status, one.filled) for key, one in orders.items()} == {
         "T1": ("BUY 100 GARAN @ 65.00", "partly_filled", 30),
