@@ -8,7 +8,7 @@ import pytest
 from tests.marketdata.market_rig import GARAN, THURSDAY, Rig, quote, trade
 from tui.api.topics.member_flow import MemberFlow, Span
 from tui.domain.market.events import TradeCancelled
-from tui.views.member_flow import steps
+from tui.views import steps
 from tui.views.member_flow.projection import MemberFlowProjection
 
 

@@ -2,15 +2,18 @@
 
 from datetime import date
 from decimal import Decimal as D
+from string import ascii_uppercase
 
 import pytest
 
 from tests.storage.history.rows import daily
 from tests.views.scanner.rig import Desk, at
+from tui.api.topics.scanner import Scanner
 from tui.domain.history import IntradayBar, Source
 from tui.domain.market.events import TradeCancelled
 from tui.domain.orders.order import Side
 from tui.storage.history.store import History
+from tui.views.scanner.projection import ScannerProjection
 
 
 @pytest.fixture
@@ -162,3 +165,17 @@ def test_a_hold_keeps_the_rows_that_were_in_sight_though_they_rank_no_more(desk)
     assert [row.key for row in desk.scan("money_in", hold=1).rows] == ["THYAO", "GARAN"]
     held = desk.scan("money_in", hold=2, seen=("THYAO", "GARAN"))
     assert [row.key for row in held.rows] == ["THYAO", "GARAN", "SASA"]
+
+
+def test_a_scan_of_many_tapes_is_spread_over_frames_and_its_last_view_stands(desk):
+    codes = [f"A{first}{second}" for first in ascii_uppercase[:10] for second in ascii_uppercase]
+    for lots, code in enumerate(codes, 1):
+        desk.trade("10:00:00", code, 10, lots)
+    scan = ScannerProjection(desk.store, Scanner("money_in", rows=1))
+    first, _second, whole = (scan.build() for _frame in range(3))
+    assert first.pending and not first.rows
+    assert (whole.rows[0].key, whole.total, whole.pending) == ("AJZ", 260, False)
+    assert not scan.touched_by(set())
+    desk.trade("10:00:01", "AAA", 10, 999)
+    assert scan.build() is whole and scan.touched_by(set())
+    assert [scan.build().rows[0].key for _frame in range(2)] == ["AJZ", "AAA"]

@@ -14,7 +14,7 @@ from tui.domain.reference.instruments import InstrumentId
 from tui.marketdata.instrument import Instrument
 from tui.views.chart.series import Answer
 from tui.views.member_flow.count import Count
-from tui.views.member_flow.steps import ROW, Steps
+from tui.views.steps import ROW, Steps
 
 T = TypeVar("T")
 _NEARLY_ALL = 0.995

@@ -10,7 +10,7 @@ from tui.domain.market.tape import MemberTrades
 from tui.domain.market.trades import Trade
 from tui.marketdata.instrument import Instrument
 from tui.views.member_flow.count import Count
-from tui.views.member_flow.steps import ROW, TRADE, Steps
+from tui.views.steps import ROW, TRADE, Steps
 
 MAX_MINUTES = 1440
 

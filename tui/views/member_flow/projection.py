@@ -20,11 +20,10 @@ from tui.state.store import Store
 from tui.views.member_flow.count import Count
 from tui.views.member_flow.days import DaysCounter, Stored, Subject
 from tui.views.member_flow.minutes import MinutesCounter
-from tui.views.member_flow.steps import ROW, Steps, advance
 from tui.views.quotes import MarketProjection, QuietCheck, printed, quote_row, window
+from tui.views.steps import ROW, UNFINISHED, Steps, advance
 
 TOP = 5
-_UNFINISHED = "member flow unfinished"
 _ROWS_A_SECOND = 400
 """A view of more rows is rebuilt less often, to bound its share of the engine's time."""
 _SORT_KEYS = {
@@ -91,7 +90,7 @@ class MemberFlowProjection(MarketProjection[MemberFlowView]):
             return view
         self._steps = steps
         # In a quiet market nothing else would bring the next frame.
-        self.store.dirty.add(_UNFINISHED)
+        self.store.dirty.add(UNFINISHED)
         return self._finished or MemberFlowView(self._quote(), loading=True)
 
     def _quote(self) -> QuoteRow:

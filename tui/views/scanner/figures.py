@@ -183,6 +183,11 @@ def is_of(instrument: Instrument, kinds: Sequence[Kind]) -> bool:
     return not kinds or (instrument.kind in kinds and not is_side_board)
 
 
+def cost_of(instrument: Instrument) -> int:
+    """The cost, in `Steps`, of a figure from the instrument's tape."""
+    return 12 if instrument.tape.count else 1
+
+
 def counted_since(instruments: Sequence[Instrument]) -> datetime | None:
     """When these tapes began, if they lack part of the day's volume."""
     volume = sum(one.primary.lots("volume") or 0 for one in instruments)

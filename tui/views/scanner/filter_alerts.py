@@ -1,7 +1,7 @@
 """Alerts on saved filters: an instrument that begins to pass one is announced."""
 
+import logging
 import math
-from collections import deque
 from dataclasses import dataclass, field
 
 from tui.core.text import _
@@ -14,7 +14,9 @@ from tui.state.store import Store
 from tui.views.scanner.figures import Figures, Flows
 from tui.views.scanner.filtering import FilterRun
 from tui.views.scanner.past import ScanHistory
+from tui.views.steps import UNFINISHED, Steps, advance
 
+log = logging.getLogger(__name__)
 QUIET_SECONDS = 300
 """How long an instrument must have been out of a filter before it is announced again."""
 SECONDS_BETWEEN_NOTICES = 5
@@ -33,26 +35,34 @@ class _Watch:
 
 
 class FilterAlerts:
-    """Runs each alerting filter once a second, one in a frame, so that none holds up a stop."""
+    """Runs the alerting filters each second, a little in each frame so that no stop waits."""
 
     def __init__(self, store: Store, history: ScanHistory | None = None) -> None:
         self._store = store
         self._history = history
         self._flows: Flows = {}
         self._watches: dict[SavedFilter, _Watch] = {}
-        self._due: deque[SavedFilter] = deque()
+        self._round: Steps[bool] | None = None
 
     def tick(self) -> None:
-        filters = self._store.filters.filters
-        if not self._due and SECOND in self._store.dirty:
-            self._watches = {
-                one: self._watches.get(one) or _Watch() for one in filters if one.alert
-            }
-            self._due.extend(self._watches)
-        if self._due and (saved := self._due.popleft()) in filters:
-            self._run(saved, self._watches[saved])
+        steps = self._round or (self._run_all() if SECOND in self._store.dirty else None)
+        self._round = None
+        try:
+            if steps and not advance(steps):
+                self._round = steps
+                self._store.dirty.add(UNFINISHED)
+        except Exception:
+            # This runs in the engine's frame, which must go on.
+            log.exception("A filter's alert failed")
 
-    def _run(self, saved: SavedFilter, watch: _Watch) -> None:
+    def _run_all(self) -> Steps[bool]:
+        alerting = [one for one in self._store.filters.filters if one.alert]
+        self._watches = {one: self._watches.get(one) or _Watch() for one in alerting}
+        for saved, watch in self._watches.items():
+            yield from self._run(saved, watch)
+        return True
+
+    def _run(self, saved: SavedFilter, watch: _Watch) -> Steps[None]:
         market = self._store.market
         if not (market.settled and market.instrument_index.by_key):
             return
@@ -62,7 +72,7 @@ class FilterAlerts:
         except RefusalError as error:
             self._warn(saved, watch, error.refusal.message)
             return
-        passing = set(run.passing())
+        passing = set((yield from run.passing()))
         self._warn(saved, watch, run.note() or figures.problem)
         # What passes once the history has come passed before, and is no news.
         if figures.pending and not watch.passed_at:
@@ -70,7 +80,8 @@ class FilterAlerts:
         now = self._store.clock.monotonic()
         for one in run.candidates:
             self._follow(watch, one, now, passes=one in passing)
-        if watch.waiting and now >= watch.next_notice:
+            yield 1
+        if watch.waiting and now >= watch.next_notice and saved in self._store.filters.filters:
             self._announce(saved, watch.waiting)
             watch.waiting = []
             watch.next_notice = now + SECONDS_BETWEEN_NOTICES

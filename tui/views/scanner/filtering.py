@@ -14,7 +14,9 @@ from tui.domain.user.filter_line import Daily, Event, Figure, Operand, read_filt
 from tui.domain.user.watchlists import Watchlists
 from tui.marketdata.instrument import Instrument
 from tui.views.exchange.indices import members_of
-from tui.views.scanner.figures import Figures
+from tui.views.quotes import shown_change
+from tui.views.scanner.figures import Figures, cost_of
+from tui.views.steps import Steps
 
 if TYPE_CHECKING:
     from tui.analytics.market_past import LastClose
@@ -30,7 +32,7 @@ _FIELDS = {
 }
 _TOTALS = (Figure.TURNOVER, Figure.VOLUME)
 _WORKED_OUT: dict[Figure, Callable[[Figures, Instrument], Decimal | None]] = {
-    Figure.CHANGE: lambda _figures, one: one.change()[1],
+    Figure.CHANGE: lambda figures, one: shown_change(figures.market, one),
     Figure.MOVE_1M: lambda figures, one: figures.move(one, 1),
     Figure.MOVE_5M: lambda figures, one: figures.move(one, 5),
     Figure.RELATIVE_VOLUME: Figures.relative_volume,
@@ -63,12 +65,14 @@ class FilterRun:
             found = [one for one in found if one.key in members]
         return found
 
-    def passing(self) -> list[Instrument]:
+    def passing(self) -> Steps[list[Instrument]]:
         """Those that pass, in the filter's order. An unknown value sorts last."""
         way = -1 if self.filter.descending else 1
-        values = {
-            one: self.value(one, self.filter.sort) for one in self.candidates if self._passes(one)
-        }
+        values = {}
+        for one in self.candidates:
+            if self._passes(one):
+                values[one] = self.value(one, self.filter.sort)
+            yield cost_of(one)
         return sorted(values, key=lambda i: (values[i] is None, way * (values[i] or 0), i.key))
 
     def value(self, instrument: Instrument, operand: Operand) -> Decimal | None:

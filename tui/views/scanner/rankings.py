@@ -9,7 +9,8 @@ from tui.domain.reference.exchange_rules import Phase
 from tui.marketdata.instrument import Instrument
 from tui.views.equilibrium import equilibrium_of
 from tui.views.quotes import shown_change
-from tui.views.scanner.figures import Figures
+from tui.views.scanner.figures import Figures, cost_of
+from tui.views.steps import Steps
 
 Score = Callable[[Figures, Instrument, Scanner], Decimal | float | None]
 """The highest comes first, and None leaves the instrument out."""
@@ -74,9 +75,14 @@ MOVING_NOW: dict[Scan, Score] = {
 """The rankings whose rows have a `Momentum`."""
 
 
-def ranked(figures: Figures, topic: Scanner) -> list[Instrument]:
+def ranked(figures: Figures, topic: Scanner) -> Steps[list[Instrument]]:
     """The instruments of the topic's ranking, best first, and by code where they tie."""
-    score = MOVING_NOW.get(topic.scan) or OF_THE_DAY[topic.scan]
-    wanted = figures.instruments(topic.kinds)
-    scored = {one: value for one in wanted if (value := score(figures, one, topic)) is not None}
+    reads_tapes = topic.scan in MOVING_NOW
+    score = MOVING_NOW[topic.scan] if reads_tapes else OF_THE_DAY[topic.scan]
+    scored = {}
+    for one in figures.instruments(topic.kinds):
+        if (value := score(figures, one, topic)) is not None:
+            scored[one] = value
+        if reads_tapes:
+            yield cost_of(one)
     return sorted(scored, key=lambda one: (-scored[one], one.key))

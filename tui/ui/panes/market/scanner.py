@@ -111,7 +111,7 @@ class ScannerPane(ScannerSpec, VirtualTablePane[ScannerView, ScanRow]):
         if self.view is None:
             return ""
         if self.view.pending:
-            return _("Reading the history…")
+            return _("Scanning…")
         if self.view.note or self._filter_name:
             return self.view.note or _("Nothing passes this filter now.")
         if self.is_end_of_day and SCANS[self._scan].needs_trades:

@@ -85,9 +85,7 @@ class ScannerSpec(PaneSpec):
         Action("scanner.next_scan", "space", N_("Next ranking"), N_("next ranking")),
         Action("scanner.scans", "s", N_("Choose the ranking or filter"), N_("scans")),
         Action("scanner.kinds", "v", N_("Shares, warrants, VIOP or all"), N_("market")),
-        Action(
-            "scanner.threshold", "u", N_("Set the threshold, or edit the filter"), N_("threshold")
-        ),
+        Action("scanner.threshold", "u", N_("Set the threshold, or edit the filter"), N_("adjust")),
         _new("scanner.watch", "n insert", N_("Add to the watchlist"), N_("watch"), on_a_row=True),
         _new("scanner.new_filter", "N", N_("New filter"), N_("new filter")),
         _new("scanner.delete_filter", "x delete", N_("Delete the filter")),

@@ -12,6 +12,8 @@ TRADE = 1
 ROW = 4
 A_FRAME = 1200
 """About 3 ms on a slow core."""
+UNFINISHED = "unfinished"
+"""The dirty mark with which unfinished work asks for the next frame."""
 
 
 def advance(steps: Steps[T]) -> T | None:
@@ -24,3 +26,10 @@ def advance(steps: Steps[T]) -> T | None:
         result: T = end.value
         return result
     return None
+
+
+def finish(steps: Steps[T]) -> T:
+    """Do all of the work now."""
+    while (result := advance(steps)) is None:
+        pass
+    return result
