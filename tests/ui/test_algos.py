@@ -25,4 +25,5 @@ async def test_an_iceberg_is_followed_armed_and_cancelled_in_the_orders_pane(mak
         await trader.press_after_reading("enter")
         await until(lambda: len(orders) == 3)
         await trader.press("x")
+        await trader.press_after_reading("enter")
         await until(lambda: rig.account.order("A1").status == "cancelled")

@@ -45,7 +45,12 @@ LABELS = {
     "evening": N_("Evening"),
     **ticket_algo.LABELS,
 }
-PLACEHOLDERS = {"until": N_("YYYY-MM-DD"), "limit": N_("auto"), "break_even": N_("never")}
+PLACEHOLDERS = {
+    "until": N_("YYYY-MM-DD"),
+    "limit": N_("auto"),
+    "break_even": N_("never"),
+    **ticket_algo.PLACEHOLDERS,
+}
 """What an empty field shows."""
 HELD_NAMES = {
     "none": N_("none"),
