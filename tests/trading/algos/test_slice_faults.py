@@ -96,7 +96,7 @@ class Slicing(Machine):
             elif ours:
                 await self.rig.cancel(ours[pick % len(ours)], wait=False)
 
-        self.strike(fault, "elsewhere" if elsewhere and fault in LATE else "cancel")
+        self.strike(fault, "any" if elsewhere and fault in LATE else "cancel")
         self.run(cancel())
         self.pause(turns)
 
