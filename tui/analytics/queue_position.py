@@ -113,7 +113,8 @@ class BookHistory:
     def _compare(self, then: _Sample, now: _Sample) -> None:
         traded = {price for price, _volume in then.traded.items() ^ now.traded.items()}
         for side, sizes in now.sizes.items():
-            for price in sizes.keys() | then.sizes[side].keys():
+            resized = {price for price, _lots in sizes.items() ^ then.sizes[side].items()}
+            for price in resized | (traded & sizes.keys()):
                 old = then.size(side, price)
                 new = now.size(side, price)
                 if old is not None and new is not None:

@@ -231,11 +231,12 @@ class Engine:
         self._publisher.publish()
 
     def _tick(self) -> None:
-        if self._second != (second := int(self.store.clock.now().timestamp())):
+        second = int(self.store.clock.now().timestamp())
+        if is_new_second := second != self._second:
             self._second = second
             self.store.dirty.add(SECOND)
         for session in self.service.accounts.values():
-            session.tick()
+            session.tick(is_new_second=is_new_second)
         self._studies.tick()
         self._bulletins.tick()
         self._recorder.tick()

@@ -199,22 +199,24 @@ class AccountSession:
         account.holdings_read.clear()
         self.poller.want_everything(urgently=True)
 
-    def tick(self) -> None:
+    def tick(self, *, is_new_second: bool = True) -> None:
         """Do the periodic work: held orders, outages, a change of day and expiry warnings.
 
-        Called several times a second."""
+        Called several times a second. What is not urgent is done once in each."""
         account = self.account
         if (waiting := self.broker.waiting()) != account.waiting:
             account.waiting = waiting
             self._store.accounts.changed()
         if self._started:
-            self.emulator.review()
+            if is_new_second or self.emulator.is_watching:
+                self.emulator.review()
             self.algos.tick()
             self._refresh_funds_on_change()
         if self.broker.unavailable():
             self.execution.note_outage()
         self.order_store.follow_clock()
-        self.expiry_alarms.review()
+        if is_new_second:
+            self.expiry_alarms.review()
 
     def _refresh_funds_on_change(self) -> None:
         """Read the funds again when resting orders change, since they tie up buying power."""

@@ -190,6 +190,11 @@ class OrderEmulator:
             self.review()
             await self._order_store.changes.next()
 
+    @property
+    def is_watching(self) -> bool:
+        """Whether the account has any held order or protection, past or present."""
+        return len(self._protections) > 0 or bool(self._orders())
+
     def review(self) -> None:
         """Bring every held order, protection and alarm up to date with the present state.
 

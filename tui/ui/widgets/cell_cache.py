@@ -31,9 +31,18 @@ class CellCache(Generic[R]):
         self._before = self._now if is_alike else {}
         self._now = {}
         if self._before:
+            self._scroll_to(rows)
             self._changed = [n for n, row in enumerate(self._rows) if row != rows[n]]
         self._rows = tuple(rows)
         self._titles = titles
+
+    def _scroll_to(self, rows: Sequence[R]) -> None:
+        """Move the cached rows down if new ones have come above them, as on a tape."""
+        if rows and self._rows[0] in rows and (new := rows.index(self._rows[0])):
+            self._rows = (*self._rows[-new:], *self._rows[:-new])
+            for lines, sizes in self._before.values():
+                lines[:] = lines[-new:] + lines[:-new]
+                sizes[:] = sizes[-new:] + sizes[:-new]
 
     def of(self, place: int, basis: Hashable, draw: Callable[..., Line], *more: int) -> Cells:
         """Return the cells of the column at `place`, each drawn by `draw(row, *more)`.

@@ -54,8 +54,8 @@ class TapePane(TablePane[TapeView, TradeRow]):
         return row.number
 
     def columns(self) -> Sequence[Column[TradeRow]]:
-        column = Column[TradeRow]
         decimals = self.view.decimals if self.view else 2
+        column = partial(Column, basis=(decimals, self.area.width))
         start = column(N_("From"), partial(_first_price, decimals), 5, optional=True)
         return (
             column(N_("Time"), _time, 3, left=True),
