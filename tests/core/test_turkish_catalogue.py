@@ -60,7 +60,8 @@ def test_the_words_that_turkish_messages_offer_are_understood(turkish):
     alerts = turkish[EXAMPLES].string
     conditions = map(read_alert, alerts.partition(": ")[2].rstrip(".").split(", "))
     found = [(one.measure, one.condition(None, (None, None)).level) for one in conditions]
-    assert found == [("price", 70), ("change", -3), ("volume", 5e6), ("turnover", 5e8)]
+    totals = [("volume", 5e6), ("turnover", 5e8), ("queue", 5e5)]
+    assert found == [("price", 70), ("change", -3), *totals]
 
 
 def test_the_catalogue_keeps_to_the_words_that_turkish_traders_use(turkish):
