@@ -15,7 +15,7 @@ def tahta(home, *arguments):
 
 def ladder(terminal):
     heading = next(line for line in terminal.lines if "Bids" in line)
-    left, right = heading.index("Mine"), heading.index("Traded")
+    left, right = heading.index("Bids") - 4, heading.index("Traded")
     return [line[left:right] for line in terminal.lines[3:25]]
 
 

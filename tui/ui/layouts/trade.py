@@ -65,7 +65,7 @@ def _medium(size: Size, recent: Sequence[str]) -> Layout:
     shared = "dealers warrants flow members ticket"
     if _first_of(recent, but=elsewhere) == "dealers":
         upper = across((43, "watchlist market"), (57, _CHART))
-        middle: Part = (31, across((57, shared), (43, "tape")))
+        middle: Part = (31, across((60, shared), (40, "tape")))
     else:
         # A guest needs the width of two panes, so the tape moves up.
         upper = across((43, "watchlist market"), (57, f"tape {_CHART}"))
