@@ -8,7 +8,7 @@ from hypothesis import Phase, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import initialize, invariant, rule, run_state_machine_as_test
 
-from tests.rig import FUTURE, until
+from tests.rig import BROKERS, FUTURE, until
 from tests.trading.machine import FAULTS, PAUSES, PICKS, RUNS, Machine
 from tui.api import commands
 from tui.domain.orders.preview import Preview
@@ -112,6 +112,8 @@ class Exits(Machine):
         self.nothing_is_oversold()
 
 
+# AlgoLab takes thrice as long, so it joins only a longer run.
+@pytest.mark.parametrize("broker_name", BROKERS if RUNS > 20 else ["matriks"])
 @pytest.mark.timeout(6 * RUNS)
 def test_exits_never_offer_more_than_is_held(broker_name):
     struck = Counter()

@@ -91,3 +91,11 @@ async def test_the_set_up_gives_a_bracket_resting_targets_and_a_break_even(scalp
         await scalper.tap("shift+right")
         await scalper.works(("sell", 5, "66.30"), ("sell", 5, "66.40"))
         await scalper.sees("TP 5", "stop 10/10")
+
+
+async def test_a_confirmation_that_sweeps_shows_the_expected_average(scalping):
+    async with scalping(armed=False) as scalper:
+        lots = scalper.rig.sim.market.book("GARAN").asks[0].quantity + 1
+        await scalper.until(lambda: any(row.ask for row in scalper.ladder.rows()))
+        scalper.app.trading.preview_line(f"buy {lots} GARAN 66.50", lambda: None)
+        await scalper.sees("Expected", f"for {lots:,} lots, out to 66.25")
