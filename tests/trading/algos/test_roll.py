@@ -99,7 +99,8 @@ async def test_one_preview_has_both_legs_the_spread_and_the_interest(iq):
     assert (first.order.id, len(at_broker(iq, FUTURE))) == (again.order.id, 1)
 
 
-async def test_part_of_a_short_option_rolls_to_the_same_strike(iq):
+async def test_part_of_a_short_option_rolls_to_the_same_strike(make_rig):
+    iq = await make_rig("matriks", option_series=60)
     old, new = "O_GARANE1226C66.00", "O_GARANE0127C66.00"
     await iq.reaches(await iq.place(f"sell 4 {old} bid"), "filled")
     await iq.holds(old, -4)
