@@ -155,6 +155,10 @@ def prepare(here, sim, line):
     for word in shlex.split(line):
         if Path(word).suffix in samples:
             (here.folder / Path(word).name).write_bytes(samples[Path(word).suffix])
+        if word == "orders.csv" and "basket" in line:
+            (here.folder / word).write_text("Yön;Adet;Sembol;Fiyat\nAl;1;AKBNK;alış\n", "utf-8")
+        if word == "weights.csv":
+            (here.folder / word).write_text("symbol,weight\nASELS,2%\n")
         if "history import" in line and Path(word).suffix == ".csv":
             (here.folder / Path(word).name).write_text(FORMS["yahoo"])
 

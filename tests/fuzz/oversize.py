@@ -30,6 +30,7 @@ from tui.replay.feed import ReplayFeed
 from tui.state.store import Store
 from tui.storage import state
 from tui.storage.errors import StorageError
+from tui.tabular.basket_import.reader import read_file
 from tui.tabular.bulletins.reader import read_bulletins
 from tui.tabular.price_import.options import Options
 from tui.ui.errors import OptionsError
@@ -173,6 +174,12 @@ def config_and_theme(folder):
 def imported_list(folder):
     with pytest.raises(Failure, match="1 MB"):
         read_list_file(str(flooded(folder / "list.csv", b"GARAN\n")), None)
+
+
+@case
+def basket(folder):
+    with pytest.raises(RefusalError, match="1 MB"):
+        read_file(flooded(folder / "basket.csv", b"buy,1,GARAN,66\n"), weights=False)
 
 
 @case

@@ -43,6 +43,7 @@ from tui.replay.detect_format import first_symbols, heading_of
 from tui.replay.players import play_recording
 from tui.replay.raw_capture import play_capture
 from tui.system.os.archives import UnreadableError, unpacked
+from tui.tabular.basket_import.reader import read_basket
 from tui.tabular.bulletins.reader import is_bulletin, read_bulletins
 from tui.tabular.price_import.options import Options
 from tui.tabular.price_import.reader import read_prices
@@ -280,6 +281,20 @@ def watchlist(data):
     return found.symbols
 
 
+def basket(data):
+    found = None
+    for weights in (False, True):
+        try:
+            found = read_basket(data, weights=weights)
+        except RefusalError as error:
+            assert_showable(str(error))
+        else:
+            assert all(0 <= row.weight <= 100 for row in found.weights)
+            assert all(row.request.size.amount > 0 for row in found.orders)
+            assert_showable(list(map(str, found.notes)))
+    return found
+
+
 def bulletin(data):
     is_bulletin(data)
     try:
@@ -395,6 +410,7 @@ TARGETS = {
     "filter": Target(scan_filter, lines_of("filter")),
     "order-line": Target(order, lines_of("order-line")),
     "watchlist": Target(watchlist, _paragraphs("watchlist")),
+    "basket": Target(basket, _paragraphs("basket")),
     "bulletin": Target(bulletin, _bulletins()),
     "prices": Target(prices, [text.encode() for text in FORMS.values()]),
     "config": Target(config, _paragraphs("config")),

@@ -20,6 +20,7 @@ from tui.domain.user.watchlists import Watchlists
 from tui.ports import recording_format as recording
 from tui.storage import state
 from tui.storage.history.bulletins import Holidays
+from tui.trading.baskets.runs import SavedRuns
 from tui.ui.layouts import saved
 from tui.ui.saved_state import UiState
 
@@ -35,6 +36,7 @@ STORED = {
     "preferences": state.SavedPreferences,
     "screen": UiState,
     "layouts": saved._Stored,
+    "baskets": SavedRuns,
     "holidays": Holidays,
     "login": state._SavedLogin,
     "recording-heading": recording.Heading,

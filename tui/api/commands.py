@@ -7,6 +7,7 @@ from uuid import uuid4
 from msgspec import Struct, field
 
 from tui.domain.orders.algo import AlgoProgress
+from tui.domain.orders.basket import Basket, BasketPreview, BasketProgress
 from tui.domain.orders.order import Order, Side
 from tui.domain.orders.preview import Preview, Refusal
 from tui.domain.orders.reasons import Reason
@@ -66,7 +67,17 @@ class CancelReport(Struct, frozen=True, tag="CancelReport"):
     """Why each of the unreachable accounts could not be read."""
 
 
-Result = Done | AlertResult | Refusal | Preview | OrderResult | CancelReport | Table
+Result = (
+    Done
+    | AlertResult
+    | Refusal
+    | Preview
+    | OrderResult
+    | CancelReport
+    | Table
+    | BasketPreview
+    | BasketProgress
+)
 
 
 class ShowBulletins(Command, frozen=True, tag="ShowBulletins"):
@@ -133,6 +144,28 @@ class AwaitOrder(Command, frozen=True, tag="AwaitOrder"):
     order: str
     seconds: float
     account: str | None = None
+
+
+class PreviewBasket(Command, frozen=True, tag="PreviewBasket"):
+    """Work out and check a basket, or what is left of its last run. Gives a `BasketPreview`."""
+
+    basket: Basket
+    account: str | None = None
+    force: bool = False
+    again: bool = False
+    """Begin a new run, whatever the same basket has sent."""
+    resume: bool = False
+    """Go on with the last run even if it is of an earlier day."""
+    cash: Decimal | None = None
+    """What a rebalance may spend, in place of the buying power."""
+
+
+class SendBasket(Command, frozen=True, tag="SendBasket"):
+    """Send a previewed basket's next order. Repeat it until its `BasketProgress` has ended."""
+
+    preview: str
+    skip_refused: bool = False
+    sends_orders: ClassVar[bool] = True
 
 
 class PreviewRoll(Command, frozen=True, tag="PreviewRoll"):

@@ -20,6 +20,7 @@ from tui.engine.adapter_context import AdapterHost
 from tui.engine.brokers import Brokers
 from tui.engine.bulletins.service import BulletinService
 from tui.engine.feeds import Feeds
+from tui.engine.handlers.baskets import BasketCommands
 from tui.engine.handlers.connections import ConnectionCommands
 from tui.engine.handlers.control import ControlCommands
 from tui.engine.handlers.notices import NoticeCommands
@@ -125,6 +126,7 @@ class Engine:
             self.commands = CommandRegistry(
                 orders,
                 ScriptCommands(self.service, orders, self.lifecycle.over),
+                BasketCommands(self.service),
                 self._connections,
                 NoticeCommands(store, self.service),
                 ControlCommands(self.lifecycle, self._recorder),

@@ -52,6 +52,16 @@ def split_rows(text: str) -> tuple[list[Row], list[Row]]:
     return rows, comments
 
 
+def split_if_joined(rows: list[Row]) -> list[Row]:
+    """Split a CSV that a spreadsheet with another separator opened as one column."""
+    if any(len(row.filled) > 1 for row in rows):
+        return rows
+    lines = [""] * rows[-1].line
+    for row in rows:
+        lines[row.line - 1] = row.filled[0]
+    return split_rows("\n".join(lines))[0]
+
+
 def _separator(lines: list[str]) -> str:
     """Guess the separator. A comma is tried last, since it is also in names and numbers."""
     judged = filter(None, lines[:_LINES_JUDGED])

@@ -29,15 +29,15 @@ def key_for(name: str, account: str, request: OrderRequest) -> Key:
         reason = Reason("bad_key", "A key is 1 to {most} printable characters. Give another.")
         raise RefusalError(reason.bind(most=MAX_KEY), Cause.INPUT)
     request.validate()
-    asked = msgspec.json.encode([account, _canonical(request)], order="sorted")
+    asked = msgspec.json.encode([account, canonical(request)], order="sorted")
     return Key(name, hashlib.sha256(asked).hexdigest()[:32])
 
 
-def _canonical(value: object) -> object:
+def canonical(value: object) -> object:
     """Leave out defaults, so that a field added in a later version changes no stored digest."""
     if isinstance(value, Struct):
         given = ((field, getattr(value, field.name)) for field in fields(value))
-        return {field.encode_name: _canonical(one) for field, one in given if one != field.default}
+        return {field.encode_name: canonical(one) for field, one in given if one != field.default}
     return f"{value.normalize():f}" if isinstance(value, Decimal) else value
 
 

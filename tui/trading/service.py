@@ -32,6 +32,9 @@ from tui.trading.risk.limits import LIMITS
 
 MAX_PREVIEWS = 1000
 REPEAT_WINDOW = timedelta(seconds=10)
+CONFIRMATION_EXPIRED = Reason(
+    "confirmation_expired", "That confirmation is too old. Enter the order again."
+)
 _STARTING = (LinkState.CONNECTING, LinkState.CATCHING_UP)
 
 
@@ -343,11 +346,7 @@ class TradingService:
         if pending is None or (
             pending.order_id is None and self._store.clock.monotonic() > pending.expires
         ):
-            raise RefusalError(
-                Reason(
-                    "confirmation_expired", "That confirmation is too old. Enter the order again."
-                )
-            )
+            raise RefusalError(CONFIRMATION_EXPIRED)
         session = self.accounts[pending.preview.account]
         pending.order_id = pending.order_id or keys.holder_of(session, pending.preview.key)
         if pending.order_id is None:

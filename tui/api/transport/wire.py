@@ -15,7 +15,7 @@ from tui.api.events import Event, EventFilter
 from tui.core.discovery import modules_in, subclasses_in
 
 BEAT_EVERY = 1.0
-VERSION = f"{__version__}+wire5"
+VERSION = f"{__version__}+wire6"
 """What a client and an engine must agree on. Raise the last number when a message changes shape,
 since an engine may outlive an upgrade that keeps the package's version."""
 

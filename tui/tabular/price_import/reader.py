@@ -17,7 +17,7 @@ from tui.tabular.price_import.periods import find_period
 from tui.tabular.price_import.results import BadRowError, PriceFile, PriceRow, Series, SkippedRow
 from tui.tabular.price_import.symbols import symbol_in_cell, symbol_in_name
 from tui.tabular.price_import.table_reader import TableReader
-from tui.tabular.rows import Row, split_rows
+from tui.tabular.rows import Row, split_if_joined, split_rows
 from tui.tabular.workbooks import ZIP_MARK, WorkbookLimits, read_sheets
 
 MAX_BYTES = 40_000_000
@@ -79,7 +79,7 @@ def read_price_sheets(
             continue
         named = of_file or of_sheet if is_one else of_sheet or of_file
         try:
-            found = _SheetReader(options, named, today).read(_split_if_joined(rows))
+            found = _SheetReader(options, named, today).read(split_if_joined(rows))
         except RefusalError as error:
             refusals.append(error)
             reason = error.refusal.reason
@@ -94,16 +94,6 @@ def read_price_sheets(
     if not whole.series and not any(one.line for one in whole.skipped):
         raise refusals[0] if refusals else RefusalError(_NO_ROWS, Cause.INPUT)
     return whole
-
-
-def _split_if_joined(rows: list[Row]) -> list[Row]:
-    """Split a CSV that a spreadsheet with another separator opened as one column."""
-    if any(len(row.filled) > 1 for row in rows):
-        return rows
-    lines = [""] * rows[-1].line
-    for row in rows:
-        lines[row.line - 1] = row.filled[0]
-    return split_rows("\n".join(lines))[0]
 
 
 class _SheetReader:

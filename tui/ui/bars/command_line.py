@@ -10,7 +10,7 @@ from tui.domain.orders import order_line, roll_line
 from tui.domain.user import alerts
 from tui.ui.context import Redrawable
 from tui.ui.controllers.symbols import choose_typed
-from tui.ui.controllers.words import WordContext, perform_word
+from tui.ui.controllers.words import WordContext, perform_word, start_basket
 from tui.ui.dialogs.message import Wait
 from tui.ui.input.actions import Action
 from tui.ui.input.keymap import Press
@@ -21,6 +21,8 @@ from tui.ui.widgets import cells
 from tui.ui.widgets.line_edit import LineEditor
 
 _ALERT_WORDS = ("ALERT", "ALARM", "UYARI")
+_REBALANCE_WORDS = ("REBALANCE", "DENGELE")
+_FILE_WORDS = ("BASKET", "SEPET", *_REBALANCE_WORDS)
 
 
 class CommandLineContext(WordContext, Protocol):
@@ -100,6 +102,8 @@ class CommandLine:
             return wrap(examples, width, "muted")
         if self._after(*_ALERT_WORDS) is not None:
             return wrap(_(alerts.EXAMPLES), width, "muted")
+        if self._after(*_FILE_WORDS):
+            return wrap(_("Enter shows the file's orders. Nothing is sent yet."), width, "muted")
         lines: list[Line] = []
         if action := self._words.action(self.editor.text):
             lines += self._about(action, width)
@@ -224,6 +228,10 @@ class CommandLine:
             self.close()
             [pane] = terminal.panes.of_type(AlertsPane)
             pane.add(condition) if condition else pane.do_add()
+        elif file := self._after(*_FILE_WORDS):
+            weights = bool(self._after(*_REBALANCE_WORDS))
+            self.close()
+            start_basket(terminal, file, weights=weights)
         elif order_line.price_for_symbol(text):
             self._preview_with_symbol(text)
         elif len(text.split()) > 1 or roll_line.is_roll(text):

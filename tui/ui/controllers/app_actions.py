@@ -18,7 +18,7 @@ from tui.ui.controllers.flatten_all import flatten_all
 from tui.ui.controllers.prompts import PromptsController
 from tui.ui.controllers.replay import ReplayController
 from tui.ui.controllers.trading import TradingContext
-from tui.ui.controllers.words import perform_disarmed
+from tui.ui.controllers.words import perform_disarmed, start_basket
 from tui.ui.dialogs.connections import Connections
 from tui.ui.dialogs.facts import FactSheetDialog
 from tui.ui.dialogs.find import Find
@@ -74,6 +74,8 @@ def app_handlers(terminal: ActionContext) -> dict[str, Callable[[], None]]:
         "next_account": terminal.accounts.switch,
         "stop_trading": terminal.trading.stop,
         "flatten_all": partial(flatten_all, terminal),
+        "basket": partial(start_basket, terminal, weights=False),
+        "rebalance": partial(start_basket, terminal, weights=True),
         "resume_trading": terminal.trading.resume,
         "facts": partial(_show_fact_sheet, terminal),
         "alert": partial(_ask_for_alert, terminal),

@@ -50,3 +50,10 @@ def perform_word(terminal: WordContext, action: Action) -> None:
         terminal.say(_("That acts in this pane. Check the cursor, and enter the word again."))
     else:
         perform_disarmed(terminal, action)
+
+
+def start_basket(terminal: TradingContext, file: str = "", *, weights: bool) -> None:
+    """Begin a basket or a rebalance, whose code is not loaded until now."""
+    from tui.ui.controllers.baskets import BasketFlow
+
+    BasketFlow(terminal, weights=weights).start(file)

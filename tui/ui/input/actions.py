@@ -75,6 +75,8 @@ TRADING_ACTIONS = (
         trades=True,
         gives_way=True,
     ),
+    Action("app.basket", "", N_("Send a basket of orders from a file"), trades=True),
+    Action("app.rebalance", "", N_("Rebalance to the weights in a file"), trades=True),
     Action("app.resume_trading", "", N_("Resume trading"), trades=True),
     Action("app.facts", "f", N_("Fact sheet of the symbol"), N_("facts")),
     Action("app.account_menu", "f3", N_("Account menu and enquiries"), N_("enquiries")),

@@ -66,7 +66,7 @@ TURKISH = {
     "compare": "karşılaştır", "split": "böl", "underlying": "dayanak", "span": "süre",
     "member": "kurum", "next_scan": "sonraki", "scans": "sıralamalar", "kinds": "türler",
     "watch": "takibe-al", "new_filter": "yeni-filtre", "delete_filter": "filtreyi-sil",
-    "merge": "birleştir",
+    "merge": "birleştir", "basket": "sepet", "rebalance": "dengele",
     "threshold": "eşik", "rearm": "yeniden-kur", "clear": "temizle", "edit": "değiştir",
     "reset": "sıfırla", "next_expiry": "sonraki-vade", "previous_expiry": "önceki-vade",
     "smile": "gülümseme", "centre": "ortala", "higher": "yukarı", "lower": "aşağı",

@@ -1,0 +1,1 @@
+"""Baskets and rebalances: one preview of many orders, sent one by one under keys."""
