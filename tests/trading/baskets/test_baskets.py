@@ -124,7 +124,7 @@ async def test_a_run_of_format_1_resumes(rig):
 
 
 async def test_a_rejected_sale_stops_it_and_is_not_sent_again(rig):
-    rig.broker.faults.add(Fault.REJECT, "place")
+    rig.broker.faults.add(Fault.REFUSE, "place")
     ending = await finish(rig, await preview(rig))
     assert (ending.failure.code, ending.sent) == ("broker_rejected", 1)
     assert ending.lines[0].sent[0].id in ending.failure.message
