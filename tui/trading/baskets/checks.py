@@ -82,7 +82,7 @@ def _require_total_fits(
     every = [terms, *(other for other, _sent in same)]
     lots = sum(one.quantity for one in every)
     if not unsent.lowers_risk:
-        prices = [context_of(one).price for one in every]
+        prices = [one.price or context_of(one).price for one in every]
         points = sum(
             ((price or 0) * one.quantity for price, one in zip(prices, every, strict=True)),
             Decimal(0),

@@ -1,5 +1,6 @@
 """A basket's preview: a new run, or what is left of the same basket's last one."""
 
+import asyncio
 from datetime import date
 from typing import NamedTuple
 from uuid import uuid4
@@ -55,6 +56,8 @@ async def draft(service: TradingService, session: AccountSession, asked: Preview
     lines, overlaps = _without_overlaps(session, lines, others)
     for place, line in enumerate(lines):
         if line.terms and not (line.sent or line.refusal):
+            # A long basket must not hold up feeds and stops.
+            await asyncio.sleep(0)
             if resumed:
                 await service.prepare(session, line.symbol, needs_holding=True)
             before = [*lines[:place], *(one for one in lines[place:] if one.sent)]
@@ -144,6 +147,7 @@ async def _resolved(
     lines = []
     for row in basket.orders:
         symbol = row.request.symbol
+        await asyncio.sleep(0)
         await service.prepare(session, symbol, needs_holding=True)
         try:
             lines.append(BasketLine(row.line, symbol, session.risk_engine.plan(row.request).terms))
