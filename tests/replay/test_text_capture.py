@@ -44,7 +44,7 @@ def read(data, piece):
 @pytest.mark.parametrize("kind", CLEAN)
 def test_a_saved_capture_gives_the_same_events(kind, how, monkeypatch):
     # The fast path's events depend on line ends and on where reads are cut. Its store does not.
-    monkeypatch.setattr(stream_capture, "FastDecoder", Decoder)
+    monkeypatch.setattr(stream_capture, "ConflatingDecoder", Decoder)
     expected = read("\n".join(CLEAN[kind]).encode(), 10**6)
     assert len(expected) >= len(CLEAN[kind]) and "İ" in repr(expected)
     assert read(SAVED[how](CLEAN[kind]), 7) == expected

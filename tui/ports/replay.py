@@ -1,10 +1,10 @@
 """What a feed's adapter gives so that files of its data can be replayed."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Protocol, runtime_checkable
 
-from tui.domain.market.events import MarketEvent
+from tui.domain.market.events import FeedTime, MarketEvent
 
 
 class PacketCounts(Protocol):
@@ -15,6 +15,23 @@ class PacketCounts(Protocol):
 
     @property
     def unknown(self) -> int: ...
+
+
+@runtime_checkable
+class Conflator(Protocol):
+    """A decoder that can hold many reads back, and then give only what still stands of them.
+
+    Once all those events are applied, the store is as it would have been. In between it is not."""
+
+    def hold(self, is_within: Callable[[FeedTime], bool]) -> None:
+        """Give no events until `release`. Conflation ends at the first stamp that is not within."""
+
+    @property
+    def is_holding(self) -> bool:
+        """False once such a stamp has come. Release before feeding any more."""
+
+    def release(self) -> tuple[Sequence[list[MarketEvent]], list[MarketEvent]]:
+        """Return a batch for each read, and the events from that stamp on, none of them left out."""
 
 
 class CaptureDecoder(Protocol):

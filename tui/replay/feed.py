@@ -4,6 +4,7 @@ Every engine imports this, so the readers of all the protocols are imported only
 """
 
 import asyncio
+import math
 from collections.abc import Awaitable, Callable, Iterator
 from dataclasses import dataclass
 from datetime import datetime, timedelta
@@ -149,9 +150,19 @@ class ReplayFeed:
         from tui.replay.raw_capture import play_capture
 
         if heading_of(source):
-            return play_recording(source, self._feeds, self._clock)
+            return play_recording(source, self._feeds, self._clock, self._horizon)
         first_symbols(source)
-        return play_capture(source, self._feeds[0])
+        return play_capture(source, self._feeds[0], self._horizon)
+
+    def _horizon(self) -> float:
+        """The seconds of the file in which no stop, alert, paper order or user needs the market."""
+        goal = self._goal
+        market = self._store.market
+        if market.tick_bus.listeners or not (goal or (self.speed is None and not self.paused)):
+            return 0.0
+        if goal is None or (now := market.clock()) is None:
+            return math.inf
+        return (goal.moment - now).total_seconds() if goal.moment else 0.0
 
     async def _wait_for(self, gap: float) -> None:
         """Wait out `gap` seconds of the file at the present speed, allowing for pauses and

@@ -10,8 +10,9 @@ from tui.ports.feed import FeedWriter, LinkReporter, RecordingPlayer
 from tui.ports.recording_format import DamagedError, Entry, Kind, Reader
 from tui.replay.clock import RecordedClock
 from tui.replay.raw_capture import by_their_own_times
+from tui.replay.window import Horizon, Window, always_watched
 from tui.system.clock import Clock
-from tui.system.os.archives import Unpacked
+from tui.system.os.archives import Unpacked, UnreadableError
 
 
 def player_of(kind: str) -> Callable[[FeedWriter, Clock], RecordingPlayer] | None:
@@ -35,36 +36,103 @@ def open_players(
     return players
 
 
-def play_recording(
-    source: Unpacked, feeds: Sequence[MarketWriter], clock: RecordedClock
-) -> Iterator[float]:
-    """Apply a recording, yielding the seconds to wait before each entry.
+class RecordingPlayback:
+    """Applies a recording to the feeds of its heading. Raises `DamagedError`."""
 
-    `feeds` are those of the heading. Raises `DamagedError`."""
-    reader = Reader(source.head)
-    kinds = reader.heading.feeds.values()
-    timed = reader.heading.timed
-    if len(kinds) != len(feeds):
-        raise DamagedError
-    players = open_players(kinds, feeds, clock)
-    for feed, kind in zip(feeds, kinds, strict=True):
-        feed.clock.frozen = not timed
-        if timed and (spec := find_spec(kind, "feeds")) and spec.feed:
-            feed.measure_delay()
-    for chunk in source.chunks():
-        for entry in reader.feed(chunk):
-            player = players[entry.feed]
-            feed = feeds[entry.feed]
-            if timed:
-                yield clock.seconds_until(entry.at)
-                clock.move_to(entry.at)
-            if entry.kind is Kind.LINK:
-                _show_link(feed.link, entry)
-            elif not timed and entry.kind is Kind.DATA:
-                yield from by_their_own_times(feed, player.decode(entry.parts))
-            else:
-                player.play(entry.kind, entry.parts)
-        yield 0
+    def __init__(
+        self,
+        source: Unpacked,
+        feeds: Sequence[MarketWriter],
+        clock: RecordedClock,
+        horizon: Horizon = always_watched,
+    ) -> None:
+        self._source = source
+        self._feeds = feeds
+        self._clock = clock
+        self._reader = Reader(source.head)
+        kinds = self._reader.heading.feeds.values()
+        self._timed = timed = self._reader.heading.timed
+        if len(kinds) != len(feeds):
+            raise DamagedError
+        # With several feeds, which one is shown depends on the order of their packets.
+        self._horizon = horizon if timed and len(feeds) == 1 else always_watched
+        self._players = open_players(kinds, feeds, clock)
+        self._window: Window | None = None
+        self._held: list[int] = []
+        """When each entry in the window arrived."""
+        for feed, kind in zip(feeds, kinds, strict=True):
+            feed.clock.frozen = not timed
+            if timed and (spec := find_spec(kind, "feeds")) and spec.feed:
+                feed.measure_delay()
+
+    def steps(self) -> Iterator[float]:
+        """Play, yielding the seconds to wait before each entry."""
+        try:
+            for chunk in self._source.chunks():
+                if self._window is None:
+                    decoder = getattr(self._players[0], "packets", None)
+                    self._window = Window.open(decoder, self._feeds[0].clock, self._horizon)
+                for entry in self._reader.feed(chunk):
+                    if not self._hold(entry):
+                        self._close_window()
+                        yield from self._play(entry)
+                if window := self._window:
+                    window.size += len(chunk)
+                    if not window.is_full:
+                        continue
+                self._close_window()
+                yield 0
+        except (DamagedError, UnreadableError):
+            self._close_window()
+            raise
+        self._close_window()
+
+    def _hold(self, entry: Entry) -> bool:
+        window = self._window
+        if window is None or entry.kind is not Kind.DATA or not window.decoder.is_holding:
+            return False
+        is_in_order = not self._held or entry.at >= self._held[-1]
+        if not is_in_order or self._clock.seconds_until(entry.at) >= window.seconds:
+            return False
+        self._players[0].decode(entry.parts)
+        self._held.append(entry.at)
+        return True
+
+    def _close_window(self) -> None:
+        if self._window is None:
+            return
+        feed = self._feeds[0]
+        batches, rest = self._window.decoder.release()
+        if batches:
+            batches[-1].extend(rest)
+        for at, batch in zip(self._held, batches, strict=True):
+            self._clock.move_to(at)
+            feed.apply(batch)
+        self._window = None
+        self._held = []
+
+    def _play(self, entry: Entry) -> Iterator[float]:
+        player = self._players[entry.feed]
+        feed = self._feeds[entry.feed]
+        if self._timed:
+            yield self._clock.seconds_until(entry.at)
+            self._clock.move_to(entry.at)
+        if entry.kind is Kind.LINK:
+            _show_link(feed.link, entry)
+        elif not self._timed and entry.kind is Kind.DATA:
+            yield from by_their_own_times(feed, player.decode(entry.parts))
+        else:
+            player.play(entry.kind, entry.parts)
+
+
+def play_recording(
+    source: Unpacked,
+    feeds: Sequence[MarketWriter],
+    clock: RecordedClock,
+    horizon: Horizon = always_watched,
+) -> Iterator[float]:
+    """Apply a recording, yielding the seconds to wait before each entry. Raises `DamagedError`."""
+    return RecordingPlayback(source, feeds, clock, horizon).steps()
 
 
 def _show_link(link: LinkReporter, entry: Entry) -> None:

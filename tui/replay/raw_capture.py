@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from datetime import datetime
+from itertools import chain
 
 from tui.adapters.registry import every_spec
 from tui.domain.market.events import FeedTime, MarketEvent
@@ -10,7 +11,8 @@ from tui.marketdata.feed_writer import MarketWriter
 from tui.ports.feed import Batch
 from tui.ports.replay import CaptureFormat
 from tui.replay.text_capture import TextNormaliser
-from tui.system.os.archives import Unpacked
+from tui.replay.window import Horizon, Window, always_watched
+from tui.system.os.archives import Unpacked, UnreadableError
 
 
 def _format_of(head: bytes) -> CaptureFormat:
@@ -41,21 +43,59 @@ class Capture:
         return self._decoder.feed(self._normaliser.finish()) + self._decoder.finish()
 
 
-def play_capture(source: Unpacked, feed: MarketWriter) -> Iterator[float]:
+class CapturePlayback:
+    """Applies a capture to its feed."""
+
+    def __init__(
+        self, source: Unpacked, feed: MarketWriter, horizon: Horizon = always_watched
+    ) -> None:
+        self._source = source
+        self._feed = feed
+        self._horizon = horizon
+        self._capture = Capture(source.head)
+        feed.mark_complete()
+        feed.clock.frozen = True
+        feed.link.set(LinkState.UP)
+
+    def steps(self) -> Iterator[float]:
+        """Play, yielding the seconds to wait between stamps. Raises `UnreadableError`."""
+        capture = self._capture
+        window = None
+        try:
+            for chunk in self._source.chunks():
+                window = window or Window.open(capture.packets, self._feed.clock, self._horizon)
+                events = capture.feed(chunk)
+                if window:
+                    window.size += len(chunk)
+                    if not window.is_full:
+                        continue
+                    events = self._close(window)
+                    window = None
+                yield from self._play(events)
+        except UnreadableError:
+            yield from self._play(self._close(window))
+            raise
+        yield from self._play(self._close(window) + capture.finish())
+
+    def _close(self, window: Window | None) -> list[MarketEvent]:
+        """Apply what the window has conflated, and return the events that follow it."""
+        if window is None:
+            return []
+        batches, rest = window.decoder.release()
+        self._feed.apply(list(chain.from_iterable(batches)))
+        return rest
+
+    def _play(self, events: Batch) -> Iterator[float]:
+        yield from by_their_own_times(self._feed, events)
+        packets = self._capture.packets
+        self._feed.link.update(bad_packets=packets.bad, unknown_packets=packets.unknown)
+
+
+def play_capture(
+    source: Unpacked, feed: MarketWriter, horizon: Horizon = always_watched
+) -> Iterator[float]:
     """Apply a capture, yielding the seconds to wait between its stamps."""
-    capture = Capture(source.head)
-    link = feed.link
-    feed.mark_complete()
-    feed.clock.frozen = True
-    link.set(LinkState.UP)
-
-    def play(events: Batch) -> Iterator[float]:
-        yield from by_their_own_times(feed, events)
-        link.update(bad_packets=capture.packets.bad, unknown_packets=capture.packets.unknown)
-
-    for chunk in source.chunks():
-        yield from play(capture.feed(chunk))
-    yield from play(capture.finish())
+    return CapturePlayback(source, feed, horizon).steps()
 
 
 def by_their_own_times(feed: MarketWriter, events: Batch) -> Iterator[float]:
@@ -63,7 +103,7 @@ def by_their_own_times(feed: MarketWriter, events: Batch) -> Iterator[float]:
     clock = feed.clock
     start = 0
     for place, event in enumerate(events):
-        if isinstance(event, FeedTime):
+        if type(event) is FeedTime:
             feed.apply(events[start:place])
             start = place
             before = clock.now()

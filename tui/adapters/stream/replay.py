@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from tui.adapters.stream.codec.fast_decoder import FastDecoder
+from tui.adapters.stream.codec.conflation import ConflatingDecoder
 from tui.ports.feed import Batch, FeedWriter
 from tui.ports.recording_format import Kind
 from tui.system.clock import Clock
@@ -17,15 +17,15 @@ class StreamPlayer:
         self._begin()
 
     def _begin(self) -> None:
-        self._decoder = FastDecoder()
+        self.packets = ConflatingDecoder()
         link = self._writer.link.link
         self._counted_before = link.bad_packets, link.unknown_packets
 
     def decode(self, parts: Sequence[bytes]) -> Batch:
-        batch = self._decoder.feed(b"".join(parts))
+        batch = self.packets.feed(b"".join(parts))
         bad, unknown = self._counted_before
         self._writer.link.update(
-            bad_packets=bad + self._decoder.bad, unknown_packets=unknown + self._decoder.unknown
+            bad_packets=bad + self.packets.bad, unknown_packets=unknown + self.packets.unknown
         )
         return batch
 

@@ -21,6 +21,7 @@ from tui.replay.clock import RecordedClock
 from tui.replay.detect_format import heading_of
 from tui.replay.players import play_recording
 from tui.replay.raw_capture import Capture, play_capture
+from tui.replay.window import never_watched
 from tui.state.store import Store
 from tui.storage.history.store import History
 from tui.system.clock import ShiftedClock
@@ -73,8 +74,11 @@ def import_recording(
             rows.write(history)
 
     with unpacked(path) as source:
-        steps = play_recording(source, feeds, clock) if heading else play_capture(source, feeds[0])
         try:
+            if heading:
+                steps = play_recording(source, feeds, clock, never_watched)
+            else:
+                steps = play_capture(source, feeds[0], never_watched)
             for _gap in steps:
                 # A day is marked whole only if it is collected between its close and the next day.
                 slot = _slot_after_the_close(store.market.clock())

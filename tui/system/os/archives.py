@@ -54,6 +54,11 @@ class Unpacked:
         taken = self._raw.tell() / max(self._size, 1)
         return min(taken * self._given / max(self._read, 1), 1.0)
 
+    @property
+    def offset(self) -> int:
+        """How many bytes of the content `chunks` has yielded."""
+        return self._given
+
     def chunks(self) -> Iterator[bytes]:
         """Yield the content from its start. Damage is raised after all that precedes it."""
         while chunk := self.head[self._given : self._given + CHUNK_BYTES] or self._next():

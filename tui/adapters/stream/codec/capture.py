@@ -3,8 +3,8 @@
 import codecs
 import re
 
+from tui.adapters.stream.codec.conflation import ConflatingDecoder
 from tui.adapters.stream.codec.decoder import MAX_PACKET_BYTES
-from tui.adapters.stream.codec.fast_decoder import FastDecoder
 from tui.adapters.stream.codec.packets import PACKET_TYPES
 from tui.domain.market.events import MarketEvent
 
@@ -15,7 +15,7 @@ class CaptureDecoder:
     """Detects a capture's form from `head`, and is then fed the whole file from the start."""
 
     def __init__(self, head: bytes) -> None:
-        self.packets = FastDecoder()
+        self.packets = ConflatingDecoder()
         self._one_a_line = b"|" not in head and len(_PACKET_START.findall(head)) > 1
         head = head.removeprefix(codecs.BOM_UTF8)
         self._in_fragment = not _PACKET_START.match(head[:MAX_PACKET_BYTES])
@@ -23,7 +23,10 @@ class CaptureDecoder:
 
     def feed(self, data: bytes) -> list[MarketEvent]:
         if self._one_a_line:
-            data = data.replace(b"\r", b"|").replace(b"\n", b"|")
+            data = data.replace(b"\r\n", b"|").replace(b"\r", b"|").replace(b"\n", b"|")
+        elif b"\n" in data:
+            # The fast path knows no bare line feed, and a line end would break its runs.
+            data = data.replace(b"|\r\n", b"|").replace(b"|\n", b"|")
         if self._in_fragment:
             data = self._after_fragment(data)
         return self.packets.feed(data)

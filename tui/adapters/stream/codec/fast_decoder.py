@@ -1,5 +1,6 @@
 """The decoder that feeds and replays use: the fast path first, and the general one for the rest."""
 
+from collections.abc import Iterable
 from datetime import date, time
 
 from tui.adapters.stream.codec import fast_path
@@ -16,7 +17,7 @@ from tui.domain.market.events import (
 from tui.domain.market.lazy import Lazy
 from tui.domain.reference.instruments import InstrumentId
 
-_IS_ASK = {"A": True, "B": False, "": None}
+IS_ASK = {"A": True, "B": False, "": None}
 
 
 class FastDecoder(Decoder):
@@ -47,17 +48,20 @@ class FastDecoder(Decoder):
         return events
 
     def _read_packets(self, text: str) -> list[MarketEvent]:
+        return self._read_found(fast_path.find(text))
+
+    def _read_found(self, found: Iterable[tuple[str, ...]]) -> list[MarketEvent]:
         events: list[MarketEvent] = []
         reported = self._times_reported
         read_levels = fast_path.levels
         fast_readers = self._fast_readers
-        for levels, book, stamp, best, totals, kind, name, fields, other in fast_path.find(text):
+        for levels, book, stamp, best, totals, kind, name, fields, other in found:
             if levels:
                 key = KEYS[book]
                 if stamp and TIMES[stamp] is not reported.get(None):
                     events += self._report_time(key, None, TIMES[stamp])
                 lazy_totals = Lazy(fast_path.totals, totals) if totals else None
-                events.append(LevelsChanged(key, read_levels, levels, _IS_ASK[best], lazy_totals))
+                events.append(LevelsChanged(key, read_levels, levels, IS_ASK[best], lazy_totals))
             elif other:
                 self._read_packet(other[:-1].encode("latin-1"), events)
             elif not fast_readers[kind](KEYS[name], fields, events):

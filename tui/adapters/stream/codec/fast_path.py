@@ -135,8 +135,11 @@ _PLANS = BoundedCache(_plan, 2048)
 
 def figures(fields: str) -> dict[str, Figure] | None:
     """Parse a quote's fields, or return None to leave the packet to the general decoder."""
-    if not _are_figures(fields + ";"):
-        return None
+    return checked_figures(fields) if _are_figures(fields + ";") else None
+
+
+def checked_figures(fields: str) -> dict[str, Figure] | None:
+    """The same, for fields whose lengths and signs a pattern has checked."""
     parts = fields.replace("=", ";").split(";")
     if (plan := _PLANS[";".join(parts[::2])]) is None:
         return None
