@@ -54,6 +54,9 @@ def main():
     parser.add_argument(
         "--history", type=float, default=1, metavar="SHARE", help="0.1 shrinks its day and store"
     )
+    parser.add_argument(
+        "--recording", type=int, default=Size.recording, metavar="MESSAGES", help="for the jumps"
+    )
     asked = parser.parse_args()
     if unknown := [name for name in asked.rows if name not in ROWS]:
         parser.error(f"there is no row {unknown[0]}; the rows are {', '.join(ROWS)}")
@@ -66,7 +69,7 @@ def main():
         folder.mkdir(parents=True, exist_ok=True)
         sys.exit(
             run(
-                Flows(folder, Size(history=asked.history)),
+                Flows(folder, Size(history=asked.history, recording=asked.recording)),
                 [ROWS[name] for name in asked.rows or ROWS],
                 sources,
             )

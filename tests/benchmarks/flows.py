@@ -30,6 +30,8 @@ class Size:
     warrants: int = 9_400
     history: float = 1
     """The share of their full size that the history's day and store have."""
+    recording: int = 5_000_000
+    """The messages in the recording that is jumped in."""
 
 
 @dataclass(frozen=True)
@@ -64,6 +66,9 @@ class Flows:
 
     def history(self, full: int) -> str:
         return str(max(round(full * self._size.history), 1))
+
+    def recording(self) -> str:
+        return str(self._size.recording)
 
     def store(self) -> Path:
         return self._folder / f"history-{self._size.history}"

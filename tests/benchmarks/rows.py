@@ -44,6 +44,47 @@ class Row:
         ]
 
 
+@dataclass(frozen=True)
+class PairedRow(Row):
+    """A row whose one process measures both contestants."""
+
+    def take(self, flows, source):
+        runs = [self.measure("both", flows, source) for _ in range(self.runs)]
+        return [
+            {name: median(one[name] for one in own) for name in own[0]}
+            for own in zip(*runs, strict=True)
+        ]
+
+
+def _paired(module, *arguments):
+    command = sys.executable, "-m", f"tests.benchmarks.{module}", *map(str, arguments)
+    return json.loads(subprocess.check_output(command))
+
+
+def _file(title, form, protocol):
+    return PairedRow(
+        f"{title}, into the store",
+        lambda _who, flows, source: _paired("files", form, protocol, flows.path(source, protocol)),
+        (_RATE,),
+        runs=3,
+    )
+
+
+def _jump(title, protocol):
+    return PairedRow(
+        f"A jump in an indexed recording of {title}, beside playing it",
+        lambda _who, flows, source: _paired(
+            "jumps", protocol, flows.path(source, protocol), flows.recording()
+        ),
+        (
+            _part("worst", "s of CPU, at worst", 20),
+            Figure("median", "s of CPU, median"),
+            Figure("indexing", "s of CPU to index"),
+            Figure("size", "MB of index, and of file"),
+        ),
+    )
+
+
 def _decoding(protocol, who, flows, source, module="tests.benchmarks.decoding"):
     path = flows.path(source, protocol)
     return json.loads(subprocess.check_output([sys.executable, "-m", module, who, protocol, path]))
@@ -103,6 +144,12 @@ _BEHIND = _under("behind", "ms behind, at worst", 500)
 
 ROWS = {
     "stream": Row("Stream Server, into the store", partial(_decoding, "stream"), (_RATE,), runs=3),
+    "capture": _file("A Stream Server capture", "capture", "stream"),
+    "recording": _file("A Stream Server recording", "recording", "stream"),
+    "tip-capture": _file("A TIP capture", "capture", "tip"),
+    "tip-recording": _file("A TIP recording", "recording", "tip"),
+    "jump": _jump("a Stream Server", "stream"),
+    "tip-jump": _jump("TIP", "tip"),
     "bare": Row(
         "The same, with a store that checks nothing in Tahta's place",
         partial(_decoding, "stream"),

@@ -109,6 +109,12 @@ class Reader:
         self.heading, self._start = read_heading(head)
         self._pending = bytearray()
 
+    def save(self) -> bytes:
+        return msgspec.msgpack.encode((self._start, self._pending))
+
+    def restore(self, state: bytes) -> None:
+        self._start, self._pending = msgspec.msgpack.decode(state, type=tuple[int, bytearray])
+
     def feed(self, data: bytes) -> Iterator[Entry]:
         """Yield the entries that these bytes complete. Raises `DamagedError`."""
         pending = self._pending

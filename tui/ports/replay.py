@@ -31,10 +31,21 @@ class Conflator(Protocol):
         """False once such a stamp has come. Release before feeding any more."""
 
     def release(self) -> tuple[Sequence[list[MarketEvent]], list[MarketEvent]]:
-        """Return a batch for each read, and the events from that stamp on, none of them left out."""
+        """Return a batch for each read, and all the events from that stamp on."""
 
 
-class CaptureDecoder(Protocol):
+@runtime_checkable
+class Resumable(Protocol):
+    """A player or a decoder whose state can go in a checkpoint of a replay's index."""
+
+    def save(self) -> bytes:
+        """Return the state between two reads."""
+
+    def restore(self, state: bytes) -> None:
+        """Go on from that state. Raises `ValueError` or `msgspec.DecodeError`."""
+
+
+class CaptureDecoder(Resumable, Protocol):
     """Decodes a plain file of a feed's own bytes, which is fed to it from the start."""
 
     @property

@@ -4,11 +4,13 @@ Every engine imports this, so the readers of all the protocols are imported only
 """
 
 import asyncio
+import logging
 import math
-from collections.abc import Awaitable, Callable, Iterator
+from collections.abc import Awaitable, Callable
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from tui.core.text import _, clean
 from tui.domain.status import LinkState
@@ -19,8 +21,13 @@ from tui.state.store import Store
 from tui.system.os.archives import Unpacked, UnreadableError, damaged, unpacked
 from tui.system.tasks import Changes
 
+if TYPE_CHECKING:
+    from tui.replay.index.checkpoint import Checkpoint
+    from tui.replay.playback import Playback
+
 __all__ = ["CaptureError", "RecordedClock", "ReplayFeed", "check_capture"]
 
+log = logging.getLogger(__name__)
 CaptureError = UnreadableError
 REPLAY = "replay"
 """The dirty key of a change in the replay's state."""
@@ -70,8 +77,10 @@ class ReplayFeed:
         self.path = path
         self.speed = speed
         self._clock = clock or RecordedClock(store.clock)
-        self.names = _feeds_in(path) or [name]
+        self.names = feed_names(path, name)
         self._feeds = [store.open_feed(name) for name in self.names]
+        self.checkpoint: Checkpoint | None = None
+        """Where `run` is to begin."""
         self.paused = False
         self.ended = False
         self._between_packets = between_packets
@@ -91,6 +100,11 @@ class ReplayFeed:
     @property
     def fraction(self) -> float:
         return self._source.fraction if self._source else self._ended_at
+
+    @property
+    def offset(self) -> int | None:
+        """How much of the content has been read, or None unless the file is being played."""
+        return self._source.offset if self._source else None
 
     @property
     def jumping(self) -> bool:
@@ -119,40 +133,52 @@ class ReplayFeed:
         return not goal.out_of_reach
 
     async def run(self) -> None:
-        """Play the file to its end."""
+        """Play the file to its end, from `checkpoint` if it has one that can be used."""
         try:
-            with unpacked(self.path) as self._source:
-                try:
-                    await self._play(self._source)
-                finally:
-                    self._ended_at = self.fraction
-                    self._source = None
+            if not await self._play_from(self.checkpoint):
+                await self._play_from(None)
             self._ended_at = 1.0
         except UnreadableError as error:
             self.problem = str(error)
         finally:
             self._end()
 
-    async def _play(self, source: Unpacked) -> None:
-        self._due = self._store.clock.monotonic()
+    async def _play_from(self, checkpoint: "Checkpoint | None") -> bool:
+        """Return False, with nothing played, if the checkpoint cannot be used."""
+        from tui.replay.playback import open_playback
+
+        with unpacked(self.path) as source:
+            try:
+                playback = open_playback(source, self._feeds, self._clock, self._horizon)
+                if checkpoint and not await self._resume(checkpoint, source, playback):
+                    return False
+                self._source = source
+                await self._play(playback)
+            except DamagedError:
+                raise damaged(source.name) from None
+            finally:
+                self._ended_at = self.fraction
+                self._source = None
+        return True
+
+    async def _resume(
+        self, checkpoint: "Checkpoint", source: Unpacked, playback: "Playback"
+    ) -> bool:
         try:
-            for gap in self._player(source):
-                await asyncio.sleep(0)
-                if self._between_packets:
-                    await self._between_packets()
-                await self._wait_for(gap)
-        except DamagedError:
-            raise damaged(source.name) from None
+            await asyncio.to_thread(checkpoint.seek, source)
+            checkpoint.restore(self._store.market, self._feeds, self._clock, playback)
+        except ValueError as error:
+            log.warning("The replay's checkpoint is not used: %s", error)
+            return False
+        return True
 
-    def _player(self, source: Unpacked) -> Iterator[float]:
-        from tui.replay.detect_format import first_symbols, heading_of
-        from tui.replay.players import play_recording
-        from tui.replay.raw_capture import play_capture
-
-        if heading_of(source):
-            return play_recording(source, self._feeds, self._clock, self._horizon)
-        first_symbols(source)
-        return play_capture(source, self._feeds[0], self._horizon)
+    async def _play(self, playback: "Playback") -> None:
+        self._due = self._store.clock.monotonic()
+        for gap in playback.steps():
+            await asyncio.sleep(0)
+            if self._between_packets:
+                await self._between_packets()
+            await self._wait_for(gap)
 
     def _horizon(self) -> float:
         """The seconds of the file in which no stop, alert, paper order or user needs the market."""
@@ -223,13 +249,13 @@ class ReplayFeed:
         self._store.dirty.add(REPLAY)
 
 
-def _feeds_in(path: Path) -> list[str]:
-    """Empty for a capture, or for a file whose fault playing it will show."""
+def feed_names(path: Path, otherwise: str) -> list[str]:
+    """A recording's feeds. A capture, or a file whose fault playing it will show, has one."""
     from tui.replay.detect_format import heading_of
 
     try:
         with unpacked(path) as source:
             heading = heading_of(source)
     except UnreadableError:
-        return []
-    return list(dict.fromkeys(map(clean, heading.feeds))) if heading else []
+        heading = None
+    return list(dict.fromkeys(map(clean, heading.feeds))) if heading else [otherwise]

@@ -1,6 +1,9 @@
 """Playing Tahta's own recordings: each feed's entries take the path that they took live."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from datetime import datetime
+
+import msgspec
 
 from tui.adapters.registry import AdapterError, find_spec
 from tui.core.text import _
@@ -8,6 +11,7 @@ from tui.domain.status import LinkState
 from tui.marketdata.feed_writer import MarketWriter
 from tui.ports.feed import FeedWriter, LinkReporter, RecordingPlayer
 from tui.ports.recording_format import DamagedError, Entry, Kind, Reader
+from tui.ports.replay import Resumable
 from tui.replay.clock import RecordedClock
 from tui.replay.raw_capture import by_their_own_times
 from tui.replay.window import Horizon, Window, always_watched
@@ -37,7 +41,7 @@ def open_players(
 
 
 class RecordingPlayback:
-    """Applies a recording to the feeds of its heading. Raises `DamagedError`."""
+    """The `Playback` of a recording, into the feeds of its heading. Raises `DamagedError`."""
 
     def __init__(
         self,
@@ -57,6 +61,11 @@ class RecordingPlayback:
         # With several feeds, which one is shown depends on the order of their packets.
         self._horizon = horizon if timed and len(feeds) == 1 else always_watched
         self._players = open_players(kinds, feeds, clock)
+        resumable = [one for one in self._players if isinstance(one, Resumable)]
+        self._parts: list[Resumable] = [self._reader, *resumable]
+        self.can_save = len(resumable) == len(feeds)
+        self.is_at_rest = False
+        self.reached: datetime | None = None
         self._window: Window | None = None
         self._held: list[int] = []
         """When each entry in the window arrived."""
@@ -64,6 +73,14 @@ class RecordingPlayback:
             feed.clock.frozen = not timed
             if timed and (spec := find_spec(kind, "feeds")) and spec.feed:
                 feed.measure_delay()
+
+    def save(self) -> bytes:
+        return msgspec.msgpack.encode([part.save() for part in self._parts])
+
+    def restore(self, state: bytes) -> None:
+        states = msgspec.msgpack.decode(state, type=list[bytes])
+        for part, its_state in zip(self._parts, states, strict=True):
+            part.restore(its_state)
 
     def steps(self) -> Iterator[float]:
         """Play, yielding the seconds to wait before each entry."""
@@ -81,7 +98,9 @@ class RecordingPlayback:
                     if not window.is_full:
                         continue
                 self._close_window()
+                self.is_at_rest = True
                 yield 0
+                self.is_at_rest = False
         except (DamagedError, UnreadableError):
             self._close_window()
             raise
@@ -107,6 +126,8 @@ class RecordingPlayback:
             batches[-1].extend(rest)
         for at, batch in zip(self._held, batches, strict=True):
             self._clock.move_to(at)
+            if now := feed.now():
+                self.reached = max(now, self.reached or now)
             feed.apply(batch)
         self._window = None
         self._held = []

@@ -4,6 +4,8 @@ from collections.abc import Iterator
 from datetime import datetime
 from itertools import chain
 
+import msgspec
+
 from tui.adapters.registry import every_spec
 from tui.domain.market.events import FeedTime, MarketEvent
 from tui.domain.status import LinkState
@@ -42,9 +44,19 @@ class Capture:
     def finish(self) -> list[MarketEvent]:
         return self._decoder.feed(self._normaliser.finish()) + self._decoder.finish()
 
+    def save(self) -> bytes:
+        return msgspec.msgpack.encode((self._normaliser.save(), self._decoder.save()))
+
+    def restore(self, state: bytes) -> None:
+        text, packets = msgspec.msgpack.decode(state, type=tuple[bytes, bytes])
+        self._normaliser.restore(text)
+        self._decoder.restore(packets)
+
 
 class CapturePlayback:
-    """Applies a capture to its feed."""
+    """The `Playback` of a capture."""
+
+    can_save = True
 
     def __init__(
         self, source: Unpacked, feed: MarketWriter, horizon: Horizon = always_watched
@@ -53,9 +65,17 @@ class CapturePlayback:
         self._feed = feed
         self._horizon = horizon
         self._capture = Capture(source.head)
+        self.is_at_rest = False
+        self.reached: datetime | None = None
         feed.mark_complete()
         feed.clock.frozen = True
         feed.link.set(LinkState.UP)
+
+    def save(self) -> bytes:
+        return self._capture.save()
+
+    def restore(self, state: bytes) -> None:
+        self._capture.restore(state)
 
     def steps(self) -> Iterator[float]:
         """Play, yielding the seconds to wait between stamps. Raises `UnreadableError`."""
@@ -72,6 +92,9 @@ class CapturePlayback:
                     events = self._close(window)
                     window = None
                 yield from self._play(events)
+                self.is_at_rest = True
+                yield 0
+                self.is_at_rest = False
         except UnreadableError:
             yield from self._play(self._close(window))
             raise
@@ -83,6 +106,7 @@ class CapturePlayback:
             return []
         batches, rest = window.decoder.release()
         self._feed.apply(list(chain.from_iterable(batches)))
+        self.reached = self._feed.now()
         return rest
 
     def _play(self, events: Batch) -> Iterator[float]:

@@ -3,6 +3,8 @@
 import codecs
 import re
 
+import msgspec
+
 from tui.core.encoding import best_match, decode_text, tidied
 
 _MAX_LINE = 32_768
@@ -43,6 +45,15 @@ class TextNormaliser:
         rest = self._pending
         self._pending = b""
         return self._normalised(rest)
+
+    def save(self) -> bytes:
+        wide = self._wide.getstate() if self._wide else (b"", 0)
+        return msgspec.msgpack.encode((self._pending, wide))
+
+    def restore(self, state: bytes) -> None:
+        self._pending, wide = msgspec.msgpack.decode(state, type=tuple[bytes, tuple[bytes, int]])
+        if self._wide:
+            self._wide.setstate(wide)
 
     def _normalised(self, lines: bytes) -> bytes:
         if not lines.isascii() or b"\r" in lines or lines.endswith(b"\x1a"):

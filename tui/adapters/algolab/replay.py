@@ -32,3 +32,9 @@ class AlgoLabPlayer:
             self._writer.apply(self.decode(parts))
         elif kind is Kind.OUTDATED:
             self._writer.outdate_books(part.decode(errors="replace") for part in parts)
+
+    def save(self) -> bytes:
+        return b""
+
+    def restore(self, state: bytes) -> None:
+        """Each push stands alone, so there is no state."""

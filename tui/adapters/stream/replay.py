@@ -2,6 +2,9 @@
 
 from collections.abc import Sequence
 
+import msgspec
+
+from tui.adapters.stream.codec import saved
 from tui.adapters.stream.codec.conflation import ConflatingDecoder
 from tui.ports.feed import Batch, FeedWriter
 from tui.ports.recording_format import Kind
@@ -36,3 +39,11 @@ class StreamPlayer:
             self._writer.mark_lost()
         elif kind is Kind.DATA:
             self._writer.apply(self.decode(parts))
+
+    def save(self) -> bytes:
+        return msgspec.msgpack.encode((saved.dump(self.packets), self._counted_before))
+
+    def restore(self, state: bytes) -> None:
+        form = tuple[bytes, tuple[int, int]]
+        decoder, self._counted_before = msgspec.msgpack.decode(state, type=form)
+        saved.load(self.packets, decoder)

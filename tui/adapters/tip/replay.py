@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from tui.adapters.tip.codec import saved
 from tui.adapters.tip.codec.decoder import Decoder
 from tui.adapters.tip.receivers import AnalyticsReceiver, MarketReceiver
 from tui.adapters.tip.timeouts import TipTiming
@@ -36,6 +37,12 @@ class TipPlayer:
         elif kind is Kind.ANALYTICS_BEGIN:
             self._analytics.begin(from_start=True)
         self._count()
+
+    def save(self) -> bytes:
+        return saved.dump(self._decoder)
+
+    def restore(self, state: bytes) -> None:
+        saved.load(self._decoder, state)
 
     def _count(self) -> None:
         self._link.update(bad_packets=self._decoder.bad, unknown_packets=self._decoder.unknown)

@@ -210,7 +210,8 @@ def replay(
     cli_context: CliContext = context.obj
     config = for_replay(cli_context.config(required=False))
     require_account(config, cli_context.account)
-    with replaying(capture, speed, config) as (api, symbols):
+    indexes = cli_context.paths.state / "replay-index"
+    with replaying(capture, speed, config, indexes) as (api, symbols):
         first = symbol or cli_context.symbol or next(iter(symbols), None)
         options = dataclasses.replace(usable_options(config, first, cli_context), end_of_day=False)
         start_logging(cli_context.paths.logs)

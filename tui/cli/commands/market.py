@@ -34,7 +34,7 @@ _GAVE_UP = (LinkState.DOWN, LinkState.FAILED, LinkState.SILENT, LinkState.LOGIN_
 
 @contextmanager
 def replaying(
-    path: Path, speed: float | None, config: Config
+    path: Path, speed: float | None, config: Config, indexes: Path | None = None
 ) -> Iterator[tuple[Api, tuple[str, ...]]]:
     """An engine of its own on a capture, and the capture's first symbols."""
     from tui.engine.feeds import CaptureError, check_capture
@@ -47,7 +47,7 @@ def replaying(
         raise Failure(str(error)) from None
     with temporary_folder("tahta-") as state:
         options = EngineOptions(config, state, "replay", path, speed)
-        with running(lambda: Replayer(options)) as api:
+        with running(lambda: Replayer(options, indexes)) as api:
             yield api, symbols
 
 

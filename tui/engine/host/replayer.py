@@ -1,10 +1,11 @@
-"""An engine on a file, with the controls of a replay. To go back, it starts a new one."""
+"""An engine on a file, with the controls of a replay. A jump back or far on starts a new one."""
 
 import asyncio
 import shutil
 from collections.abc import AsyncGenerator, Iterable
 from contextlib import aclosing
 from dataclasses import replace
+from datetime import datetime
 from pathlib import Path
 from tempfile import mkdtemp
 from typing import Self
@@ -20,6 +21,8 @@ from tui.domain.orders.reasons import Digits, Reason
 from tui.engine.engine import Engine
 from tui.engine.options import EngineOptions
 from tui.replay.feed import ReplayFeed
+from tui.replay.index.checkpoint import Checkpoint
+from tui.replay.index.service import ReplayIndex
 from tui.replay.seek_time import read_moment
 
 MAX_WAIT_FOR_AN_ORDER = 1.0
@@ -28,19 +31,30 @@ MAX_WAIT_FOR_AN_ORDER = 1.0
 class Replayer:
     """The `Api` of a replay. Its watches carry on when a rewind replaces the engine."""
 
-    def __init__(self, options: EngineOptions) -> None:
-        """Each engine gets a folder of its own under `options.state`."""
+    def __init__(self, options: EngineOptions, indexes: Path | None = None) -> None:
+        """Each engine gets a folder of its own under `options.state`.
+
+        With a folder for `indexes`, the file is indexed there, and jumps use its checkpoints."""
+        self._index: ReplayIndex | None = None
+        if indexes and options.replay:
+            self._index = ReplayIndex(indexes, options.replay, options.clock)
         self._options = replace(options, between_packets=self._let_orders_leave)
         self._rewinding = asyncio.Lock()
         self._connect: Connect | None = None
+        self._readers = 0
         self._given_up: set[str] = set()
 
     async def __aenter__(self) -> Self:
-        await self._open(self._options.speed, None)
+        self._folder = Path(mkdtemp(dir=self._options.state))
+        await self._open(self._options.speed)
+        if self._index:
+            self._index.refresh()
         return self
 
     async def __aexit__(self, *_exception: object) -> None:
         async with self._rewinding:
+            if self._index:
+                await self._index.close()
             await self.engine.__aexit__()
 
     async def watch(self, topic: Topic[V]) -> AsyncGenerator[V, None]:
@@ -75,9 +89,13 @@ class Replayer:
         """Yield the engine's events. A rewind ends the stream, since they would happen twice."""
         async with self._rewinding:
             engine = self.engine
-        async with aclosing(engine.events(kinds, symbols, since)) as batches:
-            async for batch in batches:
-                yield batch
+        self._readers += 1
+        try:
+            async with aclosing(engine.events(kinds, symbols, since)) as batches:
+                async for batch in batches:
+                    yield batch
+        finally:
+            self._readers -= 1
 
     async def _apply_control(self, command: Command) -> bool:
         """Apply a replay control, and return whether a jump has begun. Raises `RefusalError`."""
@@ -120,28 +138,64 @@ class Replayer:
                     "Going back starts the paper accounts afresh, with no orders.",
                 )
                 raise RefusalError(reason, remedy=Remedy.FORCE)
-            await self._rewind()
-            text = f"{moment:%Y-%m-%d %H:%M:%S}"
-        self._feed.aim_at(text)
+            await self._restart(moment, await self._checkpoint(moment, None), afresh=True)
+        elif checkpoint := await self._shortcut(moment):
+            await self._restart(moment, checkpoint, afresh=False)
+        else:
+            feed.aim_at(text)
         return True
 
-    async def _rewind(self) -> None:
+    async def _checkpoint(self, moment: datetime, played: int | None) -> Checkpoint | None:
+        return await self._index.nearest(moment, played) if self._index else None
+
+    async def _shortcut(self, moment: datetime) -> Checkpoint | None:
+        """A checkpoint for a jump forward, unless anything needs the market on the way."""
+        feed = self._feed
+        if feed.time is None or feed.offset is None or not self._is_idle():
+            return None
+        checkpoint = await self._checkpoint(moment, feed.offset)
+        return checkpoint if self._is_idle() else None
+
+    def _is_idle(self) -> bool:
+        """Whether there is no order at work, position, alert or reader of events."""
+        store = self.engine.store
+        return not (
+            store.market.tick_bus.listeners
+            or self._readers
+            or any(not order.finished for order in self._orders())
+            or any(
+                any(holding.quantity for holding in account.holdings.values())
+                or any(not parent.finished for parent in account.parents())
+                for account in store.accounts.values()
+            )
+        )
+
+    async def _restart(
+        self, moment: datetime, checkpoint: Checkpoint | None, *, afresh: bool
+    ) -> None:
+        """Jump to `moment` with a new engine, which keeps the paper accounts unless `afresh`."""
         feed = self._feed
         feed.pause(feed.paused)
         await self.engine.__aexit__()
-        await self._open(feed.speed, self._folder)
+        if afresh:
+            self._leave_accounts()
+        await self._open(feed.speed)
+        self._feed.checkpoint = checkpoint
         self._feed.pause(feed.paused)
+        self._feed.aim_at(f"{moment:%Y-%m-%d %H:%M:%S}")
         if self._connect:
             await self.engine.submit(self._connect)
 
-    async def _open(self, speed: float | None, earlier: Path | None) -> None:
+    def _leave_accounts(self) -> None:
+        """Keep watchlists and preferences. Orders and positions belong to the time left behind."""
+        earlier = self._folder
         self._folder = Path(mkdtemp(dir=self._options.state))
-        if earlier:
-            # Watchlists and preferences stay; orders and positions belong to the time left behind.
-            for document in earlier.glob("*.json"):
-                document.rename(self._folder / document.name)
-            # On Windows, an interrupted history query may still have a file open.
-            shutil.rmtree(earlier, ignore_errors=True)
+        for document in earlier.glob("*.json"):
+            document.rename(self._folder / document.name)
+        # On Windows, an interrupted history query may still have a file open.
+        shutil.rmtree(earlier, ignore_errors=True)
+
+    async def _open(self, speed: float | None) -> None:
         options = replace(self._options, state=self._folder, speed=speed)
         self.engine = await Engine(options).__aenter__()
         assert self.engine.feeds.replay

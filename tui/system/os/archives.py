@@ -5,10 +5,10 @@ import stat
 import zipfile
 import zlib
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
-from io import BufferedIOBase
+from contextlib import ExitStack, contextmanager, suppress
+from io import SEEK_CUR, BufferedIOBase
 from pathlib import Path
-from typing import cast
+from typing import NamedTuple, Self, cast
 
 from tui.core.os_errors import cause_of
 from tui.core.text import _, clean
@@ -20,6 +20,7 @@ MAX_GROWTH = 100
 GROWTH_ALLOWED_AT_FIRST = 2_000_000
 MAX_LAYERS = 2
 _GZIP = b"\x1f\x8b"
+_GZIP_WINDOW = 16 + zlib.MAX_WBITS
 _ZIP = b"PK\x03\x04"
 _OTHER_ARCHIVES = (b"\xfd7zXZ", b"\x28\xb5\x2f\xfd", b"BZh", b"7z\xbc\xaf", b"Rar!")
 _TAR_MARK = slice(257, 262)
@@ -28,6 +29,15 @@ _DAMAGE = (gzip.BadGzipFile, zipfile.BadZipFile, zlib.error)
 
 class UnreadableError(Exception):
     """A file cannot be unpacked. The message names the cause and the fix."""
+
+
+class Member(NamedTuple):
+    """Where a member of a gzip file starts. Unpacking can begin at any, and only there."""
+
+    position: int = 0
+    """In the file."""
+    offset: int = 0
+    """In the content."""
 
 
 class Unpacked:
@@ -59,6 +69,28 @@ class Unpacked:
         """How many bytes of the content `chunks` has yielded."""
         return self._given
 
+    @property
+    def position(self) -> int:
+        """How many bytes of the file have been read."""
+        return self._raw.tell()
+
+    def skip_to(self, offset: int, member: Member) -> None:
+        """Make `chunks` begin at `offset`, which is in `member` or later. Raises `ValueError`."""
+        self._given = offset
+        if offset <= len(self.head):
+            return
+        try:
+            content = self._content
+            if member.position and getattr(content, "fileobj", None) is self._raw:
+                self._raw.seek(member.position)
+                self._content = gzip.GzipFile(fileobj=self._raw, mode="rb")
+                self._content.seek(offset - member.offset)
+            else:
+                content.seek(offset)
+        except (*_DAMAGE, EOFError) as error:
+            raise ValueError(error) from error
+        self._read = offset
+
     def chunks(self) -> Iterator[bytes]:
         """Yield the content from its start. Damage is raised after all that precedes it."""
         while chunk := self.head[self._given : self._given + CHUNK_BYTES] or self._next():
@@ -87,6 +119,44 @@ class Unpacked:
             self._problem = UnreadableError(message.format(path=self.name, times=MAX_GROWTH))
             return b""
         return chunk
+
+
+class Members:
+    """Finds the members of a gzip file, in order. Any other file is one member."""
+
+    def __init__(self, path: Path) -> None:
+        self._file = path.open("rb")
+        self._found = self._scan()
+        self._member = self._next = Member()
+        self._offset = 0
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_exception: object) -> None:
+        self._file.close()
+
+    def holding(self, offset: int) -> Member:
+        """The last member that starts by `offset`, which must not fall from call to call."""
+        while self._offset <= offset:
+            self._member = self._next
+            if (found := next(self._found, None)) is None:
+                break
+            self._offset, self._next = found
+        return self._member
+
+    def _scan(self) -> Iterator[tuple[int, Member]]:
+        """Yield, after each piece of content, its end and the member that goes on from there."""
+        member = Member()
+        offset = 0
+        inflater = zlib.decompressobj(_GZIP_WINDOW)
+        with suppress(zlib.error):
+            while data := inflater.unconsumed_tail or self._file.read(CHUNK_BYTES):
+                offset += len(inflater.decompress(data, HEAD_BYTES))
+                if inflater.eof:
+                    member = Member(self._file.seek(-len(inflater.unused_data), SEEK_CUR), offset)
+                    inflater = zlib.decompressobj(_GZIP_WINDOW)
+                yield offset, member
 
 
 def damaged(name: str) -> UnreadableError:

@@ -3,6 +3,9 @@
 import codecs
 import re
 
+import msgspec
+
+from tui.adapters.stream.codec import saved
 from tui.adapters.stream.codec.conflation import ConflatingDecoder
 from tui.adapters.stream.codec.decoder import MAX_PACKET_BYTES
 from tui.adapters.stream.codec.packets import PACKET_TYPES
@@ -33,6 +36,14 @@ class CaptureDecoder:
 
     def finish(self) -> list[MarketEvent]:
         return self.packets.finish()
+
+    def save(self) -> bytes:
+        return msgspec.msgpack.encode((saved.dump(self.packets), self._in_fragment, self._start))
+
+    def restore(self, state: bytes) -> None:
+        form = tuple[bytes, bool, bytes]
+        decoder, self._in_fragment, self._start = msgspec.msgpack.decode(state, type=form)
+        saved.load(self.packets, decoder)
 
     def _after_fragment(self, data: bytes) -> bytes:
         """Skip a leading title or partial packet, so that it is not counted as a bad one."""

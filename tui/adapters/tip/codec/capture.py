@@ -2,6 +2,9 @@
 
 import codecs
 
+import msgspec
+
+from tui.adapters.tip.codec import saved
 from tui.adapters.tip.codec.decoder import MESSAGE_TYPES, Decoder
 from tui.adapters.tip.codec.grammar import MAX_MESSAGE_BYTES
 from tui.domain.market.events import MarketEvent
@@ -49,6 +52,15 @@ class CaptureDecoder:
 
     def finish(self) -> list[MarketEvent]:
         return self.feed(b"\n\n")
+
+    def save(self) -> bytes:
+        return msgspec.msgpack.encode((saved.dump(self.packets), self._pending, self._begun))
+
+    def restore(self, state: bytes) -> None:
+        form = tuple[bytes, bytes, bool]
+        decoder, self._pending, self._begun = msgspec.msgpack.decode(state, type=form)
+        saved.load(self.packets, decoder)
+        self._opening = []
 
     def _messages(self, data: bytes) -> list[bytes]:
         *lines, rest = (self._pending + data).split(b"\n")
