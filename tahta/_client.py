@@ -103,7 +103,9 @@ class Client:
         self, order: str | OrderRequest, *, account: str | None = None, force: bool = False
     ) -> Preview:
         """Run every check, and return what would be sent."""
-        command = commands.PreviewOrder(_parsed(order), self._name(account), bool(force))
+        command = commands.PreviewOrder(
+            _parsed(order), self._name(account), bool(force), is_read=False
+        )
         return convert(preview_record(self._link.do(command, preview.Preview)), Preview)
 
     @public_errors()
@@ -121,7 +123,9 @@ class Client:
         """Change an order's price, or its total lots. A stop's price is its trigger."""
         reference, account = self._reference(order)
         change = read_amendment(price_word("price", price), word("quantity", quantity))
-        shown = self._link.do(commands.PreviewAmend(reference, *change, account), preview.Preview)
+        shown = self._link.do(
+            commands.PreviewAmend(reference, *change, account, False), preview.Preview
+        )
         return order_of(self._link.submit(commands.Confirm(shown.id, wait=True)))
 
     @public_errors()

@@ -130,11 +130,14 @@ class PreviewOrder(Command, frozen=True, tag="PreviewOrder"):
     account: str | None = None
     force: bool = False
     key: str | None = None
+    is_read: bool = True
+    """Someone reads the preview first, so it may wait a moment for the symbol's depth."""
 
 
 class Place(PreviewOrder, frozen=True, tag="Place"):
     """Preview and confirm in one step, for a script. Gives what a waiting `Confirm` gives."""
 
+    is_read: bool = False
     sends_orders = True
 
 
@@ -183,6 +186,7 @@ class PreviewAmend(Command, frozen=True, tag="PreviewAmend"):
     price: RequestedPrice | None = None
     quantity: int | None = None
     account: str | None = None
+    is_read: bool = True
 
 
 class PreviewDirectionCheck(Command, frozen=True, tag="PreviewDirectionCheck"):
@@ -229,6 +233,7 @@ class PreviewFlatten(Command, frozen=True, tag="PreviewFlatten"):
 
     symbol: str
     account: str | None = None
+    is_read: bool = True
 
 
 class Flatten(Command, frozen=True, tag="Flatten"):

@@ -7,7 +7,6 @@ from tui.domain.orders.order import SHORT_SALES
 from tui.domain.orders.preview import Preview, RefusalError
 from tui.domain.orders.reasons import POSITION_MOVED, Reason
 from tui.domain.orders.request import OrderRequest
-from tui.trading import make_way
 from tui.trading.account_session import AccountSession
 from tui.trading.service import TradingService
 
@@ -25,24 +24,8 @@ async def send(
     held = -(session.account.position(request.symbol) or 0) * request.side.sign
     if held > 0 and request.dealing in SHORT_SALES:
         raise RefusalError(POSITION_MOVED)
-    is_plain = held > 0 and request.held is None and request.size.unit == "lots"
-    if is_plain and _meets_targets(session, request, held):
-        async with make_way.past_targets(
-            session, request.symbol, request.side, int(request.size.amount), make_way.PATIENCE
-        ):
-            preview = await service.preview_order(request, name, force=False, repeats=REPEAT_WINDOW)
-            return _confirm(service, session, preview, pressed, make_way.PATIENCE)
     preview = await service.preview_order(request, name, force=False, repeats=REPEAT_WINDOW)
     return _confirm(service, session, preview, pressed)
-
-
-def _meets_targets(session: AccountSession, request: OrderRequest, held: int) -> bool:
-    """Whether the order only closes lots, and there are resting take-profits to make way for it."""
-    if not make_way.resting_targets(session, request.symbol, request.side):
-        return False
-    request.validate()
-    offered = make_way.firmly_offered(session, request.symbol, request.side)
-    return request.size.amount <= held - offered
 
 
 async def move(
@@ -56,14 +39,10 @@ async def move(
 
 
 def _confirm(
-    service: TradingService,
-    session: AccountSession,
-    preview: Preview,
-    pressed: float,
-    seconds: float | None = None,
+    service: TradingService, session: AccountSession, preview: Preview, pressed: float
 ) -> tuple[AccountSession, str]:
     """Confirm the preview, unless preparing it took so long that the market may have moved."""
-    if session.order_store.store.clock.monotonic() - pressed > (seconds or MAX_PREPARATION):
+    if session.order_store.store.clock.monotonic() - pressed > MAX_PREPARATION:
         raise RefusalError(
             Reason(
                 "account_unread", "Not sent: the account had to be read first. Press the key again."

@@ -34,12 +34,13 @@ from tui.trading.account_session import AccountSession
 from tui.trading.emulation import phases
 from tui.trading.emulation.exit_prices import break_even
 from tui.trading.risk import checks, restrictions
+from tui.trading.risk.context import open_lots, resting_lots
 from tui.trading.risk.limits import LIMITS
 from tui.trading.service import TradingService
 
 REPEAT = 2.0
 """Seconds after a move within which another is taken for a repeat of the key."""
-PATIENCE = make_way.PATIENCE
+PATIENCE = 10.0
 """Seconds after its key within which a reversal may still open the new position."""
 _LIST_LAG = 60.0
 _SECONDS_BETWEEN_LOOKS = 0.02
@@ -154,7 +155,7 @@ class PositionMoves:
         """Close half of the position, rounded down. Other orders stay as they are."""
         async with self._alone(session, symbol, position) as move:
             lots = abs(position) // 2
-            offered = make_way.firmly_offered(session, symbol, move.side)
+            offered = open_lots(session.account, symbol, move.side)
             if not lots:
                 raise RefusalError(Reason("one_lot", "One lot has no half. Flatten to close it."))
             if lots > abs(position) - offered:
@@ -276,12 +277,16 @@ class PositionMoves:
         self, move: _Move, lots: int, price: Decimal, seconds: float
     ) -> tuple[Order, Preview]:
         """Send the closing order, once resting take-profits have left it its lots."""
-        async with make_way.past_targets(
-            move.session, move.symbol, move.side, lots, move.seconds_left
-        ) as has_waited:
-            preview = await self._preview(move, move.request(lots, price))
-            move.require(move.position, PATIENCE if has_waited else seconds)
-            order = self._confirm(preview)
+        session = move.session
+        preview = await self._preview(move, move.request(lots, price))
+        move.require(move.position, seconds)
+        order = self._confirm(preview)
+        if resting_lots(session.account, move.symbol, move.side):
+            await session.until(
+                order.id, lambda one: one.status is not OrderStatus.QUEUED, session.timing.verdict
+            )
+            if failure := session.execution.failures.get(order.id):
+                raise RefusalError(failure.reason, failure.cause)
         move.closing = order.id
         move.net_fills = move.traded()
         return order, preview

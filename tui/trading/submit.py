@@ -33,6 +33,12 @@ def place(
     if plan.hold is not None:
         return session.emulator.hold(plan.held, None, preview.key)[0]
     context = risk_engine.context(checked.terms)
+    if preview.closes and not context.is_exit:
+        reason = Reason(
+            "no_longer_closes",
+            "Not sent: fewer lots are left to close, so it could open a position. Look again.",
+        )
+        raise RefusalError(reason)
     if context.is_exit and not (plan.legs or preview.direction_check):
         order = place_exit(session, checked.terms, restrictions.most_lots(context), preview.key)
         _announce_fitting(session, order, preview, checked)

@@ -2,7 +2,6 @@ from decimal import Decimal as D
 
 import pytest
 
-from tests.rig import until
 from tui.domain.market.book_levels import Level
 from tui.domain.orders.order import OrderSpec, Side
 from tui.domain.orders.preview import Sweep
@@ -25,11 +24,9 @@ def test_a_sweep_ends_at_its_lots_its_limit_or_the_last_level(lots, limit, sweep
     assert sweep_of(OrderSpec("X", Side.BUY, lots, limit), ASKS) == sweep
 
 
-async def test_the_expected_average_is_what_the_order_gets(make_rig):
+async def test_the_book_is_fetched_and_the_expected_average_is_what_the_order_gets(make_rig):
     rig = await make_rig("matriks")
     rig.broker.account.cash = D(10**9)
-    rig.store.market.want_book("GARAN")
-    await until(lambda: len(rig.store.market.find("GARAN").primary.book.levels(Side.SELL)) > 5)
     first, second = rig.sim.market.book("GARAN").asks[:2]
     assert (await rig.preview(f"buy 1 GARAN {second.price}")).sweep is None
     preview = await rig.preview(f"buy {2 * first.quantity} GARAN ask+4")

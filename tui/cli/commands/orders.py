@@ -59,7 +59,9 @@ def order(
     parsed = order_line.parse(text)
     with shell_for(context) as shell:
         shell.do(commands.Connect(accounts=()), Done)
-        answer = shell.submit(commands.PreviewOrder(parsed, account, force, key))
+        answer = shell.submit(
+            commands.PreviewOrder(parsed, account, force, key, dry_run or not yes)
+        )
         if isinstance(answer, Preview) and dry_run:
             _report_dry_run(answer, as_json)
             return
@@ -107,7 +109,7 @@ def amend(
     account = account or context.obj.account
     with shell_for(context) as shell:
         shell.do(commands.Connect(accounts=()), Done)
-        answer = shell.submit(commands.PreviewAmend(order_id, *change, account))
+        answer = shell.submit(commands.PreviewAmend(order_id, *change, account, not yes))
         report_outcome(
             confirm(shell, answer, yes) if isinstance(answer, Preview) else answer, as_json
         )
@@ -317,7 +319,7 @@ def _flatten_all(shell: Shell, account: str | None, yes: bool, as_json: bool) ->
 
     closes = []
     for name, symbol in exposed(shell.view(Positions(account)), shell.view(Orders(account))):
-        shown = None if yes else shell.submit(commands.PreviewFlatten(symbol, name))
+        shown = None if yes else shell.submit(commands.PreviewFlatten(symbol, name, False))
         if isinstance(shown, Refusal):
             say(_("{symbol} STAYS OPEN: {why}").format(symbol=symbol, why=shown.message))
             fail(name, symbol, shown)

@@ -127,6 +127,8 @@ class Preview(Struct, frozen=True, tag="Preview"):
     algo: SlicePlan | None = None
     """This order is the total of a TWAP, an iceberg or an order at a set time."""
     key: Key | None = None
+    closes: bool = False
+    """The order only closes lots, and is not sent if it would open a position by then."""
 
 
 class AllowedOrderTypes(Struct, frozen=True):

@@ -16,7 +16,7 @@ from tui.storage.errors import StorageError
 from tui.storage.journal import Journal
 from tui.trading import cancel, flatten, keys, one_click, submit
 from tui.trading.account_session import AccountSession
-from tui.trading.entry.sweep import with_sweep
+from tui.trading.entry.sweep import BOOK_WAIT, with_sweep
 from tui.trading.position_moves import Outcome, PositionMoves
 from tui.trading.rearm import arm
 from tui.trading.service import TradingService
@@ -41,7 +41,7 @@ class OrderCommands:
             preview = await self._service.preview_order(
                 request, command.account, force=command.force
             )
-            return self._with_sweep(preview)
+            return await self._with_sweep(preview, command.is_read)
         session = self._service.account(command.account)
         key = keys.key_for(command.key, session.account.name, request)
         if (holder := keys.holder_of(session, key)) is None:
@@ -49,7 +49,7 @@ class OrderCommands:
                 preview = await self._service.preview_order(
                     request, command.account, force=command.force, key=key
                 )
-                return self._with_sweep(preview)
+                return await self._with_sweep(preview, command.is_read)
             except RefusalError:
                 # A twin may have taken the key meanwhile, and be what the checks object to.
                 if (holder := keys.holder_of(session, key)) is None:
@@ -67,7 +67,7 @@ class OrderCommands:
         preview = await self._service.preview_amendment(
             command.order, command.price, command.quantity, command.account
         )
-        return self._with_sweep(preview)
+        return await self._with_sweep(preview, command.is_read)
 
     @handles(commands.PreviewDirectionCheck)
     async def preview_direction_check(self, command: commands.PreviewDirectionCheck) -> Preview:
@@ -105,7 +105,7 @@ class OrderCommands:
     async def preview_flatten(self, command: commands.PreviewFlatten) -> Preview | Done:
         session = self._service.account(command.account)
         preview = await flatten.preview(self._service, session, command.symbol)
-        return self._with_sweep(preview) if preview else Done()
+        return await self._with_sweep(preview, command.is_read) if preview else Done()
 
     @handles(commands.Flatten)
     async def close_position(self, command: commands.Flatten) -> Result:
@@ -195,8 +195,9 @@ class OrderCommands:
             tuple(mass_cancel.finished), left, tuple(mass_cancel.unreachable), causes
         )
 
-    def _with_sweep(self, preview: Preview) -> Preview:
-        return with_sweep(self._store, self._store.accounts[preview.account], preview)
+    async def _with_sweep(self, preview: Preview, is_read: bool) -> Preview:
+        account = self._store.accounts[preview.account]
+        return await with_sweep(self._store, account, preview, BOOK_WAIT if is_read else 0)
 
     def _set_stopped(self, stopped: bool) -> None:
         self._store.accounts.stopped = stopped

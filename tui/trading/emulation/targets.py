@@ -7,9 +7,7 @@ through the releaser like any exit, so it is never for more than the lots that a
 An order in the book is never amended, since a fill could cross the amendment. More lots go as a
 second order, so that the first keeps its place in the queue."""
 
-from collections import Counter
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from typing import NamedTuple
 
 from msgspec.structs import replace
@@ -81,20 +79,9 @@ class TargetKeeper:
         self._exits = exits
         self._new_order = new_order
         self._timing = timing
-        self._reserved: Counter[tuple[str, Side]] = Counter()
         self._armed: set[str] = set()
         """The protections that have been set or armed since the engine started."""
         self._sent_at: dict[str, float] = {}
-
-    @contextmanager
-    def leaving_free(self, symbol: str, side: Side, lots: int) -> Iterator[None]:
-        """Keep these lots out of the book meanwhile, for an order that is about to close them."""
-        self._reserved[symbol, side] += lots
-        try:
-            yield
-        finally:
-            self._reserved[symbol, side] -= lots
-            self._order_store.changes.notify()
 
     def review(self) -> None:
         resting: dict[tuple[str, Side], list[_Exit]] = {}
@@ -157,7 +144,7 @@ class TargetKeeper:
 
     def _share_position(self, symbol: str, side: Side, exits: list[_Exit]) -> None:
         """Give out the lots that no other order closes, to the nearest take-profit first."""
-        claimed = self._reserved[symbol, side]
+        claimed = 0
         for order in self._closable_quantity.in_symbol(symbol):
             if order.terms.side is not side or order.is_resting_target or order.cancel_wanted:
                 continue
@@ -240,8 +227,7 @@ class TargetKeeper:
         is_urgent_exit = any(
             _is_leaving(order) and order.terms.side is terms.side for order in orders
         )
-        is_reserved = self._reserved[terms.symbol, terms.side] > 0
-        if min(lots, free) <= 0 or is_urgent_exit or is_reserved:
+        if min(lots, free) <= 0 or is_urgent_exit:
             return _("its lots to be free")
         return None
 

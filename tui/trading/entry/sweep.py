@@ -1,6 +1,8 @@
 """The average price to expect from an order that takes more than the best price in the book."""
 
+import asyncio
 from collections.abc import Iterable
+from contextlib import suppress
 from decimal import Decimal
 
 from msgspec.structs import replace
@@ -9,10 +11,15 @@ from tui.domain.market.book_levels import Level
 from tui.domain.orders.order import OrderSpec, OrderType, TimeInForce
 from tui.domain.orders.preview import Preview, Sweep
 from tui.domain.orders.triggers import TriggerKind
+from tui.marketdata.feed_state import InstrumentFeedState
+from tui.marketdata.instrument import Instrument
 from tui.state.accounts import Account
 from tui.state.store import Store
 from tui.trading.emulation import phases
 
+BOOK_WAIT = 1.0
+"""Seconds that a confirmation waits for a book that has to be asked for."""
+_SECONDS_BETWEEN_LOOKS = 0.02
 _FOR_AUCTIONS = (TimeInForce.OPENING, TimeInForce.CLOSING, TimeInForce.CROSSING)
 
 
@@ -34,8 +41,8 @@ def sweep_of(terms: OrderSpec, levels: Iterable[Level]) -> Sweep | None:
     return Sweep(lots, sum(price * size for price, size in taken) / Decimal(lots), taken[-1][0])
 
 
-def with_sweep(store: Store, account: Account, preview: Preview) -> Preview:
-    """Add the sweep to the preview of an order that trades now, if a live book is at hand."""
+async def with_sweep(store: Store, account: Account, preview: Preview, seconds: float) -> Preview:
+    """Add the sweep to the preview of an order that trades now, waiting so long for the book."""
     terms = preview.terms
     is_held = preview.algo or (preview.hold and preview.hold.role is not TriggerKind.FLATTEN)
     # A market-to-limit order takes the best price alone.
@@ -45,9 +52,38 @@ def with_sweep(store: Store, account: Account, preview: Preview) -> Preview:
     snapshot = store.market.snapshot(terms.symbol, allow_delay=not account.live)
     if instrument is None or snapshot.stale or not phases.is_continuous(snapshot):
         return preview
-    book = instrument.primary.book
-    if not book.is_current or book.is_disordered() or book.is_crossed():
-        return preview
     amended = account.orders.get(preview.amends or "")
-    open_terms = replace(terms, quantity=terms.quantity - (amended.filled if amended else 0))
-    return replace(preview, sweep=sweep_of(open_terms, book.levels(terms.side.opposite)))
+    terms = replace(terms, quantity=terms.quantity - (amended.filled if amended else 0))
+    if seconds and not _has_book(instrument) and _may_sweep(terms, instrument.primary):
+        await _fetch_book(store, instrument, seconds)
+    if not _has_book(instrument):
+        return preview
+    levels = instrument.primary.book.levels(terms.side.opposite)
+    return replace(preview, sweep=sweep_of(terms, levels))
+
+
+def _has_book(instrument: Instrument) -> bool:
+    """Whether the book can be walked. One that came a slot at a time may lack any level."""
+    primary = instrument.primary
+    book = primary.book
+    is_damaged = primary.book_is_partial or book.is_disordered() or book.is_crossed()
+    return book.is_current and not is_damaged
+
+
+def _may_sweep(terms: OrderSpec, primary: InstrumentFeedState) -> bool:
+    """Whether the order reaches past the best price, by the quote alone."""
+    best = primary.best(terms.side.opposite)
+    if best is None or (terms.price and (terms.price - best) * terms.side.sign <= 0):
+        return False
+    return terms.quantity > (primary.lots_at_best(terms.side.opposite) or 0)
+
+
+async def _fetch_book(store: Store, instrument: Instrument, seconds: float) -> None:
+    release = store.market.want_book(instrument.code)
+    try:
+        with suppress(TimeoutError):
+            async with asyncio.timeout(seconds):
+                while not _has_book(instrument):
+                    await asyncio.sleep(_SECONDS_BETWEEN_LOOKS)
+    finally:
+        release()

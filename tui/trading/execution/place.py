@@ -11,6 +11,7 @@ from tui.domain.orders.reasons import Reason, quoted
 from tui.domain.status import Alarm
 from tui.ports.broker import Priority, SendResult, SendStatus
 from tui.storage.errors import StorageError, storage_failed
+from tui.trading.execution.right_of_way import wait_for_targets
 from tui.trading.execution.send_queue import SendDeadlineError, SendQueue
 from tui.trading.oms.closable import ClosableQuantity
 from tui.trading.oms.halts import halted
@@ -77,6 +78,10 @@ class PlaceWorker:
     async def _place(self, order_id: str) -> None:
         order_store = self._order_store
         order = self._orders[order_id]
+        why = await wait_for_targets(self._send_queue, self._closable_quantity, order)
+        if why and self._orders[order_id].status is OrderStatus.QUEUED:
+            self._refuse(order_id, why)
+            return
         try:
             while order.status is OrderStatus.QUEUED:
                 async with self._send_queue.turn_before_deadline(

@@ -9,6 +9,8 @@ class TradingTiming:
 
     queue: float = 15.0
     """How long an order may wait to be sent, unless it only reduces a position."""
+    way: float = 10.0
+    """The wait for resting take-profits to make way, before a new order is refused."""
     answer: float = 8.0
     """The wait for a new order's first report, before the order becomes unknown."""
     report: float = 3.0

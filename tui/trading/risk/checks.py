@@ -34,7 +34,14 @@ from tui.ports.allowed_types import allowed_by_broker, allowed_by_exchange
 from tui.state.valuation import may_be_a_share
 from tui.trading.entry import spelling
 from tui.trading.risk import cautions
-from tui.trading.risk.context import CheckContext, CheckResult, bought_today, later_parts, sellable
+from tui.trading.risk.context import (
+    CheckContext,
+    CheckResult,
+    bought_today,
+    later_parts,
+    resting_lots,
+    sellable,
+)
 from tui.trading.risk.expiry import expiring
 from tui.trading.risk.restrictions import RESTRICTIONS
 
@@ -225,6 +232,23 @@ def covered_by_the_holding(context: CheckContext) -> CheckResult:
     return Refusal(reason.bind(free=Lots(free), symbol=terms.symbol))
 
 
+def beside_resting_targets(context: CheckContext) -> CheckResult:
+    """Note that resting take-profits will make way. They do so only for a new order."""
+    terms = context.terms
+    if context.held or not context.grows:
+        return None
+    if not (resting := resting_lots(context.account, terms.symbol, terms.side)):
+        return None
+    if context.amending is None:
+        note = Reason("target_makes_way", "Your resting take-profit leaves the book first.")
+        return note if context.lots + resting > context.reducible else None
+    reason = Reason(
+        "lots_in_resting_target",
+        "Your resting take-profit offers those lots. Send a new order for them instead.",
+    )
+    return None if context.is_exit else Refusal(reason)
+
+
 def affordable(context: CheckContext) -> CheckResult:
     """Note a purchase above the buying power, and refuse it under gross settlement."""
     market = trading_market(context.terms.symbol)
@@ -338,6 +362,7 @@ BUILT_IN = (
     *RESTRICTIONS,
     not_beside_an_unknown_order,
     not_a_repeat,
+    beside_resting_targets,
     covered_by_the_holding,
     affordable,
     not_crossing_an_own_order,

@@ -20,12 +20,24 @@ CheckResult = Refusal | Reason | None
 
 
 def open_lots(account: Account, symbol: str, side: Side, leaving_out: Order | None = None) -> int:
-    """Return the lots of open orders on one side of a symbol, queued and unknown included."""
+    """Return the lots of open orders on one side of a symbol, queued and unknown included.
+
+    Resting take-profits make way for a new order, so they count only beside an amended one."""
     return sum(
         max(order.remaining, order.amendment.quantity - order.filled if order.amendment else 0)
         for order in account.orders.values()
         if (order.terms.symbol, order.terms.side) == (symbol, side)
         and order.id != (leaving_out and leaving_out.id)
+        and (leaving_out is not None or not order.is_resting_target)
+    )
+
+
+def resting_lots(account: Account, symbol: str, side: Side) -> int:
+    """Return the lots of the take-profits on one side that are in the book or on their way."""
+    return sum(
+        order.remaining
+        for order in account.orders.values()
+        if order.is_resting_target and (order.terms.symbol, order.terms.side) == (symbol, side)
     )
 
 

@@ -186,7 +186,8 @@ class RiskEngine:
             notes += self.check_order(context).notes
         for leg in plan.held:
             notes += self.check_leg(leg, entry, force, repeats_since if plan.hold else None)
-        return replace(self.sketch(plan), notes=tuple(dict.fromkeys(notes)))
+        closes = not plan.held and context.is_exit
+        return replace(self.sketch(plan), notes=tuple(dict.fromkeys(notes)), closes=closes)
 
     def check_leg(
         self,

@@ -34,7 +34,7 @@ def flatten_all(terminal: TradingContext) -> None:
             terminal.say(text.format(account=name), Severity.ERROR)
             return
         previews = {
-            symbol: await terminal.submit(commands.PreviewFlatten(symbol, name))
+            symbol: await terminal.submit(commands.PreviewFlatten(symbol, name, is_read=False))
             for _account, symbol in exposed(positions, orders)
         }
         wait.close()
