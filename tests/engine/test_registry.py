@@ -9,6 +9,7 @@ from tui.api import commands
 from tui.domain.orders.order_line import parse
 from tui.engine.handlers.orders import OrderCommands
 from tui.storage.errors import StorageError
+from tui.tabular.basket_import.reader import read_basket
 
 
 @pytest.fixture
@@ -56,8 +57,18 @@ async def test_a_fault_after_a_move_is_unknown(make_rig, monkeypatch, kind):
     assert rig.account.orders
 
 
+async def test_a_fault_after_a_baskets_order_is_unknown(make_rig, monkeypatch):
+    rig = await make_rig("matriks")
+    basket = read_basket(b"buy,7,GARAN,64\n", weights=False)
+    preview = await rig.submit(commands.PreviewBasket(basket))
+    monkeypatch.setattr("tui.trading.baskets.sender.BasketProgress", None)
+    assert (await rig.submit(commands.SendBasket(preview.id))).cause == "unknown"
+    assert rig.account.orders
+
+
 def test_these_are_all_that_declare_it():
-    assert {kind for kind in every(commands.Command) if kind.sends_orders} == {*SENDERS, *MOVES}
+    declared = {kind for kind in every(commands.Command) if kind.sends_orders}
+    assert declared == {*SENDERS, *MOVES, commands.SendBasket}
 
 
 @pytest.mark.parametrize("fault", [KeyError("fault"), StorageError("The disk has gone.")])

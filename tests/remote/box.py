@@ -50,7 +50,7 @@ class Box(ExitStack):
         async def on_its_loop():
             return act(self.sim.market)
 
-        return self._engine_thread._schedule(on_its_loop()).result()
+        return self._engine_thread.schedule(on_its_loop()).result()
 
     def tahta(self, line):
         command = [TAHTA, *shlex.split(line)]
