@@ -166,6 +166,14 @@ async def test_a_terminals_engine_is_not_stopped_from_outside_nor_served_twice(r
             await attach(rig, "service").__aenter__()
 
 
+async def test_a_scripts_engine_gives_way_to_a_service_and_no_one_else_takes_its_place(rig):
+    async with attach(rig, independent=True) as script, attach(rig, "terminal") as terminal:
+        assert script.is_host
+        async with attach(rig, "service") as service:
+            await until(lambda: script.has_ended and terminal._api)
+            assert (service.is_host, terminal.is_host) == (True, False)
+
+
 async def test_a_terminal_lets_a_service_come_back_before_taking_its_place(rig, monkeypatch):
     service = await attach(rig, "service").__aenter__()
     async with attach(rig, "terminal") as terminal:

@@ -54,6 +54,8 @@ class Server:
         self._on_clients = on_clients
         self._connections: list[_Connection] = []
         self._open = True
+        self.asked_to_give_way = asyncio.Event()
+        """Set when a service waits for the place of a host whose `Hello` offers it."""
 
     async def wait_for_dependants(self, seconds: float) -> None:
         """Wait for the clients that cannot outlive this engine to leave.
@@ -87,7 +89,12 @@ class Server:
             if not self._open:
                 return
             wire.send(writer, self._hello)
-            if hello.version == self._hello.version and hello.config in (None, self._hello.config):
+            if hello.version != self._hello.version:
+                return
+            if hello.is_service:
+                if self._hello.can_take_over and hello.config == self._hello.config:
+                    self.asked_to_give_way.set()
+            elif hello.config in (None, self._hello.config):
                 await self._handle_messages(reader, _Connection(hello, writer))
         except (OSError, DecodeError, ValueError) as error:
             log.info("A client left: %s", type(error).__name__)

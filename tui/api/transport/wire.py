@@ -28,6 +28,7 @@ class Hello(Struct, frozen=True):
     """A fingerprint; None from a client that does not depend on the config."""
     process: int = 0
     can_take_over: bool = False
+    """It can find the next engine by itself. From a host, this offers a service its place."""
     is_service: bool = False
 
 

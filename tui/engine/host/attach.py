@@ -9,6 +9,7 @@ from contextlib import (
     AsyncExitStack,
     ExitStack,
     asynccontextmanager,
+    closing,
     suppress,
 )
 from pathlib import Path
@@ -72,14 +73,17 @@ class Attachment:
         only_visit: bool = False,
         independent: bool = False,
     ) -> None:
-        """An `independent` client can attach anew, so a command that hosts does not wait for it."""
+        """An `independent` client can attach anew, so a command that hosts does not wait for it.
+        As a host, it gives way to a service."""
         self._options = options
         self._only_visit = only_visit
         self._config = fingerprint(options.config)
         self._takes_over = options.role in ("terminal", "recorder")
         config = None if any_config else self._config
+        self._gives_way = independent
         independent |= self._takes_over or only_visit
-        self._hello = Hello(wire.VERSION, config, os.getpid(), can_take_over=independent)
+        is_service = options.role == "service"
+        self._hello = Hello(wire.VERSION, config, os.getpid(), independent, is_service)
         self._api: Api | None = None
         self._detached_error: type[EngineLost] = EngineLost
         self._recording: StartRecording | None = None
@@ -168,18 +172,23 @@ class Attachment:
             raise NoEngine
         hold_back = WAIT_FOR_A_SERVICE if self._attached_to_service else 0
         self._attached_to_service = False
-        while loop.time() < began + ATTACH_TIMEOUT:
-            if self._leave.is_set():
-                raise EngineLost
-            if loop.time() >= began + hold_back and (held := _try_lock(lock)):
-                if not self._only_visit:
-                    return self._as_host(held)
-                held.release()
-                raise NoEngine
-            # The holder may be starting, or on its way out.
-            if client := await self._handshake(began + ATTACH_TIMEOUT):
-                return _as_client(client)
-            await asyncio.sleep(0.05)
+        with closing(_NextInLine(state / "engine.next")) as next_in_line:
+            while loop.time() < began + ATTACH_TIMEOUT:
+                if self._leave.is_set():
+                    raise EngineLost
+                may_host = loop.time() >= began + hold_back and not next_in_line.is_another()
+                if may_host and (held := _try_lock(lock)):
+                    if not self._only_visit:
+                        return self._as_host(held)
+                    held.release()
+                    raise NoEngine
+                if self._hello.is_service and not next_in_line.claim():
+                    await asyncio.sleep(0.05)
+                    continue
+                # The holder may be starting, or on its way out.
+                if client := await self._handshake(began + ATTACH_TIMEOUT):
+                    return _as_client(client)
+                await asyncio.sleep(0.05)
         message = _("Another Tahta uses {state} and does not answer. Resume it (fg), or end it.")
         raise Unattached(message.format(state=state))
 
@@ -195,11 +204,12 @@ class Attachment:
             async with asyncio.timeout_at(deadline):
                 wire.send(writer, self._hello)
                 theirs = wire.HELLOS.decode(await reader.readline())
-        if theirs and not (conflict := self._incompatibility(theirs)):
+        conflict = self._incompatibility(theirs) if theirs else None
+        if theirs and not conflict and not self._hello.is_service:
             self._attached_to_service = theirs.is_service
             return Client(reader, writer)
         writer.close()
-        if theirs and conflict:
+        if conflict:
             raise conflict
         return None
 
@@ -211,7 +221,7 @@ class Attachment:
             )
             details = {"theirs": theirs.version, "ours": wire.VERSION, "pid": theirs.process}
             return ConfigError(message.format(**details))
-        if self._options.role == "service":
+        if self._hello.is_service and not theirs.can_take_over:
             message = _("An engine is running already (process {pid}). See: tahta status")
             return Occupied(message.format(pid=theirs.process))
         if self._hello.config not in (None, theirs.config):
@@ -231,8 +241,7 @@ class Attachment:
             disconnect = stack.enter_context(ExitStack())
             stack.callback(lock.release)
             engine = await stack.enter_async_context(Engine(self._options))
-            is_service = self._options.role == "service"
-            hello = Hello(wire.VERSION, self._config, os.getpid(), is_service=is_service)
+            hello = replace(self._hello, config=self._config, can_take_over=self._gives_way)
             server = Server(engine, hello, engine.follow_clients)
             disconnect.callback(server.close)
             stack.callback(server.stop_serving)
@@ -240,6 +249,8 @@ class Attachment:
             stack.callback(listener.close)
             over = asyncio.create_task(engine.lifecycle.over.wait())
             stack.callback(over.cancel)
+            if self._gives_way:
+                stack.callback(asyncio.create_task(_give_way(engine, server)).cancel)
             yield engine, over
             self._detached_error = EngineEnded
             if self._exits_cleanly:
@@ -258,6 +269,38 @@ class Attachment:
             return await local_socket.listen(address, server.serve)
         except OSError as error:
             raise unwritable(address, error) from None
+
+
+async def _give_way(engine: Engine, server: Server) -> None:
+    """End the engine once a service asks for its place, and no order awaits its answer."""
+    await server.asked_to_give_way.wait()
+    while engine.lifecycle.is_sending():
+        await asyncio.sleep(0.05)
+    engine.lifecycle.end()
+
+
+class _NextInLine:
+    """A lock that a service holds while it waits, so that nobody else takes the place it frees."""
+
+    def __init__(self, path: Path) -> None:
+        self._path = path
+        self._held: filelock.BaseFileLock | None = None
+
+    def claim(self) -> bool:
+        self._held = self._held or _try_lock(self._path)
+        return self._held is not None
+
+    def is_another(self) -> bool:
+        if self._held or not self._path.exists():
+            return False
+        is_free = self.claim()
+        self.close()
+        return not is_free
+
+    def close(self) -> None:
+        if self._held:
+            self._held.release()
+        self._held = None
 
 
 def _try_lock(path: Path) -> filelock.BaseFileLock | None:

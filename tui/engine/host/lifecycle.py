@@ -18,7 +18,8 @@ from tui.state.store import Store
 log = logging.getLogger(__name__)
 ENGINE = "engine"
 """The mark of a change in the engine's own state."""
-_IN_FLIGHT = (OrderStatus.QUEUED, OrderStatus.SENDING, OrderStatus.UNKNOWN)
+_UNANSWERED = (OrderStatus.QUEUED, OrderStatus.SENDING)
+_IN_FLIGHT = (*_UNANSWERED, OrderStatus.UNKNOWN)
 _TIME_TO_ALARM = 2.0
 
 
@@ -51,6 +52,9 @@ class Lifecycle:
             config_file=self._config_file,
             last_event=self._store.events.last_journalled,
         )
+
+    def is_sending(self) -> bool:
+        return any(order.status in _UNANSWERED for order in self._orders())
 
     def count_clients(self, processes: Collection[int]) -> None:
         self._clients = len(processes)
