@@ -1,5 +1,6 @@
 """Confirming an order in the shell, and reporting what came of it."""
 
+from dataclasses import dataclass
 from decimal import Decimal
 from typing import Annotated
 
@@ -171,17 +172,30 @@ def preview_record(preview: Preview) -> dict[str, object]:
     }
 
 
-def refused_record(
-    line: OrderRequest, account: str | None, refusal: Refusal, key: str | None
-) -> output.Record:
-    """An order that never came to be, with as much of it as the line itself settles."""
-    return {
-        **_blank_record(account, key),
-        "symbol": line.symbol,
-        "side": line.side.value,
-        "quantity": int(line.size.amount) if line.size.unit == "lots" else None,
-        "price": output.exact(line.price) if isinstance(line.price, Decimal) else None,
-        "status": OrderStatus.REFUSED.value,
-        "reason": refusal.message,
-        "code": refusal.code,
-    }
+@dataclass
+class Attempt:
+    """How far `tahta order` has come, so that every failure can print an order with its code."""
+
+    account: str | None
+    key: str | None
+    line: OrderRequest | None = None
+    answer: commands.Result | None = None
+    is_printed: bool = False
+
+    def record(self, failure: Failure) -> dict[str, object]:
+        """The order as last known or, with none, as much of it as the line itself settles."""
+        if isinstance(self.answer, OrderResult):
+            return result_record(self.answer) | {"code": failure.code}
+        is_unknown = failure.status is Exit.UNKNOWN
+        record: dict[str, object] = {
+            **_blank_record(self.account, self.key),
+            "status": (OrderStatus.UNKNOWN if is_unknown else OrderStatus.REFUSED).value,
+            "reason": self.answer.message if isinstance(self.answer, Refusal) else str(failure),
+            "code": failure.code,
+        }
+        if line := self.line:
+            record["symbol"] = line.symbol
+            record["side"] = line.side.value
+            record["quantity"] = int(line.size.amount) if line.size.unit == "lots" else None
+            record["price"] = output.exact(line.price) if isinstance(line.price, Decimal) else None
+        return record

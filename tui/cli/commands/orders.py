@@ -11,13 +11,13 @@ from tui.api.topics.accounts import Orders, Overview, Positions
 from tui.cli import output
 from tui.cli.client import Shell, ask_user, say, shell_for, shell_for_cancel
 from tui.cli.confirmation import (
+    Attempt,
     YesOption,
     ask_to_go_on,
     awaited,
     confirm,
     order_sentence,
     preview_record,
-    refused_record,
     report_outcome,
     show_preview,
     submit_order_command,
@@ -28,7 +28,8 @@ from tui.core import formatting
 from tui.core.text import _, clean, fold
 from tui.domain.orders import line_values, order_line
 from tui.domain.orders.order import OrderStatus
-from tui.domain.orders.preview import Cause, Preview, Refusal
+from tui.domain.orders.preview import Cause, Preview, Refusal, RefusalError
+from tui.domain.orders.request import OrderRequest
 
 OrderId = Annotated[str, typer.Argument(metavar="ID", help="Tahta's id or the broker's.")]
 MAX_WAIT = 86_400
@@ -54,9 +55,29 @@ def order(
 
     Example: tahta order "buy 100 GARAN 66.15"
     """
-    text = " ".join(line)
-    account = account or context.obj.account
-    parsed = order_line.parse(text)
+    attempt = Attempt(account or context.obj.account, key)
+    try:
+        attempt.line = order_line.parse(" ".join(line))
+        _order(context, attempt, attempt.line, yes, force, dry_run, wait, as_json)
+    except (Failure, RefusalError) as error:
+        if as_json and not attempt.is_printed:
+            failure = Failure.of(error.refusal) if isinstance(error, RefusalError) else error
+            output.print_json(attempt.record(failure))
+        raise
+
+
+def _order(
+    context: typer.Context,
+    attempt: Attempt,
+    parsed: OrderRequest,
+    yes: bool,
+    force: bool,
+    dry_run: bool,
+    wait: float,
+    as_json: bool,
+) -> None:
+    account = attempt.account
+    key = attempt.key
     with shell_for(context) as shell:
         shell.do(commands.Connect(accounts=()), Done)
         answer = shell.submit(
@@ -70,11 +91,13 @@ def order(
         if isinstance(answer, OrderResult) and answer.repeated:
             message = _("The key was used on {date}, so nothing new was sent.")
             say(message.format(date=formatting.day(answer.order.created.date())))
+        attempt.answer = answer
         if wait and not dry_run:
             answer = awaited(shell, answer, wait)
-        if as_json and isinstance(answer, Refusal) and answer.cause is Cause.CHECK:
-            only = next((row.name for row in shell.view(Overview()).accounts), None)
-            output.print_json(refused_record(parsed, account or only, answer, key))
+        if as_json and isinstance(answer, Refusal) and not account:
+            names = [row.name for row in shell.view(Overview()).accounts]
+            attempt.account = names[0] if len(names) == 1 else None
+        attempt.is_printed = not isinstance(answer, Refusal)
         report_outcome(answer, as_json)
 
 
