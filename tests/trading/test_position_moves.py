@@ -63,6 +63,17 @@ async def test_reverse_ends_the_old_exits_sells_short_and_covers_on_the_way_back
     assert not rig.alarms
 
 
+async def test_reverse_ends_the_symbols_parents_and_their_slices(make_rig):
+    rig = await make_rig("matriks")
+    for line in ("sell 300 THYAO 320 iceberg 100", "buy 50 THYAO 300 at 15:00"):
+        await rig.place(line)
+    await rig.submit(Reverse("THYAO", 500, BID))
+    await rig.holds("THYAO", -500)
+    assert [one.status for one in rig.account.parents()] == ["cancelled"] * 2
+    assert [one[1] for one in sent(rig)] == [100, 500, 500]
+    assert (rig.broker.account.working(), rig.alarms) == ([], "")
+
+
 async def test_reverse_changes_nothing_where_short_sales_are_forbidden(make_rig):
     rig = await make_rig("matriks", feed="tip")
     await restrict(rig, short_sales="forbidden")

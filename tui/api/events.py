@@ -9,6 +9,7 @@ from typing import Literal, Self
 from msgspec import Struct
 
 from tui.domain.market.trades import Trade
+from tui.domain.orders.algo import AlgoProgress
 from tui.domain.orders.order import Order, Side
 from tui.domain.orders.pnl import TimedFill
 from tui.domain.reference.exchange_rules import Phase
@@ -94,6 +95,8 @@ class OrderEvent(_Sequenced, frozen=True, tag="order"):
     replaces: str | None = None
     """The id under which it had passed for an order placed elsewhere. That one is gone, and its
     fills, which are not given again, are this order's."""
+    algo: AlgoProgress | None = None
+    """Set if the order is an algorithm's parent, whose fills are its children's."""
 
 
 class FillEvent(_Sequenced, frozen=True, tag="fill"):

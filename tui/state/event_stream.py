@@ -23,6 +23,7 @@ from tui.core.signals import Unsubscribe
 from tui.core.text import fold
 from tui.domain.market.bars import Bar, start_of
 from tui.domain.market.trades import Trade
+from tui.domain.orders.algo import AlgoProgress
 from tui.domain.orders.order import Order
 from tui.domain.orders.pnl import TimedFill
 from tui.domain.reference.instruments import BIST, InstrumentId, code_of
@@ -133,10 +134,14 @@ class EventStream:
                 queue.end()
 
     def numbered(
-        self, order: Order, fill: TimedFill | None = None, replaces: str | None = None
+        self,
+        order: Order,
+        fill: TimedFill | None = None,
+        replaces: str | None = None,
+        algo: AlgoProgress | None = None,
     ) -> list[JournalledEvent]:
         """Return the events of a change in an order. Publish them before any other is numbered."""
-        events: list[JournalledEvent] = [OrderEvent(next(self._seq), order, replaces)]
+        events: list[JournalledEvent] = [OrderEvent(next(self._seq), order, replaces, algo)]
         if fill:
             whose = order.terms.symbol, order.account, order.id, order.terms.side
             key = order.key.name if order.key else None

@@ -121,14 +121,27 @@ class Journal(Database):
             self._put_fills(order.id, fills)
             self._put_key(order.key, order.id)
             self._put_flag(*_LAST_NUMBER, str(self._last_number))
-            self._db.executemany(
-                "INSERT OR REPLACE INTO events VALUES (?, ?)", [*self._owed, *events]
-            )
+            self._put_events([*self._owed, *events])
         self._owed.clear()
 
     def owe(self, events: Sequence[EventRow]) -> None:
         """Have the next write that succeeds save these events, which have happened regardless."""
         self._owed += events
+
+    def write_owed(self) -> None:
+        with self._writing():
+            self._put_events(self._owed)
+        self._owed.clear()
+
+    def last_event_of(self, order_id: str) -> str | None:
+        """The latest event of an order. The search runs backwards, so a recent one is quick."""
+        query = (
+            "SELECT body FROM events WHERE json_extract(body, '$.order.id') = ? "
+            "ORDER BY seq DESC LIMIT 1"
+        )
+        with self._reading():
+            row = self._db.execute(query, (order_id,)).fetchone()
+            return row[0] if row else None
 
     def last_event(self) -> int:
         with self._reading():
@@ -262,6 +275,9 @@ class Journal(Database):
         if key is not None:
             row = (key.name, key.digest, holder)
             self._db.execute("INSERT OR IGNORE INTO keys VALUES (?, ?, ?, NULL)", row)
+
+    def _put_events(self, events: Sequence[EventRow]) -> None:
+        self._db.executemany("INSERT OR REPLACE INTO events VALUES (?, ?)", events)
 
     def _put_fills(self, order_id: str, fills: Sequence[TimedFill]) -> None:
         rows = [(order_id, fill.number, msgspec.json.encode(fill).decode()) for fill in fills]

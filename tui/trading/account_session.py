@@ -79,7 +79,13 @@ class AccountSession:
         self.risk_engine = RiskEngine(store, account, risk, planner)
         self.emulator = self._build_emulator(planner, closable_quantity)
         self.algos = AlgoRunner(
-            broker, order_store, self.execution, self.risk_engine, self.new_order, timing
+            broker,
+            order_store,
+            self.poller,
+            self.execution,
+            self.risk_engine,
+            self.new_order,
+            timing,
         )
         self.expiry_alarms = ExpiryAlarms(order_store)
         self._started = False

@@ -1,9 +1,11 @@
 """TWAPs, icebergs and timed orders against the simulator. It is 11:00, and GARAN is near 66."""
 
 import json
+from contextlib import aclosing
 from datetime import date, datetime
 from decimal import Decimal
 from functools import partial
+from operator import itemgetter
 
 import pytest
 
@@ -11,6 +13,7 @@ from tests.rig import FUTURE, OrderRig, until
 from tests.storage.test_samples import assert_whole
 from tui.api import commands
 from tui.api.topics.accounts import Orders, Ticket
+from tui.cli.scripting.event_records import records_of
 from tui.domain.orders.order import OrderSpec, Side
 from tui.domain.orders.preview import RefusalError
 from tui.domain.orders.request import AlgoClauses
@@ -306,6 +309,39 @@ async def test_a_paper_account_and_a_paced_broker(make_rig):
     paper = rig.store.accounts["practice"]
     await until(lambda: paper.order("A1").status == "filled")
     assert paper.position("GARAN") == 30
+
+
+async def test_the_stream_has_each_change_of_a_parent_once_across_restarts(iq):
+    await iq.place("buy 20 GARAN 65 iceberg 10")
+    await fill(iq, await rests(iq, 1), 10)
+    await rests(iq, 2)
+    await iq.restart()
+    await iq.restart()
+    await iq.cancel(progress(iq).order)
+    await iq.restart()
+    lines = []
+    async with aclosing(iq.engine.events(["orders"], since=0)) as batches:
+        while not lines or lines[-1]["seq"] < iq.store.events.last_journalled:
+            lines += records_of(await anext(batches))
+    keys = itemgetter("status", "state", "filled", "unsent")
+    told = [keys(line) for line in lines if line["id"] == "A1"]
+    assert (lines[0]["id"], told[1]) == ("A1", ("working", "running", 0, 10))
+    assert told[-3:] == [
+        ("partly_filled", "paused", 10, 0),
+        ("cancelling", "cancelled", 10, 0),
+        ("cancelled", "ended", 10, 10),
+    ]
+
+
+async def test_with_no_feed_a_slice_has_the_brokers_price_read_for_its_risk_limit(make_rig):
+    rig = await make_rig("algolab", feed=False, extra={"risk": {"max_price_distance": 5}})
+    await rig.place("buy 20 GARAN 65 iceberg 10")
+    tip = await rests(rig, 1)
+    await fill(rig, tip, 9)
+    rig.account.prices["GARAN"] = rig.account.prices["GARAN"][0], rig.store.clock.monotonic() - 99
+    rig.account.priced_at.clear()
+    await fill(rig, tip, 1)
+    await rests(rig, 2)
 
 
 async def test_a_sliced_order_stored_in_format_2_opens_whole(iq):

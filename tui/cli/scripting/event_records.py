@@ -35,7 +35,7 @@ def _record(event: Event) -> Record:
         case BarEvent():
             return _bar(event)
         case OrderEvent():
-            order = order_record(event.order)
+            order = order_record(event.order, algo=event.algo)
             return {"type": "order", "seq": event.seq, **order, "replaces": event.replaces}
         case FillEvent():
             return _fill(event)

@@ -20,12 +20,15 @@ from tui.domain.reference.restrictions import split
 from tui.ports.broker import Broker
 from tui.storage.errors import StorageError
 from tui.trading.algos.alarms import AlgoAlarms
+from tui.trading.algos.check_data import CheckData
+from tui.trading.algos.parent_events import ParentEvents
 from tui.trading.algos.roll import RollStrategy
 from tui.trading.algos.store import AlgoStore
 from tui.trading.algos.strategy import AlgoStrategy, Trouble
 from tui.trading.execution.engine import ExecutionEngine
 from tui.trading.oms.order_notices import summary_of
 from tui.trading.oms.order_store import OrderStore
+from tui.trading.oms.poller import BrokerPoller
 from tui.trading.oms.timeouts import TradingTiming
 from tui.trading.risk import restrictions
 from tui.trading.risk.engine import RiskEngine
@@ -42,6 +45,7 @@ class AlgoRunner:
         self,
         broker: Broker,
         order_store: OrderStore,
+        poller: BrokerPoller,
         execution: ExecutionEngine,
         risk_engine: RiskEngine,
         new_order: Callable[[OrderSpec], Order],
@@ -57,6 +61,8 @@ class AlgoRunner:
         self._timing = timing
         self._store = AlgoStore(order_store)
         self._alarms = AlgoAlarms(order_store.store.notices, self._account.name)
+        self._events = ParentEvents(order_store)
+        self._check_data = CheckData(order_store, poller)
         self._strategies: dict[str, AlgoStrategy] = {}
         self._unknown_since: dict[str, float] = {}
         self._reviewed_on: date | None = None
@@ -65,6 +71,8 @@ class AlgoRunner:
         """Load the parents, and pause those that were running."""
         self._store.load()
         for algo in list(self._store.algos.values()):
+            if isinstance(algo.plan, SlicePlan):
+                self._events.recall(algo.id)
             if algo.state is AlgoState.RUNNING:
                 why = _("Tahta was restarted")
                 self._update(algo, state=AlgoState.PAUSED, reason=why, paused_by_restart=True)
@@ -94,6 +102,8 @@ class AlgoRunner:
         algo = Algo(self._store.next_id(), plan, self._clock.now(), expires, force, key=key)
         self._store.commit(algo)
         try:
+            # A reader meets the parent before its first child.
+            self._events.tell(self._progress(algo, [], None))
             for terms in self._strategy(algo).first_children(algo):
                 for part in self._parts(terms):
                     self._release(algo, part)
@@ -192,22 +202,29 @@ class AlgoRunner:
             children = self.children(algo)
             found = strategy.troubles(algo, children, algo.reason or waits_for)
             found = [trouble for trouble in found if trouble.key not in algo.dismissed]
+            current = self._progress(algo, children, waits_for)
+            self._events.tell(current)
             if not found and self._is_history(algo, children):
                 self._forget(algo)
                 continue
             troubles += [(algo, trouble) for trouble in found]
-            progress[algo.id] = AlgoProgress(
-                algo,
-                strategy.is_complete(algo, children),
-                strategy.next_child(algo, children),
-                strategy.progress(algo, children, waits_for),
-            )
-            self._announce_end(progress[algo.id])
+            progress[algo.id] = current
+            self._announce_end(current)
         self._store.save()
+        self._events.save()
         self._alarms.show(troubles)
         if progress != self._account.algos:
             self._account.algos = progress
             self._order_store.store.accounts.changed()
+
+    def _progress(self, algo: Algo, children: list[Order], waits_for: str | None) -> AlgoProgress:
+        strategy = self._strategy(algo)
+        return AlgoProgress(
+            algo,
+            strategy.is_complete(algo, children),
+            strategy.next_child(algo, children),
+            strategy.progress(algo, children, waits_for),
+        )
 
     def _strategy(self, algo: Algo) -> AlgoStrategy:
         if algo.id not in self._strategies:
@@ -302,6 +319,8 @@ class AlgoRunner:
             if isinstance(algo.plan, SlicePlan):
                 if code == "max_orders_per_minute":
                     return "risk.max_orders_per_minute"
+                if code == "risk_limit_uncheckable":
+                    self._check_data.want(terms.symbol)
                 if code in _PASS_BY_THEMSELVES:
                     return _("a check to pass ({why})").format(why=why)
             elif code == "max_orders_per_minute":
@@ -345,6 +364,7 @@ class AlgoRunner:
             order = replace(last.order, status=OrderStatus.REFUSED) if never_began else last.order
             self._order_store.try_writing(lambda: self._order_store.journal.keep_parent(order))
         self._store.remove(algo)
+        self._events.forget(algo.id)
         self._strategies.pop(algo.id, None)
         self._unknown_since.pop(algo.id, None)
 
