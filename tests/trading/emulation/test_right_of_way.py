@@ -1,6 +1,7 @@
 """Other orders for the lots of a resting take-profit. No broker guards the sale of a future."""
 
 from decimal import Decimal as D
+from unittest.mock import Mock
 
 import pytest
 from msgspec.structs import replace
@@ -12,6 +13,7 @@ from tui.domain.orders import roll_line
 from tui.domain.orders.order_line import parse
 from tui.sim.faults import Fault
 from tui.trading.risk import checks
+from tui.views.ladder.own_orders import OwnOrders
 
 HELD = 10
 
@@ -86,5 +88,9 @@ async def test_it_makes_way_for_a_sale_of_shares_too(make_rig):
     rig = await make_rig("matriks", option_series=0)
     await rig.place("sell 500 THYAO tp 314 rest sl 305")
     await offers(rig, (500, 314))
-    await rig.place("sell 200 THYAO 313")
+    sale = await rig.place("sell 200 THYAO 313")
     await offers(rig, (200, 313), (300, 314))
+    rig.broker.fill(sale.broker_id, 200)
+    await rig.holds("THYAO", 300)
+    shown = OwnOrders(rig.store, rig.store.market.find("THYAO"), rig.name, Mock()).orders
+    assert [one.lots for one in shown if one.role == "stop"] == [300]

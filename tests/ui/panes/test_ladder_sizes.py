@@ -1,8 +1,14 @@
 """The ladder's sizes, its cumulative size, and its following the market while idle."""
 
 from decimal import Decimal as D
+from types import SimpleNamespace
 
+import pytest
+
+from tui.api.topics.ladder import LadderPosition
+from tui.domain.orders.order import Side
 from tui.ui.panes.ladder import trading
+from tui.ui.panes.ladder.requests import LadderRequests
 from tui.ui.saved_state import LadderSetup, read_ui_state
 
 
@@ -26,6 +32,17 @@ async def test_sizes_in_lira_and_at_risk_become_lots_at_the_orders_price(scalpin
         await scalper.sees("risk 50 = 200", "no stop")
         await scalper.tap(",")
         await scalper.works(("buy", 151, "66.15"), ("buy", 200, "66.15"))
+
+
+@pytest.mark.parametrize(
+    ("held", "price", "lots"),
+    [(302, "65", 302), (302, "67", 302), (-302, "65", 302), (-302, "67", 302), (604, "65", 302)],
+)
+def test_an_amount_against_the_position_closes_what_it_opened(held, price, lots):
+    view = SimpleNamespace(position=LadderPosition(held, D("66.05")), lira_per_point=1)
+    side = Side.SELL if held > 0 else Side.BUY
+    assert LadderRequests(view, LadderSetup((20_000,), unit="tl")).lots(side, D(price)) == lots
+    assert LadderRequests(view, LadderSetup((90_000,), unit="tl")).lots(side, D(price)) == abs(held)
 
 
 async def test_an_idle_ladder_follows_the_market_and_leaves_the_cursor_on_its_price(

@@ -34,7 +34,7 @@ class OwnOrders:
             for account in accounts
             for order in account.orders.values()
             if order.terms.symbol == code and not order.finished
-            for shown in _shown(order, book_history)
+            for shown in _shown(order, account.position(code), book_history)
         ]
         self.cost: Decimal | None = None
         self._lots = 0
@@ -67,7 +67,7 @@ class OwnOrders:
         return LadderPosition(self._lots, self.cost, profit, self._protected, self._needs_cover)
 
 
-def _shown(order: Order, book_history: BookHistory) -> Iterator[OwnOrder]:
+def _shown(order: Order, position: int | None, book_history: BookHistory) -> Iterator[OwnOrder]:
     """An order's marks on the ladder: one, or two while an amendment moves its price."""
     terms = order.terms
     hold = order.hold
@@ -76,7 +76,10 @@ def _shown(order: Order, book_history: BookHistory) -> Iterator[OwnOrder]:
         if hold.basis is not TriggerSource.UNDERLYING and hold.role is not TriggerKind.FLATTEN:
             is_watching = hold.lots > 0 and not (hold.fired or hold.rests)
             is_idle = hold.suspended or not hold.armed
-            lots = terms.quantity
+            closable = max(-(position or 0) * terms.side.sign, 0)
+            # After a sale of some lots, an exit closes only those that are left.
+            is_cut = hold.is_exit and hold.lots > 0 and 0 < closable < terms.quantity
+            lots = closable if is_cut else terms.quantity
             yield OwnOrder(
                 order.id, terms.side, lots, hold.trigger, hold.role, is_watching, is_idle
             )

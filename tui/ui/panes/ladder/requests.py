@@ -57,11 +57,15 @@ class LadderRequests:
         return TradeType.SHORT if is_short else TradeType.NORMAL
 
     def lots(self, side: Side, price: Decimal) -> int:
-        """Return the chosen size in lots, rounded down, for an order at this price."""
+        """Return the chosen size in lots, rounded down, for an order at this price.
+
+        An amount against the position closes what it opened, wherever the price has gone."""
         setup = self._setup
         if setup.unit == "lots":
             return setup.size
-        points = price
+        position = self._view.position
+        held = max(-self._position * side.sign, 0)
+        points = (position.average_cost if position and held else None) or price
         if setup.unit == "risk":
             points = abs(price - self.step(price, -side.sign * setup.stop_ticks))
         if not self._view.lira_per_point or points <= 0:
@@ -72,7 +76,7 @@ class LadderRequests:
             raise RefusalError(
                 Reason("size_below_a_lot", "That size is less than one lot. Choose a larger one.")
             )
-        return lots
+        return min(lots, held or lots)
 
     def lots_if_known(self, side: Side, price: Decimal) -> int | None:
         try:
