@@ -8,7 +8,7 @@ import pytest
 from tests.rig import FUTURE, until
 from tests.trading.emulation.test_split_exits import restrict
 from tui.api.commands import BreakEven, CancelAll, CloseHalf, Done, Flatten, Reverse
-from tui.trading import position_moves
+from tui.trading.moves import closing
 
 BID = D(312)
 
@@ -32,8 +32,8 @@ async def test_after_closing_half_the_stop_sells_only_the_rest(make_rig, size):
 @pytest.mark.parametrize("move", [CloseHalf, Reverse])
 async def test_a_repeat_never_doubles(make_rig, monkeypatch, move):
     rig = await make_rig("matriks")
-    monkeypatch.setattr(position_moves, "PATIENCE", 1)
-    monkeypatch.setattr(position_moves, "REPEAT", 0)
+    monkeypatch.setattr("tui.trading.moves.move.PATIENCE", 1)
+    monkeypatch.setattr(closing, "REPEAT", 0)
     _first, second = await asyncio.gather(*(rig.submit(move("THYAO", 500, D(315))) for _ in "12"))
     assert second.code in ("move_repeated", "close_under_way")
     assert (await rig.submit(move("THYAO", 500, BID))).code == "close_under_way"
@@ -56,7 +56,7 @@ async def test_reverse_ends_the_old_exits_sells_short_and_covers_on_the_way_back
     await rig.holds("THYAO", -500)
     assert [rig.now(one).status for one in old] == ["cancelled"] * 2
     assert (await rig.submit(Reverse("THYAO", -500, D(314)))).code == "move_repeated"
-    monkeypatch.setattr(position_moves, "REPEAT", 0)
+    monkeypatch.setattr(closing, "REPEAT", 0)
     await rig.submit(Reverse("THYAO", -500, D(314)))
     await rig.holds("THYAO", 500)
     assert [one[2] for one in sent(rig)[1:]] == ["normal", "short", "cover", "normal"]
@@ -125,7 +125,7 @@ async def test_break_even_tightens_a_stop_once_the_price_is_beyond_it(make_rig):
     ],
 )
 async def test_the_moves_work_on_paper_and_with_futures(make_rig, monkeypatch, name, symbol, marks):
-    monkeypatch.setattr(position_moves, "REPEAT", 0)
+    monkeypatch.setattr(closing, "REPEAT", 0)
     rig = await make_rig("algolab", start=False, option_series=0)
     if name == "paper":
         rig.name, rig.config["accounts"] = name, {name: {"kind": "paper"}}

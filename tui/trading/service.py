@@ -2,52 +2,34 @@
 
 import asyncio
 from collections.abc import Callable
-from dataclasses import dataclass
 from datetime import datetime, timedelta
 from decimal import Decimal
-from uuid import uuid4
 
 from msgspec.structs import replace
 
 from tui.core.text import clean
 from tui.domain.orders.algo import Algo
 from tui.domain.orders.order import SHORT_SALES, Key, Order, OrderStatus, Side, TradeType
-from tui.domain.orders.preview import Cause, Preview, Refusal, RefusalError
-from tui.domain.orders.reasons import Reason, words_in
+from tui.domain.orders.preview import Cause, Preview, RefusalError
+from tui.domain.orders.reasons import Reason
 from tui.domain.orders.request import OrderRequest, RequestedPrice, validate_lots, validate_price
 from tui.domain.orders.roll_line import RollRequest
 from tui.domain.reference.instruments import VIOP, traded_code, trading_market
 from tui.domain.status import LinkState
 from tui.domain.user.watchlists import read_symbol
 from tui.state.store import Store
-from tui.storage.errors import StorageError
 from tui.system.tasks import Tasks
-from tui.trading import amend_held, direction_check, keys, resend, submit
+from tui.trading import amend_held, submit
 from tui.trading.account_session import AccountSession
 from tui.trading.algos import roll_entry
+from tui.trading.confirmations import Confirmations
 from tui.trading.entry import trigger_prices
 from tui.trading.entry.bracket import Plan
 from tui.trading.oms.timeouts import TradingTiming
 from tui.trading.risk.limits import LIMITS
 
-MAX_PREVIEWS = 1000
 REPEAT_WINDOW = timedelta(seconds=10)
-CONFIRMATION_EXPIRED = Reason(
-    "confirmation_expired", "That confirmation is too old. Enter the order again."
-)
 _STARTING = (LinkState.CONNECTING, LinkState.CATCHING_UP)
-
-
-@dataclass
-class _PendingPreview:
-    """A preview that can be confirmed, and the order that it gave once it was."""
-
-    preview: Preview
-    force: bool
-    repeats_since: datetime
-    expires: float
-    order_id: str | None = None
-    resending: asyncio.Task[Order | Refusal] | None = None
 
 
 def check_request(
@@ -74,10 +56,10 @@ class TradingService:
 
     def __init__(self, store: Store, tasks: Tasks, timing: TradingTiming) -> None:
         self._store = store
-        self._tasks = tasks
         self._timing = timing
         self.accounts: dict[str, AccountSession] = {}
-        self._previews: dict[str, _PendingPreview] = {}
+        self.confirmations = Confirmations(store, self.accounts, tasks, timing)
+        self.confirm = self.confirmations.confirm
         self._last_asked: dict[str, Decimal | None] = {}
 
     def add(self, session: AccountSession) -> None:
@@ -226,7 +208,7 @@ class TradingService:
         # A key says that the order is meant, however like another it is.
         since = None if key else asked - repeats
         draft = check_request(session, request, plan, force=force, repeats_since=since)
-        return self._keep_preview(replace(draft, key=key), force, since)
+        return self.confirmations.keep(replace(draft, key=key), force, since)
 
     async def _read_queue(self, symbol: str, *, at_ceiling: bool) -> None:
         """Ask for the symbol's book, and refuse if that does not show the queue at its limit."""
@@ -260,7 +242,7 @@ class TradingService:
         roll = roll_entry.plan(session, request)
         session.risk_engine.require_direction_checked()
         draft = roll_entry.check(session, roll, force=force, repeats_since=since)
-        return self._keep_preview(draft, force, since)
+        return self.confirmations.keep(draft, force, since)
 
     async def preview_amendment(
         self,
@@ -277,7 +259,7 @@ class TradingService:
             session, algo = found
             session.risk_engine.require_open()
             await self.prepare(session, algo.plan.symbols[0], needs_holding=True)
-            return self._keep_preview(
+            return self.confirmations.keep(
                 slice_changes.preview_amendment(session, algo.id, price, quantity)
             )
         session, order = await self.find(reference, account)
@@ -289,10 +271,10 @@ class TradingService:
         session, order = await self.find(order.id, session.account.name)
         risk_engine.require_direction_checked()
         if order.status is OrderStatus.HELD:
-            return self._keep_preview(amend_held.preview(session, order, price, quantity))
+            return self.confirmations.keep(amend_held.preview(session, order, price, quantity))
         terms = risk_engine.amended_terms(order, price, quantity)
         risk_engine.require_amendable(order, terms)
-        return self._keep_preview(submit.check_amendment(session, order, terms))
+        return self.confirmations.keep(submit.check_amendment(session, order, terms))
 
     async def preview_direction_check(
         self, account: str | None, symbol: str, price: RequestedPrice | None
@@ -313,78 +295,6 @@ class TradingService:
             "direction_check",
             "This is the direction check. You read it back, and then it is cancelled.",
         )
-        return self._keep_preview(
+        return self.confirmations.keep(
             replace(preview, direction_check=True, notes=(note, *preview.notes))
         )
-
-    def _keep_preview(
-        self, draft: Preview, force: bool = False, repeats_since: datetime | None = None
-    ) -> Preview:
-        preview = replace(draft, id=uuid4().hex)
-        expires = self._store.clock.monotonic() + self._timing.preview
-        self._previews[preview.id] = _PendingPreview(
-            preview, force, repeats_since or self._store.clock.now(), expires
-        )
-        if len(self._previews) > MAX_PREVIEWS:
-            del self._previews[next(iter(self._previews))]
-        return preview
-
-    def forestalled(self, preview_id: str) -> tuple[AccountSession, str] | None:
-        """Return the order that took the preview's key after the preview was made, if one has."""
-        pending = self._previews.get(preview_id)
-        if pending is None or pending.order_id is not None:
-            return None
-        session = self.accounts[pending.preview.account]
-        holder = keys.holder_of(session, pending.preview.key)
-        return (session, holder) if holder else None
-
-    def confirm(self, preview_id: str) -> tuple[AccountSession, str, Preview]:
-        """Check a preview again, since time has passed, and queue its order.
-
-        A preview gives one order at most: confirming it twice returns the same id."""
-        pending = self._previews.get(preview_id)
-        if pending is None or (
-            pending.order_id is None and self._store.clock.monotonic() > pending.expires
-        ):
-            raise RefusalError(CONFIRMATION_EXPIRED)
-        session = self.accounts[pending.preview.account]
-        pending.order_id = pending.order_id or keys.holder_of(session, pending.preview.key)
-        if pending.order_id is None:
-            session.risk_engine.require_open()
-            if refusal := session.broker.unavailable():
-                raise RefusalError(refusal.reason, refusal.cause, refusal.remedy)
-            try:
-                pending.order_id = self._send(session, pending)
-            except StorageError as error:
-                raise RefusalError(
-                    Reason("not_journalled", "Not sent. {error}").bind(error=words_in(error))
-                ) from None
-        return session, pending.order_id, pending.preview
-
-    async def resent(self, preview_id: str) -> Order | Refusal | None:
-        """Wait for the first order that replaces an amended one. None if it is not replaced."""
-        task = self._previews[preview_id].resending
-        return None if task is None else await asyncio.shield(task)
-
-    def _send(self, session: AccountSession, pending: _PendingPreview) -> str:
-        preview = pending.preview
-        since = None if preview.key else pending.repeats_since
-        if preview.algo is not None:
-            from tui.trading.algos import slice_changes, slice_entry
-
-            if preview.amends is not None:
-                return slice_changes.amend(session, preview)
-            return slice_entry.start(session, preview, pending.force, since)
-        if preview.amends is not None:
-            order_id = submit.amend(session, preview)
-            if preview.key is not None:
-                keys.bind_to_moved_stop(session, preview.key, order_id)
-            if order_id in session.execution.replacing:
-                pending.resending = self._tasks.start(resend.run(session, order_id, preview.terms))
-            return order_id
-        if preview.roll is not None:
-            return roll_entry.start(session, preview, pending.force, pending.repeats_since).id
-        order = submit.place(session, preview, pending.force, since)
-        if preview.direction_check:
-            self._tasks.start(direction_check.run(session, order))
-        return order.id

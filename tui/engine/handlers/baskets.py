@@ -6,7 +6,8 @@ from tui.api import commands
 from tui.domain.orders.basket import BasketPreview, BasketProgress
 from tui.domain.orders.preview import RefusalError
 from tui.engine.registry import handles
-from tui.trading.service import CONFIRMATION_EXPIRED, TradingService
+from tui.trading.confirmations import CONFIRMATION_EXPIRED
+from tui.trading.service import TradingService
 
 if TYPE_CHECKING:
     from tui.trading.baskets.sender import BasketSender

@@ -17,7 +17,8 @@ from tui.storage.journal import Journal
 from tui.trading import cancel, flatten, keys, one_click, submit
 from tui.trading.account_session import AccountSession
 from tui.trading.entry.sweep import BOOK_WAIT, with_sweep
-from tui.trading.position_moves import Outcome, PositionMoves
+from tui.trading.moves.break_even import move_stops
+from tui.trading.moves.closing import Outcome, PositionMoves
 from tui.trading.rearm import arm
 from tui.trading.service import TradingService
 
@@ -77,10 +78,11 @@ class OrderCommands:
 
     @handles(commands.Confirm)
     async def confirm(self, command: commands.Confirm) -> OrderResult:
-        if first := self._service.forestalled(command.preview):
+        confirmations = self._service.confirmations
+        if first := confirmations.forestalled(command.preview):
             return await _repeated(*first)
-        session, order_id, preview = self._service.confirm(command.preview)
-        resent = await self._service.resent(command.preview) if command.wait else None
+        session, order_id, preview = confirmations.confirm(command.preview)
+        resent = await confirmations.resent(command.preview) if command.wait else None
         if isinstance(resent, Refusal):
             return self._result(session, order_id, resent)
         if resent is not None:
@@ -141,7 +143,7 @@ class OrderCommands:
     async def break_even(self, command: commands.BreakEven) -> Done:
         session = self._service.account(command.account)
         seen = command.symbol, command.position, command.basis
-        return Done(await self._moves.break_even(session, *seen))
+        return Done(await move_stops(self._service, session, *seen))
 
     @handles(commands.Cancel)
     async def cancel_order(self, command: commands.Cancel) -> OrderResult | Done:

@@ -16,7 +16,8 @@ from tui.trading.account_session import AccountSession
 from tui.trading.baskets import runs
 from tui.trading.baskets.checks import OVER_BUYING_POWER
 from tui.trading.baskets.preview import Draft
-from tui.trading.service import CONFIRMATION_EXPIRED, TradingService
+from tui.trading.confirmations import CONFIRMATION_EXPIRED
+from tui.trading.service import TradingService
 
 SECONDS_FOR_SALES = 30
 _MAX_LATE_TURNS = 5

@@ -1,0 +1,1 @@
+"""The ladder's one-key moves on a position: close half, reverse, and stop to break-even."""
