@@ -124,3 +124,8 @@ def test_updating_adds_new_messages_keeps_translations_and_then_changes_nothing(
     assert not any(word in text for word in ("code.py", "Date", "python-format"))
     messages.update(path, messages.messages_in(tmp_path))
     assert path.read_text("utf-8") == text
+
+
+def test_the_catalogue_passes_the_checks_with_which_make_compiles_it():
+    with catalogue_path("tr").open("rb") as file:
+        assert [(message.id, errors) for message, errors in read_po(file).check()] == []

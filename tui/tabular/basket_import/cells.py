@@ -114,7 +114,7 @@ def in_percent(cells: list[tuple[int, str]]) -> list[Decimal]:
             reason = Reason(
                 "basket_ambiguous_weight",
                 "The weight “{text}” on line {line} could be {small} or {large}. Write it as text "
-                "with a % sign, or add a row for cash so that the weights add up to the whole.",
+                "ending in %, or add a row for cash so that the weights add up to the whole.",
             )
             small, large = Percent(number), Percent(number * 100)
             raise wrong(reason, text=clean(text), line=line, small=small, large=large)
