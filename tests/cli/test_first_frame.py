@@ -61,3 +61,18 @@ def test_an_engine_that_cannot_open_closes_the_screen_and_says_why(tmp_path):
         after_the_screen = pty.output.rpartition(b"\x1b[?1049l")[2].decode()
     assert f"tahta: {tmp_path / 'state'} cannot be written" in after_the_screen
     assert "Traceback" not in after_the_screen
+
+
+def test_the_screen_is_drawn_and_a_failed_import_named_with_errors_sent_to_a_file(tmp_path):
+    pytest.importorskip("termios", reason="Windows has no pty")
+    (tmp_path / "config.toml").write_text('[accounts.paper]\nkind = "paper"\n')
+    script = (
+        "import os, sys; from tui.cli.main import main\n"
+        "os.dup2(os.open('errors', os.O_WRONLY | os.O_CREAT), 2)\n"
+        "sys.modules['tui.engine.engine'] = None; main()"
+    )
+    env = bare_environment(tmp_path) | {"TAHTA_HOME": str(tmp_path)}
+    with RealTerminal(sys.executable, "-c", script, env=env, cwd=tmp_path) as pty:
+        assert pty.exit_status() == 4
+        assert pty.is_restored() and b"Watchlist" in pty.output
+    assert "tui.engine.engine" in (tmp_path / "errors").read_text()

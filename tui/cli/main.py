@@ -76,7 +76,9 @@ def main() -> None:
             print(f"code: {failure.code}", file=sys.stderr)
         sys.exit(failure.status)
     except Exception as error:
+        from tui.system.logs import name_of_fault
+
         logging.getLogger("tui").exception("The command failed")
         message = _("tahta: a fault of its own ({error}); see the log, and check your orders.")
-        print(message.format(error=type(error).__name__), file=sys.stderr)
+        print(message.format(error=name_of_fault(error)), file=sys.stderr)
         sys.exit(Exit.UNKNOWN)

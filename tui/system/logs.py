@@ -81,3 +81,9 @@ def temporary_log(folder: Path) -> Iterator[None]:
         yield
     finally:
         logging.basicConfig(handlers=[logging.NullHandler()], force=True)
+
+
+def name_of_fault(error: BaseException) -> str:
+    """What may be printed of an unexpected error. Only an import's text is free of secrets."""
+    kind = type(error).__name__
+    return f"{kind}: {error}" if isinstance(error, ImportError) else kind

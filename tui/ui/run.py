@@ -13,6 +13,7 @@ from typing import Any
 from tui.api.base import Api
 from tui.api.deferred import DeferredApi
 from tui.core.text import _
+from tui.system.logs import name_of_fault
 from tui.system.order_priority import FIRST_FRAME
 from tui.system.os.process import Signal, on_ending_signals
 from tui.ui.app import TahtaApp
@@ -54,7 +55,7 @@ def run_terminal(open_api: Callable[[], Api], options: TerminalOptions) -> Endin
     """
     ending = threading.Event()
     signals: list[Signal] = []
-    errors: list[Exception] = []
+    errors: list[BaseException] = []
     FIRST_FRAME.claim()
     api = DeferredApi(open_api)
     app = TahtaApp(api, options, driver_class=hardened_driver(ending))
@@ -63,7 +64,7 @@ def run_terminal(open_api: Callable[[], Api], options: TerminalOptions) -> Endin
         await FIRST_FRAME.give_way()
         try:
             await api.open()
-        except Exception as error:
+        except (Exception, SystemExit) as error:
             errors.append(error)
             ending.set()
             app.exit()
@@ -83,7 +84,7 @@ def run_terminal(open_api: Callable[[], Api], options: TerminalOptions) -> Endin
     log.error("The screen crashed", exc_info=app.crash)
     message = _("Tahta's screen crashed ({error}); see the log. Check orders with: tahta orders")
     with suppress(OSError):
-        print(message.format(error=type(app.crash).__name__), file=sys.stderr)
+        print(message.format(error=name_of_fault(app.crash)), file=sys.stderr)
     return Ending.CRASHED
 
 

@@ -46,13 +46,12 @@ class EngineThread:
     def _main(self) -> None:
         try:
             asyncio.run(self._run())
-        except InterruptedError:
-            pass
-        except Exception as error:
-            if self._opened.done():
-                log.exception("The engine failed")
-            else:
+        except BaseException as error:
+            # Whatever it is, the thread that waits for the opening must hear of it.
+            if not self._opened.done():
                 self._opened.set_exception(error)
+            elif not isinstance(error, InterruptedError):
+                log.exception("The engine failed")
 
     async def _run(self) -> None:
         self._loop = asyncio.get_running_loop()

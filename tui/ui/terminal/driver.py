@@ -13,6 +13,9 @@ from tui.ui.terminal import tty
 from tui.ui.terminal.base_driver import POLL_INTERVAL, BaseDriver
 from tui.ui.terminal.input_parser import InputParser
 
+# Textual draws on standard error, which would leave the screen blank after `2>log`.
+_STANDARD_OUTPUT = 1
+
 
 def hardened_driver(ending: threading.Event) -> type[Driver]:
     """Return the driver class for this system."""
@@ -27,7 +30,7 @@ def hardened_driver(ending: threading.Event) -> type[Driver]:
 
         def __init__(self, *arguments: Any, **options: Any) -> None:
             super().__init__(*arguments, **options)
-            self._output = tty.Output(self.output_descriptor, ending)
+            self._output = tty.Output(_STANDARD_OUTPUT, ending)
             self.write_to(self._output)
             self._shell_owns_terminal = True
             """Whether the shell owns the terminal: before start, while suspended, after exit."""

@@ -76,10 +76,6 @@ class DriverInternals(Driver):
     def is_reading_input(self) -> bool:
         return self._key_thread is not None and self._key_thread.is_alive()
 
-    @property
-    def output_descriptor(self) -> int:
-        return int(self._file.fileno())
-
     def write_to(self, output: Any) -> None:
         self._file = output
 
