@@ -1,6 +1,7 @@
 """The heat map's view, and the samples of the book that it is made from."""
 
 from decimal import Decimal as D
+from itertools import accumulate
 
 import pytest
 
@@ -141,3 +142,16 @@ def test_the_history_is_bounded_and_starts_again_when_the_clock_is_reset(rig, mo
     assert sample_depth(rig.market, garan) is first
     sample_depth(rig.market, sasa)
     assert sample_depth(rig.market, garan) is not first
+
+
+@pytest.mark.parametrize(
+    ("steps", "seen"),
+    [((5, 5, 5), "1????11111111111"), ((1, 1, 13), "111????????????1")],
+    ids=["fast", "jump"],
+)
+def test_a_fast_clock_leaves_no_holes_in_a_watched_book_and_a_jump_does(rig, steps, seen):
+    history = DepthHistory()
+    sample = depth_history.DepthSample(rig.market.find("GARAN"))
+    for now, second in enumerate(accumulate((1000, *steps))):
+        history.add(second, sample, now)
+    assert "".join("1" if n in history.columns[1] else "?" for n in range(1000, 1016)) == seen
