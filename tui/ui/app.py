@@ -1,7 +1,7 @@
 """The Textual app, which wires the screen's parts together."""
 
 import asyncio
-from collections.abc import Coroutine
+from collections.abc import Callable, Coroutine
 from contextlib import aclosing, suppress
 from typing import Any
 
@@ -205,6 +205,9 @@ class TahtaApp(BaseApp, inherit_bindings=False):
         if action.scope not in ("table", self.panes.focused.NAME):
             self.panes.focus(action.scope)
         getattr(self.panes.focused, f"do_{action.name}")()
+
+    def unless_typing(self, work: Callable[[], None]) -> None:
+        self.keyboard.guard.unless_typing(work)
 
     def arrange(self) -> None:
         """Lay out the bars and the panes for the screen's present size."""

@@ -10,7 +10,7 @@ from tui.api.topics.alerts import AlertRow, Alerts, AlertsView
 from tui.domain.reference.instruments import InstrumentId
 from tui.domain.status import Staleness
 from tui.domain.user.alerts import QUEUE_LIMITS, Alert, Condition, SavedAlerts
-from tui.marketdata.dirty import ALERTS
+from tui.marketdata.dirty import ALERTS, FILTERS
 from tui.marketdata.instrument import Instrument
 from tui.state.store import Store
 from tui.views.alert_sources import AlertSources, reading
@@ -111,7 +111,7 @@ class AlertEvaluator:
 class AlertsProjection(LiveProjection[AlertsView]):
     """The alerts, each with its current value."""
 
-    follows = LiveProjection.follows | {ALERTS}
+    follows = LiveProjection.follows | {ALERTS, FILTERS}
 
     def __init__(self, store: Store, topic: Alerts, evaluator: AlertEvaluator) -> None:
         super().__init__(store)
@@ -122,7 +122,8 @@ class AlertsProjection(LiveProjection[AlertsView]):
         alerts = (one for one in self._evaluator.saved.alerts if self._is_wanted(one))
         problem = self._evaluator.problem
         rows = tuple(map(partial(self._row, AlertSources(self.store)), alerts))
-        return AlertsView(rows, problem, unreadable=problem is not None)
+        filters = tuple(one for one in self.store.filters.filters if one.alert)
+        return AlertsView(rows, problem, unreadable=problem is not None, filters=filters)
 
     def _is_wanted(self, alert: Alert) -> bool:
         return self._symbol in (None, alert.condition.symbol)

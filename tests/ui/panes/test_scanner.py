@@ -2,6 +2,8 @@
 
 from decimal import Decimal
 
+import pytest
+
 from tests.ui.scalper import Scalper
 from tests.ui.trader import running
 from tui.domain.market.events import Quoted, Traded
@@ -14,14 +16,17 @@ def key(trader, action):
     return trader.app.keymap.keys[action][0]
 
 
-async def test_three_keys_lead_from_a_row_to_an_armed_and_sized_ladder(make_rig):
+@pytest.mark.parametrize(("keymap", "to_scanner"), [("standard", "gs"), ("classic", "8")])
+async def test_three_keys_lead_from_a_row_to_an_armed_and_sized_ladder(
+    make_rig, keymap, to_scanner
+):
     rig = await make_rig("matriks")
     rig.store.market.apply("stream", [Quoted(("BIST", "THYAO"), {"last": Decimal(338)})])
-    async with running(rig.engine, symbol="GARAN", account="matriks") as trader:
+    async with running(rig.engine, symbol="GARAN", account="matriks", keymap=keymap) as trader:
         scalper = Scalper(trader.app, rig)
         await scalper.sees("matriks LIVE")
         scalper.app.ui_state.shared_sizes = SharedSizes((10_000,), "tl")
-        await scalper.press(key(scalper, "app.scanner"))
+        await scalper.press(*to_scanner)
         await scalper.sees("338.00")
         await scalper.press("down")
         await scalper.until(lambda: "THYAO" in scalper.cursor_row)
@@ -54,6 +59,16 @@ async def test_a_filter_is_made_and_its_row_watched_beside_several_codes(make_ri
         await trader.until(lambda: "THYAO" in trader.cursor_row)
         await trader.press(key(trader, "scanner.watch"))
         await trader.sees("THYAO is in the watchlist")
+
+        await trader.use("app.alerts")
+        await trader.sees("Filter “dear”")
+        await trader.press("enter")
+        assert trader.app.panes.focused.NAME == "scanner"
+        await trader.use("app.alerts")
+        await trader.sees("Filter “dear”")
+        await trader.press("delete")
+        await trader.sees("No alerts.")
+        assert [one.alert for one in state.filters(rig.state).load().filters] == [False]
 
         await trader.press(key(trader, "app.watchlist"), key(trader, "watchlist.add"))
         await trader.type("garan, zzzz asels")

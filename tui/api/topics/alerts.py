@@ -10,6 +10,7 @@ from tui.api.commands import Command
 from tui.core.text import N_, _
 from tui.domain.status import Staleness
 from tui.domain.user.alerts import Alert
+from tui.domain.user.saved_filters import SavedFilter
 
 
 class NoSource(Enum):
@@ -79,6 +80,8 @@ class AlertsView(View, frozen=True, tag="AlertsView"):
     note: str | None = None
     unreadable: bool = False
     """The file of alerts is damaged or too new, and `note` says so."""
+    filters: tuple[SavedFilter, ...] = ()
+    """The scanner's filters that have their alert on."""
 
 
 class Alerts(Topic[AlertsView], frozen=True, tag="Alerts"):

@@ -62,6 +62,9 @@ class TypingGuard:
         self._due = 0.0
         self._timer: asyncio.TimerHandle | None = None
         self._capitals = False
+        self._after_word: list[Callable[[], None]] = []
+        """Stored changes that letters asked for, which could not be undone."""
+        self._word_timer: asyncio.TimerHandle | None = None
 
     def takes(self, press: Press, action: Action | None, since_last: float) -> bool:
         """Settle what is held, before the key acts. Return whether the key went to the `:` line."""
@@ -83,6 +86,7 @@ class TypingGuard:
             if self._is_a_code() or self._is_typing():
                 self._move_to_the_line()
                 return True
+            self._await_end_of_word()
         may_repeat = press.key == terminal.keyboard.previous.key
         if press.time >= self._due or not (is_soon and (is_letter or may_repeat)):
             self.release()
@@ -99,10 +103,29 @@ class TypingGuard:
         self._stop_timer()
         self._ask_when_due()
 
+    def unless_typing(self, work: Callable[[], None]) -> None:
+        """Do what the key under way asks, once it is clear that no code is being typed."""
+        self._after_word.append(work)
+        if self._word and self._terminal.keymap.finds_codes:
+            self._await_end_of_word()
+        else:
+            self._do_after_word()
+
     def end_word(self) -> None:
         self._word.clear()
         self._armed = None
         self._before = None
+        self._do_after_word()
+
+    def _await_end_of_word(self) -> None:
+        if self._word_timer is not None:
+            self._word_timer.cancel()
+        if self._after_word:
+            self._word_timer = asyncio.get_running_loop().call_later(WORD_GAP, self._do_after_word)
+
+    def _do_after_word(self) -> None:
+        while self._after_word:
+            self._after_word.pop(0)()
 
     def on_cursor_report(self) -> None:
         """Release the held sends once the terminal answers a probe sent after they fell due.
@@ -232,6 +255,7 @@ class TypingGuard:
     def _move_to_the_line(self) -> None:
         terminal = self._terminal
         self._clear()
+        self._after_word.clear()
         while dialog := terminal.dialogs.top:
             dialog.close()
         if self._armed is not None:

@@ -36,6 +36,9 @@ class Intent(Struct, frozen=True):
 class PaneContext(TradingContext, Surface, Protocol):
     """What a pane needs of the app."""
 
+    def unless_typing(self, work: Callable[[], None]) -> None:
+        """Make a change that cannot be undone, unless its key turns out to be part of a code."""
+
 
 class Pane(Canvas, PaneSpec, Generic[V]):
     """A framed canvas that shows the latest view of one topic, and says when that is stale.

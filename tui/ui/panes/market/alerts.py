@@ -1,18 +1,24 @@
 """The alerts, with what each one's figure is now."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 
+from msgspec.structs import replace
+
+from tui.api.commands import Command
 from tui.api.topics.alerts import AddAlert, AlertRow, Alerts, AlertsView, RearmAlerts, RemoveAlerts
+from tui.api.topics.scanner import SaveFilter
 from tui.core import formatting
 from tui.core.text import N_, _
 from tui.domain.orders.order import Side
 from tui.domain.orders.preview import Refusal
 from tui.domain.status import Severity, Staleness
 from tui.domain.user.alerts import EXAMPLES
+from tui.domain.user.saved_filters import SavedFilter
 from tui.ui.dialogs.form import Field, Form
 from tui.ui.dialogs.message import ask_if_typed
 from tui.ui.panes.base import Intent
+from tui.ui.panes.market.scanner import ScannerPane
 from tui.ui.panes.specs.studies import AlertsSpec
 from tui.ui.panes.table import TablePane
 from tui.ui.render.spans import Line, gap, join, width_of
@@ -21,33 +27,40 @@ from tui.ui.widgets.grid import Column
 
 _FRAME_CELLS = 8
 
+Row = AlertRow | SavedFilter
 
-class AlertsPane(AlertsSpec, TablePane[AlertsView, AlertRow]):
+
+class AlertsPane(AlertsSpec, TablePane[AlertsView, Row]):
     """The table of alerts, and the form that adds one."""
 
     def topic(self) -> Alerts:
         return Alerts()
 
-    def rows(self) -> Sequence[AlertRow]:
-        return self.view.rows if self.view else ()
+    def rows(self) -> Sequence[Row]:
+        return (*self.view.rows, *self.view.filters) if self.view else ()
 
-    def identity(self, row: AlertRow) -> int:
-        return row.alert.number
+    def identity(self, row: Row) -> int | str:
+        return row.alert.number if isinstance(row, AlertRow) else row.name
 
-    def columns(self) -> Sequence[Column[AlertRow]]:
-        column = Column[AlertRow]
+    @property
+    def _current_alert(self) -> AlertRow | None:
+        return row if isinstance(row := self.current, AlertRow) else None
+
+    def columns(self) -> Sequence[Column[Row]]:
+        column = Column[Row]
         return (
-            column("#", lambda row: [(str(row.alert.number), "muted")], 3),
-            column(N_("Alert"), lambda row: [(row.text, "")], left=True),
-            column(N_("Now"), _now, 2),
+            column("#", _of_alert(lambda row: [(str(row.alert.number), "muted")]), 3),
+            column(N_("Alert"), _text, left=True),
+            column(N_("Now"), _of_alert(_now), 2),
             column(N_("State"), _state, 1, left=True),
-            column(N_("Fired at"), _fired_on, 4, optional=True),
+            column(N_("Fired at"), _of_alert(_fired_on), 4, optional=True),
         )
 
     def summary(self) -> list[Line]:
-        fired = sum(row.alert.state == "fired" for row in self.rows())
-        unfed = sum(row.no_source is not None for row in self.rows())
-        if self.is_focused and (row := self.current) and row.no_source:
+        alerts = self.view.rows if self.view else ()
+        fired = sum(row.alert.state == "fired" for row in alerts)
+        unfed = sum(row.no_source is not None for row in alerts)
+        if self.is_focused and (row := self._current_alert) and row.no_source:
             words = cells.text(row.no_source.explain(row.alert.condition.symbol), "warning")
             if width_of(words) <= self.area.width - _FRAME_CELLS:
                 return [words]
@@ -62,7 +75,8 @@ class AlertsPane(AlertsSpec, TablePane[AlertsView, AlertRow]):
         return self.view.note or words.format(key=self.terminal.keymap.label("app.alert"))
 
     def intent(self, side: Side) -> Intent:
-        return Intent(self.current.alert.condition.symbol) if self.current else super().intent(side)
+        row = self._current_alert
+        return Intent(row.alert.condition.symbol) if row else super().intent(side)
 
     def ask(self, line: str, problem: str = "") -> None:
         """Open the form for a new alert, starting from `line`."""
@@ -96,24 +110,41 @@ class AlertsPane(AlertsSpec, TablePane[AlertsView, AlertRow]):
         self.ask(f"{self.terminal.symbol} " if self.terminal.symbol else "")
 
     def do_choose(self) -> None:
-        if self.current:
-            self.terminal.choose_symbol(self.current.alert.condition.symbol)
+        if isinstance(row := self.current, AlertRow):
+            self.terminal.choose_symbol(row.alert.condition.symbol)
+        elif row:
+            self.terminal.panes.of_type(ScannerPane)[0].show_filter(row.name)
+            self.terminal.panes.focus(ScannerPane.NAME)
 
     def do_rearm(self) -> None:
-        if self.current:
-            self.terminal.send(RearmAlerts((self.current.alert.number,)))
+        if row := self._current_alert:
+            rearm = RearmAlerts((row.alert.number,))
+            self.terminal.unless_typing(partial(self.terminal.send, rearm))
 
     def do_remove(self) -> None:
-        if row := self.current:
+        if isinstance(row := self.current, AlertRow):
             question = _("Remove the alert {condition}?").format(condition=row.text)
             self._remove(RemoveAlerts((row.alert.number,)), question)
+        elif row:
+            question = _("Remove the alert of the filter “{name}”? The filter stays.")
+            self._remove(SaveFilter(replace(row, alert=False)), question.format(name=row.name))
 
     def do_clear(self) -> None:
         self._remove(RemoveAlerts(fired=True), _("Remove every alert that has fired?"))
 
-    def _remove(self, command: RemoveAlerts, question: str) -> None:
+    def _remove(self, command: Command, question: str) -> None:
         remove = partial(self.terminal.send, command)
         ask_if_typed(self.terminal, _(self.TITLE), question, _("remove"), remove)
+
+
+def _of_alert(cell: Callable[[AlertRow], Line]) -> Callable[[Row], Line]:
+    return lambda row: cell(row) if isinstance(row, AlertRow) else []
+
+
+def _text(row: Row) -> Line:
+    if isinstance(row, AlertRow):
+        return [(row.text, "")]
+    return cells.text(_("Filter “{name}”").format(name=row.name))
 
 
 def _now(row: AlertRow) -> Line:
@@ -124,7 +155,9 @@ def _now(row: AlertRow) -> Line:
     return join([now, broker_prices.age(row.price_age)], gap(1))
 
 
-def _state(row: AlertRow) -> Line:
+def _state(row: Row) -> Line:
+    if isinstance(row, SavedFilter):
+        return [(_("armed"), "")]
     if when := row.alert.fired_at:
         return [(_("fired {time}").format(time=f"{when:%d.%m %H:%M}"), "warning bold")]
     if row.no_source:

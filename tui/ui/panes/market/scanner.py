@@ -159,7 +159,7 @@ class ScannerPane(ScannerSpec, VirtualTablePane[ScannerView, ScanRow]):
 
     def do_watch(self) -> None:
         if self.current:
-            self.terminal.spawn(self._add_to_watchlist(self.current.quote.symbol))
+            self.terminal.unless_typing(partial(self._watch, self.current.quote.symbol))
         else:
             self.move(0)
 
@@ -170,14 +170,14 @@ class ScannerPane(ScannerSpec, VirtualTablePane[ScannerView, ScanRow]):
 
     def do_scans(self) -> None:
         items = [
-            Item(one.name, partial(self._show_filter, one.name), _("alert on") * one.alert)
+            Item(one.name, partial(self.show_filter, one.name), _("alert on") * one.alert)
             for one in self._filters
         ]
         items += [Item(_(SCANS[scan].title), partial(self._show, scan)) for scan in SCANS]
         self._offer(_("Scanner"), [*items, Item(_("New filter…"), self.do_new_filter)])
 
     def do_new_filter(self) -> None:
-        edit_filter(self.terminal, None, self._show_filter)
+        edit_filter(self.terminal, None, self.show_filter)
 
     def do_delete_filter(self) -> None:
         if (name := self._filter_name) is None:
@@ -202,7 +202,7 @@ class ScannerPane(ScannerSpec, VirtualTablePane[ScannerView, ScanRow]):
 
     def do_threshold(self) -> None:
         if self._filter_name:
-            edit_filter(self.terminal, self._filter, self._show_filter)
+            edit_filter(self.terminal, self._filter, self.show_filter)
             return
         near = [Item(_within(n), partial(self._show, "near_limit", within=n)) for n in _DISTANCES]
         large = [
@@ -210,6 +210,9 @@ class ScannerPane(ScannerSpec, VirtualTablePane[ScannerView, ScanRow]):
         ]
         choices = {"near_limit": near, "large_trades": large}
         self._offer(_("Threshold"), choices.get(self._scan, near + large))
+
+    def _watch(self, symbol: str) -> None:
+        self.terminal.spawn(self._add_to_watchlist(symbol))
 
     async def _add_to_watchlist(self, symbol: str) -> None:
         result = await self.terminal.submit(AddSymbols((symbol,)))
@@ -225,7 +228,7 @@ class ScannerPane(ScannerSpec, VirtualTablePane[ScannerView, ScanRow]):
         self.landing = landing
         self.rewatch()
 
-    def _show_filter(self, name: str) -> None:
+    def show_filter(self, name: str) -> None:
         self._show(_FILTER + name)
 
     def _show(self, scan: str, **changes: Any) -> None:
