@@ -236,7 +236,8 @@ class Workspace:
             return fitted_layout(tree, self.area)
         if self.name in _TILINGS:
             return _TILINGS[self.name].layout(self.area.size)
-        return trade.layout(self.area.size, recent or self._recent)
+        is_armed = any(ladder.arming.is_on for ladder in self.ladders)
+        return trade.layout(self.area.size, recent or self._recent, is_armed=is_armed)
 
     def places(self, area: Region, alarm_rows: int) -> dict[str, Place]:
         """Return where the visible panes go, unless one is zoomed."""

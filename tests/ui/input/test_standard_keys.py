@@ -9,6 +9,7 @@ from tests.rig import until
 from tests.ui import views
 from tests.ui.scalper import Scalper
 from tui.api import commands
+from tui.api.topics.alerts import RearmAlerts
 from tui.api.topics.market import CodePrefixes
 from tui.core.i18n import use_language
 from tui.system.clock import monotonic
@@ -177,14 +178,19 @@ async def test_the_tickets_fields_keep_their_keys(keyboard):
 
 
 @pytest.mark.parametrize(
-    ("language", "hints"),
+    ("language", "holds", "hints"),
     [
-        ("en", "+ buy  - sell  Shift+→← take/hit  % half  & reverse  F12 break-even"),
-        ("tr", "+ al  - sat  Shift+→← aktif al/sat  % yarısı  & çevir  F12 başabaş"),
+        ("en", False, "+ buy  - sell  ! flatten  x cancel  Shift+→← take/hit  , join bid"),
+        ("en", True, "+ buy  - sell  ! flatten  x cancel  % half  & reverse  F12 break-even"),
+        ("tr", False, "+ al  - sat  ! poz. kapat  x iptal  Shift+→← aktif al/sat"),
+        ("tr", True, "+ al  - sat  ! poz. kapat  x iptal  % yarısı  & çevir  F12 başabaş"),
     ],
 )
-async def test_armed_the_last_line_names_every_one_key_move(keyboard, language, hints):
+async def test_armed_the_last_line_names_the_ways_out_and_the_moves_that_apply(
+    keyboard, monkeypatch, language, holds, hints
+):
     async with keyboard() as user:
+        monkeypatch.setattr(type(user.ladder), "has_position", holds)
         use_language(language)
         try:
             await user.after_a_pause("l\x1b[20~")
@@ -202,3 +208,26 @@ async def test_help_groups_every_key_by_job(keyboard):
         assert "F12  Move the stop to break-even" in sections[jobs.EXIT]
         assert "g c  Go to the chart" in sections[jobs.GO] and ":chart" in sections[jobs.GO]
         assert "Ctrl+X  Stop trading" in sections[jobs.TRADE]
+
+
+@pytest.mark.parametrize(
+    ("pane", "code", "command"),
+    [("s", "netas", commands.AddSymbols), ("a", "rygyo", RearmAlerts)],
+    ids=["scanner", "alerts"],
+)
+async def test_a_letter_stores_its_change_only_if_no_code_follows(
+    keyboard, api, pane, code, command
+):
+    async with keyboard() as user:
+        await user.after_a_pause(f"g{pane}")
+        await user.until(user.app.panes.focused.rows)
+        await user.after_a_pause("j")
+        await user.until(lambda: user.app.panes.focused.current)
+        await user.after_a_pause(code)
+        assert user.line == code
+        await user.tap("escape")
+        await user.after_a_pause("j")
+        await user.until(lambda: user.app.panes.focused.current)
+        await user.after_a_pause(code[0])
+        await user.until(lambda: trading_commands(api))
+        assert list(map(type, trading_commands(api))) == [command]

@@ -2,11 +2,14 @@
 
 import json
 import re
+from decimal import Decimal
 
 import pytest
+from msgspec.structs import replace
 
+from tests.ui import views
 from tests.ui.emulator import on_emulator
-from tui.api.topics.accounts import PreferencesView
+from tui.api.topics.accounts import PreferencesView, ProfitRow
 from tui.domain.status import Alarm
 
 TOGETHER = {"watchlist", "ladder", "tape", "chart", "dealers", "positions", "orders"}
@@ -86,3 +89,41 @@ async def test_slow_panes_are_outlined_first_and_hidden_ones_are_never_built(api
         panes = viewer.app.panes
         await viewer.until(lambda: not panes.is_starting and panes.named["dealers"].view)
         assert set(panes.named) == TOGETHER and not panes.loading
+
+
+async def test_an_armed_ladder_keeps_every_price_while_other_panes_are_used(terminal, monkeypatch):
+    monkeypatch.setattr("tui.ui.panes.ladder.arming.LATE", 60.0)
+    async with terminal(symbol="GARAN") as trader:
+        await trader.sees("66.15")
+        await trader.press("l", "f9")
+        await trader.sees("ARMED")
+        before = prices(trader)
+        for pane in ("orders", "positions", "watchlist", "ladder"):
+            trader.app.panes.focus(pane)
+            await trader.settle()
+            assert "ARMED" in trader.pane("ladder") and prices(trader) == before
+        trader.app.panes.focus("chart")
+        await trader.settle()
+        assert set(prices(trader)) < set(before) and prices(trader)[0] == before[0]
+
+
+async def test_the_orders_beside_a_small_ladder_show_their_side_lots_and_price(terminal):
+    async with terminal(symbol="GARAN") as trader:
+        await trader.sees("66.10")
+        await trader.until(
+            lambda: re.search(r"B 500 +GARAN +66\.10 working", trader.pane("orders"))
+        )
+        assert re.search(r"S 300 +GARAN +66\.25 part", trader.pane("orders"))
+
+
+async def test_an_idle_account_takes_no_row_from_the_positions(terminal):
+    zero = Decimal(0)
+    held = views.POSITIONS.rows[0]
+    busy = ProfitRow(held.account, day_profit=Decimal(5))
+    whole = replace(busy, account=None)
+    async with terminal(symbol="GARAN") as trader:
+        pane = trader.app.panes.named["positions"]
+        for profit, listed in ((zero, []), (None, ["other", None]), (Decimal(-1), ["other", None])):
+            totals = busy, ProfitRow("other", day_profit=profit), whole
+            pane.view = replace(views.POSITIONS, rows=(held,), totals=totals)
+            assert [row.account for row in pane.rows()] == [held.account, held.account, *listed]

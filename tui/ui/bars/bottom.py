@@ -9,6 +9,7 @@ from tui.ui.bars.alarms import AlarmBar
 from tui.ui.bars.command_line import CommandLine
 from tui.ui.bars.status import StatusContext, status_lines
 from tui.ui.message_log import MessageLog
+from tui.ui.panes.ladder.trading import LadderPane
 from tui.ui.render.canvas import Canvas
 from tui.ui.render.spans import (
     Line,
@@ -27,12 +28,18 @@ from tui.ui.widgets import cells
 
 _SIGNS = {severity: f"{sign} " for severity, sign in cells.SEVERITY_SIGNS.items()}
 """Each severity's prefix, the mildest first."""
-_WHILE_ARMED = (
-    "app.buy", "app.sell", "ladder.buy_ask", "ladder.sell_bid", "ladder.close_half",
-    "ladder.reverse", "ladder.break_even", "ladder.flatten", "ladder.cancel_level", "ladder.stop",
-    "ladder.join_bid", "ladder.join_ask", "ladder.move_up", "ladder.move_down", "ladder.cancel_all",
-    "ladder.next_size", "ladder.target", "ladder.trail", "ladder.bracket",
+_ON_A_POSITION = (
+    "ladder.close_half", "ladder.reverse", "ladder.break_even", "ladder.stop", "ladder.target",
+    "ladder.trail",
 )  # fmt: skip
+_TO_ENTER = ("ladder.buy_ask", "ladder.sell_bid", "ladder.join_bid", "ladder.join_ask")
+_ALWAYS_FIRST = ("app.buy", "app.sell", "ladder.flatten", "ladder.cancel_level")
+_ALWAYS_LAST = (
+    "ladder.move_up", "ladder.move_down", "ladder.cancel_all", "ladder.next_size", "ladder.bracket",
+)  # fmt: skip
+_WHILE_FLAT = (*_ALWAYS_FIRST, *_TO_ENTER, *_ALWAYS_LAST, "ladder.stop")
+_WHILE_HOLDING = (*_ALWAYS_FIRST, *_ON_A_POSITION, *_TO_ENTER, *_ALWAYS_LAST)
+"""An armed ladder's hints. Not all fit in 80 columns, so those that can be used come first."""
 
 
 class BottomContext(StatusContext, Protocol):
@@ -110,10 +117,11 @@ class BottomBar(Canvas):
             general = [a for a in general if len(terminal.keymap.label(a.id)) > 1]
         first = general[:3] if pane not in ("ticket", "orders") else []
         actions = [*first, *own, *(action for action in general if action not in first)]
-        if terminal.panes.focused.flag():
-            actions = [terminal.keymap.by_id[name] for name in _WHILE_ARMED]
+        if ladder := next((one for one in terminal.panes.ladders if _is_live(one)), None):
+            names = _WHILE_HOLDING if ladder.has_position else _WHILE_FLAT
+            actions = [terminal.keymap.by_id[name] for name in names]
         elif pane == "ladder":
-            actions = [one for one in actions if one.id not in _WHILE_ARMED[2:]]
+            actions = [one for one in actions if one.id not in _WHILE_HOLDING[2:]]
         if terminal.dialogs.top is not None:
             actions = [action for action in hinted if action.while_typing]
         by_id = {a.id: key_hint(terminal.keymap.label(a.id), _(a.hint or "")) for a in actions}
@@ -124,7 +132,7 @@ class BottomBar(Canvas):
         return spread([gap(1), *line], ways_out, width)
 
     def _take_or_hit(self) -> Line:
-        """One hint for both default keys, so that every one-key move fits in 80 columns."""
+        """One hint for both default keys, to save room."""
         keymap = self.terminal.keymap
         labels = keymap.label("ladder.buy_ask"), keymap.label("ladder.sell_bid")
         return key_hint("Shift+→←", _("take/hit")) if labels == ("Shift+→", "Shift+←") else []
@@ -137,3 +145,7 @@ class BottomBar(Canvas):
         has_room = len(go) == 1 and not pane.flag() and pane.NAME != "ticket"
         panes = key_hint(go, _("panes")) if has_room else []
         return [*join([panes, key_hint(terminal.keymap.label("app.help"), _("help"))]), gap(1)]
+
+
+def _is_live(ladder: LadderPane) -> bool:
+    return ladder.is_focused and ladder.arming.is_on

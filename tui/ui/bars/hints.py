@@ -90,7 +90,7 @@ class HintBar(Canvas):
         view = ladder.view
         if self._step is Step.DONE:
             return Step.DONE
-        if view and view.position and view.position.quantity:
+        if ladder.has_position:
             self._held = here
         elif view and self._held == here:
             return Step.DONE

@@ -19,7 +19,7 @@ _CHART = "chart heatmap"
 _LADDER_WIDTH = 45
 
 
-def layout(size: Size, recent: Sequence[str]) -> Layout:
+def layout(size: Size, recent: Sequence[str], *, is_armed: bool = False) -> Layout:
     """Return the layout for an area. Only on a small screen is the ladder ever shortened."""
     if size.width >= 230 and size.height >= 57:
         return _huge()
@@ -27,7 +27,7 @@ def layout(size: Size, recent: Sequence[str]) -> Layout:
         return _large(recent)
     if size.width >= 110 and size.height >= 29:
         return _medium(size, recent)
-    return _small(size, recent)
+    return _small(size, recent, is_armed)
 
 
 def bring_studies_forward(recent: list[str]) -> None:
@@ -75,7 +75,7 @@ def _medium(size: Size, recent: Sequence[str]) -> Layout:
     return Layout(across((size.width - ladder, rest), (ladder, "ladder")), "dealers")
 
 
-def _small(size: Size, recent: Sequence[str]) -> Layout:
+def _small(size: Size, recent: Sequence[str], is_armed: bool) -> Layout:
     has_tape = size.width >= 100
     lists = "watchlist market members" if has_tape else "watchlist tape market members"
     shares = (33, 41, 26) if has_tape else (35, _LADDER_WIDTH)
@@ -86,7 +86,8 @@ def _small(size: Size, recent: Sequence[str]) -> Layout:
         column = down((7, lists), (14, "ticket"))
         return Layout(across((shares[0], column), *beside), "")
     if front in ("positions", "orders"):
-        if recent[0] != front:
+        # An armed ladder must not lose its bids to a look at the orders.
+        if recent[0] != front or is_armed:
             column = down((9, lists), (6, "positions"), (6, "orders"))
             return Layout(across((shares[0], column), *beside), "")
         below = across((35, "positions"), (45, "orders"))

@@ -72,6 +72,10 @@ class LadderPane(BookPane):
         armed = self.arming.is_on
         return ladder_columns(self.view, self.area.width, armed=armed) if self.view else ()
 
+    @property
+    def has_position(self) -> bool:
+        return bool(self.view and self.view.position and self.view.position.quantity)
+
     def flag(self) -> Line:
         return cells.badge(_("ARMED"), "live") if self.arming.is_on else []
 

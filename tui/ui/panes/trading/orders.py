@@ -12,7 +12,7 @@ from tui.ui.controllers import orders as order_actions
 from tui.ui.input.actions import Action
 from tui.ui.panes.base import Intent, PaneContext
 from tui.ui.panes.table import TablePane
-from tui.ui.render.spans import Line
+from tui.ui.render.spans import Line, crop
 from tui.ui.widgets import algo_cells, cells, quote_cells
 from tui.ui.widgets.grid import Column
 
@@ -31,6 +31,11 @@ _STATUS_STYLES = {
     OrderStatus.CANCELLED: "muted",
     OrderStatus.EXPIRED: "muted",
 }
+_NARROW = 40
+_SIDE_AND_LOTS = {Side.BUY: N_("B {lots}"), Side.SELL: N_("S {lots}")}
+# The frame, the cursor, the side's letter, a share's code, a price, and the gaps between them.
+_BESIDE_STATUS = 20
+_SHORTEST_STATUS = 7
 
 
 class OrdersPane(TablePane[OrdersView, OrderRow]):
@@ -56,6 +61,7 @@ class OrdersPane(TablePane[OrdersView, OrderRow]):
         super().__init__(terminal)
         self._all_accounts = True
         self._open_only = False
+        self._was_narrow = False
 
     def topic(self) -> Orders:
         return Orders(None if self._all_accounts else self.terminal.account)
@@ -72,17 +78,15 @@ class OrdersPane(TablePane[OrdersView, OrderRow]):
         # An alarm names an unknown order by Tahta's id, so that is then worth more room.
         named = any(row.order.status is OrderStatus.UNKNOWN for row in self.rows())
         sliced = any(row.is_parent for row in self.rows())
+        is_narrow = self.area.width < _NARROW
+        if is_narrow != self._was_narrow:
+            self._was_narrow = is_narrow
+            self.grid.reset()
         return (
             column(N_("Id"), _id, 4 if named or sliced else 6, left=True),
             column(N_("Time"), _time, 8, left=True),
             column(N_("Account"), self._account, 5, left=True, optional=True),
-            column(N_("Side"), _side, left=True),
-            column(N_("Symbol"), _symbol, left=True),
-            column(
-                N_("Lots"), lambda row: cells.text(formatting.lots(row.order.terms.quantity)), 2
-            ),
-            column(N_("Price"), _price, 3),
-            column(N_("Status"), _status, 1, left=True),
+            *(self._narrow_terms() if is_narrow else _TERMS),
             column(N_("Lasts"), _lasts, 7, left=True, optional=True),
             column(N_("Filled"), lambda row: cells.text(formatting.lots(row.order.filled)), 7),
             column(N_("Average"), _average, 5 if sliced else 11),
@@ -91,6 +95,19 @@ class OrdersPane(TablePane[OrdersView, OrderRow]):
             column(N_("vs VWAP"), algo_cells.against_vwap, 6, optional=True),
             column(N_("Broker's id"), _broker_id, 10, left=True),
             column(N_("Note"), _note, 9, True, 12, words=True, optional=True),
+        )
+
+    def _narrow_terms(self) -> Sequence[Column[OrderRow]]:
+        """The terms in a narrow pane, where the side and the status give way to the price."""
+        column = Column[OrderRow]
+        largest = max((row.order.terms.quantity for row in self.rows()), default=0)
+        room = self.area.width - _BESIDE_STATUS - len(formatting.lots(largest))
+        room = max(room, _SHORTEST_STATUS)
+        return (
+            column(N_("Lots"), _side_and_lots, left=True),
+            column(N_("Symbol"), _symbol, left=True),
+            column(N_("Price"), _price, 3),
+            column(N_("Status"), lambda row: crop(_status(row), room), 1, left=True),
         )
 
     def heading(self) -> list[Line]:
@@ -239,6 +256,12 @@ def _side(row: OrderRow) -> Line:
     ]
 
 
+def _side_and_lots(row: OrderRow) -> Line:
+    terms = row.order.terms
+    words = _(_SIDE_AND_LOTS[terms.side]).format(lots=formatting.lots(terms.quantity))
+    return [(words, style) for _name, style in _side(row)]
+
+
 def _price(row: OrderRow) -> Line:
     terms = row.order.terms
     hold = row.order.hold
@@ -280,3 +303,14 @@ def _lasts(row: OrderRow) -> Line:
 
 def _note(row: OrderRow) -> Line:
     return cells.text(", ".join(order_actions.remarks(row)), "muted")
+
+
+_TERMS = (
+    Column[OrderRow](N_("Side"), _side, left=True),
+    Column[OrderRow](N_("Symbol"), _symbol, left=True),
+    Column[OrderRow](
+        N_("Lots"), lambda row: cells.text(formatting.lots(row.order.terms.quantity)), 2
+    ),
+    Column[OrderRow](N_("Price"), _price, 3),
+    Column[OrderRow](N_("Status"), _status, 1, left=True),
+)

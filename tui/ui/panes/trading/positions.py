@@ -62,7 +62,7 @@ class PositionsPane(TablePane[PositionsView, Row]):
         order = {total.account: place for place, total in enumerate(self.view.totals)}
         if self.terminal.account is not None:
             order[self.terminal.account] = -1
-        rows: list[Row] = [*self.view.totals, *self.view.rows]
+        rows: list[Row] = [*_totals_worth_a_row(self.view), *self.view.rows]
         return sorted(rows, key=lambda row: order.get(row.account, len(order)))
 
     def identity(self, row: Row) -> tuple[str | None, str | None]:
@@ -175,6 +175,14 @@ class PositionsPane(TablePane[PositionsView, Row]):
         if row.at_limit:
             return [*symbol, (" ", ""), *quote_cells.limit_badge(row.at_limit)]
         return quote_cells.with_state(symbol, row.phase)
+
+
+def _totals_worth_a_row(view: PositionsView) -> Sequence[ProfitRow]:
+    """Leave out accounts that are known to be idle, and a sum that repeats the only one left."""
+    *accounts, whole = view.totals
+    holders = {row.account for row in view.rows}
+    busy = [one for one in accounts if one.account in holders or one.day_profit != 0]
+    return busy if len(busy) == 1 and not whole.live_only else [*busy, whole]
 
 
 def _without(total: ProfitRow) -> str | None:
