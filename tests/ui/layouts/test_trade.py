@@ -111,9 +111,9 @@ async def test_the_orders_beside_a_small_ladder_show_their_side_lots_and_price(t
     async with terminal(symbol="GARAN") as trader:
         await trader.sees("66.10")
         await trader.until(
-            lambda: re.search(r"B 500 +GARAN +66\.10 working", trader.pane("orders"))
+            lambda: re.search(r"B 500 +GARAN +66\.10 +working", trader.pane("orders"))
         )
-        assert re.search(r"S 300 +GARAN +66\.25 part", trader.pane("orders"))
+        assert re.search(r"S 300 +GARAN +66\.25 +part", trader.pane("orders"))
 
 
 async def test_an_idle_account_takes_no_row_from_the_positions(terminal):
