@@ -17,7 +17,9 @@ async def test_an_iceberg_is_followed_armed_and_cancelled_in_the_orders_pane(mak
         await until(lambda: len(orders) == 2)
         rig.broker.cancel_elsewhere(orders[1].id)
         await trader.until(lambda: "PAUSED" in trader.pane("orders"))
-        await trader.press("o", "v")
+        await trader.press("o")
+        await trader.until(lambda: "arrival" in (pane := trader.pane("orders")) and "VWAP" in pane)
+        await trader.press("v")
         assert "Slippage against the arrival price" in trader.dialog
         await trader.press_after_reading("escape")
         await trader.press("y")

@@ -70,13 +70,15 @@ def _slippage(points: Decimal | None, *, has_unit: bool = True) -> Line:
 
 
 def figures(row: OrderRow) -> list[Line]:
-    """Return a parent's average price and slippage, for a pane too narrow for their columns."""
+    """Return a parent's slippage and average price, for a pane too narrow for their columns.
+
+    The average is last, and so the first to go, since its column is the last to."""
     if (slices := _own(row)) is None or not row.order.filled:
         return []
     return [
-        [(f"@{formatting.average(row.order.average_price, row.decimals)}", "bold")],
         cells.labelled(_("arrival"), _slippage(slices.slippage(slices.arrival), has_unit=False)),
         cells.labelled(_("VWAP"), against_vwap(row)),
+        [(f"@{formatting.average(row.order.average_price, row.decimals)}", "bold")],
     ]
 
 
