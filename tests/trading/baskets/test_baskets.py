@@ -10,6 +10,7 @@ from tests.rig import until
 from tui.api import commands
 from tui.domain.orders.basket import BasketProgress
 from tui.domain.orders.order_line import parse
+from tui.ports.broker import Funds
 from tui.sim.faults import Fault
 from tui.tabular.basket_import.reader import read_basket
 
@@ -114,6 +115,29 @@ async def test_a_rebalance_reaches_its_weights_and_resumes_as_confirmed(rig):
     await finish(rig, await preview(rig, text))
     assert lots(rig) == [one.quantity for one in (*sales, purchase)]
     assert (await preview(rig, "GARAN,99", cash=Decimal(0))).code == "rebalance_no_room"
+
+
+async def test_a_file_that_has_grown_names_the_lines_that_go_again(rig):
+    await finish(rig, await preview(rig, "buy,5,GARAN,65"))
+    (note,) = (await preview(rig, "buy,6,GARAN,64\nbuy,5,GARAN,65")).notes
+    assert str(note).endswith("go again: 2.")
+
+
+async def test_a_rebalance_warns_of_credit_and_buys_only_once_its_sales_have_paid(rig, monkeypatch):
+    async def funds(_market, _priority):
+        return Funds(Decimal(0))
+
+    monkeypatch.setattr(rig.engine.service.accounts["matriks"].broker, "funds", funds)
+    await until(lambda: all(rig.store.market.snapshot(code).last for code in ("THYAO", "ASELS")))
+    shown = await preview(rig, "symbol,weight,limit\nTHYAO,0,315\nASELS,10,\n")
+    assert "rebalance_may_use_credit" in [note.code for note in shown.notes]
+    await step(rig, shown)
+    assert ((await step(rig, shown)).waiting_for.code, lots(rig)) == (
+        "basket_waits_for_sales",
+        [500],
+    )
+    rig.trade_at("THYAO", "316")
+    assert ((await finish(rig, shown)).failure, len(lots(rig))) == (None, 2)
 
 
 async def test_a_run_of_format_1_resumes(rig):

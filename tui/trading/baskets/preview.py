@@ -54,6 +54,7 @@ async def draft(service: TradingService, session: AccountSession, asked: Preview
     guarded = not (resumed or asked.again or basket.weights)
     others = [run for run in stored if guarded and run.day == today and run.digest != digest]
     lines, overlaps = _without_overlaps(session, lines, others)
+    notes += _repeat_notes(session, lines, others)
     for place, line in enumerate(lines):
         if line.terms and not (line.sent or line.refusal):
             # A long basket must not hold up feeds and stops.
@@ -154,6 +155,29 @@ async def _resolved(
         except RefusalError as error:
             lines.append(BasketLine(row.line, symbol, refusal=error.refusal))
     return lines
+
+
+def _repeat_notes(
+    session: AccountSession, lines: list[BasketLine], others: list[Run]
+) -> list[Reason]:
+    """Note rows that a finished basket has sent today: a file that has grown is sent whole."""
+    gone = {
+        (item.terms.symbol, item.terms.side, item.terms.quantity)
+        for run in others
+        for item, parts in zip(run.items, runs.sent(session, run), strict=True)
+        if parts and parts[0].status is not OrderStatus.REJECTED
+    }
+    repeated = [
+        str(line.line)
+        for line in lines
+        if line.terms and (line.terms.symbol, line.terms.side, line.terms.quantity) in gone
+    ]
+    reason = Reason(
+        "basket_repeats_rows",
+        "Another basket has sent the same symbol, side and lots today. These lines go again: "
+        "{lines}.",
+    )
+    return [reason.bind(lines=", ".join(repeated))] if repeated else []
 
 
 def _without_overlaps(

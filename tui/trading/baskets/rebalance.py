@@ -37,6 +37,7 @@ async def plan(
 ) -> tuple[list[BasketLine], list[Reason]]:
     """Return the unchecked orders, and the notes that say how they were worked out."""
     await session.refresh(orders=True, positions=True)
+    may_be_credit = cash is None and session.account.live
     if cash is None:
         cash = await _buying_power(session)
     targets = {row.symbol: row for row in rows if row.symbol}
@@ -50,6 +51,13 @@ async def plan(
             "The weights are shares of {worth} TL: {held} TL held, and {cash} TL to spend.",
         ).bind(worth=Number(worth), held=Number(invested), cash=Number(cash))
     ]
+    if may_be_credit:
+        reason = Reason(
+            "rebalance_may_use_credit",
+            "That is the broker's buying power, which can include credit. To spend less, give the "
+            "cash.",
+        )
+        notes.append(reason)
     if unlisted := [symbol for symbol in holdings if symbol not in targets]:
         if weights >= 100 - WEIGHT_SLACK:
             targets |= {symbol: WeightRow(0, symbol, Decimal(0)) for symbol in unlisted}
