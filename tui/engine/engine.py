@@ -3,8 +3,8 @@
 import asyncio
 import logging
 from collections.abc import AsyncGenerator, Collection, Iterable
-from contextlib import AsyncExitStack
-from typing import Self
+from contextlib import AsyncExitStack, suppress
+from typing import TYPE_CHECKING, Self
 
 from msgspec.structs import replace
 
@@ -43,11 +43,14 @@ from tui.replay.feed import RecordedClock
 from tui.state.store import Store
 from tui.storage.journal import Journal
 from tui.storage.spill_file import SpillFile
-from tui.storage.state import journal_path
+from tui.storage.state import checkpoint_path, journal_path
 from tui.system.frame_clock import next_beat
 from tui.system.tasks import Tasks
 from tui.trading.service import TradingService
 from tui.views.publisher import ViewPublisher
+
+if TYPE_CHECKING:
+    from tui.engine.checkpoints.keeper import CheckpointKeeper
 
 log = logging.getLogger(__name__)
 BEATS_IN_A_FRAME = 3
@@ -114,6 +117,9 @@ class Engine:
             member_flow = StoredMemberFlow(store, self.history)
             self.saver = HistorySaver(store, options, self.lifecycle, self.journal, self.history)
             stack.push_async_callback(self.saver.finish)
+            self.checkpoints = self._keep_checkpoints()
+            if self.checkpoints:
+                stack.push_async_callback(self.checkpoints.finish)
             stack.push_async_callback(self._tasks.close)
             self._recorder = Recorder(store, host.sinks, self._tasks, options.config.simulated)
             stack.push_async_callback(self._recorder.finish)
@@ -198,6 +204,19 @@ class Engine:
         if self._notifier:
             await self._notifier.drain()
 
+    def _keep_checkpoints(self) -> "CheckpointKeeper | None":
+        if self._options.mode != "normal":
+            return None
+        path = checkpoint_path(self._options.state)
+        if (feed := self.feeds.resumable()) is None:
+            # What this engine saves in the history may replace what the checkpoint relies on.
+            with suppress(OSError):
+                path.unlink()
+            return None
+        from tui.engine.checkpoints.keeper import CheckpointKeeper
+
+        return CheckpointKeeper(self.store, path, feed, self.saver, self._spill_file, self._tasks)
+
     def _has_work_to_send(self) -> bool:
         return any(
             order.status in (OrderStatus.QUEUED, OrderStatus.SENDING)
@@ -237,6 +256,8 @@ class Engine:
         if is_new_second := second != self._second:
             self._second = second
             self.store.dirty.add(SECOND)
+            if self.checkpoints:
+                self.checkpoints.tick()
         for session in self.service.accounts.values():
             session.tick(is_new_second=is_new_second)
         self._studies.tick()

@@ -7,6 +7,7 @@ from tui.config.simulator import reaches_only_the_simulator
 from tui.domain.status import LinkState
 from tui.engine.adapter_context import AdapterHost, SectionContext
 from tui.ports.broker import BarProvider
+from tui.ports.checkpoint import Resumable
 from tui.ports.feed import Feed
 from tui.ports.sections import FeedConfig
 from tui.replay.feed import CaptureError, RecordedClock, ReplayFeed, check_capture
@@ -60,6 +61,11 @@ class Feeds:
             for name, feed in self._feeds.items()
             if isinstance(feed, BarProvider) and links[name].state is LinkState.UP
         ]
+
+    def resumable(self) -> Resumable | None:
+        """Return the feed, if it can go on from a checkpoint and no other shares its tapes."""
+        only = next(iter(self._feeds.values())) if len(self._feeds) == 1 else None
+        return only if len(self._store.links.feeds) == 1 and isinstance(only, Resumable) else None
 
     def start(self, only: str | None = None) -> None:
         for name, feed in self._feeds.items():

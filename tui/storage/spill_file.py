@@ -1,6 +1,7 @@
 """Anonymous temporary files for data that outgrows memory. They end with the process."""
 
 import logging
+import os
 import shutil
 import tempfile
 import weakref
@@ -8,6 +9,7 @@ from functools import partial
 from pathlib import Path
 
 from tui.domain.market.trade_spill import Fetch
+from tui.system.os.posix import IS_POSIX
 
 log = logging.getLogger(__name__)
 FILE_BYTES = 16_000_000
@@ -22,6 +24,7 @@ class _File:
         self._file = tempfile.TemporaryFile(dir=folder, buffering=0)  # noqa: SIM115
         self.close = weakref.finalize(self, self._file.close)
         self.size = 0
+        self.descriptor = self._file.fileno()
 
     def append(self, data: bytes) -> Fetch:
         start = self._file.seek(self.size)
@@ -32,6 +35,9 @@ class _File:
 
     def _read(self, start: int, size: int) -> bytes | None:
         try:
+            # A forked process shares our place in the file, and must not move it.
+            if IS_POSIX:
+                return os.pread(self._file.fileno(), size, start)
             self._file.seek(start)
             return self._file.read(size)
         except (OSError, ValueError) as error:
@@ -52,6 +58,10 @@ class SpillFile:
         for file in self._files:
             file.close()
         self._file = None
+
+    def descriptors(self) -> list[int]:
+        """Return the files that a forked process needs in order to read the blocks."""
+        return [file.descriptor for file in self._files]
 
     def put(self, data: bytes) -> Fetch | None:
         """Store `data` and return a function that reads it back, or None if the disk cannot."""

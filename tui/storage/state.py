@@ -35,6 +35,10 @@ def journal_path(state: Path) -> Path:
     return state / "journal.sqlite"
 
 
+def checkpoint_path(state: Path) -> Path:
+    return state / "checkpoint.bin"
+
+
 def watchlists(state: Path) -> Document[Watchlists]:
     return Document(state / "watchlists.json", Watchlists, version=1)
 

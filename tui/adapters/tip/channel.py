@@ -45,6 +45,15 @@ class Channel:
         self._last_error: str | None = None
         self._session: TipSession | None = None
 
+    @property
+    def resume_point(self) -> ResumePoint:
+        """Where the messages that have been delivered end."""
+        return self._session.resume_point if self._session else self._resume_point
+
+    def resume_from(self, point: ResumePoint) -> None:
+        """Set where the first connection starts."""
+        self._resume_point = point
+
     async def run(self, login: Login) -> None:
         """Stay connected until cancelled. Raises `WrongPasswordError` or `UnsendableError`."""
         await self._reconnector.run(lambda: self._attempt(login))
@@ -68,6 +77,7 @@ class Channel:
 
     def _forget_resume_point(self) -> None:
         self._resume_point = ResumePoint()
+        self._session = None
 
     async def _round(self, login: Login) -> float:
         """Try each address until one logs in and is then lost. Return the seconds to the next

@@ -4,8 +4,10 @@ import asyncio
 import logging
 from collections.abc import Sequence
 from functools import partial
+from hashlib import sha256
 
 from tui.adapters.common.reconnect import Reconnector
+from tui.adapters.tip import checkpoint
 from tui.adapters.tip.channel import Channel, Endpoint, Login
 from tui.adapters.tip.codec import soupbintcp
 from tui.adapters.tip.codec.decoder import Decoder
@@ -14,6 +16,7 @@ from tui.adapters.tip.session import WrongPasswordError
 from tui.adapters.tip.timeouts import TipTiming
 from tui.core.text import _
 from tui.domain.status import LinkState
+from tui.ports.checkpoint import CheckpointSource
 from tui.ports.feed import FeedContext
 from tui.ports.recording_sink import RecordingSink
 from tui.system.secrets import Secret, SecretError
@@ -44,7 +47,7 @@ class TipFeed:
         clock = context.clock
         self._link = feed.link
         # One decoder, because the analytics use the market's ids.
-        decoder = Decoder()
+        self._decoder = decoder = Decoder()
         self.sink = RecordingSink("tip")
         self._market = MarketReceiver(feed, clock, decoder, timing, self.sink)
         self._analytics = AnalyticsReceiver(feed, clock, decoder, timing, self.sink)
@@ -55,6 +58,24 @@ class TipFeed:
         self._analytics_reconnector = Reconnector()
         if self._has_analytics:
             self._analytics.report(LinkState.IDLE)
+        servers = repr((username, sorted(endpoints), sorted(analytics_endpoints)))
+        self.identity = sha256(servers.encode()).hexdigest()
+        self._unread_checkpoint: CheckpointSource | None = None
+
+    def use_checkpoints(self, source: CheckpointSource) -> None:
+        self._unread_checkpoint = source
+        self._market.begun.subscribe(source.discard)
+
+    @property
+    def messages(self) -> int:
+        point = self._market_channel.resume_point
+        return 0 if point.restore else point.position.sequence - 1
+
+    def place(self) -> bytes:
+        return checkpoint.write_place(self._market_channel.resume_point)
+
+    def state(self) -> bytes:
+        return checkpoint.write_state(self._decoder, self._market)
 
     async def run(self) -> None:
         """Keep the feed connected until cancelled."""
@@ -89,12 +110,30 @@ class TipFeed:
         login = partial(soupbintcp.login, self._username, password)
         # Encoding a login checks the credentials before any server is contacted.
         login(soupbintcp.Position())
+        await self._read_checkpoint()
         analytics = asyncio.create_task(self._keep_analytics(login))
         try:
             await self._market_channel.run(login)
         finally:
             analytics.cancel()
             await asyncio.wait([analytics])
+
+    async def _read_checkpoint(self) -> None:
+        """Read it before the first login. It reaches the store only if the server confirms it."""
+        source = self._unread_checkpoint
+        self._unread_checkpoint = None
+        if source is None or self.sink.is_recording:
+            return
+        self._market.report(LinkState.CONNECTING)
+        read_state = partial(checkpoint.read_state, self._decoder, self._market)
+        if found := await source.read(self.identity, read_state):
+            install = found.install
+
+            def restore() -> bool:
+                # A recording that has begun should hold the whole day.
+                return not self.sink.is_recording and install()
+
+            self._market_channel.resume_from(checkpoint.read_place(found.place, restore))
 
     async def _keep_analytics(self, login: Login) -> None:
         """Connect the analytics second, so a wrong password is tried once and ids are known."""

@@ -7,6 +7,7 @@ from datetime import datetime, time
 from tui.adapters.tip.codec.decoder import Decoder
 from tui.adapters.tip.timeouts import TipTiming
 from tui.core import formatting
+from tui.core.signals import Signal
 from tui.core.text import _
 from tui.domain.market.exchange_events import AnalyticsBegun, DayBegun
 from tui.domain.reference.exchange_rules import ISTANBUL
@@ -19,6 +20,7 @@ from tui.system.clock import Clock
 # Definitions, yesterday's summaries, limits and states, which are sent once and needed all day.
 _SENT_ONCE = (b"BD", b"EOBd", b"s;", b"m;", b"r;", b"Is;")
 MAX_RETAINED_BYTES = 16_000_000
+_RETAINED_IN_A_BATCH = 100
 
 
 class _Receiver:
@@ -70,11 +72,25 @@ class MarketReceiver(_Receiver):
         self._retained: list[list[bytes]] = []
         self._room = MAX_RETAINED_BYTES if sink else 0
         self._sink.opened.subscribe(self._restate)
+        self.begun = Signal[[]]()
+        """A new run is about to be applied."""
+
+    @property
+    def retained(self) -> list[bytes]:
+        """The messages from which a recording can start midway."""
+        return [message for batch in self._retained for message in batch]
+
+    def retain(self, messages: list[bytes]) -> None:
+        """Take over what an earlier receiver retained."""
+        starts = range(0, len(messages), _RETAINED_IN_A_BATCH)
+        self._retained = [messages[start : start + _RETAINED_IN_A_BATCH] for start in starts]
+        self._room = MAX_RETAINED_BYTES - sum(map(len, messages))
 
     def answered(self, milliseconds: int) -> None:
         self._link.update(latency_ms=milliseconds)
 
     def begin(self, *, from_start: bool) -> None:
+        self.begun.emit()
         self._sink.write(Kind.BEGIN if from_start else Kind.LOST)
         if from_start:
             self._room += sum(len(message) for batch in self._retained for message in batch)

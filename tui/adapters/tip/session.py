@@ -17,6 +17,8 @@ from tui.system.clock import Clock
 
 # A few milliseconds of work, after which heartbeats, orders and views get their turn.
 CHUNK_BYTES = 8192
+CHECKED_MESSAGES = 32
+"""How many of a checkpoint's last messages the server must send again, byte for byte."""
 
 
 class Receiver(Protocol):
@@ -63,16 +65,19 @@ class ResumePoint(NamedTuple):
     """Where a connection stopped, and so where the next one resumes."""
 
     position: Position = Position()
-    last_message: bytes = b""
-    """The last message received, to check that the server still has the same sequence."""
+    last_messages: Sequence[bytes] = ()
+    """The last messages received, to check that the server still has the same sequence."""
     received_at: float = 0.0
+    restore: Callable[[], bool] | None = None
+    """For a checkpoint, what puts it in the store once the server has passed that check."""
 
 
 class TipSession:
     """One connection: logs in at a resume point, delivers messages and sends heartbeats.
 
     After a long absence it asks for the last message again and compares the two, because a
-    restarted server may have given the same sequence numbers to other messages.
+    restarted server may have given the same sequence numbers to other messages. For a checkpoint
+    it compares several, and names no session: a server would also replay a past day's by name.
     """
 
     def __init__(
@@ -93,16 +98,16 @@ class TipSession:
         self._catch_up = CatchUp(clock, timing, local=local)
         self._received_at = self._sent_at = self._reported_at = self.began = clock.monotonic()
         self._resume_point = resume_point
-        self._position = resume_point.position
         self._is_new_run = resume_point.position.sequence == 1
         # A restarted server keeps the session's name, and in time has as many messages again.
-        self._rechecking = (
-            not self._is_new_run and self.began - resume_point.received_at >= timing.recheck
-        )
-        if self._rechecking:
-            self._position = Position(
-                resume_point.position.session, resume_point.position.sequence - 1
-            )
+        self._rechecking: Sequence[bytes] = ()
+        """The messages that the server has still to send again."""
+        if resume_point.restore:
+            self._rechecking = resume_point.last_messages
+        elif not self._is_new_run and self.began - resume_point.received_at >= timing.recheck:
+            self._rechecking = resume_point.last_messages[-1:]
+        session, sequence = resume_point.position
+        self._position = Position(session, sequence - len(self._rechecking))
         self._last_was_heartbeat = False
         self.logged_in = False
         self.went_silent = False
@@ -111,7 +116,8 @@ class TipSession:
         self, reader: asyncio.StreamReader, login: Callable[[Position], bytes]
     ) -> NoReturn:
         """Log in and deliver messages until an exception ends the connection."""
-        self._writer.write(login(self._position))
+        session, sequence = self._position
+        self._writer.write(login(Position("" if self._resume_point.restore else session, sequence)))
         batched_reader = BatchedReader(reader, self._writer, CHUNK_BYTES, self._timing.tick)
         while True:
             asked = self._clock.monotonic()
@@ -166,6 +172,9 @@ class TipSession:
                 self._deliver(messages)
                 raise SessionEndedError
         self._deliver(messages)
+        if self._last_was_heartbeat and self._rechecking and self._resume_point.restore:
+            # It has sent all that it has, and that is less than the checkpoint has.
+            raise CannotResumeError
         if self._framer.broken:
             raise soupbintcp.NotSoupError
 
@@ -181,7 +190,7 @@ class TipSession:
             if offered.sequence != 1:
                 raise CannotResumeError
             self._is_new_run = True
-            self._rechecking = False
+            self._rechecking = ()
         self._position = offered
         self.logged_in = True
         self._receiver.answered(round((self._clock.monotonic() - self.began) * 1000))
@@ -195,12 +204,14 @@ class TipSession:
         was_done = catch_up.done
         session, sequence = self._position
         self._position = Position(session, sequence + len(messages))
-        if self._rechecking and messages[0] != self._resume_point.last_message:
-            raise CannotResumeError
-        self._resume_point = ResumePoint(self._position, messages[-1])
         if self._rechecking:
-            self._rechecking = False
-            messages = messages[1:]
+            messages = self._recheck(messages)
+            if self._rechecking:
+                return
+        last = messages[-CHECKED_MESSAGES:]
+        if len(last) < CHECKED_MESSAGES and not self._is_new_run:
+            last = [*self._resume_point.last_messages, *last][-CHECKED_MESSAGES:]
+        self._resume_point = ResumePoint(self._position, last)
         if self._is_new_run:
             # Only now: the old picture is better than none while a restarted server has nothing.
             self._is_new_run = False
@@ -212,6 +223,17 @@ class TipSession:
         if was_done and not catch_up.done:
             self._report(0.0)
         receiver.apply(events, replaying=not catch_up.done)
+
+    def _recheck(self, messages: list[bytes]) -> list[bytes]:
+        """Compare the messages that come again, and return those after them."""
+        count = min(len(messages), len(self._rechecking))
+        if messages[:count] != list(self._rechecking[:count]):
+            raise CannotResumeError
+        restore = self._resume_point.restore
+        if count == len(self._rechecking) and restore and not restore():
+            raise CannotResumeError
+        self._rechecking = self._rechecking[count:]
+        return messages[count:]
 
     def _keep_alive(self, now: float, *, changed: bool) -> None:
         if now - self._received_at >= self._timing.dead:

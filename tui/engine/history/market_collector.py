@@ -74,6 +74,19 @@ class MarketCollector:
         """How many rows have gathered since the last batch."""
         return len(self._batch)
 
+    @property
+    def unbroken_run(self) -> int | None:
+        """The number of its run in the history, unless a tape has trades that it has lost."""
+        instruments = self._instruments
+        holed = self._holed.items()
+        if any(instruments[key].tape.day_began_at == began for key, began in holed):
+            return None
+        return self._batch.first_run
+
+    def continue_run(self, run: int) -> None:
+        """Go on with an earlier run, whose tapes the market now has. Nothing is heard yet."""
+        self._batch.first_run = run
+
     def collect(self) -> MarketBatch:
         """Look at every instrument, and return the batch."""
         for _step in self.look():

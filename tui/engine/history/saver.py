@@ -86,11 +86,21 @@ class HistorySaver:
         collected = self._collector.waiting if self._collector else 0
         return collected + sum(map(len, tuple(self._batches)))
 
+    @property
+    def unbroken_run(self) -> int | None:
+        """The run's number, if every trade on the tapes is saved or waits to be."""
+        return self._collector.unbroken_run if self._collector else None
+
+    def continue_run(self, run: int) -> None:
+        if self._collector:
+            self._collector.continue_run(run)
+
     async def run(self) -> None:
         clock = self._store.clock
         save_at = clock.monotonic() + 2 * _BEAT
         tidy_at = clock.monotonic() + SAVE_EVERY
         async with asyncio.TaskGroup() as group:
+            saving: asyncio.Task[object]
             saving = tidying = group.create_task(FIRST_FRAME.give_way())
             while True:
                 await asyncio.sleep(_BEAT)
@@ -105,8 +115,8 @@ class HistorySaver:
                     tidy_at = now + TIDY_EVERY
                     tidying = group.create_task(self.tidy())
 
-    async def save(self) -> None:
-        """Store all that is new. What the disk refuses is kept for the next time."""
+    async def save(self) -> bool:
+        """Store all that is new. False if the disk refuses it, and it is kept for the next time."""
         if collector := self._collector:
             for _step in collector.look():
                 await asyncio.sleep(0)
@@ -114,9 +124,11 @@ class HistorySaver:
             if batch := collector.take():
                 self._batches.append(batch)
         accounts = self._changed_accounts()
-        if await self._attempt("history", self._off_loop(partial(self._write, accounts))):
+        changed = await self._attempt("history", self._off_loop(partial(self._write, accounts)))
+        if changed:
             self._queries.ledger_edition += 1
             self._store.dirty.add(HISTORY)
+        return changed is not None
 
     async def tidy(self) -> None:
         """Settle and merge: a little now and then, today each hour, and fully after the close."""

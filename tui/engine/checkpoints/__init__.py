@@ -1,0 +1,1 @@
+"""Checkpoints, from which a restart goes on without replaying the day."""
