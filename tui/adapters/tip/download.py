@@ -114,6 +114,9 @@ class Download:
         if self._clock.monotonic() - self._received_at >= self._timing.dead:
             raise SessionEndedError if self.messages else CannotResumeError
 
+    def settle(self) -> bool:
+        return False
+
     def answered(self, milliseconds: int) -> None:
         pass
 

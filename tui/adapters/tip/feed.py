@@ -11,7 +11,7 @@ from tui.adapters.tip import checkpoint
 from tui.adapters.tip.channel import Channel, Endpoint, Login
 from tui.adapters.tip.codec import soupbintcp
 from tui.adapters.tip.codec.decoder import Decoder
-from tui.adapters.tip.receivers import AnalyticsReceiver, MarketReceiver
+from tui.adapters.tip.receivers import AnalyticsReceiver, BatchingReceiver
 from tui.adapters.tip.session import WrongPasswordError
 from tui.adapters.tip.timeouts import TipTiming
 from tui.core.text import _
@@ -49,7 +49,7 @@ class TipFeed:
         # One decoder, because the analytics use the market's ids.
         self._decoder = decoder = Decoder()
         self.sink = RecordingSink("tip")
-        self._market = MarketReceiver(feed, clock, decoder, timing, self.sink)
+        self._market = BatchingReceiver(feed, clock, decoder, timing, self.sink)
         self._analytics = AnalyticsReceiver(feed, clock, decoder, timing, self.sink)
         self._market_channel = Channel(self._market, endpoints, clock, timing)
         self._analytics_channel = Channel(self._analytics, analytics_endpoints, clock, timing)
@@ -69,7 +69,7 @@ class TipFeed:
     @property
     def messages(self) -> int:
         point = self._market_channel.resume_point
-        return 0 if point.restore else point.position.sequence - 1
+        return point.position.sequence - 1 if self._market.is_settled and not point.restore else 0
 
     def place(self) -> bytes:
         return checkpoint.write_place(self._market_channel.resume_point)

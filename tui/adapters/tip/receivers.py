@@ -4,6 +4,7 @@ import asyncio
 from collections.abc import Sequence
 from datetime import datetime, time
 
+from tui.adapters.tip.codec.backlog import Backlog
 from tui.adapters.tip.codec.decoder import Decoder
 from tui.adapters.tip.timeouts import TipTiming
 from tui.core import formatting
@@ -45,6 +46,9 @@ class _Receiver:
     def decode(self, messages: Sequence[bytes]) -> Batch:
         self._decoded = messages
         return self._decoder.read(messages)
+
+    def settle(self) -> bool:
+        return False
 
     def _on_the_day(self, stamp: time | None) -> datetime | None:
         day = self._decoder.context.day or self._clock.now().date()
@@ -156,6 +160,57 @@ class MarketReceiver(_Receiver):
             self._link.update(latency_ms=None)
         self._link.update(state=state, detail=detail, progress=progress)
         self._count()
+
+
+class BatchingReceiver(MarketReceiver):
+    """A `MarketReceiver` that decodes a replay in batches. Its session must `settle` it."""
+
+    def __init__(
+        self,
+        feed: FeedWriter,
+        clock: Clock,
+        decoder: Decoder,
+        timing: TipTiming,
+        sink: RecordingSink | None = None,
+    ) -> None:
+        super().__init__(feed, clock, decoder, timing, sink)
+        self._backlog = Backlog(decoder)
+
+    @property
+    def is_settled(self) -> bool:
+        return self._backlog.is_empty
+
+    def begin(self, *, from_start: bool) -> None:
+        if not from_start:
+            self._settle_all()
+        self._backlog.clear()
+        super().begin(from_start=from_start)
+
+    def decode(self, messages: Sequence[bytes]) -> Batch:
+        self._decoded = messages
+        return (self._backlog if self._feed.replaying else self._decoder).read(messages)
+
+    def settle(self) -> bool:
+        if not self._backlog.is_empty:
+            self._feed.apply(self._backlog.settle())
+        return not self._backlog.is_empty
+
+    def _settle_all(self) -> None:
+        if not self._backlog.is_empty:
+            self._feed.apply(self._backlog.settle_all())
+
+    def _restate(self) -> None:
+        self._settle_all()
+        super()._restate()
+
+    def _apply(self, events: Batch, *, replaying: bool) -> None:
+        if self._feed.replaying and not replaying:
+            self._settle_all()
+            # Live messages pass it by, and may give its ids to other instruments.
+            self._backlog.clear()
+        super()._apply(events, replaying=replaying)
+        # The backlog skips what need not be converted, and the decoder must put off nothing more.
+        self._decoder.replaying = False
 
 
 class AnalyticsReceiver(_Receiver):

@@ -14,6 +14,7 @@ from tui.core.text import _
 from tui.domain.status import LinkState, Progress
 from tui.ports.feed import Batch
 from tui.system.clock import Clock
+from tui.system.order_priority import ORDER_PRIORITY
 
 # A few milliseconds of work, after which heartbeats, orders and views get their turn.
 CHUNK_BYTES = 8192
@@ -36,6 +37,9 @@ class Receiver(Protocol):
         """Return the stamp of the latest message decoded."""
 
     def apply(self, events: Batch, *, replaying: bool) -> None: ...
+
+    def settle(self) -> bool:
+        """Apply a little of what a replay has put off, and return whether more is left."""
 
     def in_the_present(self) -> None:
         """Note that the replay is over, and nothing older is on its way."""
@@ -129,6 +133,8 @@ class TipSession:
                 self._receive(self._framer.feed(data))
             if self.logged_in:
                 drained = len(data) < CHUNK_BYTES
+                if drained and not self._catch_up.done:
+                    drained = await self._settle()
                 self._catch_up.on_read(
                     drained=drained, heartbeat=self._last_was_heartbeat, waited=now - asked
                 )
@@ -155,6 +161,20 @@ class TipSession:
         if data is None:
             raise LinkLostError(_("the server closed the connection"))
         return data
+
+    async def _settle(self) -> bool:
+        """Apply all that was put off. False if that took long enough for more to have come."""
+        is_quick = True
+        while self._receiver.settle():
+            is_quick = False
+            await asyncio.sleep(0)
+            await ORDER_PRIORITY.give_way()
+            self._send_heartbeat(self._clock.monotonic())
+        if not is_quick:
+            # We were not listening, so neither the silence nor the last heartbeat says anything.
+            self._received_at = self._clock.monotonic()
+            self._last_was_heartbeat = False
+        return is_quick
 
     def _receive(self, frames: list[Frame]) -> None:
         messages: list[bytes] = []
@@ -239,12 +259,15 @@ class TipSession:
         if now - self._received_at >= self._timing.dead:
             self.went_silent = True
             raise LinkLostError(_("the server went silent"))
-        if now - self._sent_at >= self._timing.heartbeat and not self._writer.is_closing():
-            self._sent_at = now
-            self._writer.write(soupbintcp.CLIENT_HEARTBEAT)
+        self._send_heartbeat(now)
         if changed or now - self._reported_at >= self._timing.tick:
             self._reported_at = now
             self._report(now - self._received_at)
+
+    def _send_heartbeat(self, now: float) -> None:
+        if now - self._sent_at >= self._timing.heartbeat and not self._writer.is_closing():
+            self._sent_at = now
+            self._writer.write(soupbintcp.CLIENT_HEARTBEAT)
 
     def _report(self, quiet: float) -> None:
         if quiet >= self._timing.silent:

@@ -11,6 +11,7 @@ from tui.domain.reference.exchange_rules import BOOK_LEVELS
 _ROOM_FOR_A_SLOT = 400
 _BYTES_OF_A_CHANGE = 112
 _TEXTS_AT_A_TIME = 8
+_LONGEST_JOINED = 2000
 
 
 class Level(Struct, frozen=True, gc=False):
@@ -87,6 +88,12 @@ class BookSides(Struct, eq=False, gc=False):
             sides.read()
         return sides
 
+    def after_all(self, reader: Reader, texts: list[str]) -> "BookSides":
+        """The same as `after` for each text in turn, without the sides between."""
+        if sum(map(len, texts)) + _BYTES_OF_A_CHANGE <= min(self._room, _LONGEST_JOINED):
+            return self.after(reader, "".join(texts))
+        return BookSides.of(*self._written(reader, texts))
+
     def read(self) -> tuple[Slots, Slots]:
         """Bids and asks, which the caller must not change."""
         if self._slots is None:
@@ -103,10 +110,13 @@ class BookSides(Struct, eq=False, gc=False):
             texts.append(earlier._text)
             earlier = earlier._before
         texts.reverse()
-        bids, asks = earlier.read()
-        sides = bids.copy(), asks.copy()
         assert self._reader is not None
-        for is_ask, row, level in self._reader(texts):
+        return earlier._written(self._reader, texts)
+
+    def _written(self, reader: Reader, texts: list[str]) -> tuple[Slots, Slots]:
+        bids, asks = self.read()
+        sides = bids.copy(), asks.copy()
+        for is_ask, row, level in reader(texts):
             slots = sides[is_ask]
             # Re-insert, so that the dict's order is that of writing, which `levels` relies on.
             slots.pop(row, None)

@@ -122,6 +122,25 @@ class Decoder:
         """The stamp of the latest message about the market."""
         return values.time_of_day(self._stamp) if self._stamp else None
 
+    @property
+    def second(self) -> str:
+        """The second of that stamp, as messages write it."""
+        return self._second
+
+    def refine_time(self, stamp: str) -> None:
+        """Note the checked stamp of a message that is not decoded yet, if it is of this second."""
+        if stamp[:6] == self._second:
+            self._stamp = stamp
+
+    def read_late(self, messages: Iterable[bytes]) -> list[MarketEvent]:
+        """Decode messages that later ones have overtaken, whose stamps must not move the clock."""
+        stamp = self._stamp
+        second = self._second
+        events = self.read(messages)
+        self._stamp = stamp
+        self._second = second
+        return [event for event in events if type(event) is not FeedTime]
+
     def forget_analytics(self) -> None:
         self._early_analytics.clear()
         self.analytics_time = None

@@ -58,9 +58,16 @@ _TRADE = re.compile(
     rf"|s[0-9]++;|i([0-9]++);|t({_TIME});|p({_PRICE});|v({_COUNT});|Ag([BS]);|Dx([0-9]{{8}});)+"
 )
 _STAMPED = re.compile(rf"{_HEAD}(?:[A-Z]{{0,5}}+[a-z]-?+[0-9.]{{1,18}}+;){{1,30}}")
+_STAMP = re.compile(rf"(?=[zpoqy];){_HEAD}".encode())
 _CHANGE = re.compile(r"([ab][0-9]++)(?::([^;]++);(?:[gj][0-9]++:([^;]++);[^:]++:([^;]++)|)|)")
 _TOTAL_VALUE = re.compile(r"[0-9.]++")
 _SLOTS = {f"{tag}{level}": (tag == "a", level - 1) for tag in "ab" for level in range(1, 26)}
+
+
+def stamp_of(message: bytes) -> str | None:
+    """Return the stamp of a book or a maker's quote, if it stands in its usual place."""
+    found = _STAMP.match(message)
+    return found[2].decode() if found else None
 
 
 def _changes(text: str) -> list[Change]:

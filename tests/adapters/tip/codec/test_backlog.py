@@ -1,0 +1,104 @@
+"""A replay that is decoded in batches ends as one that is decoded a message at a time."""
+
+from random import Random
+
+import pytest
+
+from tests.marketdata.market_rig import DATA
+from tests.marketdata.tip_rig import TipRig, needs_tip_capture, share
+from tests.marketdata.whole_state import differences, whole_state
+from tui.adapters.tip.codec import backlog
+from tui.adapters.tip.codec.backlog import Backlog
+
+IDS = "1846", "2", "3", "4"
+OPENING = share(2, "THYAO"), "BDt;i3;Mk288;SYmF_XU0301226;STy4;"
+# The backlog does not look at a queue or a quote that is replaced, so it counts no damage there.
+UNCOMPARED = "bad", "_stamp"
+
+
+def levels(random, kind):
+    fields = []
+    for _level in range(random.randint(1, 4)):
+        row, is_bid = random.choice((1, 1, 2, 3, 25)), random.random() < 0.5
+        price, lots, count, gone = "bghc" if is_bid else "ajke"
+        if random.random() < 0.15:
+            fields.insert(0, f"{gone}{row};")
+        else:
+            sizes = "" if kind == "o" else f"{lots}{row}:{random.randrange(9)};{count}{row}:1;"
+            fields.append(f"{price}{row}:{random.randint(60, 70)}.5;{sizes}")
+    return "".join(fields)
+
+
+def usual(random, number):
+    kind = random.choice("zzzzppookkqqyytwc")
+    price = random.randint(60, 70)
+    totals = f"Bw{price};Bt{number};Aw71;At9;"
+    return kind, {
+        "z": random.choice((totals, totals, "", f"Bt{number};")) + levels(random, "z"),
+        "p": random.choice(("", "", totals)) + levels(random, "p"),
+        "o": levels(random, "o") + random.choice(("", f"d0.{number % 7};")),
+        "k": f"Bf1:{price};Bh1:{number + 1};Bo1:7;",
+        "q": random.choice((f"Pb{price};Pa71;", f"Pb{price};", "Pa72;")),
+        "y": random.choice((f"Pb{price};Pa71;Vb5;Va{number};", f"Pb{price};Vb6;")),
+        "t": f"Ti{number};p{price};v{1 + number % 9};AgB;",
+        "w": f"Pl{price};Pd0.5;o{number};",
+        "c": f"EQp{price};EQv{number};",
+    }[kind]
+
+
+def day(seed, length=700):
+    random = Random(seed)
+    for number in range(length):
+        kind, body = usual(random, number)
+        subject, stamp = random.choice(IDS), f"1100{number // 60:02}.{number % 60:03}"
+        message = f"{kind};i{subject};t{stamp};{body}"
+        odd = [
+            f"{kind};i{subject};t{stamp};Of;{body}", f"{kind};i{subject};Of;", message[:-2],
+            f"{kind};t{stamp};{body}i{subject};", f"{kind};i0{subject};t{stamp};{body}",
+            f"z;i{subject};t{stamp};g1:500;h1:2;", f"z;i{subject};t{stamp};b40:50;g40:1;h40:1;",
+            f"z;i{subject};t{stamp};b1:x;", f"{kind};i{subject};t{stamp};O\\f;", f" {message}",
+            share(subject, random.choice(("GARAN", "THYAO", "AKBNK"))), f"BDDe;i{subject};DTy6;",
+            f"z;i{subject};t{stamp};c1;b1:61;g1:1;h1:1;\r\n", f"{message}é;", "BDBu;Dt20261225;",
+        ]  # fmt: skip
+        yield (random.choice(odd) if random.random() < 0.04 else message).encode()
+
+
+def play(messages, batch):
+    """Return the state at the end, and the trades as listeners heard them."""
+    rig, heard = TipRig(*OPENING), []
+    rig.market.tick_bus.listen_to_trades(lambda *trade: heard.append(trade))
+    reader = Backlog(rig.decoder) if batch > 1 else rig.decoder
+    for start in range(0, len(messages), batch):
+        rig.market.apply("main", reader.read(messages[start : start + batch]))
+    while batch > 1 and not reader.is_empty:
+        rig.market.apply("main", reader.settle(2000))
+    return whole_state(rig.market, rig.decoder, without=UNCOMPARED) | {"heard": heard}
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_any_mix_of_usual_odd_and_damaged_messages_ends_the_same(seed, monkeypatch):
+    if seed % 2:
+        monkeypatch.setattr(backlog, "MAX_WAITING_BYTES", 3000)
+        monkeypatch.setattr(backlog, "_MESSAGES_IN_A_BUCKET", 5)
+    messages = list(day(seed))
+    assert not differences(play(messages, 1), play(messages, 37))
+
+
+@needs_tip_capture
+def test_a_real_opening_ends_the_same():
+    messages = (DATA / "garan-open.tip").read_bytes().splitlines()[:4000]
+    assert not differences(play(messages, 1), play(messages, 60))
+
+
+def test_books_wait_in_bounded_memory_and_trades_never_do(monkeypatch):
+    monkeypatch.setattr(backlog, "MAX_WAITING_BYTES", 1000)
+    rig = TipRig("z;i1846;t110000;b1:60;g1:1;h1:1;")
+    waiting, garan = Backlog(rig.decoder), rig.market.find("GARAN")
+
+    def read(lots):
+        messages = f"z;i1846;t110000.5;b1:60;g1:{lots};h1:1;", f"t;i1846;t110000;Ti{lots};p60;v1;"
+        rig.market.apply("main", waiting.read([one.encode() for one in messages]))
+        return rig.levels()[0][1], garan.tape.count
+
+    assert read(2) == (1, 1)
+    assert all(lots - read(lots)[0] < 15 for lots in range(3, 60))
