@@ -55,7 +55,7 @@ def main():
         "--history", type=float, default=1, metavar="SHARE", help="0.1 shrinks its day and store"
     )
     parser.add_argument(
-        "--recording", type=int, default=Size.recording, metavar="MESSAGES", help="for the jumps"
+        "--recording", type=int, default=Size.recording, metavar="MESSAGES", help="a day's size"
     )
     asked = parser.parse_args()
     if unknown := [name for name in asked.rows if name not in ROWS]:

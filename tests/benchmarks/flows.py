@@ -31,7 +31,7 @@ class Size:
     history: float = 1
     """The share of their full size that the history's day and store have."""
     recording: int = 5_000_000
-    """The messages in the recording that is jumped in."""
+    """The messages in the recording that is jumped in, and in the day that is caught up on."""
 
 
 @dataclass(frozen=True)

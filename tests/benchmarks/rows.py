@@ -61,6 +61,10 @@ def _paired(module, *arguments):
     return json.loads(subprocess.check_output(command))
 
 
+def _catching_up(what, _who, flows, source):
+    return _paired("catching_up", what, flows.path(source, "tip"), flows.recording())
+
+
 def _file(title, form, protocol):
     return PairedRow(
         f"{title}, into the store",
@@ -158,6 +162,22 @@ ROWS = {
         contestants=("bare", "plain"),
     ),
     "tip": Row("TIP, into the store", partial(_decoding, "tip"), (_RATE,), runs=3),
+    "catch-up": PairedRow(
+        "A TIP catch-up, into the store",
+        partial(_catching_up, "rate"),
+        (Figure("rate", "messages a second", "≥ 4 ×", lambda ours, plain: ours >= 4 * plain),),
+    ),
+    "restart": PairedRow(
+        "A restart from a checkpoint, beside a whole TIP replay",
+        partial(_catching_up, "restart"),
+        (
+            _part("seconds", "s of CPU", 20),
+            Figure("step", "ms in the longest step of reading"),
+            Figure("pause", "ms for which writing stops the loop"),
+            Figure("writing", "s of CPU to write, in the copy"),
+            Figure("size", "MB of checkpoint"),
+        ),
+    ),
     "events": _subscriber("Stream Server", "stream"),
     "tip-events": _subscriber("TIP", "tip"),
     "chain": Row(
