@@ -1,4 +1,4 @@
-"""What a broker adapter in another package is written against: see docs/adding-a-broker.md.
+"""What a broker adapter in another package is written against: see docs/architecture.md.
 
 The package publishes an `AdapterSpec` in the entry point group `tahta.adapters`, and tests itself
 with `tahta.adapters.contract`.

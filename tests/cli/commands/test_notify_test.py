@@ -13,7 +13,7 @@ import pytest
 
 from tui.engine import notifier
 
-MANUAL = Path(__file__).parents[3] / "docs" / "notifications.md"
+MANUAL = Path(__file__).parents[3] / "docs" / "remote.md"
 PYTHON = [sys.executable, "-S", "-c"]
 
 

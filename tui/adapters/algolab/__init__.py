@@ -73,7 +73,7 @@ SPEC = AdapterSpec(
     player=_player,
     setup=Setup(
         question=N_("Do you trade through AlgoLab?"),
-        remark=N_("Orders through AlgoLab: docs/brokers.md"),
+        remark=N_("Orders through AlgoLab: docs/connecting.md"),
         ask=_ask,
         remarks={
             "request_interval": N_("seconds between requests"),

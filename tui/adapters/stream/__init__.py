@@ -61,7 +61,7 @@ SPEC = AdapterSpec(
     player=_player,
     setup=Setup(
         question=N_("Do you get prices from a Stream Server?"),
-        remark=N_("Prices from a Stream Server: docs/market-data.md"),
+        remark=N_("Prices from a Stream Server: docs/connecting.md"),
         ask=lambda questions: questions.address() | questions.login(),
     ),
 )

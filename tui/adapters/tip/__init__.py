@@ -59,7 +59,7 @@ SPEC = AdapterSpec(
     player=_player,
     setup=Setup(
         question=N_("Do you get prices from the exchange's TIP feed?"),
-        remark=N_("Prices from the exchange: docs/tip.md"),
+        remark=N_("Prices from the exchange: docs/connecting.md"),
         ask=_ask,
         remarks={"endpoints": N_("the primary first")},
     ),

@@ -24,7 +24,7 @@ def notify_test(context: typer.Context, as_json: JsonOption = False) -> None:
     """
     command = context.obj.config().notify_command
     if not command:
-        message = _("No notify_command is set. Add one to {path}; see docs/notifications.md.")
+        message = _("No notify_command is set. Add one to {path}; see docs/remote.md.")
         message = message.format(path=context.obj.paths.config)
         if as_json:
             output.print_json(_record("not_configured", message))

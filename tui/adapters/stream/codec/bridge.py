@@ -1,6 +1,6 @@
 """The protocol of the strategy inside MatriksIQ: a Stream Server's packets, and a few of its own.
 
-The table of packets is in docs/matriksiq.md.
+The table of packets is in docs/development.md.
 """
 
 import re
