@@ -1,6 +1,7 @@
 """Take-profits that rest in the book, or share their lots. 500 THYAO are held, bid at 312."""
 
 from decimal import Decimal as D
+from types import SimpleNamespace
 
 import pytest
 
@@ -102,6 +103,17 @@ async def test_it_follows_the_entry_and_its_first_order_keeps_its_place(rig):
     assert (await offers(rig, (30, 68), (30, 68)))[0].id == first.id
     rig.broker.fill(first.broker_id, 5)
     await rig.reaches(entry, "cancelled", 60)
+
+
+async def test_one_take_profits_second_order_does_not_hold_up_anothers(rig, monkeypatch):
+    entry = await rig.place("buy 100 GARAN 66 tp 68 69 rest sl 65")
+    rig.broker.fill(entry.broker_id, 30)
+    await offers(rig, (15, 68), (15, 69))
+    keeper = rig.engine.service.account(rig.name).emulator.targets()
+    monkeypatch.setattr(keeper, "_timing", SimpleNamespace(retry=60))
+    keeper._sent_at.clear()
+    rig.broker.fill(entry.broker_id, 20)
+    await until(lambda: sorted(book(rig)) == [(10, 68), (10, 69), (15, 68), (15, 69)])
 
 
 async def test_it_gives_way_to_half_to_a_sale_and_to_a_flatten(rig):

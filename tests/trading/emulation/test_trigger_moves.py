@@ -75,3 +75,13 @@ async def test_a_shrinking_queue_at_the_ceiling_fires_the_exit(make_rig, feed):
     assert (await rig.reaches(stop, "filled", 500)).average_price == ceiling
     await until(lambda: not rig.store.market.wanted_books())
     assert len(sales(rig)) == 1
+
+
+async def test_a_queue_that_thinned_during_an_outage_fires_the_exit(rig):
+    market = rig.sim.market
+    market.jump_to("THYAO", rig.store.market.snapshot("THYAO").limit_up)
+    await rig.feeds_caught_up()
+    stop = await rig.place("sell all THYAO queue 10k")
+    rig.sim.stream.drop()
+    market.trade("THYAO", "sell", market.book("THYAO").bids[0].quantity - 9_000)
+    await rig.reaches(stop, "filled", 500)

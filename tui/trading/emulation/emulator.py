@@ -242,6 +242,7 @@ class OrderEmulator:
             self._trigger_monitor.note_unseen_trades(order)
             if protection:
                 self._mover.follow_targets(self._order_store.orders[order_id], protection)
+            self._trigger_monitor.check_standing_quote(self._order_store.orders[order_id])
         elif self._store.accounts.rearm_after_restart and self._store.accounts.lasting:
             self._rearm(order)
 

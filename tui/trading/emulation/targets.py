@@ -81,7 +81,7 @@ class TargetKeeper:
         self._timing = timing
         self._armed: set[str] = set()
         """The protections that have been set or armed since the engine started."""
-        self._sent_at: dict[str, float] = {}
+        self._sent_at: dict[tuple[str, int], float] = {}
 
     def review(self) -> None:
         resting: dict[tuple[str, Side], list[_Exit]] = {}
@@ -92,7 +92,7 @@ class TargetKeeper:
         for (symbol, side), exits in resting.items():
             self._share_position(symbol, side, exits)
         self._armed = {key for key in self._armed if self._protections.get(key)}
-        self._sent_at = {key: at for key, at in self._sent_at.items() if key in self._armed}
+        self._sent_at = {key: at for key, at in self._sent_at.items() if key[0] in self._armed}
 
     def _update(self, protection: Protection) -> list[_Exit]:
         """Store what has become of each take-profit, and return them."""
@@ -181,7 +181,7 @@ class TargetKeeper:
         terms = replace(held.terms, quantity=lots or missing or held.terms.quantity)
         is_wanted = missing > 0 and hold.armed and not hold.suspended
         obstacle = self._obstacle(one, held, lots) if is_wanted else None
-        if obstacle or not is_wanted:
+        if obstacle or not (is_wanted and hold.fired):
             hold = replace(hold, fired=False, waiting_for=obstacle)
         held = self._order_store.update(held.id, terms=terms, hold=hold)
         if is_wanted and not (obstacle or hold.fired):
@@ -236,7 +236,7 @@ class TargetKeeper:
 
     def _send(self, one: _Exit, held: Order, parts: list[Order]) -> None:
         assert held.hold is not None
-        key = one.protection.id
+        key = one.protection.id, one.rank
         now = self._store.clock.monotonic()
         # An entry that fills in many pieces must not cost an order for each.
         is_soon = key in self._sent_at and 0 < now - self._sent_at[key] < self._timing.retry

@@ -122,6 +122,16 @@ class TriggerMonitor:
                 self._order_store.update(order.id, hold=replace(hold, passed_at=price))
                 return
 
+    def check_standing_quote(self, order: Order) -> None:
+        """Act on the quote as it stands. One that came during an outage may not change again."""
+        hold = order.hold
+        if hold is None or not is_waiting(order) or hold.lots <= 0 or hold.passed_at:
+            return
+        if trigger_prices.feed_fault(self._store, self._order_store.account, hold.watched):
+            return
+        if (decision := self._strategy(order).on_quote(hold)) is not None:
+            self._act(order, decision)
+
     def _on_tick(self, symbol: str, trade: Traded | None, moment: datetime | None) -> None:
         if trade is not None and (trade.special or trade.cancelled or trade.corrects):
             return
