@@ -6,17 +6,14 @@ import typer
 
 from tui.api import commands
 from tui.api.commands import CancelReport, Done, OrderResult
-from tui.api.exposed import exposed
-from tui.api.topics.accounts import Orders, Overview, Positions
+from tui.api.topics.accounts import Overview
 from tui.cli import output
-from tui.cli.client import Shell, ask_user, say, shell_for, shell_for_cancel
+from tui.cli.client import say, shell_for, shell_for_cancel
 from tui.cli.confirmation import (
     Attempt,
     YesOption,
-    ask_to_go_on,
     awaited,
     confirm,
-    order_sentence,
     preview_record,
     report_outcome,
     show_preview,
@@ -28,7 +25,7 @@ from tui.core import formatting
 from tui.core.text import _, clean, fold
 from tui.domain.orders import line_values, order_line
 from tui.domain.orders.order import OrderStatus
-from tui.domain.orders.preview import Cause, Preview, Refusal, RefusalError
+from tui.domain.orders.preview import Preview, Refusal, RefusalError
 from tui.domain.orders.request import OrderRequest
 
 OrderId = Annotated[str, typer.Argument(metavar="ID", help="Tahta's id or the broker's.")]
@@ -248,143 +245,4 @@ def dismiss(
         say(_("Dismissed: {alarm}").format(alarm=alarm.text))
 
 
-def flatten(
-    context: typer.Context,
-    symbol: Annotated[str | None, typer.Argument(metavar="[SYMBOL]")] = None,
-    every: Annotated[
-        bool, typer.Option("--all", help="Every symbol, on every account unless one is named.")
-    ] = False,
-    yes: YesOption = False,
-    account: AccountOption = None,
-    as_json: JsonOption = False,
-) -> None:
-    """Cancel a symbol's held and open orders, and close its position.
-
-    Example: tahta flatten GARAN
-    """
-    if (symbol is None) != every:
-        raise Failure(_("Give a symbol, or --all."))
-    with shell_for_cancel(context) as shell:
-        account = account or context.obj.account
-        shell.do(commands.Connect(accounts=()), Done)
-        if symbol is None:
-            _flatten_all(shell, account, yes, as_json)
-            return
-        agreed = None if yes else _confirm_flatten(shell, symbol, account)
-        answer = submit_order_command(shell, commands.Flatten(symbol, account, True, agreed))
-        if isinstance(answer, Done):
-            say(answer.message or "")
-            if as_json:
-                output.print_json(None)
-        else:
-            report_outcome(answer, as_json)
-
-
-def resume(context: typer.Context, account: AccountOption = None) -> None:
-    """Trade again after a stop, and clear the halt of the account named.
-
-    Example: tahta resume --account iq
-    """
-    with shell_for(context) as shell:
-        if account := account or context.obj.account:
-            shell.do(commands.ResumeTrading(account), Done)
-        shell.do(commands.ResumeTrading(), Done)
-        say(_("Trading may go on."))
-        for alarm in shell.view(Overview()).alarms:
-            say(alarm.text)
-
-
-def check_direction(
-    context: typer.Context,
-    symbol: Annotated[str, typer.Argument(help="A liquid share.")] = "GARAN",
-    price: Annotated[
-        str | None, typer.Option(help="Below the market; needed with no feed.")
-    ] = None,
-    yes: YesOption = False,
-    account: AccountOption = None,
-) -> None:
-    """Buy one lot away from the market, read it back in the broker's window, and cancel it.
-
-    Example: tahta check-direction --account iq
-    """
-    away = line_values.read_price(price) if price else None
-    with shell_for(context) as shell:
-        shell.do(commands.Connect(accounts=()), Done)
-        command = commands.PreviewDirectionCheck(account or context.obj.account, symbol, away)
-        sent = confirm(shell, shell.do(command, Preview), yes)
-        report_outcome(sent, as_json=False)
-        assert isinstance(sent, OrderResult)
-        name = sent.order.account
-        answer = None
-        prompts = shell.view_when(Overview(), lambda view: view.prompts or view.alarms, 2).prompts
-        for prompt in prompts:
-            if prompt.yes_or_no and prompt.account == name:
-                shell.do(commands.Answer(prompt.id, answer := ask_user(prompt)), Done)
-        shell.submit(commands.Cancel(sent.order.id, name, wait=True))
-        rows = shell.view(Orders(name)).rows
-        say(order_sentence(next(row.order for row in rows if row.order.id == sent.order.id)))
-        if answer != "yes":
-            alarms = [alarm.text for alarm in shell.view(Overview()).alarms]
-            raise Failure("\n".join([_("The check has not passed."), *alarms]), Exit.REFUSED)
-        say(_("{name} passed the direction check.").format(name=name))
-
-
-def _flatten_all(shell: Shell, account: str | None, yes: bool, as_json: bool) -> None:
-    """Flatten every symbol. One that fails, or an account that is down, stops no other."""
-    read = shell.submit(commands.Refresh(account))
-    if isinstance(read, Refusal) and read.cause is Cause.INPUT:
-        raise Failure.of(read)
-    failures = [Failure.of(read)] if isinstance(read, Refusal) else []
-
-    def fail(name: str, symbol: str, refusal: Refusal) -> None:
-        failure = Failure.of(refusal)
-        failures.append(Failure(f"{name} {symbol}: {failure}", failure.status))
-
-    closes = []
-    for name, symbol in exposed(shell.view(Positions(account)), shell.view(Orders(account))):
-        shown = None if yes else shell.submit(commands.PreviewFlatten(symbol, name, False))
-        if isinstance(shown, Refusal):
-            say(_("{symbol} STAYS OPEN: {why}").format(symbol=symbol, why=shown.message))
-            fail(name, symbol, shown)
-            continue
-        if isinstance(shown, Preview):
-            show_preview(shown)
-        elif shown is not None:
-            say(_("{symbol}: only orders to cancel").format(symbol=symbol))
-        assert shown is None or isinstance(shown, Preview | Done)
-        closes.append((name, commands.Flatten(symbol, name, True, shown)))
-    if not (closes or failures):
-        say(_("There is nothing to flatten."))
-    if closes and not yes:
-        ask_to_go_on(_("Cancel all their orders and close them?"))
-    records = []
-    for name, close in closes:
-        answer = submit_order_command(shell, close)
-        if isinstance(answer, OrderResult):
-            for one in (answer.order, *answer.later_parts):
-                records.append(output.order_record(one, answer.decimals))
-                if not as_json:
-                    output.emit(order_sentence(one, answer.decimals))
-        refusal = answer.failure if isinstance(answer, OrderResult) else answer
-        if isinstance(refusal, Refusal):
-            fail(name, close.symbol, refusal)
-    if as_json:
-        output.print_json(records)
-    if failures:
-        raise Failure("\n".join(map(str, failures)), max(one.status for one in failures))
-
-
-def _confirm_flatten(shell: Shell, symbol: str, account: str | None) -> Preview | Done:
-    shown = shell.submit(commands.PreviewFlatten(symbol, account))
-    if isinstance(shown, Refusal):
-        raise Failure.of(shown)
-    if isinstance(shown, Preview):
-        show_preview(shown)
-    else:
-        assert isinstance(shown, Done)
-        say(_("There is no position to close."))
-    ask_to_go_on(_("Cancel all orders in {symbol} and close it?").format(symbol=fold(symbol)))
-    return shown
-
-
-COMMANDS = (order, amend, cancel, resolve, arm, dismiss, flatten, resume, check_direction)
+COMMANDS = (order, amend, cancel, resolve, arm, dismiss)
