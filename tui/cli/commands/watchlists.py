@@ -18,7 +18,8 @@ from tui.domain.orders.preview import RefusalError
 from tui.domain.status import Column, Table
 from tui.domain.user.watchlists import Watchlists
 from tui.tabular.watchlist_import.native import write_lists
-from tui.tabular.watchlist_import.reader import WORKBOOK_LIMITS, Imported, read_lists
+from tui.tabular.watchlist_import.reader import WORKBOOK_LIMITS, read_lists
+from tui.tabular.watchlist_import.results import Imported
 
 MAX_NAMED = 200
 
