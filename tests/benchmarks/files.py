@@ -118,10 +118,11 @@ def measure(form, protocol, path, folder):
         seconds[who] += time.process_time() - began
         return result
 
+    is_timed = False
     with unpacked(file) as source:
 
         def horizon():
-            return never_watched() if source.offset > opening else 0
+            return never_watched() if is_timed else 0
 
         if form == "recording":
             steps = play_recording(source, [feed], clock, horizon)
@@ -130,6 +131,7 @@ def measure(form, protocol, path, folder):
         while source.offset < opening:
             next(steps)
         read_all(store.market)
+        is_timed = True
         while timed(0, next, steps, None) is not None:
             if (reached := source.offset - opening) > played + 500_000:
                 timed(1, decoding.play, plain, data[played:reached], CHUNK_BYTES)

@@ -2,6 +2,8 @@
 
 import gc
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 # Python's 700 has it walk the whole market again and again while that is being loaded.
 _OBJECTS_BETWEEN_COLLECTIONS = 20_000
@@ -17,6 +19,18 @@ def tune() -> None:
         gc.set_threshold(_OBJECTS_BEFORE_THE_FIRST)
         gc.callbacks.append(_after_first_collection)
     sys.setswitchinterval(_SECONDS_BETWEEN_THREADS)
+
+
+@contextmanager
+def paused() -> Iterator[None]:
+    """Collect nothing while many lasting objects are made."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 def _after_first_collection(*_details: object) -> None:

@@ -18,6 +18,7 @@ from tui.marketdata.snapshot import file as snapshot
 from tui.replay.clock import RecordedClock
 from tui.replay.index.shelf import Shelf
 from tui.replay.playback import Playback
+from tui.system import gc_tuning
 from tui.system.os.archives import Member, Unpacked
 
 _LEVEL = 1
@@ -81,7 +82,8 @@ def take(stage: Stage, playback: Playback, offset: int, member: Member, shelf: S
         )
         for feed in stage.feeds
     ]
-    market = snapshot.dump(stage.market, shelf)
+    with gc_tuning.paused():
+        market = snapshot.dump(stage.market, shelf)
     time = taken(_RecordedTime, stage.clock)
     content = _Content(offset, member, playback.save(), time, feeds, market)
     return zlib.compress(msgspec.msgpack.encode(content), _LEVEL)
@@ -114,7 +116,8 @@ class Checkpoint:
             playback.restore(content.playback)
         except msgspec.DecodeError as error:
             raise ValueError(error) from error
-        snapshot.load(market, content.market, self._shelf)
+        with gc_tuning.paused():
+            snapshot.load(market, content.market, self._shelf)
         restored(clock, content.time)
         for feed, stored in zip(feeds, content.feeds, strict=True):
             restored(feed.clock, stored.lag)
