@@ -4,9 +4,10 @@ from collections import Counter
 
 import pytest
 
-from tests.adapters.test_fast_paths import StreamWriter
+from tests.adapters.test_fast_paths import StreamWriter, TipWriter
 from tests.marketdata.contents import contents
 from tests.marketdata.market_rig import THURSDAY, StillClock
+from tests.marketdata.tip_rig import BASIC_DATA, share
 from tui.adapters.stream.codec import conflation
 from tui.adapters.stream.codec.decoder import Decoder
 from tui.ports.recording_format import Entry, Heading, Kind, write_entry, write_heading
@@ -82,6 +83,32 @@ def test_conflation_leaves_the_same_store(tmp_path, monkeypatch, seed, is_record
     conflated = played(path, is_recording, window.never_watched, counts)
     assert conflated == played(path, is_recording, window.always_watched, counts)
     assert counts[window.never_watched] < counts[window.always_watched]
+
+
+class CalmTipWriter(TipWriter):
+    stamp = CalmWriter.stamp
+
+    def damaged(self, text):
+        return text
+
+
+@pytest.mark.parametrize("form", ["capture", "recording", "download"])
+@pytest.mark.parametrize("seed", range(4))
+def test_tips_conflation_leaves_the_same_market(tmp_path, monkeypatch, seed, form):
+    monkeypatch.setattr(archives, "CHUNK_BYTES", 1500)
+    monkeypatch.setattr(window, "WINDOW_BYTES", 15_000)
+    writer = (CalmTipWriter if seed else TipWriter)(seed)
+    opening = [one.encode() for one in (*BASIC_DATA, share(2, "AKBNK"), share(3, "THYAO"))]
+    reads, path, counts = [opening, *writer.reads()], tmp_path / "file", Counter()
+    at = int(THURSDAY.timestamp()) * 10**6
+    heading = write_heading(Heading("1", THURSDAY, {"feed": "tip"}, timed=form == "recording"))
+    entries = [Entry(at + place * 10**5, 0, Kind.DATA, read) for place, read in enumerate(reads)]
+    recorded = heading + b"".join(map(write_entry, entries))
+    path.write_bytes(b"\n".join(map(b"\n".join, reads)) if form == "capture" else recorded)
+    # The link is left out: a bad message that a later one replaces is never read, or counted.
+    conflated = played(path, form != "capture", window.never_watched, counts)[:-1]
+    assert conflated == played(path, form != "capture", window.always_watched, counts)[:-1]
+    assert not seed or counts[window.never_watched] < counts[window.always_watched]
 
 
 @pytest.mark.parametrize("end", ["|\n", "|\r\n", "\n", "\r\n"])

@@ -59,7 +59,7 @@ class RecordingPlayback:
         if len(kinds) != len(feeds):
             raise DamagedError
         # With several feeds, which one is shown depends on the order of their packets.
-        self._horizon = horizon if timed and len(feeds) == 1 else always_watched
+        self._horizon = horizon if len(feeds) == 1 else always_watched
         self._players = open_players(kinds, feeds, clock)
         resumable = [one for one in self._players if isinstance(one, Resumable)]
         self._parts: list[Resumable] = [self._reader, *resumable]
@@ -91,20 +91,20 @@ class RecordingPlayback:
                     self._window = Window.open(decoder, self._feeds[0].clock, self._horizon)
                 for entry in self._reader.feed(chunk):
                     if not self._hold(entry):
-                        self._close_window()
+                        yield from self._close_window()
                         yield from self._play(entry)
                 if window := self._window:
                     window.size += len(chunk)
                     if not window.is_full:
                         continue
-                self._close_window()
+                yield from self._close_window()
                 self.is_at_rest = True
                 yield 0
                 self.is_at_rest = False
         except (DamagedError, UnreadableError):
-            self._close_window()
+            yield from self._close_window()
             raise
-        self._close_window()
+        yield from self._close_window()
 
     def _hold(self, entry: Entry) -> bool:
         window = self._window
@@ -117,20 +117,27 @@ class RecordingPlayback:
         self._held.append(entry.at)
         return True
 
-    def _close_window(self) -> None:
+    def _close_window(self) -> Iterator[float]:
         if self._window is None:
             return
         feed = self._feeds[0]
         batches, rest = self._window.decoder.release()
-        if batches:
-            batches[-1].extend(rest)
         for at, batch in zip(self._held, batches, strict=True):
-            self._clock.move_to(at)
+            if self._timed:
+                self._clock.move_to(at)
             if now := feed.now():
                 self.reached = max(now, self.reached or now)
             feed.apply(batch)
         self._window = None
         self._held = []
+        if not batches:
+            return
+        # Only now has the decoder seen every packet. An empty read reports the bad ones.
+        rest += self._players[0].decode(())
+        if self._timed:
+            feed.apply(rest)
+        else:
+            yield from by_their_own_times(feed, rest)
 
     def _play(self, entry: Entry) -> Iterator[float]:
         player = self._players[entry.feed]

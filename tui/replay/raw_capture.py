@@ -83,7 +83,9 @@ class CapturePlayback:
         window = None
         try:
             for chunk in self._source.chunks():
-                window = window or Window.open(capture.packets, self._feed.clock, self._horizon)
+                # The first chunk may begin the day, which must come before anything that is held.
+                if window is None and self._source.offset > len(chunk):
+                    window = Window.open(capture.packets, self._feed.clock, self._horizon)
                 events = capture.feed(chunk)
                 if window:
                     window.size += len(chunk)

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from tui.adapters.tip.codec import saved
+from tui.adapters.tip.codec.conflation import ConflatingReader
 from tui.adapters.tip.codec.decoder import Decoder
 from tui.adapters.tip.receivers import AnalyticsReceiver, MarketReceiver
 from tui.adapters.tip.timeouts import TipTiming
@@ -17,11 +18,17 @@ class TipPlayer:
     def __init__(self, writer: FeedWriter, clock: Clock) -> None:
         self._link = writer.link
         self._decoder = Decoder()
+        self._reader = ConflatingReader(self._decoder)
         self._market = MarketReceiver(writer, clock, self._decoder, TipTiming())
         self._analytics = AnalyticsReceiver(writer, clock, self._decoder, TipTiming())
 
+    @property
+    def packets(self) -> ConflatingReader | None:
+        """None during a recorded catch-up, which the receiver must see end."""
+        return None if self._decoder.replaying else self._reader
+
     def decode(self, parts: Sequence[bytes]) -> Batch:
-        batch = self._market.decode(parts)
+        batch = self._reader.read(parts)
         self._count()
         return batch
 

@@ -5,6 +5,7 @@ import codecs
 import msgspec
 
 from tui.adapters.tip.codec import saved
+from tui.adapters.tip.codec.conflation import ConflatingReader
 from tui.adapters.tip.codec.decoder import MESSAGE_TYPES, Decoder
 from tui.adapters.tip.codec.grammar import MAX_MESSAGE_BYTES
 from tui.domain.market.events import MarketEvent
@@ -33,7 +34,7 @@ class CaptureDecoder:
         lines = list(filter(_is_message, head.removeprefix(codecs.BOM_UTF8).splitlines()))
         from_start = bool(lines) and lines[0].lstrip().startswith(b"BD")
         nameless = not (from_start or any(line.startswith(_DEFINITIONS) for line in lines))
-        self.packets = Decoder(from_start=from_start, nameless=nameless)
+        self.packets = ConflatingReader(Decoder(from_start=from_start, nameless=nameless))
         self._opening: list[MarketEvent] = [DayBegun()] if from_start else []
         self._pending = b""
         self._begun = False
@@ -54,12 +55,14 @@ class CaptureDecoder:
         return self.feed(b"\n\n")
 
     def save(self) -> bytes:
-        return msgspec.msgpack.encode((saved.dump(self.packets), self._pending, self._begun))
+        return msgspec.msgpack.encode(
+            (saved.dump(self.packets.decoder), self._pending, self._begun)
+        )
 
     def restore(self, state: bytes) -> None:
         form = tuple[bytes, bytes, bool]
         decoder, self._pending, self._begun = msgspec.msgpack.decode(state, type=form)
-        saved.load(self.packets, decoder)
+        saved.load(self.packets.decoder, decoder)
         self._opening = []
 
     def _messages(self, data: bytes) -> list[bytes]:
