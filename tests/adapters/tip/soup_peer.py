@@ -31,6 +31,10 @@ class _Session(soup.SoupServerSession):
     async def on_unsequenced(self, msg):
         pass
 
+    async def close(self, drain=False):
+        # Its draining swallows a cancellation and then never ends, which would hang the teardown.
+        await super().close()
+
 
 class Peer:
     username, password = "ali", "hunter-two"
