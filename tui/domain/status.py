@@ -223,6 +223,8 @@ class Progress(Struct, frozen=True):
     """The exchange's time of the latest message."""
     fraction: float | None = None
     """The part done, from 0 to 1, estimated from `reached`. None until that is known."""
+    seconds: int = 0
+    """How long it has been at it."""
 
 
 class Link(Struct, frozen=True):

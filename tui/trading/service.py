@@ -15,7 +15,7 @@ from tui.domain.orders.reasons import Reason
 from tui.domain.orders.request import OrderRequest, RequestedPrice, validate_lots, validate_price
 from tui.domain.orders.roll_line import RollRequest
 from tui.domain.reference.instruments import VIOP, traded_code, trading_market
-from tui.domain.status import LinkState
+from tui.domain.status import Link, LinkState
 from tui.domain.user.watchlists import read_symbol
 from tui.state.store import Store
 from tui.system.tasks import Tasks
@@ -153,10 +153,15 @@ class TradingService:
         deadline = self._store.clock.monotonic() + self._timing.feed
         asked_at = market.wanted_symbols.ask(symbol)
 
+        def is_starting(link: Link) -> bool:
+            # A replay of the day can take minutes, and must not hold up every order meanwhile.
+            is_long = link.progress and link.progress.seconds >= self._timing.feed
+            return link.state in _STARTING and not (is_long and market.key_of(symbol))
+
         def may_yet_come() -> bool:
             is_new = self._store.clock.monotonic() - asked_at < self._timing.feed
             return any(
-                link.state in _STARTING
+                is_starting(link)
                 or (is_new and link.state is LinkState.UP and market.feed(name).on_request)
                 for name, link in feeds.items()
             )

@@ -162,14 +162,16 @@ def test_a_busy_feed_without_heartbeats_is_live_only_at_the_pace_of_one(behind, 
 
 
 def test_a_replay_that_goes_on_after_a_heartbeat_is_caught_up_again():
-    catch_up = CatchUp(StillClock(), TipTiming())
+    catch_up = CatchUp(clock := StillClock(), TipTiming())
     catch_up.on_messages(1, THURSDAY.replace(hour=6))
     catch_up.on_messages(1, THURSDAY.replace(hour=10, minute=15))
     assert catch_up.progress().fraction == 0.5
+    clock.seconds += 7
+    assert catch_up.progress().seconds == 7
     catch_up.on_read(drained=True, heartbeat=True, waited=1)
     assert catch_up.done
     catch_up.on_messages(1, THURSDAY.replace(hour=10, minute=20))
-    assert not catch_up.done
+    assert not catch_up.done and catch_up.progress().seconds == 0
 
 
 async def play(path):

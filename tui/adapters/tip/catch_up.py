@@ -49,7 +49,7 @@ class CatchUp:
         self._messages = 0
         self._first: datetime | None = None
         self._reached: datetime | None = None
-        self._received_at = self._clock.monotonic()
+        self._received_at = self._running_since = self._clock.monotonic()
         self._in_step_since: float | None = None
         self._pace_sample: tuple[float, datetime, int] | None = None
         self._waited = 0.0
@@ -85,8 +85,9 @@ class CatchUp:
         """Estimate how far the replay has come, for the progress bar."""
         first = self._first
         reached = self._reached
+        seconds = int(self._clock.monotonic() - self._running_since)
         if first is None or reached is None:
-            return Progress(self._messages)
+            return Progress(self._messages, seconds=seconds)
         day = reached.date()
         zone = reached.tzinfo
         opens, closes = (datetime.combine(day, at, zone) for at in (BUSY_FROM, BUSY_UNTIL))
@@ -95,7 +96,7 @@ class CatchUp:
             end = closes
         start = opens if first < opens < end else first
         fraction = (reached - start) / (end - start) if end > start else 1.0
-        return Progress(self._messages, reached, round(min(max(fraction, 0.0), 0.99), 2))
+        return Progress(self._messages, reached, round(min(max(fraction, 0.0), 0.99), 2), seconds)
 
     def _is_in_step(self) -> bool:
         """Return whether the stamps have been close to our clock for the settling time."""

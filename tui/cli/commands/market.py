@@ -152,7 +152,7 @@ def from_the_feeds(shell: Shell, topic: Snapshot, wait: float) -> SnapshotView:
     caught_up = None
     # A feed that replays the whole day takes as long as it takes.
     while not decided(overview) and caught_up != (
-        caught_up := [one.progress for one in feeds(overview)]
+        caught_up := [one.progress and one.progress.messages for one in feeds(overview)]
     ):
         say(_("The feed is catching up."))
         overview = shell.view_when(Overview(), decided, CONNECT_SECONDS)
