@@ -1,6 +1,7 @@
 """Numbers as they arrive from outside, bounded so that no input can hang a calculation."""
 
 import re
+from collections.abc import Sequence
 from decimal import Context, Decimal
 
 from tui.core.bounded_cache import BoundedCache
@@ -46,6 +47,12 @@ def whole(value: object) -> int | None:
     """A JSON value as an integer, or None if it is not a whole number."""
     number = bounded(value)
     return int(number) if number is not None and number == int(number) else None
+
+
+def sum_if_known(values: Sequence[Decimal | int | None]) -> Decimal | None:
+    """The sum, or None if any part is unknown."""
+    known = [value for value in values if value is not None]
+    return Decimal(sum(known)) if len(known) == len(values) else None
 
 
 def places(value: Decimal) -> int:

@@ -34,6 +34,11 @@ def number(value: Decimal | None, decimals: int = 2, *, signed: bool = False) ->
     return localised(f"{value:+,f}" if signed and value else f"{value:,f}")
 
 
+def float_number(value: float | None, decimals: int) -> str:
+    """`number` for a float, as a model or an indicator gives."""
+    return number(None if value is None else Decimal(str(value)), decimals)
+
+
 def price(value: Decimal | None, decimals: int = 2) -> str:
     """A price with at least `decimals` places, and more if it has them: it is never rounded."""
     return DASH if value is None else localised(_english_price(value, decimals))

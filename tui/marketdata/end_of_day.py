@@ -8,8 +8,12 @@ from datetime import date
 from itertools import count
 
 from tui.core.decimals import places
-from tui.core.text import N_, _
-from tui.domain.market.bulletins import CORPORATE_ACTIONS, Bulletin, BulletinKind, BulletinRow
+from tui.domain.market.bulletins import (
+    Bulletin,
+    BulletinKind,
+    BulletinRow,
+    corporate_action_names,
+)
 from tui.domain.market.events import Defined, FeedTime, Figure, MarketEvent
 from tui.domain.market.exchange_events import IndexJoined
 from tui.domain.reference.calendar import session_close
@@ -101,7 +105,8 @@ def _definition(row: BulletinRow, day: date) -> Defined:
         "board": row.segment,
         "board_name": _SEGMENTS.get(row.segment or ""),
         "trading_method": row.trading_method,
-        "corporate_actions": row.corporate_actions and _in_words(row.corporate_actions),
+        "corporate_actions": row.corporate_actions
+        and corporate_action_names(row.corporate_actions),
         "last_trading_date": row.expiry,
         "settlement": row.settlement,
         "previous_settlement": row.previous_settlement,
@@ -122,7 +127,3 @@ def _definition(row: BulletinRow, day: date) -> Defined:
         warrant=terms_in(row.name or "") if row.kind is Kind.WARRANT else None,
         figures={name: value for name, value in figures.items() if value is not None},
     )
-
-
-def _in_words(codes: str) -> str:
-    return ", ".join(_(CORPORATE_ACTIONS.get(code, N_("other"))) for code in codes.split("-"))

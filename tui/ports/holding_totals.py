@@ -1,9 +1,8 @@
 """Summing the several rows that a broker may list for one symbol."""
 
 from collections.abc import Sequence
-from decimal import Decimal
 
-from tui.core.decimals import positive
+from tui.core.decimals import positive, sum_if_known
 from tui.core.formatting import rounded
 from tui.ports.broker import Holding
 
@@ -14,8 +13,8 @@ def total(rows: Sequence[Holding]) -> Holding:
         return rows[0]
     held = [row for row in rows if row.quantity] or rows[:1]
     quantity = sum(row.quantity for row in held)
-    cost = _sum([row.average_cost and row.average_cost * row.quantity for row in held])
-    available = _sum([row.available for row in held])
+    cost = sum_if_known([row.average_cost and row.average_cost * row.quantity for row in held])
+    available = sum_if_known([row.available for row in held])
     settlements = [row.settlement for row in rows if row.settlement]
     return Holding(
         symbol=rows[0].symbol,
@@ -25,11 +24,6 @@ def total(rows: Sequence[Holding]) -> Holding:
         settlement=tuple(map(sum, zip(*settlements, strict=True))),
         last=next((row.last for row in rows if row.last), None),
         previous_close=next((row.previous_close for row in rows if row.previous_close), None),
-        profit=_sum([row.profit for row in held]),
+        profit=sum_if_known([row.profit for row in held]),
         multiplier=next((row.multiplier for row in rows if row.multiplier), None),
     )
-
-
-def _sum(figures: Sequence[Decimal | int | None]) -> Decimal | None:
-    known = [Decimal(figure) for figure in figures if figure is not None]
-    return sum(known, Decimal(0)) if len(known) == len(figures) else None

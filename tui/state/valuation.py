@@ -8,6 +8,7 @@ from decimal import Decimal
 from msgspec.structs import replace
 
 from tui.api.topics.accounts import PositionRow
+from tui.core.decimals import sum_if_known
 from tui.domain.orders.pnl import Fill, Pricing
 from tui.domain.reference.exchange_rules import DAILY_LIMIT
 from tui.domain.reference.instruments import LIRA, VIOP, InstrumentSnapshot, Kind, trading_market
@@ -112,14 +113,10 @@ def positions(store: Store, account: Account) -> list[PositionRow]:
     ]
 
 
-def total(values: list[Decimal | None]) -> Decimal | None:
-    """Return the sum, or None if any part is unknown."""
-    known = [value for value in values if value is not None]
-    return sum(known, Decimal(0)) if len(known) == len(values) else None
-
-
 def day_profit(store: Store, account: Account) -> Decimal | None:
-    return total([row.day_profit for row in positions(store, account)]) if account.loaded else None
+    if not account.loaded:
+        return None
+    return sum_if_known([row.day_profit for row in positions(store, account)])
 
 
 def _day_start(store: Store, snapshot: InstrumentSnapshot) -> Decimal | None:

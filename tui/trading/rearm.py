@@ -4,7 +4,6 @@ from tui.domain.orders.algo import Algo
 from tui.domain.orders.order import OrderStatus
 from tui.domain.orders.preview import RefusalError
 from tui.domain.orders.reasons import Reason, joined
-from tui.domain.orders.triggers import Trigger
 from tui.trading.account_session import AccountSession
 from tui.trading.service import TradingService
 
@@ -24,7 +23,7 @@ async def arm(service: TradingService, reference: str | None, name: str | None) 
             (session, order)
             for session in service.chosen(name)
             for order in session.account.orders.values()
-            if order.status is OrderStatus.HELD and order.hold and _awaits_arming(order.hold)
+            if order.status is OrderStatus.HELD and order.hold and order.hold.needs_arming
         ]
     else:
         chosen = [await service.find(reference, name)]
@@ -65,7 +64,3 @@ async def _arm_algo(service: TradingService, session: AccountSession, algo: Algo
     # What it owes must rest on the broker's list, and not on the reports that happened to come.
     await session.refresh(orders=True, positions=False)
     session.algos.arm(algo, session.is_uncounted)
-
-
-def _awaits_arming(hold: Trigger) -> bool:
-    return not hold.armed or hold.suspended or bool(hold.passed_at and not hold.fired)

@@ -20,6 +20,7 @@ from tui.api.topics.accounts import (
     PreferencesView,
     ProfitRow,
 )
+from tui.core.decimals import sum_if_known
 from tui.core.text import _
 from tui.domain.market.limit_queue import Limit
 from tui.domain.orders.order import Order, OrderStatus
@@ -106,7 +107,7 @@ class OverviewProjection(_OfAccounts[OverviewView]):
             index=quote_row(store, MAIN_INDEX) if shown.key_of(MAIN_INDEX) else None,
             links=(*feed_links(store), *store.links.accounts.values()),
             accounts=accounts,
-            day_profit=valuation.total(profits) if profits else None,
+            day_profit=sum_if_known(profits) if profits else None,
             stopped=store.accounts.stopped,
             unsettled=sum(order.status in _UNSETTLED for order in orders)
             + store.accounts.active_algos(),
@@ -187,7 +188,7 @@ class PositionsProjection(_OfAccounts[PositionsView]):
 def _sum(account: str | None, rows: list[PositionRow] | list[ProfitRow]) -> ProfitRow:
     figures = ("value", "profit", "realised", "day_profit")
     value, profit, realised, day_profit = (
-        valuation.total([getattr(row, figure) for row in rows]) for figure in figures
+        sum_if_known([getattr(row, figure) for row in rows]) for figure in figures
     )
     return ProfitRow(account, value, profit, realised, day_profit)
 

@@ -9,22 +9,13 @@ from tui.domain.orders.order import OrderSpec, Side, TimeInForce
 from tui.domain.orders.preview import RefusalError
 from tui.domain.orders.reasons import Reason, Stale, Words
 from tui.domain.reference.calendar import Calendar
-from tui.domain.reference.exchange_rules import PHASE_NAMES, Phase
+from tui.domain.reference.exchange_rules import AUCTION_PHASES, PHASE_NAMES, Phase
 from tui.domain.reference.instruments import VIOP, InstrumentSnapshot, trading_market
 from tui.ports.market_view import Listing, MarketView
 
 _SHARES_OPEN = time(9, 40)
 _UNKNOWN_BOOK = BookSnapshot({side: {} for side in Side}, dict.fromkeys(Side), partial=True)
 _SHUT = frozenset({Phase.CLOSED, Phase.SUSPENDED, Phase.BREAK})
-_AUCTIONS = frozenset(
-    {
-        Phase.OPENING_AUCTION,
-        Phase.CLOSING_AUCTION,
-        Phase.AUCTION,
-        Phase.CIRCUIT_BREAKER,
-        Phase.UNCROSSING,
-    }
-)
 
 
 @dataclass(frozen=True)
@@ -42,7 +33,7 @@ class Session:
 
     @property
     def auction(self) -> bool:
-        return self.listing.phase in _AUCTIONS
+        return self.listing.phase in AUCTION_PHASES
 
     @property
     def only_price(self) -> Decimal | None:

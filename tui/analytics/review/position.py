@@ -5,11 +5,11 @@ from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
+from tui.core.decimals import sum_if_known
 from tui.domain.history import StoredFill
 from tui.domain.orders.pnl import Fill, cost_after
 from tui.domain.reference.calendar import ISTANBUL
 from tui.domain.review import Remark, RoundTrip
-from tui.state.valuation import total
 
 ZERO = Decimal(0)
 _COST_ROUNDING = Decimal("0.004")
@@ -62,7 +62,7 @@ class Position:
         if opened := fill.quantity - closed:
             self._trip = self._trip or _Trip(lots > 0, fill)
             self._trip.last_fill = fill
-            self._fees = total([self._fees, _part(fill.commission, opened, fill.quantity)])
+            self._fees = sum_if_known([self._fees, _part(fill.commission, opened, fill.quantity)])
         return booking
 
     def open_day(self, day: date, quantity: int, cost: Decimal | None, *, watched: bool) -> None:
@@ -106,7 +106,7 @@ class Position:
             estimate = None
         else:
             estimate = abs(unbilled * fill.commission / (fill.price * fill.quantity))
-        commission = total([fees, estimate, out])
+        commission = sum_if_known([fees, estimate, out])
         realised = None
         per_point = fill.lira_per_point
         if per_point and not (cost is None or fill.price is None or commission is None):
@@ -135,8 +135,8 @@ class Position:
         if quantity:
             value = _part(cost, abs(quantity), 1)
             before = _part(self._cost, abs(self.quantity), -1) if self._trip else ZERO
-            more = _part(cost, added, 1) if before is None else total([value, before])
-            self._unbilled = total([self._unbilled, more])
+            more = _part(cost, added, 1) if before is None else sum_if_known([value, before])
+            self._unbilled = sum_if_known([self._unbilled, more])
             self._trip = self._trip or _Trip(quantity > 0, None)
             self._trip.unseen_entry = True
         self._cost = cost if quantity else None
@@ -170,8 +170,8 @@ class Position:
             Remark.CARRIED: trip.unseen_entry,
             Remark.APPROXIMATE: not is_timed,
         }
-        costs = total([_part(one.cost, one.closed, 1) for one in exits])
-        proceeds = total([_part(one.fill.price, one.closed, 1) for one in exits])
+        costs = sum_if_known([_part(one.cost, one.closed, 1) for one in exits])
+        proceeds = sum_if_known([_part(one.fill.price, one.closed, 1) for one in exits])
         summed = RoundTrip(
             account=last.account,
             symbol=last.symbol,
@@ -186,8 +186,8 @@ class Position:
             entry=_part(costs, 1, lots) if lots else self._cost,
             exit=_part(proceeds, 1, lots) if is_whole else None,
             seconds=int((last.time - first.time).total_seconds()) if first and is_timed else None,
-            realised=total([one.realised for one in exits]) if is_whole else None,
-            commission=total([one.commission for one in exits]) if is_whole else None,
+            realised=sum_if_known([one.realised for one in exits]) if is_whole else None,
+            commission=sum_if_known([one.commission for one in exits]) if is_whole else None,
             is_open=is_open,
             remark=next((remark for remark, holds in remarks.items() if holds), None),
         )

@@ -12,9 +12,9 @@ from msgspec.structs import replace
 
 from tui.analytics.review.books import Book
 from tui.analytics.review.position import ZERO, Booking, hour_of
+from tui.core.decimals import sum_if_known
 from tui.domain.reference import calendar
 from tui.domain.review import CurveDay, Grouping, Remark, RoundTrip, Statistics, Total
-from tui.state.valuation import total
 
 K = TypeVar("K", bound=Hashable)
 CURVE_POINTS = 600
@@ -105,7 +105,7 @@ class Report:
         held = [trip.seconds for trip in self.trips if trip.seconds is not None]
         return Statistics(
             realised=sums[-1] if has_figures else None,
-            commission=total([one.commission for one in known]) if has_figures else None,
+            commission=sum_if_known([one.commission for one in known]) if has_figures else None,
             unknown=unknown + sum(trip.remark is Remark.UNSEEN_EXIT for trip in self.trips),
             gaps=gaps,
             trades=len(results),
@@ -167,9 +167,9 @@ def _results(trips: Sequence[RoundTrip]) -> list[Decimal]:
 def _total(bookings: Sequence[Booking], trips: Sequence[RoundTrip]) -> Total:
     results = _results(trips)
     return Total(
-        realised=total([one.realised for one in bookings]),
-        commission=total([one.commission for one in bookings]),
-        commission_paid=total([one.fill.commission for one in bookings]),
+        realised=sum_if_known([one.realised for one in bookings]),
+        commission=sum_if_known([one.commission for one in bookings]),
+        commission_paid=sum_if_known([one.fill.commission for one in bookings]),
         fills=len(bookings),
         trades=len(results),
         wins=sum(one > 0 for one in results),

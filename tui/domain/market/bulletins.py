@@ -6,7 +6,7 @@ from enum import StrEnum
 
 from msgspec import Struct
 
-from tui.core.text import N_, NP_
+from tui.core.text import N_, NP_, _
 from tui.domain.reference.instruments import InstrumentId, Kind
 
 CORPORATE_ACTIONS = {
@@ -18,6 +18,11 @@ CORPORATE_ACTIONS = {
     "06": N_("dividend"),
 }
 """By the exchange's code."""
+
+
+def corporate_action_names(codes: str) -> str:
+    """Codes such as `03-06`, in words."""
+    return ", ".join(_(CORPORATE_ACTIONS.get(code, N_("other"))) for code in codes.split("-"))
 
 
 class BulletinKind(StrEnum):

@@ -122,6 +122,11 @@ class Trigger(Struct, frozen=True):
         return sum(self.counted.values())
 
     @property
+    def needs_arming(self) -> bool:
+        """Whether it waits for the user, being disarmed, suspended or missed."""
+        return not self.armed or self.suspended or bool(self.passed_at and not self.fired)
+
+    @property
     def trails(self) -> Distance | None:
         """How far the trigger keeps behind the best price, if it does."""
         if self.trail_percent:

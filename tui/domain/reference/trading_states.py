@@ -79,7 +79,7 @@ STATUS_PHASES = {
 }
 
 
-class _StateUpdate(NamedTuple):
+class StateUpdate(NamedTuple):
     """A state code, and its place in the sequence of updates."""
 
     code: int
@@ -90,7 +90,7 @@ class _StateUpdate(NamedTuple):
     """When the circuit breaker began that this state is a part of."""
 
 
-def _breaker_since(before: _StateUpdate | None, code: int, now: datetime | None) -> datetime | None:
+def _breaker_since(before: StateUpdate | None, code: int, now: datetime | None) -> datetime | None:
     """A breaker keeps its start through its match, and when a reset sends its state again."""
     since = before.breaker_since if before else None
     if since and now and now - since > _LONGEST_BREAKER:
@@ -110,9 +110,9 @@ class States:
     """
 
     def __init__(self) -> None:
-        self._markets: dict[str, _StateUpdate] = {}
+        self._markets: dict[str, StateUpdate] = {}
         self._resets: dict[str, int] = {}
-        self._own: dict[InstrumentId, _StateUpdate] = {}
+        self._own: dict[InstrumentId, StateUpdate] = {}
         self._sequence = 0
 
     def set_market(self, market: str, code: int | None, now: datetime | None = None) -> None:
@@ -121,7 +121,7 @@ class States:
             self._markets.pop(market, None)
         elif market in self._markets or len(self._markets) < MAX_MARKETS:
             since = _breaker_since(self._markets.get(market), code, now)
-            self._markets[market] = _StateUpdate(code, self._sequence, breaker_since=since)
+            self._markets[market] = StateUpdate(code, self._sequence, breaker_since=since)
             if code == RESET:
                 self._resets[market] = self._sequence
 
@@ -133,7 +133,7 @@ class States:
             self._own.pop(key, None)
         else:
             since = _breaker_since(self._own.get(key), code, now)
-            self._own[key] = _StateUpdate(code, self._sequence, apart, since)
+            self._own[key] = StateUpdate(code, self._sequence, apart, since)
 
     def of_market(self, market: str) -> int | None:
         update = self._markets.get(market)
@@ -149,7 +149,7 @@ class States:
         update = self._in_force(key, market) if key else self._markets.get(market)
         return update.breaker_since if update else None
 
-    def _in_force(self, key: InstrumentId, market: str) -> _StateUpdate | None:
+    def _in_force(self, key: InstrumentId, market: str) -> StateUpdate | None:
         own = self._own.get(key)
         shared = self._markets.get(market)
         if own is None or own.sequence < self._resets.get(market, 0):

@@ -21,7 +21,7 @@ MAX_ALERTS = 500
 MAX_LINE = 200
 
 Comparison = Literal[">", ">=", "<", "<="]
-_TESTS = {">": operator.gt, ">=": operator.ge, "<": operator.lt, "<=": operator.le}
+OPERATORS = {">": operator.gt, ">=": operator.ge, "<": operator.lt, "<=": operator.le}
 
 
 class Measure(StrEnum):
@@ -85,7 +85,7 @@ class Condition(Struct, frozen=True):
             raise ValueError("the level is not a usable number")
 
     def is_met_by(self, value: Decimal) -> bool:
-        return bool(_TESTS[self.comparison](value, self.level))
+        return bool(OPERATORS[self.comparison](value, self.level))
 
     def written(self, value: Decimal, decimals: int = 2) -> str:
         """A value of its measure, for the screen. Lots and lira of turnover carry their unit."""
@@ -154,7 +154,7 @@ SCALES = {
 }
 _SYMBOL = re.compile(r"[^\s<>=≥≤%]*")
 _TOKEN = re.compile(r"[<>=≥≤]+|[\d.,]+|[A-Z]+|\S", re.ASCII)
-_SIGNS = {"+": 1, "-": -1, "−": -1}
+SIGNS = {"+": 1, "-": -1, "−": -1}
 
 
 class TypedAlert(Struct, frozen=True):
@@ -231,9 +231,9 @@ def read_alert(line: str) -> TypedAlert:
     words = set(tokens)
     measures = _measures(words)
     scales = [SCALES[token] for token in tokens if token in SCALES]
-    signs = [_SIGNS[token] for token in tokens if token in _SIGNS]
+    signs = [SIGNS[token] for token in tokens if token in SIGNS]
     measure = next(iter(measures), Measure.PRICE)
-    known = {*numbers, *COMPARISONS, *_MEASURES, *SCALES, *_SIGNS, *_LIRA, *_QUEUE, *_LIMITS}
+    known = {*numbers, *COMPARISONS, *_MEASURES, *SCALES, *SIGNS, *_LIRA, *_QUEUE, *_LIMITS}
     if (
         len(line) > MAX_LINE
         or not (symbol and len(numbers) == 1)

@@ -5,7 +5,6 @@
 Saved filters keep this line, so a word never changes its meaning.
 """
 
-import operator
 import re
 from collections import deque
 from decimal import Decimal
@@ -19,7 +18,7 @@ from tui.domain.orders.number_input import readings
 from tui.domain.orders.preview import Cause, RefusalError
 from tui.domain.orders.reasons import Reason, Words, joined
 from tui.domain.reference.instruments import Kind
-from tui.domain.user.alerts import COMPARISONS, MAX_LINE, SCALES, Comparison
+from tui.domain.user.alerts import COMPARISONS, MAX_LINE, OPERATORS, SCALES, SIGNS, Comparison
 
 EXAMPLE = N_("For example: price > 10, turnover > 50m, in XU100, rvol > 2, price > sma50, new high")
 MAX_INDICATORS = 6
@@ -72,7 +71,7 @@ class Test(NamedTuple):
     right: Operand | Decimal
 
     def holds(self, left: Decimal, right: Decimal) -> bool:
-        return bool(_OPERATORS[self.comparison](left, right))
+        return bool(OPERATORS[self.comparison](left, right))
 
 
 class Filter(NamedTuple):
@@ -103,7 +102,6 @@ def _words(table: dict[str, str]) -> dict[str, str]:
     return {word: meaning for meaning, words in table.items() for word in words.split(",")}
 
 
-_OPERATORS = {">": operator.gt, ">=": operator.ge, "<": operator.lt, "<=": operator.le}
 _FIGURES = _words({
     Figure.PRICE: "PRICE,LAST,FIYAT,SON", Figure.CHANGE: "CHANGE,CHG,DEGISIM",
     Figure.TURNOVER: "TURNOVER,HACIM,TUTAR,CIRO", Figure.VOLUME: "VOLUME,MIKTAR",
@@ -138,7 +136,6 @@ _USUAL_LENGTHS = {"RSI": 14, "ATR": 14}
 _SEPARATORS = (",", ";", "AND", "VE")
 _PERCENTS = (Figure.CHANGE, Figure.MOVE_1M, Figure.MOVE_5M)
 _AMOUNTS = (Figure.TURNOVER, Figure.VOLUME, Figure.MONEY_FLOW, Figure.TOP_FIVE)
-_SIGNS = {"+": 1, "-": -1, "−": -1}
 _TOKEN = re.compile(r"[<>=≥≤]+|\.?\d+(?:[.,]\d+)*|[A-Z][A-Z0-9_]*|\S", re.ASCII)
 
 
@@ -248,7 +245,7 @@ class _Reader:
     def _number(self, of: Operand, word: str) -> Decimal:
         """Read a number with its sign, and any scale or unit that suits the figure."""
         is_percent = self._skip("%")
-        sign = _SIGNS[self._take()] if self._peek() in _SIGNS else 1
+        sign = SIGNS[self._take()] if self._peek() in SIGNS else 1
         is_percent |= self._skip("%")
         text = self._take()
         if not (found := readings(text)):

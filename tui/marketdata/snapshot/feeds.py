@@ -9,7 +9,7 @@ from tui.domain.market.stored import Stored, local, restored, taken
 from tui.domain.reference.exchange_rules import ISTANBUL
 from tui.domain.reference.instruments import InstrumentId
 from tui.domain.reference.tick_sizes import TickTable
-from tui.domain.reference.trading_states import _StateUpdate
+from tui.domain.reference.trading_states import StateUpdate
 from tui.marketdata.feed_state import Feed
 from tui.marketdata.reference_data import Group, ReferenceData
 
@@ -22,9 +22,9 @@ class _Clock(Stored):
 
 
 class _States(Stored):
-    _markets: dict[str, _StateUpdate]
+    _markets: dict[str, StateUpdate]
     _resets: dict[str, int]
-    _own: dict[InstrumentId, _StateUpdate]
+    _own: dict[InstrumentId, StateUpdate]
     _sequence: int
 
 
@@ -104,5 +104,5 @@ def _read_reference_data(stored: _ReferenceData) -> ReferenceData:
     )
 
 
-def _local_update(update: _StateUpdate) -> _StateUpdate:
+def _local_update(update: StateUpdate) -> StateUpdate:
     return update._replace(breaker_since=local(update.breaker_since))

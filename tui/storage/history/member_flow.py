@@ -9,7 +9,7 @@ from tui.domain.member_flow import EarlierFlow, StoredFlow
 from tui.domain.reference.calendar import ISTANBUL
 from tui.domain.reference.instruments import InstrumentId
 from tui.storage.history.parquet import Parquet, literal
-from tui.storage.history.reader import Day, HistoryReader, _about
+from tui.storage.history.reader import Day, HistoryReader, of_instrument
 from tui.storage.history.schema import RANK, TRADES
 from tui.storage.history.trades import TradingDay
 
@@ -35,7 +35,7 @@ class MemberFlowReader(HistoryReader):
                 HAVING own OR code IS NULL"""
 
         def read() -> list[tuple[Any, ...]]:
-            slices = [_about(key)] if key else self._slices_of_unsettled(first, last)
+            slices = [of_instrument(key)] if key else self._slices_of_unsettled(first, last)
             return [row for one in slices for row in self._parquet.run(select(one))]
 
         totals = []
@@ -68,11 +68,11 @@ class MemberFlowReader(HistoryReader):
 
         def read() -> tuple[list[tuple[Any, ...]], list[tuple[Any, ...]]]:
             stored = _EarlierRuns(parquet, day, before_run)
-            heard = stored.heard(_about(key) if key else "true")
+            heard = stored.heard(of_instrument(key) if key else "true")
             totals = []
             spans = []
             if parquet.run(f"SELECT 1 FROM ({heard}) LIMIT 1"):
-                for where in [_about(key)] if key else parquet.slices(TRADES, heard):
+                for where in [of_instrument(key)] if key else parquet.slices(TRADES, heard):
                     trades = f"""
                         SELECT t.* FROM ({stored.trades(where)}) t
                         LEFT JOIN {ends_table} USING (market, code)

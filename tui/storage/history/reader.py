@@ -26,7 +26,7 @@ from tui.storage.history.trades import TradingDay, unsettled_days
 
 R = TypeVar("R")
 Day = date | None
-_NEWEST = 2**62
+NEWEST = 2**62
 """The `written` of rows that are worked out while reading, from trades not yet settled."""
 _SOURCES = {source.value: source for source in Source}
 
@@ -49,10 +49,10 @@ class HistoryReader:
 
     def daily(self, key: InstrumentId, first: Day = None, last: Day = None) -> list[DailyBar]:
         """Daily bars, oldest first."""
-        where = f"{_about(key)} AND {between(first, last)}"
+        where = f"{of_instrument(key)} AND {between(first, last)}"
 
         def derive(day: TradingDay) -> str:
-            return day.daily_bars(day.trades(where), where, _NEWEST)
+            return day.daily_bars(day.trades(where), where, NEWEST)
 
         def select() -> list[tuple[Any, ...]]:
             rows = self._current(DAILY, where, first, last, derive)
@@ -74,17 +74,17 @@ class HistoryReader:
         self, table: Table, key: InstrumentId, first: Day = None, last: Day = None
     ) -> list[DailyBar]:
         """The imported bars of `schema.WEEKLY` or `schema.MONTHLY`, oldest first."""
-        where = f"{_about(key)} AND {between(first, last)}"
+        where = f"{of_instrument(key)} AND {between(first, last)}"
         return self._rows(DailyBar, table, first, last, where, "ORDER BY day")
 
     def intraday(
         self, key: InstrumentId, minutes: int = 1, first: Day = None, last: Day = None
     ) -> list[IntradayBar]:
         """Bars of `minutes`, oldest first, from each day's best source whose bars divide them."""
-        where = f"{_about(key)} AND {between(first, last)}"
+        where = f"{of_instrument(key)} AND {between(first, last)}"
 
         def derive(day: TradingDay) -> str:
-            return day.minute_bars(day.trades(where), _NEWEST)
+            return day.minute_bars(day.trades(where), NEWEST)
 
         def select() -> str:
             start = f"time_bucket(INTERVAL {int(minutes)} MINUTE, time::TIMESTAMP)::TIMESTAMPTZ"
@@ -118,7 +118,7 @@ class HistoryReader:
 
         def select() -> str:
             trades = TradingDay(self._parquet, day)
-            bars = trades.minute_bars(trades.trades(_about(key)), _NEWEST, seconds)
+            bars = trades.minute_bars(trades.trades(of_instrument(key)), NEWEST, seconds)
             return (
                 f"SELECT {INTRADAY.fields} FROM ({bars}) WHERE close IS NOT NULL AND {only} "
                 "ORDER BY time"
@@ -133,7 +133,7 @@ class HistoryReader:
         recent = f"time >= {literal(since.isoformat())}" if since else "true"
 
         def select() -> str:
-            trades = TradingDay(self._parquet, day).trades(_about(key))
+            trades = TradingDay(self._parquet, day).trades(of_instrument(key))
             return (
                 f"SELECT {TRADES.fields} FROM ({trades}) WHERE NOT cancelled AND {recent} "
                 "ORDER BY time, run, number"
@@ -165,7 +165,7 @@ class HistoryReader:
                 ORDER BY code, market, member, max(day)"""
 
         def read() -> list[tuple[Any, ...]]:
-            slices = [_about(key)] if key else self._slices_of_unsettled(first, last)
+            slices = [of_instrument(key)] if key else self._slices_of_unsettled(first, last)
             return [row for one in slices for row in self._parquet.run(select(one))]
 
         return _structs(MemberTotal, self._parquet.retrying(read))
@@ -233,7 +233,7 @@ class HistoryReader:
     def _member_rows(self, instruments: str, first: Day, last: Day) -> str:
         where = f"{instruments} AND {between(first, last)}"
         return self._current(
-            MEMBERS, where, first, last, lambda day: day.member_totals(day.trades(where), _NEWEST)
+            MEMBERS, where, first, last, lambda day: day.member_totals(day.trades(where), NEWEST)
         )
 
     def _slices_of_unsettled(self, first: Day, last: Day) -> list[str]:
@@ -279,7 +279,7 @@ class HistoryReader:
         return _structs(row, self._parquet.retrying(lambda: self._parquet.run(select())))
 
 
-def _about(key: InstrumentId) -> str:
+def of_instrument(key: InstrumentId) -> str:
     return f"code = {literal(key[1])} AND market = {literal(key[0])}"
 
 

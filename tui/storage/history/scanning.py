@@ -8,7 +8,7 @@ from typing import Any
 from tui.domain.history import DailyBar, Source
 from tui.domain.reference.instruments import InstrumentId
 from tui.storage.history.parquet import between, literal
-from tui.storage.history.reader import _NEWEST, HistoryReader
+from tui.storage.history.reader import NEWEST, HistoryReader
 from tui.storage.history.schema import BETTER, DAILY, INTRADAY
 from tui.storage.history.trades import TradingDay
 
@@ -34,7 +34,7 @@ class ScanReader(HistoryReader):
         where = f"day IN ({', '.join(map(literal, days))})"
 
         def bars(day: TradingDay) -> str:
-            return day.minute_bars(day.trades(where), _NEWEST)
+            return day.minute_bars(day.trades(where), NEWEST)
 
         def read() -> list[tuple[Any, ...]]:
             return self._parquet.run(f"""
@@ -88,6 +88,6 @@ class ScanReader(HistoryReader):
         where = f"{instruments} AND {between(first, last)}"
 
         def derive(day: TradingDay) -> str:
-            return day.daily_bars(day.trades(where), where, _NEWEST)
+            return day.daily_bars(day.trades(where), where, NEWEST)
 
         return self._current(DAILY, where, first, last, derive)

@@ -3,6 +3,7 @@
 from datetime import timedelta
 from decimal import Decimal
 
+from tui.core.decimals import sum_if_known
 from tui.domain.orders.order import OrderStatus
 from tui.domain.orders.preview import Refusal
 from tui.domain.orders.reasons import Lots, Number, Percent, Reason, Words
@@ -161,7 +162,7 @@ def daily_loss(context: CheckContext) -> Refusal | None:
     if unpriced:
         why = Words("no fresh price, previous close or multiplier for {symbols}")
         return _uncheckable("max_daily_loss", why.bind(symbols=", ".join(unpriced)))
-    profit = valuation.total([row.day_profit for row in rows]) or Decimal(0)
+    profit = sum_if_known([row.day_profit for row in rows]) or Decimal(0)
     if profit >= 0 or -profit < limit:
         return None
     reason = Reason(

@@ -127,7 +127,7 @@ async def offer_adjustment(terminal: TradingContext, order_id: str) -> None:
 def _needs_arming(order: Order) -> bool:
     if order.status is not OrderStatus.HELD or (hold := order.hold) is None:
         return False
-    return not hold.armed or hold.suspended or bool(hold.passed_at and not hold.fired)
+    return hold.needs_arming
 
 
 def _what_arming_accepts(row: OrderRow) -> list[str]:

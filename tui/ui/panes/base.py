@@ -195,6 +195,16 @@ class Pane(Canvas, PaneSpec, Generic[V]):
             find=keymap.label("app.find"), line=keymap.label("app.command")
         )
 
+    def no_book(self, symbol: str, *, has_depth: bool) -> str:
+        """Return why there is no order book to show."""
+        if not has_depth:
+            message = _("{symbol} has no order book. Press {key} for its figures.")
+        elif not any(link.is_feed for link in self.terminal.overview.links):
+            message = _("There is no feed, so no book for {symbol}. Orders still work.")
+        else:
+            message = _("No price is known for {symbol} yet.")
+        return message.format(symbol=symbol, key=self.terminal.keymap.label("app.facts"))
+
     def draw(self) -> list[Line]:
         if not self.area:
             return []

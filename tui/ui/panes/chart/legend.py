@@ -8,7 +8,7 @@ from tui.core.text import _, is_turkish
 from tui.domain.market.periods import MINUTE, MONTH
 from tui.domain.orders.order import SIDE_NAMES
 from tui.ui.panes.chart.drawing import COMPARED_STYLE, Drawing, style_of
-from tui.ui.panes.chart.names import Layer, action_name, indicator_name, number
+from tui.ui.panes.chart.names import Layer, action_name, indicator_name
 from tui.ui.panes.chart.strips import delta_label
 from tui.ui.render.spans import Line
 from tui.ui.widgets import cells
@@ -32,7 +32,10 @@ def candle_parts(drawing: Drawing) -> list[Line]:
         (candle.open, candle.high, candle.low, candle.close),
         strict=True,
     )
-    parts += [cells.labelled(name, [(number(at, decimals), style)]) for name, at in figures]
+    parts += [
+        cells.labelled(name, [(formatting.float_number(at, decimals), style)])
+        for name, at in figures
+    ]
     # A day seen in part may lack its close.
     is_measurable = place and not (candle.after_gap or view.candles[place - 1].partial)
     if is_measurable and not drawing.is_intraday:
@@ -41,7 +44,10 @@ def candle_parts(drawing: Drawing) -> list[Line]:
         parts.append(cells.labelled(_("Vol"), formatting.compact(candle.volume)))
     if candle.vwap is not None and drawing.is_intraday and drawing.shows(Layer.VWAP):
         parts.append(
-            [("·", "accent bold"), *cells.labelled(_("VWAP"), number(candle.vwap, decimals))]
+            [
+                ("·", "accent bold"),
+                *cells.labelled(_("VWAP"), formatting.float_number(candle.vwap, decimals)),
+            ]
         )
     if candle.delta is not None and candle.cumulative_delta is not None and drawing.is_intraday:
         parts += [delta_label("Δ", candle.delta), delta_label("ΣΔ", candle.cumulative_delta)]
@@ -61,7 +67,10 @@ def overlay_parts(drawing: Drawing) -> list[Line]:
     for curve, style in drawing.overlays:
         reading = curve.readings[drawing.place] if curve.readings else (None,)
         # Bands read from the lower to the upper.
-        values = "…".join(number(value, view.quote.decimals) for value in reading[:0:-1] or reading)
+        values = "…".join(
+            formatting.float_number(value, view.quote.decimals)
+            for value in reading[:0:-1] or reading
+        )
         name = indicator_name(curve.indicator)
         parts.append([("━ ", style), (f"{name} ", "muted"), (values, "")])
     return parts
@@ -98,7 +107,9 @@ def _change(before: float, after: float | None) -> Line:
 
 
 def _action(action: ChartAction) -> Line:
-    factor = f"×{number(action.factor, 4)}" if action.factor else _("(factor unknown)")
+    factor = (
+        f"×{formatting.float_number(action.factor, 4)}" if action.factor else _("(factor unknown)")
+    )
     return [(f"◆ {action_name(action.codes)} {factor}", "warning bold")]
 
 

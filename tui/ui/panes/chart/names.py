@@ -1,11 +1,10 @@
 """What a chart's periods, indicators, layers and corporate actions are called."""
 
-from decimal import Decimal
 from enum import StrEnum
 
 from tui.core import formatting
 from tui.core.text import N_, _, clean
-from tui.domain.market.bulletins import CORPORATE_ACTIONS
+from tui.domain.market.bulletins import corporate_action_names
 from tui.domain.market.indicators import Indicator, IndicatorKind
 from tui.domain.market.periods import DAY, HOUR, MINUTE, WEEK
 
@@ -64,8 +63,4 @@ def action_name(codes: str) -> str:
     """Name the exchange's codes. A feed's own note is shown as it is."""
     if not codes.replace("-", "").isdecimal():
         return clean(codes)[:24]
-    return ", ".join(_(CORPORATE_ACTIONS.get(code, N_("other"))) for code in codes.split("-"))
-
-
-def number(value: float | None, decimals: int) -> str:
-    return formatting.number(None if value is None else Decimal(str(value)), decimals)
+    return corporate_action_names(codes)

@@ -10,7 +10,7 @@ from tui.core.text import _
 from tui.domain.orders.order import SIDE_NAMES
 from tui.domain.orders.triggers import TriggerKind
 from tui.ui.panes.chart.drawing import Drawing
-from tui.ui.panes.chart.names import Layer, number
+from tui.ui.panes.chart.names import Layer
 from tui.ui.widgets import cells
 
 
@@ -36,7 +36,7 @@ def price_lines(drawing: Drawing) -> Iterator[PriceLine]:
         return float(price), formatting.price(price, decimals)
 
     if (close := view.previous_close) and drawing.shows(Layer.PREVIOUS_CLOSE):
-        yield PriceLine(close, number(close, decimals), _("prev. close"), "muted")
+        yield PriceLine(close, formatting.float_number(close, decimals), _("prev. close"), "muted")
     for level in drawing.levels:
         yield PriceLine(*at(level), "", "accent", "─")
     if not drawing.shows(Layer.ORDERS):

@@ -5,11 +5,12 @@ A candle has a tick at its close, so whether it rose or fell reads without colou
 
 from collections.abc import Sequence
 
+from tui.core import formatting
 from tui.core.text import _
 from tui.domain.orders.order import SIDE_NAMES
 from tui.ui.panes.chart import plots
 from tui.ui.panes.chart.drawing import COMPARED_STYLE, Drawing, style_of, values_of
-from tui.ui.panes.chart.names import Layer, action_name, number
+from tui.ui.panes.chart.names import Layer, action_name
 from tui.ui.panes.chart.plots import Cells, Scale, middle
 from tui.ui.panes.chart.price_lines import PriceLine, price_lines
 from tui.ui.render.spans import Line, gap, width_of
@@ -180,14 +181,17 @@ def _labels(drawing: Drawing, lines: Sequence[PriceLine], scale: Scale) -> dict[
     marks = scale.round_values(10.0**-decimals)
     marks = marks if len(marks) > 1 else [scale.low, scale.high]
     labels: dict[int, Line] = {
-        min(scale.row(value), scale.rows - 1): [gap(1), (number(value, decimals), "muted")]
+        min(scale.row(value), scale.rows - 1): [
+            gap(1),
+            (formatting.float_number(value, decimals), "muted"),
+        ]
         for value in marks
     }
     for line in lines:
         labels[scale.row(line.price)] = [gap(1), (line.label, line.style.replace("muted", ""))]
     last = candles[-1]
     style = style_of(last).replace("muted", "accent")
-    words = number(last.close, decimals)
+    words = formatting.float_number(last.close, decimals)
     badge = cells.badge(words, style)
     labels[scale.row(last.close)] = badge if width_of(badge) < AXIS else [(words, f"{style} bold")]
     return labels

@@ -12,7 +12,7 @@ from tui.core.text import _
 from tui.domain.market.indicators import IndicatorKind
 from tui.ui.panes.chart import plots
 from tui.ui.panes.chart.drawing import Drawing, values_of
-from tui.ui.panes.chart.names import Layer, indicator_name, number, short_name
+from tui.ui.panes.chart.names import Layer, indicator_name, short_name
 from tui.ui.panes.chart.plots import Cells, Scale, middle
 from tui.ui.render.spans import Line, gap, join
 from tui.ui.widgets import cells
@@ -60,7 +60,8 @@ def _indicator(drawing: Drawing, curve: Curve) -> Strip:
     reading = curve.readings[drawing.place] if curve.readings else (None,)
     styles = ("accent", "warning", "up" if (reading[-1] or 0) >= 0 else "down")
     values = [
-        [(number(value, decimals), style)] for value, style in zip(reading, styles, strict=False)
+        [(formatting.float_number(value, decimals), style)]
+        for value, style in zip(reading, styles, strict=False)
     ]
     title = cells.labelled(indicator_name(curve.indicator), join(values, gap(1)))
     label = cells.labelled(short_name(kind), values[0])
@@ -134,7 +135,8 @@ def _line(drawing: Drawing, curve: Curve, decimals: int, drawn: Cells) -> Labels
     scale = Scale.around(known, len(drawn), 10.0**-decimals)
     plots.trace(drawn, values, drawing.step, scale, "accent")
     return {
-        scale.row(at): [gap(1), (number(at, decimals), "muted")] for at in (min(known), max(known))
+        scale.row(at): [gap(1), (formatting.float_number(at, decimals), "muted")]
+        for at in (min(known), max(known))
     }
 
 

@@ -20,10 +20,6 @@ FIGURES_WIDTH = 37
 _FIGURE = 10
 
 
-def number(value: float | None, decimals: int) -> str:
-    return formatting.number(None if value is None else Decimal(str(value)), decimals)
-
-
 def percent(fraction: float | Decimal | None) -> str:
     return formatting.percent(None if fraction is None else Decimal(str(fraction)) * 100, 1)
 
@@ -37,7 +33,7 @@ def figures(view: WhatIfView, asked: WhatIf, active: str | None) -> list[Line]:
         return [show(one) if one else formatting.DASH for one in (view.now, view.then)]
 
     values = {
-        "spot": both(lambda one: number(one.spot, spot)),
+        "spot": both(lambda one: formatting.float_number(one.spot, spot)),
         "days": ["0", formatting.lots(asked.days)],
         "volatility": both(lambda one: percent(one.volatility)),
         "rate": [percent(view.interest.rate if view.interest else asked.rate)] * 2,
@@ -52,16 +48,16 @@ def figures(view: WhatIfView, asked: WhatIf, active: str | None) -> list[Line]:
         lines.append(line)
     change = view.then.change_percent if view.then else None
     moved = cells.change(None if change is None else formatting.rounded(Decimal(str(change)), 2))
-    now, then = both(lambda one: number(one.price, decimals))
+    now, then = both(lambda one: formatting.float_number(one.price, decimals))
     lines.append(_line(_("Worth"), now, then, "bold", "bold"))
     lines.append(_line(_("Against market"), "", moved[0][0], "", moved[0][1]))
     results: dict[str, Callable[[Scenario], str]] = {
-        _("Delta"): lambda one: number(one.delta, 3),
-        _("Gearing"): lambda one: number(one.gearing, 1),
-        _("Theta"): lambda one: number(one.theta, 5),
-        _("Gamma"): lambda one: number(one.gamma, 4),
-        _("Vega"): lambda one: number(one.vega, 5),
-        _("Rho"): lambda one: number(one.rho, 5),
+        _("Delta"): lambda one: formatting.float_number(one.delta, 3),
+        _("Gearing"): lambda one: formatting.float_number(one.gearing, 1),
+        _("Theta"): lambda one: formatting.float_number(one.theta, 5),
+        _("Gamma"): lambda one: formatting.float_number(one.gamma, 4),
+        _("Vega"): lambda one: formatting.float_number(one.vega, 5),
+        _("Rho"): lambda one: formatting.float_number(one.rho, 5),
         _("Days left"): lambda one: formatting.lots(one.days_left),
     }
     return lines + [_line(title, *both(show)) for title, show in results.items()]
@@ -82,7 +78,7 @@ def prices(view: WhatIfView, asked: WhatIf, width: int, height: int) -> list[Lin
 
     def worth(place: int, day: int) -> Column[WhatIfRow]:
         def cell(row: WhatIfRow) -> Line:
-            text = number(row.prices[place], view.quote.decimals + 1)
+            text = formatting.float_number(row.prices[place], view.quote.decimals + 1)
             return [(text, "accent bold" if (row.move, day) == (0, chosen) else "")]
 
         title = _("+{days}d").format(days=day) if day else _("today")
@@ -91,7 +87,9 @@ def prices(view: WhatIfView, asked: WhatIf, width: int, height: int) -> list[Lin
 
     columns = (
         Column[WhatIfRow]("", _move),
-        Column[WhatIfRow](N_("Underlying"), lambda row: [(number(row.spot, spot), "muted")], 3),
+        Column[WhatIfRow](
+            N_("Underlying"), lambda row: [(formatting.float_number(row.spot, spot), "muted")], 3
+        ),
         *(worth(place, day) for place, day in enumerate(view.horizons)),
     )
     # With few rows, the wide moves say more than the small ones.

@@ -10,7 +10,7 @@ from tui.domain.orders.order import Side
 from tui.domain.status import Severity, Staleness
 from tui.ui.controllers import roll
 from tui.ui.panes.base import Intent
-from tui.ui.panes.derivatives.calculator_tables import number, percent
+from tui.ui.panes.derivatives.calculator_tables import percent
 from tui.ui.panes.specs.derivatives import FuturesCurveSpec
 from tui.ui.panes.table import TablePane
 from tui.ui.render.spans import Line
@@ -173,6 +173,6 @@ def _plot(view: FuturesCurveView, chosen: FutureRow | None, width: int, rows: in
         plot.mark(row.days, price, *(("◆", "warning bold") if row is chosen else ("●", "bold")))
     months = [(float(row.days), (f"╵{row.expiry:%m/%y}", "muted")) for row, _price in priced]
     return [
-        *plot.lines(plot.y_labels(lambda y: number(y, decimals), 10.0**-decimals)),
+        *plot.lines(plot.y_labels(lambda y: formatting.float_number(y, decimals), 10.0**-decimals)),
         plot.x_axis([*months, (0, (f"╵{_('today')}", "muted"))], width - 1),
     ]

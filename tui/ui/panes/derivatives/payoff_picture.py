@@ -7,7 +7,6 @@ from tui.core import formatting
 from tui.core.text import _
 from tui.ui.panes.chart.curves import Plot, scale_with_zero
 from tui.ui.panes.chart.price_plot import AXIS
-from tui.ui.panes.derivatives.calculator_tables import number
 from tui.ui.render.spans import Line, flow, gap, key_hint, wrap
 from tui.ui.widgets import cells
 
@@ -30,7 +29,7 @@ def draw(view: PayoffView, is_reading: bool, more_key: str, width: int, height: 
 
 def outline(view: PayoffView) -> list[Line]:
     """Return the break-evens, and the best and the worst outcome at expiry."""
-    levels = " · ".join(number(price, view.decimals) for price in view.break_evens)
+    levels = " · ".join(formatting.float_number(price, view.decimals) for price in view.break_evens)
     unlimited = _("unlimited")
     return [
         [(_("partial"), "warning bold")] if view.expiry_is_partial or not view.loaded else [],
@@ -69,14 +68,17 @@ def _plot(view: PayoffView, is_reading: bool, width: int, rows: int) -> list[Lin
         plot.mark(price, 0, "◆", "bold")
     marks += [(price, "◆", "bold") for price in view.break_evens]
     marks += [(price, "╵", "muted") for price in plot.round_xs(10.0**-view.decimals)]
-    labels = [(at, (sign + number(at, view.decimals), style)) for at, sign, style in marks]
+    labels = [
+        (at, (sign + formatting.float_number(at, view.decimals), style))
+        for at, sign, style in marks
+    ]
     return [*plot.lines(plot.y_labels(_axis_lira, 1)), plot.x_axis(labels, width - 1)]
 
 
 def _legend(view: PayoffView, is_reading: bool) -> list[Line]:
     """Name each curve, with its profit at the cursor or else at the market's price."""
     at = view.reading
-    price = number(at.price if at else None, view.decimals)
+    price = formatting.float_number(at.price if at else None, view.decimals)
     parts = [cells.labelled(_("if") if is_reading else _("now"), [(price, "bold")])]
     if view.expiry:
         name = _("today, partial") if view.today_is_partial else _("today")

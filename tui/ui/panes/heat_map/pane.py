@@ -136,10 +136,4 @@ class HeatMapPane(HeatMapSpec, Pane[HeatMapView]):
             return self.no_symbol()
         if self.view is None:
             return ""
-        if not self.view.has_depth:
-            message = _("{symbol} has no order book. Press {key} for its figures.")
-        elif not any(link.is_feed for link in self.terminal.overview.links):
-            message = _("There is no feed, so no book for {symbol}. Orders still work.")
-        else:
-            message = _("No price is known for {symbol} yet.")
-        return message.format(symbol=symbol, key=self.terminal.keymap.label("app.facts"))
+        return self.no_book(symbol, has_depth=self.view.has_depth)

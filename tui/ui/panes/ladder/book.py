@@ -177,14 +177,7 @@ class BookPane(TablePane[LadderView, LadderRow]):
             return self.no_symbol()
         if self.view is None:
             return ""
-        if not self.view.has_depth:
-            message = _("{symbol} has no order book. Press {key} for its figures.")
-        elif not any(link.is_feed for link in self.terminal.overview.links):
-            message = _("There is no feed, so no book for {symbol}. Orders still work.")
-        else:
-            message = _("No price is known for {symbol} yet.")
-        key = self.terminal.keymap.label("app.facts")
-        return message.format(symbol=self.symbol, key=key)
+        return self.no_book(self.symbol, has_depth=self.view.has_depth)
 
     def intent(self, side: Side) -> Intent:
         if self.view is None or (row := self.current) is None:
