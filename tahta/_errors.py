@@ -25,4 +25,4 @@ class Disconnected(Refused):
 
 
 class Unknown(Error):
-    """It may have reached the broker. Send an order again only with the same key."""
+    """The request may have reached the broker. Send an order again only with the same key."""

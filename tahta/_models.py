@@ -45,7 +45,7 @@ class Order:
     later_parts: tuple["Order", ...] = ()
     """The other orders of an exit that was split."""
     repeated: bool = False
-    """Its key had been used before this call, which sent nothing."""
+    """The key had been used before this call, which sent nothing."""
     replaces: str | None = None
     """In a stream: the id under which it had passed for an order placed elsewhere."""
     seq: int | None = None
@@ -162,7 +162,7 @@ class Trade:
     seller: str | None
     special: bool = False
     replayed: bool = False
-    """It was history when it arrived, as while a feed catches up."""
+    """The event was history when it arrived, as while a feed catches up."""
     cancelled: bool = False
     """The exchange has cancelled this trade, which came before."""
     seq: int | None = None

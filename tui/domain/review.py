@@ -40,7 +40,7 @@ class RoundTrip(Struct, frozen=True, tag="RoundTrip"):
     account: str
     symbol: str
     number: int
-    """Its place among the account's round trips in that symbol."""
+    """The round trip's place among those of its account and symbol."""
     direction: Literal["long", "short"]
     day: date
     """The trading day of its last exit, or on which its lots were found to be gone."""

@@ -98,7 +98,7 @@ class Instrument:
 
     @property
     def calendar(self) -> Calendar:
-        """Its market's calendar, with the days that any of its feeds has announced."""
+        """The calendar of the instrument's market, with the days that its feeds have announced."""
         for feed_state in self.feed_states.values():
             market = feed_state.references.get("market_name")
             if announced := feed_state.feed.reference_data.calendar(market):

@@ -1,4 +1,4 @@
-"""What a feed that can go on from a checkpoint offers the engine, and what it gets back."""
+"""The protocols between the engine and a feed that can resume from a checkpoint."""
 
 from __future__ import annotations
 

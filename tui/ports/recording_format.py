@@ -43,7 +43,7 @@ class Heading(Struct, frozen=True):
     symbols: tuple[str, ...] = ()
     """The watchlist that was chosen, whose books were asked for."""
     simulated: bool = False
-    """It was made from the simulator or the demo."""
+    """The recording was made from the simulator or the demo."""
 
 
 class Kind(StrEnum):

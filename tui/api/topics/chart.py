@@ -39,11 +39,11 @@ class Candle(Struct, frozen=True):
     """The day's running sum of `delta`."""
     origin: Origin = Origin.LIVE
     partial: bool = False
-    """Its day, or one of its days, was seen only in part."""
+    """The candle's day, or one of its days, was seen only in part."""
     after_gap: bool = False
     """Trading days are missing before it."""
     adjusted: bool = False
-    """Its prices are adjusted for a later corporate action."""
+    """The prices are adjusted for a later corporate action."""
 
 
 class ChartFill(Struct, frozen=True):

@@ -30,7 +30,7 @@ class MemberTotal(Struct, frozen=True):
     share: Decimal | None
     """Percent of its side: a net buyer's part of all net buying, a net seller's of the selling."""
     volume_share: Decimal
-    """Its percent of all that the rows bought and sold."""
+    """This row's percent of all that the rows bought and sold."""
     decimals: int = 2
     value: Decimal | None = None
     """In one member's view, the net lots in lira, which `share` and the sort `net` go by."""

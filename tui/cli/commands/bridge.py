@@ -1,4 +1,4 @@
-"""`tahta bridge`."""
+"""Printing the strategy that passes MatriksIQ's prices to Tahta."""
 
 from tui.cli import output
 

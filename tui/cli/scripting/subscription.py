@@ -34,7 +34,7 @@ def read_filter(kinds: Iterable[str], symbols: Iterable[str], since: int | None)
 
 
 class Subscription:
-    """It is active once made, and carries on when a command that hosted the engine ends."""
+    """An event stream, open from its creation. It outlives a command that hosted the engine."""
 
     def __init__(self, link: Link, wanted: EventFilter, account: str | None) -> None:
         """With an `account`, the orders and fills of the others are left out."""

@@ -15,10 +15,10 @@ class IndicatorKind(StrEnum):
     SMA = "sma"
     EMA = "ema"
     BOLLINGER = "bollinger"
-    """Its values are the middle, upper and lower band."""
+    """The values are the middle, upper and lower band."""
     RSI = "rsi"
     MACD = "macd"
-    """Its lengths are fast, slow and signal. Its values are the line, signal and histogram."""
+    """The lengths are fast, slow and signal. The values are the line, signal and histogram."""
     ATR = "atr"
 
 

@@ -15,7 +15,7 @@ class AlgoState(StrEnum):
 
     RUNNING = "running"
     PAUSED = "paused"
-    """It releases nothing until the user arms it."""
+    """The algorithm releases nothing until the user arms it."""
     CANCELLED = "cancelled"
     EXPIRED = "expired"
 

@@ -42,7 +42,7 @@ class BasketLine(Struct, frozen=True):
     """One order of a basket's preview."""
 
     line: int | None
-    """Its line in the file. None for a holding that a rebalance sells as it is not listed."""
+    """The line in the file. None for an unlisted holding that a rebalance sells."""
     symbol: str
     terms: OrderSpec | None = None
     decimals: int = 2

@@ -48,7 +48,7 @@ class TargetState(StrEnum):
 
     ACTIVE = "active"
     ENDED = "ended"
-    """It gets no new order: its stop fired, its time is over, or the broker would not keep it."""
+    """No new order is sent: the stop fired, the time is over, or the broker would not keep it."""
     WITHDRAWN = "withdrawn"
     """The user cancelled it. Its share of the lots goes to no other."""
     FILLED = "filled"
@@ -103,7 +103,7 @@ class Protection(Struct, frozen=True):
     replaced_stop: bool = False
     """For a flatten, a stop has ended in its favour."""
     targets: tuple[Target, ...] = ()
-    """Its take-profits, nearest first. Empty where there is at most one, which does not rest."""
+    """The take-profits, nearest first. Empty where there is at most one, which does not rest."""
 
     @property
     def lots(self) -> int:

@@ -44,7 +44,7 @@ class SlicePlan(Struct, frozen=True, tag="slices"):
     shown: int | None = None
     """The lots that an iceberg has in the book at a time."""
     reduces: bool = False
-    """It was confirmed as closing lots, so it never trades more than the position has left."""
+    """The parent was confirmed as closing lots, so it never trades more than is left to close."""
     day_limit: Decimal | None = None
     """The ceiling or floor that bounds an order with no limit of its own."""
     benchmarks: Benchmarks | None = None
@@ -55,7 +55,7 @@ class SlicePlan(Struct, frozen=True, tag="slices"):
 
     @property
     def kind(self) -> str:
-        """Its word on the English order line."""
+        """The algorithm's word on the English order line."""
         return "twap" if self.seconds else "iceberg" if self.shown else "at"
 
     @property
@@ -100,7 +100,7 @@ class SlicePlan(Struct, frozen=True, tag="slices"):
         return "TWAP" if self.seconds else _("iceberg") if self.shown else _("timed")
 
     def describe(self) -> str:
-        """Its algorithm in a few words, such as `TWAP 30m, at 10:30`."""
+        """The algorithm in a few words, such as `TWAP 30m, at 10:30`."""
         words = [f"TWAP {span_in_words(self.seconds)}"] if self.seconds else []
         if self.shown:
             words.append(f"{_('iceberg')} {formatting.lots(self.shown)}")

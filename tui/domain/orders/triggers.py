@@ -115,7 +115,7 @@ class Trigger(Struct, frozen=True):
     rests: bool = False
     """The take-profit waits in the book. `fired` then means only that it has gone there."""
     rank: int | None = None
-    """Its place in `Protection.targets`, for a take-profit that rests or is one of several."""
+    """The index in `Protection.targets`, for a take-profit that rests or is one of several."""
 
     @property
     def lots(self) -> int:

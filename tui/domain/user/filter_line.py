@@ -80,9 +80,9 @@ class Filter(NamedTuple):
     tests: tuple[Test, ...]
     events: tuple[Event, ...]
     indices: tuple[str, ...]
-    """It must be in one of them, if there are any."""
+    """An instrument must be in one of them, if there are any."""
     watched: bool
-    """It must be in a watchlist."""
+    """An instrument must be in a watchlist."""
     kinds: tuple[Kind, ...]
     sort: Operand
     descending: bool

@@ -1,4 +1,4 @@
-"""Telling what a file is, and importing it as that."""
+"""Detects the format of a file, and imports it into the history."""
 
 import csv
 import io

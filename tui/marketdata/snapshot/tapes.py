@@ -42,7 +42,7 @@ class _Block(Stored):
     largest: int
     revisions: int
     content: bytes | int
-    """Its bytes, or its reference on a shelf."""
+    """The bytes themselves, or their reference on a shelf."""
 
 
 class _Spilled(Stored):

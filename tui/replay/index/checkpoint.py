@@ -1,4 +1,4 @@
-"""A checkpoint: all that playing a file up to one place has left, from which playing can go on."""
+"""A checkpoint: the whole state at one place in a file, from which a replay can resume."""
 
 import zlib
 from collections.abc import Sequence

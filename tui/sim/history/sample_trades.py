@@ -59,5 +59,5 @@ def _day(account: str, bars: Sequence[Sequence[IntradayBar]], random: Random) ->
 
 
 def _order_id(day: date, number: int) -> str:
-    """It says what it is, also in an export."""
+    """An order id that shows itself to be a sample, even in an export."""
     return f"SAMPLE-{day:%m%d}-{number}"

@@ -30,7 +30,7 @@ class Layout(NamedTuple):
     """The other columns by which it is recognised, and which every line must reach."""
     read: Callable[[Cells], BulletinRow | IndexMember | None]
     slashes: bool = False
-    """Its dates are DD/MM/YYYY."""
+    """The file's dates are DD/MM/YYYY."""
 
 
 def layout_of(columns: Collection[str]) -> Layout | None:

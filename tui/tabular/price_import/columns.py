@@ -80,7 +80,7 @@ class Table(NamedTuple):
     """A header and the rows under it. Files that were joined have several."""
 
     header: Row
-    """Its line is 0 where the file has none, and iDeal's columns are assumed."""
+    """The row of headings. In a file with none, it is iDeal's columns at line 0."""
     columns: dict[Field, int]
     rows: list[Row]
 
