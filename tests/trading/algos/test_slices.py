@@ -242,13 +242,25 @@ async def test_a_failed_slice_pauses_it_and_arming_sends_only_what_is_missing(ma
     await until(lambda: "A1 IS PAUSED: order T2 was cancelled" in rig.alarms)
     rig.broker.faults.add(Fault.DROP_BEFORE, "place")
     await arm(rig)
-    await until(lambda: "A1 IS PAUSED: order T3 is UNKNOWN" in rig.alarms)
+    await until(lambda: "A1 IS PAUSED: order T3 became UNKNOWN" in rig.alarms)
     await until(lambda: rig.store.links.accounts[rig.name].state == "up")
     assert (await rig.submit(commands.Arm("A1"))).code == "algo_child_unknown"
     assert settled(rig) == [10, 10, 10]
     await rig.submit(commands.Resolve("T3"))
     rig.broker.place_elsewhere("GARAN", "buy", 10, "65")
     assert (await rig.submit(commands.Arm("A1"))).code == "slice_may_be_live"
+
+
+async def test_an_unknown_slice_pauses_it_even_if_a_list_then_finds_the_slice(make_rig):
+    rig = await make_rig("algolab", feed="stream")
+    rig.broker.faults.add(Fault.LOSE_REPLY, "place")
+    await rig.send("buy 20 GARAN 65 iceberg 10", wait=False)
+    await fill(rig, await rests(rig, 1), 10)
+    assert settled(rig) == [10]
+    assert "A1 IS PAUSED: order T1 became UNKNOWN" in rig.alarms
+    await arm(rig)
+    await rests(rig, 2)
+    assert sent(rig) == [10, 10]
 
 
 async def test_what_an_ioc_slice_leaves_is_not_sent_again(iq):

@@ -94,6 +94,10 @@ class RollStrategy:
         """A closing leg that ends early only makes the roll smaller."""
         return child.terms.symbol == _plan(algo).opening.symbol
 
+    def pauses_for(self, algo: Algo, children: list[Order], unknown: Order) -> bool:
+        """A pause would leave the position half rolled."""
+        return False
+
     def cancelled_on_failure(self, algo: Algo, children: list[Order]) -> list[Order]:
         return _leg(children, _plan(algo).closing)
 

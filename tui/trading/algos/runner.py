@@ -279,6 +279,9 @@ class AlgoRunner:
         if unknown is None or algo.state is AlgoState.PAUSED:
             self._unknown_since.pop(algo.id, None)
             return self._release_next(algo, children) if algo.state is AlgoState.RUNNING else None
+        if self._strategy(algo).pauses_for(algo, children, unknown):
+            self._fail(algo, children, _("order {id} became UNKNOWN").format(id=unknown.id))
+            return None
         # A list usually settles it within seconds. Any later, a child would be sent late.
         now = self._clock.monotonic()
         waited = now - self._unknown_since.setdefault(algo.id, now)

@@ -232,6 +232,10 @@ class SliceStrategy:
     def needs_whole(self, algo: Algo, child: Order) -> bool:
         return not tally.is_spent(_plan(algo), child)
 
+    def pauses_for(self, algo: Algo, children: list[Order], unknown: Order) -> bool:
+        # An answer with no reference may be a broker's usual one, which its next list settles.
+        return not unknown.rejected_if_absent and tally.unsent(_plan(algo), children) > 0
+
     def cancelled_on_failure(self, algo: Algo, children: list[Order]) -> list[Order]:
         return []
 

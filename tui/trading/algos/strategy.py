@@ -61,6 +61,9 @@ class AlgoStrategy(Protocol):
     def needs_whole(self, algo: Algo, child: Order) -> bool:
         """Whether the parent must pause if this child ends with lots unfilled."""
 
+    def pauses_for(self, algo: Algo, children: list[Order], unknown: Order) -> bool:
+        """Whether this unknown child pauses the parent at once, with no wait for a list."""
+
     def cancelled_on_failure(self, algo: Algo, children: list[Order]) -> list[Order]:
         """Return the children that must not go on once another has failed."""
 
