@@ -47,6 +47,16 @@ async def test_close_half_counts_working_exits_and_the_position_that_was_seen(ma
     assert (await rig.submit(CloseHalf("THYAO", 500, BID))).code == "half_already_offered"
 
 
+@pytest.mark.parametrize("line", ["buy 300 THYAO 310 iceberg 50", "sell all THYAO 320 iceberg 50"])
+async def test_reverse_ends_a_working_parent(make_rig, line):
+    rig = await make_rig("matriks")
+    await rig.place(line)
+    assert "NO STOP" in (await rig.submit(Reverse("THYAO", 500, BID))).message
+    await rig.holds("THYAO", -500)
+    assert (rig.account.order("A1").status, rig.broker.account.working()) == ("cancelled", [])
+    assert [one[1] for one in sent(rig)] == [50, 500, 500]
+
+
 async def test_reverse_ends_the_old_exits_sells_short_and_covers_on_the_way_back(
     make_rig, monkeypatch
 ):

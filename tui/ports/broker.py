@@ -73,6 +73,8 @@ class SendResult(Struct, frozen=True):
     send_status: SendStatus
     broker_id: str | None = None
     text: str | None = None
+    too_fast: bool = False
+    """The answer was that the broker's rate limit had been exceeded."""
 
 
 class OrderStatusReport(Struct, frozen=True):

@@ -13,6 +13,7 @@ from tui.domain.orders.order_line import parse
 from tui.ports.broker import Funds
 from tui.sim.faults import Fault
 from tui.tabular.basket_import.reader import read_basket
+from tui.trading.baskets import sender
 
 THREE = "buy,10,GARAN,65\nbuy,11,GARAN,64\nsell,12,THYAO,330\n"
 SAMPLE = Path(__file__).parents[2] / "storage/samples/baskets-1.json"
@@ -129,15 +130,20 @@ async def test_a_rebalance_warns_of_credit_and_buys_only_once_its_sales_have_pai
 
     monkeypatch.setattr(rig.engine.service.accounts["matriks"].broker, "funds", funds)
     await until(lambda: all(rig.store.market.snapshot(code).last for code in ("THYAO", "ASELS")))
-    shown = await preview(rig, "symbol,weight,limit\nTHYAO,0,315\nASELS,10,\n")
+    text = "symbol,weight,limit\nTHYAO,0,315\nASELS,10,\n"
+    shown = await preview(rig, text)
     assert "rebalance_may_use_credit" in [note.code for note in shown.notes]
     await step(rig, shown)
     assert ((await step(rig, shown)).waiting_for.code, lots(rig)) == (
         "basket_waits_for_sales",
         [500],
     )
+    monkeypatch.setattr(sender, "SECONDS_FOR_SALES", 0)
+    late = await preview(rig, text)
+    assert ((await finish(rig, late)).failure.code, lots(rig)) == ("rebalance_sales_open", [500])
     rig.trade_at("THYAO", "316")
-    assert ((await finish(rig, shown)).failure, len(lots(rig))) == (None, 2)
+    await rig.holds("THYAO", 0)
+    assert ((await finish(rig, await preview(rig, text))).failure, len(lots(rig))) == (None, 2)
 
 
 async def test_a_run_of_format_1_resumes(rig):
@@ -154,3 +160,14 @@ async def test_a_rejected_sale_stops_it_and_is_not_sent_again(rig):
     assert ending.lines[0].sent[0].id in ending.failure.message
     await finish(rig, await preview(rig))
     assert [order.quantity for order in rig.broker.account.working()] == [10, 11]
+
+
+async def test_too_many_requests_is_waited_out_but_not_for_ever(make_rig, monkeypatch):
+    rig = await make_rig("algolab")
+    monkeypatch.setattr(sender, "_MAX_LATE_TURNS", 1)
+    for _ in range(3):
+        rig.broker.faults.add(Fault.HTTP_429, "place")
+    ending = await finish(rig, await preview(rig))
+    assert (ending.failure.code, ending.sent, lots(rig)) == ("basket_throttled", 0, [])
+    await rig.restart()
+    assert ((await finish(rig, await preview(rig))).failure, lots(rig)) == (None, [12, 10, 11])

@@ -114,7 +114,8 @@ class AlgoLabAccount:
                 Unauthorised: SendStatus.REJECTED,
                 TooFast: SendStatus.DOUBTFUL,
             }
-            return SendResult(send_statuses.get(type(error), SendStatus.UNKNOWN), text=str(error))
+            status = send_statuses.get(type(error), SendStatus.UNKNOWN)
+            return SendResult(status, text=str(error), too_fast=isinstance(error, TooFast))
 
     async def orders(self, market: str) -> list[OrderStatusReport]:
         if market == VIOP:

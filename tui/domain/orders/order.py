@@ -247,6 +247,8 @@ class Order(Struct, frozen=True):
     key: Key | None = None
     code: str | None = None
     """The code of `reason`, for an order that was refused."""
+    too_fast: bool = False
+    """The broker answered it by saying that its rate limit had been exceeded."""
 
     @property
     def finished(self) -> bool:
@@ -257,6 +259,11 @@ class Order(Struct, frozen=True):
         """Lots that could trade without a trigger."""
         idle = self.finished or self.status is OrderStatus.HELD
         return 0 if idle else max(self.terms.quantity - self.filled, 0)
+
+    @property
+    def was_throttled(self) -> bool:
+        """Whether the broker's rate limit turned it away, and a fresh list has borne that out."""
+        return self.too_fast and self.status is OrderStatus.REJECTED and self.broker_id is None
 
     @property
     def is_resting_target(self) -> bool:

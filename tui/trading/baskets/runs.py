@@ -87,7 +87,8 @@ def save(session: AccountSession, run: Run) -> None:
 def attempt(session: AccountSession, run: Run, place: int) -> tuple[str, list[Order]]:
     """Return an item's current key, and the orders under it that may have reached the broker.
 
-    A key whose order certainly never left stays used, so the item moves on to its next key."""
+    A key whose order never left, or was turned away by the broker's rate limit, stays used. So the
+    item moves on to its next key."""
     for number in itertools.count(1):
         key = f"basket-{run.id}-{place + 1}-{number}"
         if (used := session.order_store.journal.key_holder(key)) is None:
@@ -117,4 +118,4 @@ def is_cut_short(session: AccountSession, run: Run) -> bool:
 
 def _never_left(order: Order) -> bool:
     withdrawn = order.status is OrderStatus.CANCELLED and order.sent is None
-    return order.status is OrderStatus.REFUSED or withdrawn
+    return order.status is OrderStatus.REFUSED or withdrawn or order.was_throttled

@@ -24,6 +24,12 @@ _MAX_LATE_TURNS = 5
 _FOR_THE_RATE = Reason("basket_waits_for_rate", "Waiting for risk.max_orders_per_minute.")
 _FOR_THE_BROKER = Reason("basket_waits_for_broker", "Waiting for a turn at the broker.")
 _FOR_THE_SALES = Reason("basket_waits_for_sales", "Waiting for the sales to fill.")
+_THROTTLED = Reason(
+    "basket_throttled",
+    "The broker keeps answering “too many requests”. Raise request_interval, and run the basket "
+    "again for the rest.",
+)
+_NO_TURN = ("queued_too_long", _THROTTLED.code)
 
 
 class BasketSender:
@@ -100,10 +106,10 @@ class BasketSender:
             waiting_for = await self._send(self._owed[0])
         except RefusalError as error:
             code = error.refusal.code
-            self._late_turns += code == "queued_too_long"
+            self._late_turns += code in _NO_TURN
             if code == "max_orders_per_minute":
                 waiting_for = _FOR_THE_RATE
-            elif code == "queued_too_long" and self._late_turns <= _MAX_LATE_TURNS:
+            elif code in _NO_TURN and self._late_turns <= _MAX_LATE_TURNS:
                 waiting_for = _FOR_THE_BROKER
             else:
                 raise
@@ -130,6 +136,8 @@ class BasketSender:
             raise RefusalError(_overtaken())
         _session, order_id, preview = self._service.confirm(preview.id)
         failure = await submit.result_of_parts(session, order_id, preview)
+        if all(part.was_throttled for part in submit.parts_of(session, order_id)):
+            raise RefusalError(_THROTTLED)
         # No other order depends on a purchase, so the rest go on after its rejection.
         is_rejected = session.account.orders[order_id].status is OrderStatus.REJECTED
         if failure and not (is_rejected and terms.side is Side.BUY):

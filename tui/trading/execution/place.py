@@ -144,6 +144,7 @@ class PlaceWorker:
                 status=OrderStatus.UNKNOWN,
                 reason=result.text,
                 rejected_if_absent=doubtful,
+                too_fast=result.too_fast,
             )
         elif result.broker_id:
             update(order_id, status=OrderStatus.WORKING, broker_id=result.broker_id)
