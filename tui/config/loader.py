@@ -18,7 +18,7 @@ from tui.config.toml_errors import TomlError, read_toml
 from tui.config.validation import adapter_problems, problems
 from tui.core.decimals import bounded
 from tui.core.encoding import read_saved
-from tui.core.os_errors import cause_of
+from tui.core.os_errors import cannot_read
 from tui.core.text import _, clean, fold
 from tui.domain.reference.instruments import LIRA
 from tui.ports.sections import SECRET_SUFFIXES, ConfigError, Risk, Section
@@ -42,8 +42,7 @@ def load_config(path: Path, *, partial: bool = False) -> Config:
         with path.open("rb") as file:
             data = file.read(MAX_CONFIG_BYTES + 1)
     except OSError as error:
-        message = _("{path} cannot be read ({error}). Check the path and its permissions.")
-        raise ConfigError(message.format(path=path, error=cause_of(error))) from None
+        raise ConfigError(cannot_read(path, error)) from None
     try:
         if len(data) > MAX_CONFIG_BYTES:
             raise ConfigError(_("it is over 1 MB, so it is not a config. Check the path."))

@@ -42,3 +42,9 @@ def cause_of(error: OSError) -> str:
     if error.errno in _USUAL:
         return _(_USUAL[error.errno])
     return error.strerror if code and error.strerror else os.strerror(error.errno)
+
+
+def cannot_read(path: object, error: OSError) -> str:
+    """The message for a file that the user named and that could not be read."""
+    message = _("{path} cannot be read ({error}). Check the path and its permissions.")
+    return message.format(path=path, error=cause_of(error))

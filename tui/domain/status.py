@@ -130,6 +130,12 @@ class LinkState(StrEnum):
     ENDED = "ended"
 
 
+STARTING_STATES = (LinkState.CONNECTING, LinkState.CATCHING_UP)
+"""A link in one of these is worth waiting for."""
+STALLED_STATES = (LinkState.DOWN, LinkState.FAILED, LinkState.SILENT, LinkState.LOGIN_NEEDED)
+"""A link in one of these gives nothing for now."""
+
+
 LINK_STATE_NAMES = {
     LinkState.IDLE: N_("idle"),
     LinkState.CONNECTING: N_("connecting"),

@@ -15,7 +15,7 @@ from tui.domain.orders.reasons import Reason
 from tui.domain.orders.request import OrderRequest, RequestedPrice, validate_lots, validate_price
 from tui.domain.orders.roll_line import RollRequest
 from tui.domain.reference.instruments import VIOP, traded_code, trading_market
-from tui.domain.status import Link, LinkState
+from tui.domain.status import STARTING_STATES, Link, LinkState
 from tui.domain.user.watchlists import read_symbol
 from tui.state.store import Store
 from tui.system.tasks import Tasks
@@ -29,7 +29,6 @@ from tui.trading.oms.timeouts import TradingTiming
 from tui.trading.risk.limits import LIMITS
 
 REPEAT_WINDOW = timedelta(seconds=10)
-_STARTING = (LinkState.CONNECTING, LinkState.CATCHING_UP)
 
 
 def check_request(
@@ -156,7 +155,7 @@ class TradingService:
         def is_starting(link: Link) -> bool:
             # A replay of the day can take minutes, and must not hold up every order meanwhile.
             is_long = link.progress and link.progress.seconds >= self._timing.feed
-            return link.state in _STARTING and not (is_long and market.key_of(symbol))
+            return link.state in STARTING_STATES and not (is_long and market.key_of(symbol))
 
         def may_yet_come() -> bool:
             is_new = self._store.clock.monotonic() - asked_at < self._timing.feed

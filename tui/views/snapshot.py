@@ -13,7 +13,7 @@ from tui.domain.market.events import SingleOrder
 from tui.domain.market.trades import Trade
 from tui.domain.orders.order import Side
 from tui.domain.reference.instruments import BIST, VIOP, Greeks, WarrantTerms
-from tui.domain.status import LinkState, Staleness
+from tui.domain.status import STARTING_STATES, LinkState, Staleness
 from tui.marketdata.instrument import Instrument
 from tui.marketdata.market import Market
 from tui.state.store import Store
@@ -23,7 +23,6 @@ from tui.views.model_figures import model_figures
 from tui.views.quotes import MarketProjection, auction_of, printed, quote_row
 
 LAST_TRADES = 20
-_UNDER_WAY = (LinkState.CONNECTING, LinkState.CATCHING_UP)
 _TERMS = frozenset({"underlying", "right", "strike", "multiplier", "expiry"})
 _SHOWN_ELSEWHERE = frozenset(
     {
@@ -64,7 +63,7 @@ class SnapshotProjection(MarketProjection[SnapshotView]):
         links = self.store.links.feeds.values()
         if any(link.state is LinkState.ENDED for link in links):
             return True
-        if any(link.analytics in _UNDER_WAY and link.state is LinkState.UP for link in links):
+        if any(link.analytics in STARTING_STATES and link.state is LinkState.UP for link in links):
             return False
         feeds = [
             self.market.feed(link.name)

@@ -14,10 +14,9 @@ from tui.cli.exit_codes import Exit, Failure
 from tui.cli.parameters import AccountOption, CsvOption, JsonOption
 from tui.core.text import _, pgettext
 from tui.domain.orders.preview import Cause, Refusal
-from tui.domain.status import Column, LinkState, Table
+from tui.domain.status import STARTING_STATES, Column, Table
 
 FEED_SECONDS = 5
-_STARTING = (LinkState.CONNECTING, LinkState.CATCHING_UP)
 
 
 def login(
@@ -194,7 +193,7 @@ def refresh_with_prices(shell: Shell, command: commands.Refresh) -> Failure | No
     failure = refresh(shell, command)
     shell.view_when(
         Overview(),
-        lambda view: not any(link.is_feed and link.state in _STARTING for link in view.links),
+        lambda view: not any(link.is_feed and link.state in STARTING_STATES for link in view.links),
         FEED_SECONDS,
     )
     return failure

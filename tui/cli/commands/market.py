@@ -23,13 +23,12 @@ from tui.core import formatting
 from tui.core.text import _
 from tui.domain.orders.preview import Refusal
 from tui.domain.reference.instruments import Kind
-from tui.domain.status import LINK_STATE_NAMES, Column, Link, LinkState, Staleness
+from tui.domain.status import LINK_STATE_NAMES, STALLED_STATES, Column, Link, LinkState, Staleness
 from tui.domain.user.watchlists import read_symbol
 from tui.system.os.files import temporary_folder
 
 CONNECT_SECONDS = 15
 BOOK_SECONDS = 5
-_GAVE_UP = (LinkState.DOWN, LinkState.FAILED, LinkState.SILENT, LinkState.LOGIN_NEEDED)
 
 
 @contextmanager
@@ -144,7 +143,7 @@ def from_the_feeds(shell: Shell, topic: Snapshot, wait: float) -> SnapshotView:
 
     def decided(view: OverviewView) -> bool:
         return up(view) or (
-            all(link.state in _GAVE_UP for link in feeds(view)) and not view.prompts
+            all(link.state in STALLED_STATES for link in feeds(view)) and not view.prompts
         )
 
     shell.do(commands.Connect(accounts=()), Done)

@@ -12,7 +12,7 @@ from tui.cli import completion, output
 from tui.cli.client import Shell, say, shell_for
 from tui.cli.exit_codes import Failure
 from tui.cli.parameters import CsvOption, JsonOption, Symbols, split_symbols
-from tui.core.os_errors import cause_of
+from tui.core.os_errors import cannot_read
 from tui.core.text import _, clean
 from tui.domain.orders.preview import RefusalError
 from tui.domain.status import Column, Table
@@ -136,8 +136,7 @@ def _read(file: str, column: str | None) -> Imported:
                 say(_("Paste the list, then press Enter and Ctrl+D."))
             found = read_lists(source.read(WORKBOOK_LIMITS.packed_bytes + 1), column)
     except OSError as error:
-        message = _("{path} cannot be read ({error}). Check the path and its permissions.")
-        raise Failure(message.format(path=shown, error=cause_of(error))) from None
+        raise Failure(cannot_read(shown, error)) from None
     except RefusalError as error:
         raise Failure(f"{shown}: {error.refusal.message}") from None
     for skipped in found.skipped[:MAX_NAMED]:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from tui.api import commands
 from tui.domain.market.bulletins import BulletinKind
-from tui.domain.status import Alarm, LinkState, Severity
+from tui.domain.status import STALLED_STATES, Alarm, Severity
 from tui.engine.options import EngineOptions
 from tui.engine.registry import handles
 from tui.marketdata.dirty import DEFINITIONS, LINKS, NOTICES, SECOND
@@ -22,7 +22,6 @@ if TYPE_CHECKING:
     from tui.storage.history.bulletins import BulletinArchive
 
 LOOK_SECONDS = 2.0
-_GAVE_UP = (LinkState.DOWN, LinkState.FAILED, LinkState.SILENT, LinkState.LOGIN_NEEDED)
 _ALARM = "end_of_day"
 
 
@@ -78,7 +77,7 @@ class BulletinService:
     async def _refresh(self) -> None:
         store = self._store
         async with self._loading:
-            is_feedless = all(link.state in _GAVE_UP for link in store.links.feeds.values())
+            is_feedless = all(link.state in STALLED_STATES for link in store.links.feeds.values())
             if not is_feedless or store.market.instrument_index.by_key:
                 return
             archive = self._opened()

@@ -5,7 +5,7 @@ import io
 from datetime import date, datetime
 from pathlib import Path
 
-from tui.core.os_errors import cause_of
+from tui.core.os_errors import cannot_read
 from tui.core.text import _, clean
 from tui.domain.market.bulletins import BulletinKind
 from tui.domain.orders.preview import Cause, RefusalError
@@ -60,8 +60,7 @@ class Importer:
             report.error = str(error)
             report.code = "file_unreadable"
         except OSError as error:
-            message = _("{path} cannot be read ({error}). Check the path and its permissions.")
-            report.error = message.format(path=report.file, error=cause_of(error))
+            report.error = cannot_read(report.file, error)
             report.code = "file_unreadable"
         return report
 

@@ -10,7 +10,7 @@ from io import SEEK_CUR, BufferedIOBase
 from pathlib import Path
 from typing import NamedTuple, Self, cast
 
-from tui.core.os_errors import cause_of
+from tui.core.os_errors import cannot_read
 from tui.core.text import _, clean
 
 CHUNK_BYTES = 16_384
@@ -185,8 +185,7 @@ def unpacked(path: Path) -> Iterator[Unpacked]:
         message = _("There is no file {path}. Check the path.")
         raise UnreadableError(message.format(path=name)) from None
     except OSError as error:
-        message = _("{path} cannot be read ({cause}). Check the path and its permissions.")
-        raise UnreadableError(message.format(path=name, cause=cause_of(error))) from None
+        raise UnreadableError(cannot_read(name, error)) from None
 
 
 def _content(name: str, raw: BufferedIOBase, stack: ExitStack) -> BufferedIOBase:
