@@ -119,6 +119,14 @@ def test_money_flow_is_what_buyers_took_less_what_sellers_gave(desk):
     assert desk.figures("money_out", "money_flow") == [("THYAO", -1400), ("GARAN", -1025)]
 
 
+def test_a_special_trade_is_no_money_flow_even_when_it_is_cancelled(desk):
+    desk.trade("10:01:00", "GARAN", 10, 300)
+    desk.trade("10:02:00", "GARAN", 10, 90_000, Side.SELL, special=True)
+    assert desk.figures("money_in", "money_flow") == [("GARAN", 3000)]
+    desk.market.apply("main", [TradeCancelled(("BIST", "GARAN"), "2")])
+    assert desk.figures("money_in", "money_flow") == [("GARAN", 3000)]
+
+
 def test_the_top_five_are_the_largest_net_buyers_less_the_largest_sellers(desk):
     for seller in "ABCDEFG":
         desk.trade("10:01:00", "GARAN", 10, 100, buyer="IYM", seller=seller)

@@ -31,7 +31,7 @@ _SIGNS = {Side.BUY: 1, Side.SELL: -1, None: 0}
 
 
 class Volume(Struct, gc=False):
-    """Lots traded at one price. Those with no known aggressor count only in `traded`."""
+    """Lots traded at one price. Special ones, or with no aggressor, count only in `traded`."""
 
     bought: int = 0
     sold: int = 0
@@ -150,7 +150,8 @@ class Tape:
         elif self.gap and (time is None or time >= self.since.replace(microsecond=0) + _SECOND):
             self.gaps += 1
         self.gap = False
-        sign = _SIGNS[side]
+        # A special trade is agreed away from the book, so neither side took anything from it.
+        sign = 0 if trade.special else _SIGNS[side]
         self._count_price(price, sign, quantity)
         if trade.buyer or trade.seller:
             self._count_members(trade.buyer, trade.seller, price, quantity)
@@ -189,10 +190,11 @@ class Tape:
         self, trade: Trade | Traded, side: Side | None, time: datetime | None, left: list[float]
     ) -> None:
         self.count -= 1
-        self._count_price(trade.price, _SIGNS[side], -trade.quantity)
+        sign = 0 if trade.special else _SIGNS[side]
+        self._count_price(trade.price, sign, -trade.quantity)
         self._count_members(trade.buyer, trade.seller, trade.price, -trade.quantity)
         if time is not None and time.tzinfo and not trade.special:
-            self.candles.subtract(time, float(trade.price), trade.quantity, _SIGNS[side], left)
+            self.candles.subtract(time, float(trade.price), trade.quantity, sign, left)
 
     def _prices_in_minute_of(self, trade: Trade) -> list[float]:
         """The prices that stand in a trade's minute, or none if `recent` lacks its start."""
