@@ -26,7 +26,8 @@ class TablePane(Pane[V], Generic[V, R]):
 
     def __init__(self, terminal: PaneContext) -> None:
         super().__init__(terminal)
-        self.grid = Grid[R]()
+        # A click on a ladder trades, so its columns must not move by themselves.
+        self.grid = Grid[R](narrows=self.NAME != "ladder")
         self.cursor: Hashable | None = None
         self.landing: int | None = None
         """The index that the cursor takes in the next view, after a scroll that changed the

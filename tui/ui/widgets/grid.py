@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Hashable, Sequence
 from itertools import groupby
+from time import monotonic
 from typing import Generic, TypeVar
 
 from msgspec import Struct
@@ -15,6 +16,10 @@ R = TypeVar("R")
 _MAX_GAP = 3
 # A minor column does not take the room that several weightier ones were too wide for.
 _MAX_PASSED_OVER = 2
+SECONDS_TO_NARROW = 15.0
+"""How long a column keeps room that it no longer needs."""
+# A sign, a digit and a separator come and go with live figures.
+_SLACK = 3
 _GAPS = BoundedCache(gap, 1024)
 
 
@@ -50,19 +55,21 @@ class Column(Struct, Generic[R], frozen=True):
 class Grid(Generic[R]):
     """Lays out rows in columns, and pages through the columns that do not fit."""
 
-    def __init__(self) -> None:
+    def __init__(self, *, narrows: bool = False) -> None:
+        """With `narrows`, a column in time gives back the room of words that have gone."""
         self.page = 0
         self.pages = 1
+        self._narrows = narrows
+        self._too_wide_since: dict[int, float] = {}
         self._widest: dict[int, int] = {}
         self._drawn = CellCache[R]()
         self.spans: dict[str, range] = {}
         """The screen columns in which each column was last drawn, by title."""
 
     def reset(self) -> None:
-        """Forget the column widths. Otherwise they only grow, so that live figures do not shake
-        them.
-        """
+        """Forget the column widths, which are kept so that live figures do not shake them."""
         self._widest.clear()
+        self._too_wide_since.clear()
 
     def turn(self, pages: int) -> None:
         """Move by a number of pages of columns."""
@@ -75,7 +82,7 @@ class Grid(Generic[R]):
         cells = [self._drawn.of(n, one.basis, one.cell) for n, one in enumerate(columns)]
         needs: dict[int, int] = {}
         for place, column in enumerate(columns):
-            widest = self._widest[place] = max([self._widest.get(place, 0), *cells[place].sizes])
+            widest = self._widest[place] = self._kept(place, max(cells[place].sizes, default=0))
             if widest or not column.optional:
                 content = 0 if column.words else widest
                 needs[place] = max(content, column.min_width, text_width(titles[place]))
@@ -109,6 +116,17 @@ class Grid(Generic[R]):
                 if column.left:
                     line.append(_GAPS[room - size])
         return lines
+
+    def _kept(self, place: int, needed: int) -> int:
+        """Return the width to keep for a column whose widest cell now needs this much."""
+        widest = self._widest.get(place, 0)
+        if self._narrows and widest > (needed and needed + _SLACK):
+            now = monotonic()
+            if now - self._too_wide_since.setdefault(place, now) < SECONDS_TO_NARROW:
+                return widest
+            widest = 0
+        self._too_wide_since.pop(place, None)
+        return max(widest, needed)
 
     def _share_spare_room(
         self, columns: Sequence[Column[R]], widths: dict[int, int], width: int

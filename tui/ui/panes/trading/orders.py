@@ -13,8 +13,9 @@ from tui.ui.input.actions import Action
 from tui.ui.panes.base import Intent, PaneContext
 from tui.ui.panes.table import TablePane
 from tui.ui.render.spans import Line, crop
-from tui.ui.widgets import algo_cells, cells, quote_cells
+from tui.ui.widgets import algo_cells, cells
 from tui.ui.widgets.grid import Column
+from tui.ui.widgets.state_cells import with_state_in
 
 _HELD_AS = {
     TriggerKind.STOP: N_("held stop"),
@@ -36,6 +37,8 @@ _SIDE_AND_LOTS = {Side.BUY: N_("B {lots}"), Side.SELL: N_("S {lots}")}
 # The frame, the cursor, the side's letter, a share's code, a price, and the gaps between them.
 _BESIDE_STATUS = 20
 _SHORTEST_STATUS = 7
+# The frame, the cursor, the side, the lots, the price, the status, and the gaps between them.
+_BESIDE_SYMBOL = 35
 
 
 class OrdersPane(TablePane[OrdersView, OrderRow]):
@@ -86,7 +89,7 @@ class OrdersPane(TablePane[OrdersView, OrderRow]):
             column(N_("Id"), _id, 4 if named or sliced else 6, left=True),
             column(N_("Time"), _time, 8, left=True),
             column(N_("Account"), self._account, 5, left=True, optional=True),
-            *(self._narrow_terms() if is_narrow else _TERMS),
+            *(self._narrow_terms() if is_narrow else self._terms()),
             column(N_("Lasts"), _lasts, 7, left=True, optional=True),
             column(N_("Filled"), lambda row: cells.text(formatting.lots(row.order.filled)), 7),
             column(N_("Average"), _average, 5 if sliced else 11),
@@ -97,6 +100,23 @@ class OrdersPane(TablePane[OrdersView, OrderRow]):
             column(N_("Note"), _note, 9, True, 12, words=True, optional=True),
         )
 
+    def _terms(self) -> Sequence[Column[OrderRow]]:
+        column = Column[OrderRow]
+        return (
+            column(N_("Side"), _side, left=True),
+            column(N_("Symbol"), self._symbol, left=True),
+            column(
+                N_("Lots"), lambda row: cells.text(formatting.lots(row.order.terms.quantity)), 2
+            ),
+            column(N_("Price"), _price, 3),
+            column(N_("Status"), _status, 1, left=True),
+        )
+
+    def _symbol(self, row: OrderRow) -> Line:
+        phase = None if row.order.finished else row.phase
+        room = self.area.width - _BESIDE_SYMBOL
+        return with_state_in(room, [(row.order.terms.symbol, "")], phase)
+
     def _narrow_terms(self) -> Sequence[Column[OrderRow]]:
         """The terms in a narrow pane, where the side and the status give way to the price."""
         column = Column[OrderRow]
@@ -105,7 +125,7 @@ class OrdersPane(TablePane[OrdersView, OrderRow]):
         room = max(room, _SHORTEST_STATUS)
         return (
             column(N_("Lots"), _side_and_lots, left=True),
-            column(N_("Symbol"), _symbol, left=True),
+            column(N_("Symbol"), self._symbol, left=True),
             column(N_("Price"), _price, 3),
             column(N_("Status"), lambda row: crop(_status(row), room), 1, left=True),
         )
@@ -235,12 +255,6 @@ def _id(row: OrderRow) -> Line:
     return cells.text(row.order.id, "bold" if row.is_parent else "")
 
 
-def _symbol(row: OrderRow) -> Line:
-    return quote_cells.with_state(
-        [(row.order.terms.symbol, "")], None if row.order.finished else row.phase
-    )
-
-
 def _time(row: OrderRow) -> Line:
     return [(cells.clock(row.order.created), "muted")]
 
@@ -303,14 +317,3 @@ def _lasts(row: OrderRow) -> Line:
 
 def _note(row: OrderRow) -> Line:
     return cells.text(", ".join(order_actions.remarks(row)), "muted")
-
-
-_TERMS = (
-    Column[OrderRow](N_("Side"), _side, left=True),
-    Column[OrderRow](N_("Symbol"), _symbol, left=True),
-    Column[OrderRow](
-        N_("Lots"), lambda row: cells.text(formatting.lots(row.order.terms.quantity)), 2
-    ),
-    Column[OrderRow](N_("Price"), _price, 3),
-    Column[OrderRow](N_("Status"), _status, 1, left=True),
-)

@@ -16,8 +16,11 @@ from tui.ui.panes.table import TablePane
 from tui.ui.render.spans import Line, join
 from tui.ui.widgets import cells, quote_cells
 from tui.ui.widgets.grid import Column
+from tui.ui.widgets.state_cells import with_state_in
 
 Row = PositionRow | ProfitRow
+# The frame, the cursor, the lots, the profit, and the gaps between them.
+_BESIDE_SYMBOL = 20
 
 
 class PositionsPane(TablePane[PositionsView, Row]):
@@ -174,7 +177,7 @@ class PositionsPane(TablePane[PositionsView, Row]):
         symbol = [(row.symbol, style), ("!!", "ink bold on_error") if _needs_action(row) else mark]
         if row.at_limit:
             return [*symbol, (" ", ""), *quote_cells.limit_badge(row.at_limit)]
-        return quote_cells.with_state(symbol, row.phase)
+        return with_state_in(self.area.width - _BESIDE_SYMBOL, symbol, row.phase)
 
 
 def _totals_worth_a_row(view: PositionsView) -> Sequence[ProfitRow]:
