@@ -10,6 +10,7 @@ from msgspec.structs import replace
 from tests.ui import views
 from tests.ui.emulator import on_emulator
 from tui.api.topics.accounts import PreferencesView, ProfitRow
+from tui.domain.reference.exchange_rules import Phase
 from tui.domain.status import Alarm
 
 TOGETHER = {"watchlist", "ladder", "tape", "chart", "dealers", "positions", "orders"}
@@ -98,7 +99,7 @@ async def test_an_armed_ladder_keeps_every_price_while_other_panes_are_used(term
         await trader.press("l", "f9")
         await trader.sees("ARMED")
         before = prices(trader)
-        for pane in ("orders", "positions", "watchlist", "ladder"):
+        for pane in ("orders", "positions", "scanner", "watchlist", "ladder"):
             trader.app.panes.focus(pane)
             await trader.settle()
             assert "ARMED" in trader.pane("ladder") and prices(trader) == before
@@ -127,3 +128,36 @@ async def test_an_idle_account_takes_no_row_from_the_positions(terminal):
             totals = busy, ProfitRow("other", day_profit=profit), whole
             pane.view = replace(views.POSITIONS, rows=(held,), totals=totals)
             assert [row.account for row in pane.rows()] == [held.account, held.account, *listed]
+
+
+async def test_a_small_ladder_has_its_full_height_beside_the_scanner_that_led_to_it(terminal):
+    async with terminal(symbol="GARAN") as trader:
+        await trader.use("app.scanner")
+        assert trader.app.panes.focused.area.width == 80
+        await trader.use("app.ladder")
+        assert trader.in_sight == {"scanner", "ladder", "positions", "orders"}
+        assert trader.app.panes.focused.area.height == 21
+
+
+@pytest.mark.parametrize("size", [(110, 32), (120, 35)], ids=str)
+async def test_a_medium_screen_shows_the_heat_map_beside_the_ladder(terminal, size):
+    async with terminal(size, symbol="GARAN") as trader:
+        ladder = trader.app.panes.named["ladder"].area
+        await trader.use("app.heatmap")
+        assert trader.in_sight == TOGETHER - {"watchlist", "chart"} | {"heatmap"}
+        assert trader.app.panes.named["ladder"].area == ladder
+        await trader.use("app.chart")
+        assert trader.in_sight == TOGETHER
+
+
+async def test_a_scheduled_state_never_takes_the_room_of_the_profit_or_the_price(terminal):
+    async with terminal((120, 35), symbol="GARAN") as trader:
+        positions, orders = (trader.app.panes.named[name] for name in ("positions", "orders"))
+        for phase, is_named in ((Phase.CLOSING_PRICE, False), (Phase.SUSPENDED, True)):
+            for pane in (positions, orders):
+                rows = tuple(replace(row, phase=phase) for row in pane.view.rows)
+                pane.view = replace(pane.view, rows=rows)
+                pane.redraw()
+            await trader.settle()
+            for name, figure in (("positions", "Open P&L"), ("orders", "Price")):
+                assert ("halted" if is_named else figure) in trader.pane(name)

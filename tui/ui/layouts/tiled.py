@@ -51,7 +51,7 @@ WARRANTS = Tiling(
 )
 MARKET = Tiling(
     "chart",
-    small=((40, {"scanner market members": 1}), (60, {"chart dealers alerts breadth news": 1})),
+    small=((53, {"scanner market members": 1}), (47, {"chart dealers alerts breadth news": 1})),
     medium=(
         (58, {"scanner": 40, "chart": 60}),
         (42, {"market members breadth": 40, "dealers alerts news": 60}),

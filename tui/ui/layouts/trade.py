@@ -63,15 +63,21 @@ def _medium(size: Size, recent: Sequence[str]) -> Layout:
     ladder = max(size.width * 36 // 100, _LADDER_WIDTH)
     elsewhere = (*BASIC_PANES, *_CHART.split(), "market", "breadth", "news", "ticket")
     shared = "dealers warrants flow members ticket"
+    lists = "watchlist market"
     if _first_of(recent, but=elsewhere) == "dealers":
-        upper = across((43, "watchlist market"), (57, _CHART))
-        middle: Part = (31, across((60, shared), (40, "tape")))
+        studies = _CHART
+        middle: Node | str = across((60, shared), (40, "tape"))
     else:
         # A guest needs the width of two panes, so the tape moves up.
-        upper = across((43, "watchlist market"), (57, f"tape {_CHART}"))
-        middle = (31, shared)
+        studies = f"tape {_CHART}"
+        middle = shared
     lower = across((43, "positions breadth"), (57, "orders news"))
-    rest = down((47, upper), middle, (22, lower))
+    above = f"{lists} {studies}"
+    if min(above.split(), key=recent.index) == "heatmap":
+        # In the chart's slot alone, the map would be too small and take the whole screen.
+        rest = down((56, above), (24, middle), (20, lower))
+    else:
+        rest = down((47, across((43, lists), (57, studies))), (31, middle), (22, lower))
     return Layout(across((size.width - ladder, rest), (ladder, "ladder")), "dealers")
 
 
@@ -85,12 +91,16 @@ def _small(size: Size, recent: Sequence[str], is_armed: bool) -> Layout:
     if front == "ticket":
         column = down((7, lists), (14, "ticket"))
         return Layout(across((shares[0], column), *beside), "")
-    if front in ("positions", "orders"):
-        # An armed ladder must not lose its bids to a look at the orders.
+    if front in ("positions", "orders", "scanner"):
+        # An armed ladder must not lose its bids to a look at the orders or the scanner.
         if recent[0] != front or is_armed:
-            column = down((9, lists), (6, "positions"), (6, "orders"))
+            column = down(
+                (9, f"{lists} scanner" if front == "scanner" else lists),
+                (6, "positions"),
+                (6, "orders"),
+            )
             return Layout(across((shares[0], column), *beside), "")
-        below = across((35, "positions"), (45, "orders"))
+        below = below if front == "scanner" else across((35, "positions"), (45, "orders"))
     # A pane that is being worked in needs more than the column beside the ladder.
     upper = across((shares[0], lists), *beside)
     return Layout(down((62, upper), (38, below)), "orders" if isinstance(below, str) else "")
