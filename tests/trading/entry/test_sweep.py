@@ -32,3 +32,15 @@ async def test_the_book_is_fetched_and_the_expected_average_is_what_the_order_ge
     preview = await rig.preview(f"buy {2 * first.quantity} GARAN ask+4")
     order = await rig.reaches((await rig.confirm(preview)).order, "filled")
     assert first.price < preview.sweep.average == pytest.approx(order.average_price, abs=D("0.001"))
+
+
+async def test_a_sweep_whose_book_does_not_come_says_so(make_rig, monkeypatch):
+    monkeypatch.setattr("tui.engine.handlers.orders.BOOK_WAIT", 0.05)
+    rig = await make_rig("matriks", option_series=0)
+    monkeypatch.setattr(rig.sim.stream, "_depths", lambda _prefix, _symbols: iter(()))
+    rig.broker.account.cash = D(10**9)
+    at_best = rig.sim.market.book("GARAN").asks[0].quantity
+    for lots, is_said in (at_best, False), (at_best + 1, True):
+        preview = await rig.preview(f"buy {lots} GARAN ask+4")
+        assert preview.sweep is None
+        assert any(note.code == "sweep_unknown" for note in preview.notes) is is_said

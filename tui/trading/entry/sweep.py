@@ -10,6 +10,7 @@ from msgspec.structs import replace
 from tui.domain.market.book_levels import Level
 from tui.domain.orders.order import OrderSpec, OrderType, TimeInForce
 from tui.domain.orders.preview import Preview, Sweep
+from tui.domain.orders.reasons import Reason
 from tui.domain.orders.triggers import TriggerKind
 from tui.marketdata.feed_state import InstrumentFeedState
 from tui.marketdata.instrument import Instrument
@@ -21,6 +22,10 @@ BOOK_WAIT = 1.0
 """Seconds that a confirmation waits for a book that has to be asked for."""
 _SECONDS_BETWEEN_LOOKS = 0.02
 _FOR_AUCTIONS = (TimeInForce.OPENING, TimeInForce.CLOSING, TimeInForce.CROSSING)
+_NO_DEPTH = Reason(
+    "sweep_unknown",
+    "It takes more than the best price. No depth has come, so its average is not known.",
+)
 
 
 def sweep_of(terms: OrderSpec, levels: Iterable[Level]) -> Sweep | None:
@@ -56,6 +61,8 @@ async def with_sweep(store: Store, account: Account, preview: Preview, seconds: 
     terms = replace(terms, quantity=terms.quantity - (amended.filled if amended else 0))
     if seconds and not _has_book(instrument) and _may_sweep(terms, instrument.primary):
         await _fetch_book(store, instrument, seconds)
+        if not _has_book(instrument) and instrument.primary.lots_at_best(terms.side.opposite):
+            return replace(preview, notes=(*preview.notes, _NO_DEPTH))
     if not _has_book(instrument):
         return preview
     levels = instrument.primary.book.levels(terms.side.opposite)
