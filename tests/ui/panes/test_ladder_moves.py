@@ -3,6 +3,7 @@
 from functools import partial
 
 import pytest
+from msgspec.structs import replace
 
 from tests.rig import until
 
@@ -80,6 +81,28 @@ async def test_a_sale_is_short_only_once_allowed_and_the_way_back_covers(scalpin
         await scalper.sees("Short 1", "Cover 1")
         orders = scalper.rig.broker.account.orders
         await until(lambda: [one.ticket.funding for one in orders] == ["short", "short", "cover"])
+
+
+async def test_a_size_larger_than_the_short_only_covers_it(scalping):
+    async with scalping() as scalper:
+        await scalper.tap("ctrl+l", "shift+left")
+        await scalper.sees("SHORT 1 ")
+        await scalper.tap("n", "shift+right")
+        await scalper.rig.holds("GARAN", 0)
+        assert [lots for _side, lots, _price in sent(scalper)] == [1, 1]
+        assert scalper.rig.broker.account.orders[-1].ticket.funding == "cover"
+
+
+async def test_a_long_set_up_is_shown_whole_beside_the_cumulative_size(scalping):
+    async with scalping(armed=False, small=True) as scalper:
+        ladder = scalper.ladder
+        await scalper.until(lambda: any(row.bid for row in ladder.rows()))
+        top = ladder.rows()[0].price
+        modes = {"short": True, "bracket": True, "rests": True, "further_targets": (20,)}
+        ladder.keep(replace(ladder.setup, **modes))
+        await scalper.tap("down", "down")
+        await scalper.sees("SHORT OK TP 10/20 rest SL 5", "cum. ", "size 1")
+        assert ladder.rows()[0].price == top
 
 
 async def test_the_set_up_gives_a_bracket_resting_targets_and_a_break_even(scalping):

@@ -61,5 +61,5 @@ async def test_an_idle_ladder_follows_the_market_and_leaves_the_cursor_on_its_pr
         monkeypatch.setattr(trading, "IDLE", 0.3)
         await scalper.until(lambda: D("65.40") in [row.price for row in ladder.rows()])
         await scalper.tap("+")
-        await scalper.sees("The cursor is on no price")
+        await scalper.sees("The cursor is out of sight")
         assert not scalper.rig.account.orders

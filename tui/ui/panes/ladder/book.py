@@ -70,7 +70,12 @@ class BookPane(TablePane[LadderView, LadderRow]):
         """The number of price rows. The footer takes the lowest, so no price moves when it
         shows.
         """
-        return max(self.page_rows - (footer_height(self.view) if self.view else 0), 1)
+        footer = footer_height(self.view) + bool(self.setup_line()) if self.view else 0
+        return max(self.page_rows - footer, 1)
+
+    def setup_line(self) -> Line:
+        """Return what the footer says of the setup. Only a ladder that trades says anything."""
+        return []
 
     def pin(self, symbol: str | None) -> None:
         if symbol != self._pinned:
@@ -117,7 +122,7 @@ class BookPane(TablePane[LadderView, LadderRow]):
         return self.view.rows[: self._price_rows]
 
     def body(self, width: int, height: int) -> list[Line]:
-        footer = footer_lines(self.view, width) if self.view else []
+        footer = footer_lines(self.view, width, self.setup_line()) if self.view else []
         lines = super().body(width, height - len(footer))
         return [*lines, *([] for _row in range(height - len(footer) - len(lines))), *footer]
 

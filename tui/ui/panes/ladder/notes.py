@@ -23,12 +23,12 @@ from tui.ui.widgets import cells, quote_cells
 
 
 def footer_height(view: LadderView) -> int:
-    """Return how many lines `footer_lines` gives for this view."""
+    """Return how many lines `footer_lines` gives for this view, the setup's apart."""
     single = view.position, view.quote.queue, view.unpriced_bid or view.unpriced_ask
     return sum(map(bool, single)) + 2 * sum(map(bool, (view.auction, view.warrant, view.bond)))
 
 
-def footer_lines(view: LadderView, width: int) -> list[Line]:
+def footer_lines(view: LadderView, width: int, setup: Line) -> list[Line]:
     lines = []
     if view.unpriced_bid or view.unpriced_ask:
         lines.append(_unpriced(view, width - 2))
@@ -46,6 +46,8 @@ def footer_lines(view: LadderView, width: int) -> list[Line]:
         lines += [leading(parts, width - 2) for parts in _bond(view.bond)]
     if view.position:
         lines.append(leading(_position(view.position, view.quote.decimals), width - 2))
+    if setup:
+        lines.append(setup)
     return [under(pad([gap(1), *line], width), "on_surface") for line in lines]
 
 

@@ -61,10 +61,12 @@ class LadderRequests:
 
         An amount against the position closes what it opened, wherever the price has gone."""
         setup = self._setup
-        if setup.unit == "lots":
-            return setup.size
         position = self._view.position
         held = max(-self._position * side.sign, 0)
+        if setup.unit == "lots":
+            # One order cannot be marked as a cover for only some of its lots.
+            covers = held and position and position.needs_cover
+            return min(setup.size, held) if covers else setup.size
         points = (position.average_cost if position and held else None) or price
         if setup.unit == "risk":
             points = abs(price - self.step(price, -side.sign * setup.stop_ticks))

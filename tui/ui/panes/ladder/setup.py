@@ -24,21 +24,27 @@ GROUPS = (1, 2, 5, 10)
 _UNITS: dict[SizeUnit, str] = {"lots": N_("lots"), "tl": N_("lira"), "risk": N_("lira at risk")}
 
 
-def describe(setup: LadderSetup, lots: int | None) -> Line:
-    """Describe the setup. `lots` is what a size in lira comes to, if that is known."""
+def describe_size(setup: LadderSetup, lots: int | None) -> Line:
+    """Describe the size. `lots` is what a size in lira comes to, if that is known."""
     amount = formatting.lots(setup.size)
     size = {
         "lots": _("size {lots}").format(lots=amount),
         "tl": f"{amount} TL = {formatting.lots(lots)}",
         "risk": _("risk {amount} = {lots}").format(amount=amount, lots=formatting.lots(lots)),
     }[setup.unit]
+    return [(size, "accent bold")]
+
+
+def describe_modes(setup: LadderSetup) -> Line:
+    """Describe what else is turned on: short sales, the bracket and the grouping."""
+    if not (setup.short or setup.bracket or setup.unit == "risk" or setup.group > 1):
+        return []
     words = _("TP {target} rest SL {stop}") if setup.rests else _("TP {target} SL {stop}")
     bracket = words.format(target=_targets(setup, "/"), stop=setup.stop_ticks)
     if when := _break_even(setup):
         bracket += " " + _("BE {when}").format(when=when)
     group = _("{ticks} ticks a row").format(ticks=setup.group)
-    parts: list[Line] = [[(size, "accent bold")]]
-    parts += [[(_("SHORT OK"), "down bold")]] * setup.short
+    parts: list[Line] = [[(_("SHORT OK"), "down bold")]] * setup.short
     parts += [[(_("no stop"), "warning")]] * (setup.unit == "risk" and not setup.bracket)
     parts += [[(bracket, "warning")]] * setup.bracket + [[(group, "warning")]] * (setup.group > 1)
     return join(parts, gap(1))

@@ -31,6 +31,7 @@ from tui.ui.panes.ladder.requests import LadderRequests
 from tui.ui.render.spans import Line, gap, join
 from tui.ui.saved_state import LadderSetup
 from tui.ui.widgets import cells
+from tui.ui.widgets.border import label_room
 from tui.ui.widgets.grid import Column
 
 # A click counts only where the same price and column have lain under the pointer for this long.
@@ -38,6 +39,9 @@ STEADY = 0.3
 IDLE = 5.0
 _LEFT_BUTTON = 1
 _RIGHT_BUTTON = 3
+_SUMMARY_ROOM = 14
+"""Cells for an auction's countdown, the cumulative size, or where the market has gone."""
+_USUAL_LOTS = 1000
 
 
 @dataclass
@@ -80,9 +84,23 @@ class LadderPane(BookPane):
         return cells.badge(_("ARMED"), "live") if self.arming.is_on else []
 
     def corner(self) -> Line:
-        shown = self.in_use or self.slot != self.NAME or self.setup.group > 1
-        setup = setups.describe(self.setup, self.lots_at_cursor(Side.BUY)) if shown else []
-        return join([setup, super().corner()], gap(1))
+        if not self._shows_setup:
+            return super().corner()
+        size = setups.describe_size(self.setup, self.lots_at_cursor(Side.BUY))
+        modes = [] if self.setup_line() else setups.describe_modes(self.setup)
+        return join([size, modes, super().corner()], gap(1))
+
+    def setup_line(self) -> Line:
+        """Return the modes, if in the border they would leave no room for its other label."""
+        if not (self._shows_setup and (modes := setups.describe_modes(self.setup))):
+            return []
+        # Not the lots at the cursor, or the line would come and go as that moves.
+        corner = join([setups.describe_size(self.setup, _USUAL_LOTS), modes], gap(1))
+        return modes if label_room(self.area.width, corner) < _SUMMARY_ROOM else []
+
+    @property
+    def _shows_setup(self) -> bool:
+        return self.in_use or self.slot != self.NAME or self.setup.group > 1
 
     def body(self, width: int, height: int) -> list[Line]:
         armed = self.arming.is_on
@@ -275,8 +293,13 @@ class LadderPane(BookPane):
         return self.rows()[y - 2] if 2 <= y < len(self.rows()) + 2 else None
 
     def _cursor_price(self) -> Decimal:
-        if self.is_moving or (row := self.current) is None:
+        if self.is_moving or not self.rows():
             raise RefusalError(Reason("no_cursor_price", "The cursor is on no price yet."))
+        if (row := self.current) is None:
+            reason = Reason(
+                "cursor_out_of_sight", "The cursor is out of sight. Move it, or centre the ladder."
+            )
+            raise RefusalError(reason)
         return row.price
 
     def _order(self, build: Callable[[LadderRequests], OrderRequest]) -> None:
