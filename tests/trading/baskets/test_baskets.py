@@ -118,6 +118,13 @@ async def test_a_rebalance_reaches_its_weights_and_resumes_as_confirmed(rig):
     assert (await preview(rig, "GARAN,99", cash=Decimal(0))).code == "rebalance_no_room"
 
 
+async def test_a_rebalance_refuses_a_symbol_that_a_parent_has_still_to_trade(rig):
+    await until(lambda: rig.store.market.snapshot("GARAN").last)
+    await rig.place("buy 100 GARAN 65 at 12:00")
+    shown = await preview(rig, "GARAN,10", cash=Decimal(100_000))
+    assert [line.refusal.code for line in shown.refused] == ["rebalance_symbol_busy"]
+
+
 async def test_a_file_that_has_grown_names_the_lines_that_go_again(rig):
     await finish(rig, await preview(rig, "buy,5,GARAN,65"))
     (note,) = (await preview(rig, "buy,6,GARAN,64\nbuy,5,GARAN,65")).notes

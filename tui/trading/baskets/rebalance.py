@@ -147,7 +147,10 @@ def _order(
     session: AccountSession, symbol: str, row: WeightRow, holding: _Holding, wanted: Decimal
 ) -> OrderSpec | None:
     """Return the order that brings a holding to the wanted value, or just below it."""
-    if any(open_lots(session.account, symbol, side) for side in Side) or holding.lots < 0:
+    account = session.account
+    # Between its slices a parent has no open order, and would undo the weight later.
+    is_worked = any(one.terms.symbol == symbol and not one.finished for one in account.parents())
+    if is_worked or any(open_lots(account, symbol, side) for side in Side) or holding.lots < 0:
         reason = Reason(
             "rebalance_symbol_busy",
             "{symbol} has an open order or a short position. Cancel or close that first.",
