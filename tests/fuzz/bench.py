@@ -46,10 +46,10 @@ def new_store():
     return store
 
 
-def new_account(store):
-    store.links.add("account", is_feed=False).set(LinkState.UP)
+def new_account(store, name="account"):
+    store.links.add(name, is_feed=False).set(LinkState.UP)
     rates = CommissionRates(Decimal("0.0002"), Decimal("0.0001"), Decimal("0.0003"))
-    account = Account("account", True, True, rates, Capabilities(_ANYTHING, _ANYTHING))
+    account = Account(name, True, True, rates, Capabilities(_ANYTHING, _ANYTHING))
     account.orders_read, account.holdings_read = {"BIST", "VIOP"}, {"BIST", "VIOP"}
     store.accounts[account.name] = account
     return account

@@ -1,4 +1,4 @@
-"""Files as the first release wrote them. Never change one: a new format gets a new folder."""
+"""Files as a release wrote them. Never change one: a new format gets a new sample."""
 
 import json
 import shutil
@@ -13,6 +13,7 @@ import pytest
 
 from tests.engine.host.test_attach import view_when
 from tests.engine.test_recording import replayed
+from tests.fuzz.bench import new_account, new_store
 from tests.rig import MORNING
 from tui.adapters.paper.config import PaperConfig
 from tui.adapters.paper.database import PaperFile, paper_path
@@ -26,14 +27,21 @@ from tui.replay.feed import check_capture
 from tui.storage import state
 from tui.storage.journal import Journal
 from tui.system.clock import ShiftedClock
+from tui.trading.algos.store import AlgoStore
+from tui.trading.emulation.corporate_actions import CorporateActionWatch
+from tui.trading.oms.order_store import OrderStore
+from tui.trading.protection.protections import ProtectionStore
+from tui.trading.risk.expiry import ExpiryAlarms
+from tui.ui.layouts.saved import SavedLayouts
 from tui.ui.saved_state import read_ui_state
 
 DAY = date(2026, 12, 10)
+SAMPLES = Path(__file__).with_name("samples")
 
 
 @pytest.fixture
 def folder(tmp_path):
-    return shutil.copytree(Path(__file__).with_name("samples") / "1", tmp_path / "state")
+    return shutil.copytree(SAMPLES / "1", tmp_path / "state")
 
 
 def assert_whole(stored, read):
@@ -57,7 +65,7 @@ def bodies(path, table):
 
 
 async def test_a_journal_with_keys_and_events(tmp_path):
-    shutil.copy(Path(__file__).with_name("samples") / "2" / "journal.sqlite", tmp_path)
+    shutil.copy(SAMPLES / "2" / "journal.sqlite", tmp_path)
     stored = bodies(state.journal_path(tmp_path), "events")
     async with Engine(EngineOptions(Config(), tmp_path, clock=ShiftedClock(MORNING))) as engine:
         assert [engine.journal.key_holder(key)[0] for key in ("open", "slices")] == ["T1", "A1"]
@@ -65,6 +73,33 @@ async def test_a_journal_with_keys_and_events(tmp_path):
             events = await anext(stream) + await anext(stream)
     assert_whole(stored, events)
     assert [(one.fill.lots, one.key) for one in events if hasattr(one, "fill")] == [(30, "open")]
+
+
+def test_a_journal_with_exits_an_algorithm_and_an_expiry_warning(tmp_path):
+    path = Path(shutil.copy(SAMPLES / "exits-2" / "journal.sqlite", tmp_path))
+    stored, stored_fills, day = bodies(path, "orders"), bodies(path, "fills"), date(2026, 12, 30)
+    store = new_store()
+    with closing(Journal(path)) as journal:
+        assert_whole(stored, [journal.order(body["id"]) for body in stored])
+        assert_whole(stored_fills, journal.fills("matriks", day)["T4"])
+        order_store = OrderStore(new_account(store, "matriks"), store, journal)
+        kinds = ProtectionStore, AlgoStore, CorporateActionWatch, ExpiryAlarms
+        protections, algos, prices, warnings = readers = [kind(order_store) for kind in kinds]
+        for reader in readers:
+            reader.load()
+        for flag, read in {
+            "protections": list(protections),
+            "algos": {"algos": list(algos.algos.values())},
+            "base_prices": prices._seen,
+            "expiry_warnings": warnings._given,
+        }.items():
+            assert_whole(json.loads(journal.flag("matriks", flag)), read)
+    assert [(one.symbol, one.lots, one.follows_position) for one in protections] == [
+        ("THYAO", 500, False),
+        ("GARAN", 100, False),
+        ("F_THYAO1226", 5, True),
+    ]
+    assert [one.terms.price for one in protections.get("T1").targets] == [314, 316]
 
 
 def test_the_journal(folder):
@@ -108,7 +143,7 @@ async def test_a_paper_account(folder):
 
 
 def test_a_paper_account_of_format_2(tmp_path):
-    folder = shutil.copytree(Path(__file__).with_name("samples") / "2", tmp_path / "state")
+    folder = shutil.copytree(SAMPLES / "2", tmp_path / "state")
     path = paper_path(folder, "practice")
     stored = [bodies(path, table) for table in ("account", "entries")]
     with closing(PaperFile(path)) as file:
@@ -133,8 +168,19 @@ def test_watchlists_alerts_and_preferences(folder):
     assert (kept.ladders["GARAN"].size, kept.pins) == (50, ["THYAO"])
 
 
+@pytest.mark.parametrize("what", ["charts", "ladders", "layouts"])
+def test_the_screens_settings(tmp_path, what):
+    shutil.copy(SAMPLES / f"preferences-with-{what}.json", tmp_path / "preferences.json")
+    values = state.preferences(tmp_path).load().values
+    assert_whole(json.loads(values["screen"]), read_ui_state(values["screen"]))
+    if what == "layouts":
+        layouts = SavedLayouts(("ladder", "tape", "orders", "positions"))
+        layouts.read(values["layouts"])
+        assert_whole(json.loads(values["layouts"])["workspaces"], layouts.trees)
+
+
 def test_alerts_on_queues():
-    document = state.alerts(Path(__file__).with_name("samples") / "2")
+    document = state.alerts(SAMPLES / "2")
     assert_whole(json.loads(document.path.read_bytes()), saved := document.load())
     assert [one.state for one in saved.alerts] == ["waiting", "armed", "fired"]
 
