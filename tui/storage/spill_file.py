@@ -1,7 +1,6 @@
 """Anonymous temporary files for data that outgrows memory. They end with the process."""
 
 import logging
-import os
 import shutil
 import tempfile
 import weakref
@@ -9,7 +8,7 @@ from functools import partial
 from pathlib import Path
 
 from tui.domain.market.trade_spill import Fetch
-from tui.system.os.posix import IS_POSIX
+from tui.system.os.posix import IS_POSIX, read_at
 
 log = logging.getLogger(__name__)
 FILE_BYTES = 16_000_000
@@ -37,7 +36,7 @@ class _File:
         try:
             # A forked process shares our place in the file, and must not move it.
             if IS_POSIX:
-                return os.pread(self._file.fileno(), size, start)
+                return read_at(self._file.fileno(), size, start)
             self._file.seek(start)
             return self._file.read(size)
         except (OSError, ValueError) as error:

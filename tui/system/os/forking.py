@@ -4,15 +4,14 @@ import asyncio
 import gc
 import logging
 import os
-import signal
 import warnings
 from collections.abc import Callable, Iterable
 from typing import NoReturn
 
-from tui.system.os.posix import IS_POSIX
+from tui.system.os import posix
 from tui.system.os.process import give_way_to_other_processes
 
-CAN_FORK = IS_POSIX
+CAN_FORK = posix.IS_POSIX
 MAX_SECONDS = 600
 _POLL_INTERVAL = 0.05
 
@@ -25,16 +24,16 @@ async def in_a_fork(work: Callable[[], None], descriptors: Iterable[int]) -> boo
     """
     kept = sorted(descriptors)
     with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
-        process = os.fork()
+        process = posix.fork()
     if process == 0:
         _run_and_exit(work, kept)
-    ended = 0
+    status = None
     try:
-        while not ended:
+        while status is None:
             await asyncio.sleep(_POLL_INTERVAL)
-            ended, status = os.waitpid(process, os.WNOHANG)
+            status = posix.status_if_ended(process)
     except asyncio.CancelledError:
-        os.kill(process, signal.SIGKILL)
+        posix.kill(process)
         await asyncio.to_thread(os.waitpid, process, 0)
         raise
     return status == 0
@@ -46,11 +45,8 @@ def _run_and_exit(work: Callable[[], None], kept: list[int]) -> NoReturn:
         # A collection would copy every page, and run the finalisers of what the parent still uses.
         gc.disable()
         logging.disable()
-        signal.set_wakeup_fd(-1)
-        for number in (signal.SIGHUP, signal.SIGINT, signal.SIGTERM, signal.SIGALRM):
-            signal.signal(number, signal.SIG_DFL)
-        signal.alarm(MAX_SECONDS)
-        for after, before in zip([-1, *kept], [*kept, os.sysconf("SC_OPEN_MAX")], strict=True):
+        posix.end_at_a_signal_or_after(MAX_SECONDS)
+        for after, before in zip([-1, *kept], [*kept, posix.max_descriptors()], strict=True):
             if before > after + 1:
                 os.closerange(after + 1, before)
         give_way_to_other_processes()

@@ -42,6 +42,36 @@ def survive_hang_ups() -> None:
         signal.signal(signal.SIGHUP, lambda *_: None)
 
 
+def read_at(descriptor: int, size: int, start: int) -> bytes:
+    """Read without moving the file's position."""
+    return os.pread(descriptor, size, start)
+
+
+def fork() -> int:
+    return os.fork()
+
+
+def status_if_ended(child: int) -> int | None:
+    ended, status = os.waitpid(child, os.WNOHANG)
+    return status if ended else None
+
+
+def kill(process: int) -> None:
+    os.kill(process, signal.SIGKILL)
+
+
+def end_at_a_signal_or_after(seconds: int) -> None:
+    """Drop the signal handlers that a fork inherited, and set its time limit."""
+    signal.set_wakeup_fd(-1)
+    for number in (signal.SIGHUP, signal.SIGINT, signal.SIGTERM, signal.SIGALRM):
+        signal.signal(number, signal.SIG_DFL)
+    signal.alarm(seconds)
+
+
+def max_descriptors() -> int:
+    return os.sysconf("SC_OPEN_MAX")
+
+
 def wait_for_closed_pipe(descriptor: int) -> None:
     """Block until the pipe that the descriptor writes to has lost its reader."""
     poller = select.poll()
