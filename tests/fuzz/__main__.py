@@ -18,6 +18,10 @@ PARSERS = (
     *(f"tui.{name}" for name in ("core", "domain", "system", "config", "ports", "tabular")),
     "tui.adapters.common",
     "tui.replay",
+    "tui.api.transport",
+    "tui.engine.checkpoints",
+    "tui.marketdata.snapshot",
+    "tui.ui.layouts",
 )
 LIMITS = ("-timeout=5", "-rss_limit_mb=1024", "-max_len=8192")
 

@@ -16,6 +16,7 @@ HOSTILE = tuple(
 # A JSON value, or what follows a tag of the Stream Server's or of TIP's.
 _JSON_VALUE = re.compile(rb'(?<=":)(?:"((?:[^"\\]|\\.)*)"|([^,{}\[\]"]+))')
 _FEED_VALUE = re.compile(rb"(?:[;~/]\d+=|;[A-Z]{0,3}[a-z](?:\d+:)?)([^;~/|\n]*)")
+_XML_VALUE = re.compile(rb'(?:>(?=[^<])|=")([^<>"]+)')
 _WORD = re.compile(rb'([^\s,;="]+)')
 
 
@@ -27,7 +28,10 @@ def fields_of(message):
         for span in dict.fromkeys((found.span(), found.span(found.lastindex)))
     ]:
         return spans
-    pattern = _FEED_VALUE if _FEED_VALUE.search(message) else _WORD
+    if message.startswith(b"<"):
+        pattern = _XML_VALUE
+    else:
+        pattern = _FEED_VALUE if _FEED_VALUE.search(message) else _WORD
     return [found.span(1) for found in pattern.finditer(message)]
 
 

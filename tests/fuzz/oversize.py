@@ -11,6 +11,7 @@ from tempfile import TemporaryDirectory
 
 import pytest
 
+from tests.fuzz import own_formats
 from tests.marketdata import market_rig
 from tests.rig import Rig, until
 from tui.adapters.algolab.codec import requests
@@ -18,15 +19,20 @@ from tui.adapters.algolab.credentials import signer_for
 from tui.adapters.algolab.http import Http, NoAnswer, tls_context
 from tui.adapters.common.json_fields import Unreadable, read_json
 from tui.adapters.matriks.codec.framing import Framer, FrameTooLong
+from tui.adapters.stream.codec.bridge import BridgeDecoder
 from tui.adapters.stream.codec.decoder import Decoder
 from tui.cli.commands.watchlists import _read as read_list_file
 from tui.cli.exit_codes import Failure
 from tui.config.loader import ConfigError, load_config
-from tui.domain.orders import order_line
+from tui.domain.orders import order_line, roll_line
 from tui.domain.orders.preview import RefusalError
+from tui.domain.user.alerts import read_alert
+from tui.domain.user.filter_line import read_filter
+from tui.engine.checkpoints import file as checkpoint
 from tui.engine.imports.files import Importer
 from tui.ports import recording_format as recording
 from tui.replay.feed import ReplayFeed
+from tui.replay.index.folder import IndexFolder, Mark
 from tui.state.store import Store
 from tui.storage import state
 from tui.storage.errors import StorageError
@@ -34,6 +40,7 @@ from tui.tabular.basket_import.reader import read_file
 from tui.tabular.bulletins.reader import read_bulletins
 from tui.tabular.price_import.options import Options
 from tui.ui.errors import OptionsError
+from tui.ui.layouts.saved import SavedLayouts
 from tui.ui.render.themes import load_theme
 
 ROOM, ROOM_FOR_INSTRUMENTS = 150_000_000, 400_000_000
@@ -216,6 +223,62 @@ def state_file(folder):
 def typed_order(_folder):
     with pytest.raises(RefusalError, match="200"):
         order_line.parse("buy 1 GARAN 66" + " ioc" * 5_000_000)
+
+
+@case
+def typed_filter_alert_and_roll(_folder):
+    line = "GARAN > 70" + " 1" * 10_000_000
+    for read, words in (
+        (read_filter, "200"),
+        (roll_line.parse, "200"),
+        (read_alert, "not an alert"),
+    ):
+        with pytest.raises(RefusalError, match=words):
+            read(line)
+
+
+@case
+def bridge_packet(_folder):
+    decoder = BridgeDecoder()
+    assert not [item for piece in FLOOD for item in decoder.read(piece)]
+    assert list(decoder.read(b"|READY|")) and decoder.bad == 1
+
+
+@case
+def socket_message(_folder):
+    for pieces in (FLOOD, [b'{"deep":' + b"[" * 1_000_000 + b"\n"]):
+        assert not own_formats.to_engine(*pieces)
+        assert not own_formats.to_engine(own_formats.GREETING, *pieces)
+        assert not own_formats.to_client(*pieces)
+
+
+@case
+def checkpoint_part(folder):
+    path = flooded(
+        folder / "checkpoint.bin", checkpoint.SIGNATURE + (256_000_001).to_bytes(8, "little")
+    )
+    with path.open("rb") as file, pytest.raises(ValueError, match="cut short"):
+        checkpoint.read_heading(file)
+
+
+@case
+def replay_index(folder):
+    index = IndexFolder(folder, folder / "day.rec")
+    index.path.mkdir()
+    flooded(index.path / "manifest")
+    flooded(index.path_of(0))
+    assert index.manifest(market_rig.THURSDAY.date()) is None
+    with pytest.raises(ValueError, match="damaged"):
+        index.read(Mark(0, market_rig.THURSDAY, 100, 0, 0, 0))
+
+
+@case
+def nested_workspace(_folder):
+    split = '{"type":"split","across":true,"shares":[1],"parts":['
+    for depth, is_read in ((33, True), (34, False), (100_000, False)):
+        root = split * depth + '{"type":"slot","panes":["tape"]}' + "]}" * depth
+        (layouts := SavedLayouts(["tape"])).read(f'{{"version":1,"workspaces":{{"a":{root}}}}}')
+        assert (layouts.problem is None) == is_read
 
 
 @case

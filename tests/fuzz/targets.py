@@ -7,14 +7,20 @@ import zlib
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
+from decimal import Decimal
 from functools import cache
 from pathlib import Path
+from unittest.mock import patch
 
+from tests.adapters.tip.codec import test_backlog
 from tests.adapters.tip.codec.test_messages import FIGURES
-from tests.fuzz import bench
+from tests.fuzz import bench, own_formats
 from tests.fuzz.sanity import assert_sane, assert_showable
 from tests.marketdata.contents import contents
-from tests.marketdata.market_rig import THURSDAY
+from tests.marketdata.market_rig import GARAN, THURSDAY, StillClock
+from tests.marketdata.tip_rig import BASIC_DATA, deal
+from tests.marketdata.whole_state import differences
+from tests.tabular import test_workbooks
 from tests.tabular.test_price_import import FORMS
 from tui.adapters.algolab.codec import orders, replies, tables
 from tui.adapters.algolab.codec.bars import read_candles
@@ -30,9 +36,11 @@ from tui.adapters.stream.codec.fast_decoder import FastDecoder
 from tui.adapters.tip.codec import soupbintcp
 from tui.adapters.tip.codec.decoder import Decoder as TipDecoder
 from tui.config.loader import ConfigError, fingerprint, load_config
+from tui.core.dates import typed_date
 from tui.domain.orders import order_line, roll_line
 from tui.domain.orders.completion import completions
 from tui.domain.orders.preview import RefusalError
+from tui.domain.user.alerts import read_alert
 from tui.domain.user.filter_line import read_filter
 from tui.domain.user.watchlists import read_symbol
 from tui.ports import recording_format as recording
@@ -42,6 +50,9 @@ from tui.replay.clock import RecordedClock
 from tui.replay.detect_format import first_symbols, heading_of
 from tui.replay.players import play_recording
 from tui.replay.raw_capture import play_capture
+from tui.replay.window import always_watched, never_watched
+from tui.state.store import Store
+from tui.system.os import archives
 from tui.system.os.archives import UnreadableError, unpacked
 from tui.tabular.basket_import.reader import read_basket
 from tui.tabular.bulletins.reader import is_bulletin, read_bulletins
@@ -126,6 +137,15 @@ def tip(data):
     decoder.replaying = False
     _into_the_store(store, events + decoder.read(()))
     return not decoder.bad
+
+
+def catch_up(data):
+    """TIP in batches ends as it does a message at a time."""
+    lines = data.split(b"\n")
+    found = differences(test_backlog.play(lines, 1), test_backlog.play(lines, 9))
+    # Two messages that have run together wait under the first one's id, so the second is late.
+    assert not found or any(line.count(b";i") > 1 for line in lines), found
+    return lines
 
 
 def soup_frames(data):
@@ -270,6 +290,18 @@ def scan_filter(data):
     return found
 
 
+def alert(data):
+    line = data.decode(errors="replace")
+    typed_date(line)
+    try:
+        found = read_alert(line).condition(Decimal(66), (Decimal(60), Decimal(72)))
+    except RefusalError as error:
+        assert_showable(str(error))
+        return None
+    assert_showable([found, found.describe()])
+    return found
+
+
 def watchlist(data):
     try:
         found = read_lists(data)
@@ -333,6 +365,28 @@ def prices(data):
     return found.series
 
 
+def workbook(data):
+    """A whole .xlsx, or a sheet's XML and its shared texts, which are packed here."""
+    if not data.startswith(b"PK"):
+        sheet, _line_end, texts = data.decode(errors="replace").partition("\n")
+        data = test_workbooks.workbook(
+            {"A": sheet}, more={"xl/sharedStrings.xml": texts or "<sst></sst>"}
+        )
+    return any([watchlist(data), basket(data), prices(data)])
+
+
+def _workbooks():
+    rows, (texts,) = test_workbooks.rows, test_workbooks.shared("GARAN").values()
+    sheets = (
+        test_workbooks.PORTFOLIO,
+        rows(["side", "quantity", "symbol", "price"], ["buy", 100, "GARAN", 66.15]),
+        rows(["symbol", "weight"], ["GARAN", 0.4], ["THYAO", 0.6]),
+        rows(["Date", "Open", "High", "Low", "Close"], ["2026-12-01", 66, 67, 65, 66.5]),
+        f'<row r="3"><c r="C3" t="s"><v>0</v></c><c r="D3"><f>1+1</f><v>2</v></c></row>\n{texts}',
+    )
+    return [*map(str.encode, sheets), test_workbooks.workbook({"A": sheets[0]})]
+
+
 def config(data):
     FILE.write_bytes(data)
     try:
@@ -361,6 +415,31 @@ def replay(data):
         return None
     bench.look_at_market(store, symbols[:1])
     return symbols
+
+
+def jump(data):
+    """A capture that nobody watches ends as it does packet by packet. A stamp opens the window."""
+    is_tip = not data[:2].isupper() or data.startswith((b"BD", b"EOB"))
+    if is_tip:
+        start = "\n".join([*BASIC_DATA, *test_backlog.OPENING, deal(1), ""]).encode()
+    else:
+        start, data = f"DT;1=20261224110000|{GARAN}|".encode(), data.replace(b"\n", b"|")
+    FILE.write_bytes(start + data)
+    ends = []
+    for horizon in (always_watched, never_watched):
+        store = Store(StillClock())
+        with (
+            patch.multiple(archives, HEAD_BYTES=len(start), CHUNK_BYTES=1000),
+            unpacked(FILE) as source,
+        ):
+            list(play_capture(source, store.open_feed("feed"), horizon))
+        ends.append(contents(store.market))
+    assert not (found := differences(*ends)), found
+    return ends
+
+
+def _stretches(lines, length=12):
+    return [b"\n".join(lines[start : start + length]) for start in range(0, len(lines), length)]
 
 
 def _files():
@@ -397,22 +476,31 @@ def _paragraphs(name):
 
 
 _TIP_CASES = [case.replace("1846", "1000").replace("|", "\n").encode() for case in FIGURES]
+_TIP_DAY = _stretches(list(test_backlog.day(0, 120)))
 _SOUP = b"\x00\x1fA   SESSION" + b"1".rjust(20) + b"\x00\x01H\x00\x06Su;i1;\x00\x01Z"
 TARGETS = {
     "stream": Target(stream, lines_of("stream")),
     "bridge": Target(bridge, lines_of("bridge")),
     "tip": Target(tip, lines_of("tip") + _TIP_CASES),
+    "catch-up": Target(catch_up, _TIP_DAY),
     "soup": Target(soup_frames, [_SOUP]),
     "algolab-replies": Target(algolab_replies, lines_of("algolab-replies")),
     "algolab-pushes": Target(algolab_pushes, lines_of("algolab-pushes")),
     "matriks": Target(matriks, lines_of("matriks")),
     "roll-line": Target(roll, lines_of("roll-line")),
     "filter": Target(scan_filter, lines_of("filter")),
+    "alert": Target(alert, lines_of("alert")),
     "order-line": Target(order, lines_of("order-line")),
     "watchlist": Target(watchlist, _paragraphs("watchlist")),
     "basket": Target(basket, _paragraphs("basket")),
     "bulletin": Target(bulletin, _bulletins()),
     "prices": Target(prices, [text.encode() for text in FORMS.values()]),
+    "workbook": Target(workbook, _workbooks()),
     "config": Target(config, _paragraphs("config")),
     "replay": Target(replay, _files()),
+    "jump": Target(jump, _stretches(lines_of("stream")) + _TIP_DAY),
+    "socket": Target(own_formats.local_socket, own_formats.socket_seeds()),
+    "checkpoint": Target(own_formats.checkpoint, own_formats.checkpoint_seeds()),
+    "index": Target(own_formats.index, own_formats.index_seeds()),
+    "screen": Target(own_formats.screen, own_formats.screen_seeds()),
 }

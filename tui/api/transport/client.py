@@ -6,8 +6,6 @@ from contextlib import suppress
 from itertools import count
 from typing import Any
 
-from msgspec import DecodeError
-
 from tui.api.base import EngineLost, Topic, V
 from tui.api.commands import Command, Result
 from tui.api.event_relay import Inbox, receive_batch
@@ -44,7 +42,7 @@ class Client:
         """Deliver the engine's messages until it is gone, then fail all that waits on it."""
         heartbeats = asyncio.create_task(self._send_heartbeats())
         try:
-            with suppress(OSError, DecodeError, ValueError):
+            with suppress(OSError, *wire.UNREADABLE):
                 while line := await self._reader.readline():
                     self._deliver(wire.to_client().decode(line))
         finally:

@@ -7,8 +7,6 @@ from contextlib import aclosing, suppress
 from dataclasses import dataclass, field
 from time import monotonic
 
-from msgspec import DecodeError
-
 from tui.api.base import Api, EngineLost
 from tui.api.commands import Command, Place
 from tui.api.event_relay import send_batches
@@ -96,7 +94,7 @@ class Server:
                     self.asked_to_give_way.set()
             elif hello.config in (None, self._hello.config):
                 await self._handle_messages(reader, _Connection(hello, writer))
-        except (OSError, DecodeError, ValueError) as error:
+        except (OSError, *wire.UNREADABLE) as error:
             log.info("A client left: %s", type(error).__name__)
         finally:
             writer.close()

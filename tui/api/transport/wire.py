@@ -19,6 +19,9 @@ VERSION = f"{__version__}+wire6"
 """What a client and an engine must agree on. Raise the last number when a message changes shape,
 since an engine may outlive an upgrade that keeps the package's version."""
 
+UNREADABLE = msgspec.DecodeError, ValueError, RecursionError
+"""What reading a line raises if it is no message, is too long or is nested too deeply."""
+
 
 class Hello(Struct, frozen=True):
     """The first line each way. Its shape never changes, so that any two versions can part."""

@@ -222,7 +222,8 @@ def read_alert(line: str) -> TypedAlert:
 
     The symbol comes first, and the rest in any order: `GARAN > 70`, `garan 70,5 üstü`.
     """
-    text = fold(clean(line))
+    typed = clean(line[:MAX_LINE])
+    text = fold(typed)
     head = _SYMBOL.match(text)
     symbol = head[0] if head else ""
     tokens = [token for token in _TOKEN.findall(text[len(symbol) :]) if token.strip()]
@@ -242,7 +243,7 @@ def read_alert(line: str) -> TypedAlert:
         or (words & _LIRA and measure is Measure.CHANGE)
         or words - known
     ):
-        reason = Reason("bad_alert", "“{line}” is not an alert.").bind(line=clean(line)[:40])
+        reason = Reason("bad_alert", "“{line}” is not an alert.").bind(line=typed[:40])
         raise _bad(joined(reason, Words(EXAMPLES)))
     factor = next(iter(scales), 1) * next(iter(signs), 1)
     comparison = comparisons[0] if comparisons else None

@@ -16,7 +16,6 @@ from pathlib import Path
 from typing import Any, Self
 
 import filelock
-from msgspec import DecodeError
 from msgspec.structs import replace
 
 from tui.api.base import Api, EngineEnded, EngineLost, Topic, V
@@ -200,7 +199,7 @@ class Attachment:
         except OSError:
             return None
         theirs = None
-        with suppress(OSError, DecodeError):
+        with suppress(OSError, *wire.UNREADABLE):
             async with asyncio.timeout_at(deadline):
                 wire.send(writer, self._hello)
                 theirs = wire.HELLOS.decode(await reader.readline())

@@ -22,6 +22,7 @@ from tui.system.os.files import write_private
 FORMAT = 1
 """Raise it whenever the manifest, a checkpoint or a decoder's saved state changes."""
 VERSION = f"{FORMAT} {SNAPSHOT_FORMAT} {__version__}"
+MAX_MANIFEST_BYTES = 1_000_000
 _CHECKSUM_BYTES = 4
 
 
@@ -87,8 +88,9 @@ class IndexFolder:
 
     def manifest(self, today: date) -> Manifest | None:
         """Return the manifest, if it is sound and still fits the file."""
-        with suppress(OSError, ValueError, msgspec.DecodeError):
-            data = self._manifest_path.read_bytes()
+        with suppress(OSError, ValueError, msgspec.DecodeError, RecursionError):
+            with self._manifest_path.open("rb") as file:
+                data = file.read(MAX_MANIFEST_BYTES)
             body = data[_CHECKSUM_BYTES:]
             if data == _sealed(body):
                 found = msgspec.msgpack.decode(body, type=Manifest)
@@ -105,8 +107,9 @@ class IndexFolder:
 
     def read(self, mark: Mark) -> bytes:
         """Return a checkpoint's bytes. Raises `OSError` and `ValueError`."""
-        data = self.path_of(mark.offset).read_bytes()
-        if zlib.crc32(data) != mark.checksum:
+        path = self.path_of(mark.offset)
+        data = path.read_bytes() if path.stat().st_size == mark.size else None
+        if data is None or zlib.crc32(data) != mark.checksum:
             raise ValueError("the checkpoint is damaged")
         return data
 
