@@ -1,11 +1,14 @@
 """What a newcomer meets: the demo's hints, the top line and an empty watchlist."""
 
+import asyncio
+
 from msgspec.structs import replace
 
 from tests.ui.scalper import Scalper
 from tests.ui.trader import running
 from tui.api.commands import RemoveSymbols
 from tui.domain.status import Link, LinkState
+from tui.ui.bars.status import status_lines
 from tui.ui.controllers.symbols import STARTER_SYMBOLS
 
 
@@ -47,3 +50,31 @@ async def test_the_bridge_opens_on_prices_and_a_watchlist_is_filled_only_once(ma
     async with running(rig.engine, feeds_need_symbols=True) as trader:
         await trader.until(lambda: "Bids" in trader.pane("ladder"))
         assert not rig.store.watchlists.symbols(None)
+
+
+async def test_the_top_line_denies_no_account_before_the_engine_has_answered(terminal, api):
+    watch, is_up = api.watch, asyncio.Event()
+
+    async def watch_once_up(topic):
+        await is_up.wait()
+        async for view in watch(topic):
+            yield view
+
+    api.watch = watch_once_up
+    async with terminal() as trader:
+        assert "STARTING" in trader.screen and "NO ACCOUNT" not in trader.screen
+        is_up.set()
+        await trader.sees("deniz LIVE")
+
+
+async def test_a_crowded_line_keeps_the_workspaces_and_prefers_the_active_account(terminal, api):
+    deniz, practice = api.overview.accounts
+    accounts = replace(practice, name="p"), deniz
+    api.overview = replace(api.overview, accounts=accounts, left_out=("p",))
+    async with terminal(account="deniz") as trader:
+        lines = [
+            "".join(text for text, _look in status_lines(trader.app, width)[1])
+            for width in range(70, 200)
+        ]
+        assert all("[1" in line for line in lines)
+        assert any("deniz LIVE" in line and "p PAPER" not in line for line in lines)

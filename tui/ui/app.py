@@ -107,6 +107,8 @@ class TahtaApp(BaseApp, inherit_bindings=False):
         self.dialogs: DialogStack = DialogStack(self)
         self._handlers = app_handlers(self)
         self._jobs: set[asyncio.Task[None]] = set()
+        self.has_overview = False
+        """Whether the engine has answered yet."""
         self._overview = Subscription[OverviewView](self, self._take_overview)
         self._preferences = Subscription[PreferencesView](self, self._take_preferences)
         self._saver: Saver | None = None
@@ -328,6 +330,7 @@ class TahtaApp(BaseApp, inherit_bindings=False):
             self.bottom.redraw()
 
     def _take_overview(self, view: OverviewView) -> None:
+        self.has_overview = True
         if self.messages.take_notices(view.notices, view.clock):
             self.bell()
         self.overview = view

@@ -28,6 +28,7 @@ class StatusContext(Context, Surface, Protocol):
 
     panes: Workspace
     engine: EngineController
+    has_overview: bool
 
 
 class StatusItem(Struct, frozen=True):
@@ -165,6 +166,8 @@ def _signs(link: Link) -> Line:
 
 def _account(terminal: StatusContext) -> Line:
     if (account := terminal.active_account) is None:
+        if not terminal.has_overview:
+            return cells.badge(_("STARTING"), "muted")
         return [] if terminal.overview.mode == "replay" else cells.badge(_("NO ACCOUNT"), "muted")
     name = account.name
     name = name if len(name) <= _MAX_NAME else name[: _MAX_NAME - 1] + "…"
@@ -203,27 +206,30 @@ def _account_items(terminal: StatusContext) -> list[StatusItem]:
         margin = _margin(account, "" if account is active else name)
         items.append(StatusItem(margin, 3 if account is active else 8))
     for account in accounts if len(accounts) > 1 else ():
-        title = f"{account.name} {cells.live_or_paper(account.live)}"
-        items.append(
-            StatusItem(cells.labelled(title, cells.profit(account.day_profit)), 9, right=True)
-        )
+        priority = 9 if account is active else 10
+        items.append(StatusItem(_account_profit(account), priority, right=True))
     return items
 
 
+def _account_profit(account: AccountRow) -> Line:
+    title = f"{account.name} {cells.live_or_paper(account.live)}"
+    return cells.labelled(title, cells.profit(account.day_profit))
+
+
 def _workspaces(terminal: StatusContext) -> Iterator[Line]:
-    """Yield ever shorter lists of the workspaces: all named, then only the current one."""
+    """Yield ever shorter lists of the workspaces: all named, then the current one, then none."""
     keymap = terminal.keymap
     current = terminal.ui_state.workspace
     tabs = [
         (name, keymap.label(action) if action else "", title)
         for name, title, action in terminal.panes.choices()
     ]
-    for names_all in (True, False):
+    for names_all, names_current in ((True, True), (False, True), (False, False)):
         parts: list[Line] = []
         for name, key, title in tabs:
             label = f"{key} {title}".strip()
             if name == current:
-                parts.append([(f"[{label}]", "accent bold")])
+                parts.append([(f"[{label if names_current else key or title}]", "accent bold")])
             else:
                 parts.append(cells.text(label if names_all else key, "muted"))
         yield join(parts, gap(1))

@@ -72,7 +72,7 @@ def _medium(size: Size, recent: Sequence[str]) -> Layout:
         studies = f"tape {_CHART}"
         middle = shared
     lower = across((43, "positions breadth"), (57, "orders news"))
-    above = f"{lists} {studies}"
+    above = f"{studies} {lists}"
     if min(above.split(), key=recent.index) == "heatmap":
         # In the chart's slot alone, the map would be too small and take the whole screen.
         rest = down((56, above), (24, middle), (20, lower))
