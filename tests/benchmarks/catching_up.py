@@ -1,8 +1,9 @@
 """A TIP login late in the day: the catch-up beside the baseline, and a restart beside a replay.
 
-Run as: python -m tests.benchmarks.catching_up rate|restart FLOW_FILE MESSAGES
+Run as: python -m tests.benchmarks.catching_up day FLOW_FILE MESSAGES
 
-Both are in CPU time. The flow is repeated up to that size, as for the jumps.
+Both are in CPU time, and of one replay. The flow is repeated up to that size, as for the
+jumps. The baseline's rate does not depend on the day's length, so it plays only the day's end.
 """
 
 import asyncio
@@ -15,12 +16,13 @@ import time
 from collections import Counter
 from contextlib import contextmanager
 from datetime import date
-from itertools import islice, pairwise
+from itertools import pairwise
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from tests.benchmarks import decoding
-from tests.benchmarks.jumps import repeated
+from tests.benchmarks.files import PACKETS_IN_A_READ
+from tests.benchmarks.jumps import Day
 from tests.benchmarks.plain_store import TipStore
 from tui.adapters.tip import checkpoint
 from tui.adapters.tip.codec import soupbintcp
@@ -68,32 +70,31 @@ class Stopwatch(Counter):
         self[name] += time.process_time() - began
 
 
-def replay(stores, path, messages, seconds):
-    """Play the day to each store in short turns, so that a busy machine slows all alike."""
-    flow = pickle.loads(Path(path).read_bytes())
-    stores["tahta"].receiver.begin(from_start=True)
+def replay(ours, path, messages, seconds):
+    """Return both rates. The two play in short turns, so that a busy machine slows both alike."""
+    flow, plain = pickle.loads(Path(path).read_bytes()), TipStore()
+    ours.receiver.begin(from_start=True)
     with seconds.timing("opening"):
-        decoding.play(stores["tahta"], flow.opening, CHUNK_BYTES)
-        stores["tahta"].settle()
-        stores["tahta"].read_all()
-    if "plain" in stores:
-        decoding.play(stores["plain"], flow.opening, CHUNK_BYTES)
-    reads = repeated("tip", flow.packets, messages)
-    while data := b"".join(islice(reads, READS_IN_A_TURN)):
-        for name, store in stores.items():
+        decoding.play(ours, flow.opening, CHUNK_BYTES)
+        ours.settle()
+        ours.read_all()
+    decoding.play(plain, flow.opening, CHUNK_BYTES)
+    day, whole = Day("tip", flow.packets), range(messages // PACKETS_IN_A_READ)
+    # Once through the flow writes every level that the day does, so the books still end alike.
+    end = whole[-day.reads_in_a_turn :]
+    turns = max(len(end) // READS_IN_A_TURN, 1)
+    for turn in range(turns):
+        for name, store, reads in (("tahta", ours, whole), ("plain", plain, end)):
+            share = reads[turn * len(reads) // turns : (turn + 1) * len(reads) // turns]
+            data = b"".join(map(day.read, share))
             with seconds.timing(name):
                 decoding.play(store, data, CHUNK_BYTES)
     with seconds.timing("tahta"):
-        stores["tahta"].settle()
-        stores["tahta"].read_all()
-
-
-def rate(path, messages, folder):
-    ours, plain, seconds = CatchingUp(folder), TipStore(), Stopwatch()
-    replay({"tahta": ours, "plain": plain}, path, messages, seconds)
+        ours.settle()
+        ours.read_all()
     if decoding.digest(ours.books()) != decoding.digest(decoding.plain_books(plain)):
         raise SystemExit("The two stores ended with different books.")
-    return [{"rate": messages / seconds[name]} for name in ("tahta", "plain")]
+    return messages / seconds["tahta"], len(end) * PACKETS_IN_A_READ / seconds["plain"]
 
 
 def write_checkpoint(ours, path):
@@ -143,9 +144,9 @@ def read_checkpoint(path):
     return steps[-1] - steps[0], longest, decoding.digest(ours.books())
 
 
-def restart(path, messages, folder):
+def late_login(path, messages, folder):
     ours, seconds, saved = CatchingUp(folder), Stopwatch(), folder / "checkpoint.bin"
-    replay({"tahta": ours}, path, messages, seconds)
+    rate, plain_rate = replay(ours, path, messages, seconds)
     pause, writing = write_checkpoint(ours, saved)
     command = sys.executable, "-m", __spec__.name, "read", saved
     reading, longest, books = json.loads(subprocess.check_output(command))
@@ -153,9 +154,9 @@ def restart(path, messages, folder):
         raise SystemExit("The checkpoint has other books.")
     ours = {
         "seconds": reading, "step": longest * 1000, "pause": pause * 1000, "writing": writing,
-        "size": saved.stat().st_size / 1e6,
+        "size": saved.stat().st_size / 1e6, "rate": rate,
     }  # fmt: skip
-    return [ours, {"seconds": seconds.total()}]
+    return [ours, {"seconds": seconds["opening"] + seconds["tahta"], "rate": plain_rate}]
 
 
 def main(what, path, messages=None):
@@ -163,7 +164,7 @@ def main(what, path, messages=None):
     if what == "read":
         return read_checkpoint(Path(path))
     with TemporaryDirectory(prefix="tahta-bench-") as folder:
-        return {"rate": rate, "restart": restart}[what](path, int(messages), Path(folder))
+        return late_login(path, int(messages), Path(folder))
 
 
 if __name__ == "__main__":

@@ -33,6 +33,8 @@ from tui.system.clock import Clock
 SHARES_OF_THE_FILE = 0.99, 0.83, 0.62, 0.41, 0.2
 _STAMP = {"stream": re.compile(rb"(?<=;29=)(\d{6})"), "tip": re.compile(rb"(?<=;t)(\d{6})")}
 _TRADE_ID = {"stream": re.compile(rb"(?<=;103=)(\d+)"), "tip": re.compile(rb"(?<=;Ti)(\d+)")}
+_TURN = b"###"
+"""Stands for a turn's number in a trade's id. It is as wide, so that no frame changes length."""
 
 
 @cache
@@ -41,23 +43,43 @@ def later(stamp, seconds):
     return b"%02d%02d%02d" % (seconds // 3600, seconds // 60 % 60, seconds % 60)
 
 
-def repeated(protocol, packets, messages):
-    """Yield the reads of the longer flow."""
-    is_tip = protocol == "tip"
-    reads = [
-        b"\0".join(files.messages_of(protocol, read)) if is_tip else read
-        for read in files.reads_of(packets)
+def _pieces(protocol, read):
+    """Return a read with longer trade ids, cut at its stamps."""
+    messages = [
+        _TRADE_ID[protocol].sub(lambda found: _TURN + found[1].zfill(11), one)
+        for one in files.messages_of(protocol, read)
     ]
-    pieces = [_STAMP[protocol].split(read) for read in reads]
-    for count in range(messages // files.PACKETS_IN_A_READ):
-        turn, place = divmod(count, len(reads))
-        parts = pieces[place].copy()
-        seconds = turn * len(packets) // RATE
+    if protocol == "tip":
+        messages = [frame(b"S", one) for one in messages]
+    return _STAMP[protocol].split(b"".join(messages))
+
+
+class Day:
+    """A flow, repeated to any length."""
+
+    def __init__(self, protocol, packets):
+        self._reads = [_pieces(protocol, read) for read in files.reads_of(packets)]
+        self._packets = len(packets)
+        self.reads_in_a_turn = len(self._reads)
+
+    def read(self, count):
+        turn, place = divmod(count, len(self._reads))
+        parts = self._reads[place].copy()
+        seconds = turn * self._packets // RATE
         parts[1::2] = [later(stamp, seconds) for stamp in parts[1::2]]
-        parts = _TRADE_ID[protocol].split(b"".join(parts))
-        parts[1::2] = [b"%d%b" % (turn + 1, one.zfill(12)) for one in parts[1::2]]
-        read = b"".join(parts)
-        yield b"".join(frame(b"S", one) for one in read.split(b"\0")) if is_tip else read
+        return b"".join(parts).replace(_TURN, b"%d" % (100 + turn))
+
+
+def recording_of(protocol, flow_file, messages):
+    """Return the recording, which is made once and kept beside its flow."""
+    path = flow_file.with_suffix(f".{messages}.rec")
+    if not path.exists():
+        flow, draft = pickle.loads(flow_file.read_bytes()), path.with_suffix(".draft")
+        day = Day(protocol, flow.packets)
+        reads = map(day.read, range(messages // files.PACKETS_IN_A_READ))
+        files.write_recording(draft, protocol, flow.opening, reads)
+        draft.rename(path)
+    return path
 
 
 async def timed_jump(api, to):
@@ -68,10 +90,7 @@ async def timed_jump(api, to):
 
 async def measure(protocol, path, messages, folder):
     gc_tuning.tune()
-    flow, file, root = pickle.loads(Path(path).read_bytes()), folder / "day.rec", folder / "index"
-    reads = repeated(protocol, flow.packets, int(messages))
-    files.write_recording(file, protocol, flow.opening, reads)
-    del flow
+    file, root = recording_of(protocol, Path(path), int(messages)), folder / "index"
     # Built here instead, to be timed, and so that the first play cannot use it.
     service.MIN_FILE_BYTES = float("inf")
     options = EngineOptions(Config(accounts={"paper": PaperConfig()}), folder, "replay", file, 1)

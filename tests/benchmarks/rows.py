@@ -6,7 +6,7 @@ import subprocess
 import sys
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
+from functools import cache, partial
 from statistics import median
 
 from tests.benchmarks import chain, measures
@@ -61,8 +61,10 @@ def _paired(module, *arguments):
     return json.loads(subprocess.check_output(command))
 
 
-def _catching_up(what, _who, flows, source):
-    return _paired("catching_up", what, flows.path(source, "tip"), flows.recording())
+@cache
+def _catching_up(_who, flows, source):
+    """One replay serves the catch-up's row and the restart's."""
+    return _paired("catching_up", "day", flows.path(source, "tip"), flows.recording())
 
 
 def _file(title, form, protocol):
@@ -70,7 +72,8 @@ def _file(title, form, protocol):
         f"{title}, into the store",
         lambda _who, flows, source: _paired("files", form, protocol, flows.path(source, protocol)),
         (_RATE,),
-        runs=3,
+        # A run of TIP is several times as long, and so steady enough alone.
+        runs=1 if protocol == "tip" else 3,
     )
 
 
@@ -164,12 +167,12 @@ ROWS = {
     "tip": Row("TIP, into the store", partial(_decoding, "tip"), (_RATE,), runs=3),
     "catch-up": PairedRow(
         "A TIP catch-up, into the store",
-        partial(_catching_up, "rate"),
+        _catching_up,
         (Figure("rate", "messages a second", "≥ 4 ×", lambda ours, plain: ours >= 4 * plain),),
     ),
     "restart": PairedRow(
         "A restart from a checkpoint, beside a whole TIP replay",
-        partial(_catching_up, "restart"),
+        _catching_up,
         (
             _part("seconds", "s of CPU", 20),
             Figure("step", "ms in the longest step of reading"),
