@@ -1,6 +1,9 @@
 """A restart goes on from a checkpoint only if the server still has the same day."""
 
+import pickle
+import zlib
 from datetime import timedelta
+from io import BytesIO
 
 import pytest
 
@@ -15,6 +18,8 @@ from tui.domain.status import LinkState
 from tui.engine.checkpoints import file, keeper
 from tui.engine.engine import Engine
 from tui.engine.options import EngineOptions
+from tui.marketdata.snapshot import file as snapshot
+from tui.replay.index.checkpoint import Checkpoint
 from tui.storage.history import files
 from tui.storage.history.store import History
 from tui.storage.state import checkpoint_path
@@ -154,6 +159,29 @@ async def test_one_that_is_damaged_stale_or_anothers_means_a_replay(stopped):
     desk.path.write_bytes(good)
     desk.clock = ShiftedClock(THURSDAY + timedelta(days=1))
     assert await desk.start() == [1]
+
+
+async def test_no_part_of_a_checkpoint_can_run_code(stopped):
+    class Trap:
+        def __reduce__(self):
+            return open, (str(sprung), "w")
+
+    desk, sprung = stopped, stopped.state / "sprung"
+    trap, good = pickle.dumps(Trap()), BytesIO(desk.path.read_bytes())
+    # The heading, the feed's state and the market, each with a checksum that fits.
+    for signature in (file.SIGNATURE, b"", snapshot.SIGNATURE):
+        assert good.read(len(signature)) == signature
+        with desk.path.open("wb") as forged:
+            forged.write(good.getvalue()[: good.tell()])
+            snapshot.write_part(forged, trap)
+        snapshot.read_part(good)
+        assert await desk.start() == [1]
+        await desk.stop()
+    with pytest.raises(ValueError, match="missing required field"):
+        Checkpoint(zlib.compress(trap), None)
+    assert not sprung.exists()
+    pickle.loads(trap).close()
+    assert sprung.exists()
 
 
 @pytest.mark.parametrize(

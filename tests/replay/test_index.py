@@ -1,6 +1,7 @@
 """A jump through the index ends as a play from the start does, whatever state the index is in."""
 
 import gzip
+import weakref
 from contextlib import asynccontextmanager
 from decimal import Decimal
 
@@ -12,6 +13,7 @@ from tests.marketdata.market_rig import GARAN, THURSDAY, StillClock, book
 from tests.marketdata.tip_rig import BASIC_DATA, deal
 from tests.rig import until
 from tui.adapters.paper.config import PaperConfig
+from tui.adapters.paper.timeouts import PaperTiming
 from tui.api import commands
 from tui.api.control import JumpReplay, PauseReplay
 from tui.api.topics import accounts
@@ -22,6 +24,7 @@ from tui.ports.recording_format import Entry, Heading, Kind, write_entry, write_
 from tui.replay import window
 from tui.replay.index import builder, folder, service
 from tui.replay.index.folder import IndexFolder
+from tui.system import gc_tuning
 from tui.system.os import archives
 
 TRADES_IN_A_SECOND = 15
@@ -55,7 +58,9 @@ def second_of(kind, second, lots):
 
 def content(form, seconds=60, lots=7):
     kind, _space, shape = form.partition(" ")
-    opening = BASIC_DATA if kind == "tip" else ["DT;1=20261224110000", GARAN, book("66", "66.25")]
+    opening = ["DT;1=20261224110000", GARAN, book("66", "66.25")]
+    if kind == "tip":
+        opening = [*BASIC_DATA, "z;i1846;a1:66.25;j1:5;k1:1;"]
     reads = [opening, *(second_of(kind, second, lots) for second in range(seconds))]
     if shape.endswith("capture"):
         text = "".join(one + ("\n" if kind == "tip" else "|") for read in reads for one in read)
@@ -89,7 +94,10 @@ class Files:
     @asynccontextmanager
     async def replay(self, indexed=True):
         config = Config(accounts={"paper": PaperConfig()})
-        options = EngineOptions(config, self.home, "replay", self.path, 1, clock=StillClock())
+        options = EngineOptions(
+            config, self.home, "replay", self.path, 1, clock=StillClock(),
+            adapter_timings={"paper": PaperTiming(back_office=0.05)},
+        )  # fmt: skip
         async with Replayer(options, self.root if indexed else None) as api:
             await api.submit(PauseReplay(True))
             await api.submit(commands.Connect(may_log_in=True))
@@ -223,6 +231,28 @@ async def test_a_jump_forward_fires_a_stop_at_its_moment_and_then_keeps_the_acco
         after = [row.order for row in (await view_when(api, accounts.Orders())).rows]
         assert [(one.id, one.status) for one in after] == [(one.id, one.status) for one in before]
         await until(lambda: api.engine.store.accounts["paper"].funds == funds)
+
+
+@pytest.mark.parametrize("form", ["stream capture", "tip", "tip capture"])
+async def test_a_stop_meets_the_book_of_its_moment_in_any_file(files, form):
+    files.index(content(form))
+    async with files.replay() as api:
+        await buy(api, "buy 1 GARAN 66.25")
+        await buy(api, "sell 1 GARAN stop 66.05")
+        await api.submit(JumpReplay("end"))
+        stop = (await view_when(api, accounts.Orders())).rows[0].order
+    assert (stop.terms.side, stop.average_price) == ("sell", Decimal("66.05"))
+
+
+async def test_jumps_leave_no_earlier_market_in_memory(files):
+    files.index(content("tip"))
+    async with files.replay() as api:
+        first = weakref.ref(api.engine.store.market)
+        with gc_tuning.paused():
+            await api.submit(JumpReplay("11:00:50"))
+            second = api.engine.store.market
+            await api.submit(JumpReplay("11:00:40"))
+            assert first() is None and second.find("GARAN") is None
 
 
 async def test_a_replay_has_its_index_built_by_another_process(files, monkeypatch):

@@ -74,6 +74,11 @@ class InstrumentIndex:
             self._pairs.clear()
         self.version += 1
 
+    def clear(self) -> None:
+        for held in (self.by_key, self._by_code, self._families, self._contracts, self._pairs):
+            held.clear()
+        self.version += 1
+
     def redefined(self, instrument: Instrument) -> None:
         self.version += 1
         if instrument.warrant is not None:

@@ -1,6 +1,7 @@
 """An engine on a file, with the controls of a replay. A jump back or far on starts a new one."""
 
 import asyncio
+import gc
 import shutil
 from collections.abc import AsyncGenerator, Iterable
 from contextlib import aclosing
@@ -177,6 +178,9 @@ class Replayer:
         feed = self._feed
         feed.pause(feed.paused)
         await self.engine.__aexit__()
+        # Left to itself, the collector lets a dozen dead markets pile up, and then takes seconds.
+        self.engine.store.market.instrument_index.clear()
+        gc.collect()
         if afresh:
             self._leave_accounts()
         await self._open(feed.speed)

@@ -110,8 +110,9 @@ class Checkpoint:
         clock: RecordedClock,
         playback: Playback,
     ) -> None:
-        """Fill an empty market, which stays empty if this fails."""
+        """Fill an empty market, which stays empty if this fails. It can be done only once."""
         content = self._content
+        self._content = replace(content, playback=b"", market=b"")
         try:
             playback.restore(content.playback)
         except msgspec.DecodeError as error:
