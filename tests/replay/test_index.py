@@ -13,11 +13,12 @@ from tests.marketdata.market_rig import GARAN, THURSDAY, StillClock, book
 from tests.marketdata.tip_rig import BASIC_DATA, deal
 from tests.rig import until
 from tui.adapters.paper.config import PaperConfig
-from tui.adapters.paper.timeouts import PaperTiming
 from tui.api import commands
 from tui.api.control import JumpReplay, PauseReplay
 from tui.api.topics import accounts
+from tui.api.topics.alerts import AddAlert, Alerts
 from tui.config.schema import Config
+from tui.domain.reference.instruments import BIST
 from tui.engine.host.replayer import Replayer
 from tui.engine.options import EngineOptions
 from tui.ports.recording_format import Entry, Heading, Kind, write_entry, write_heading
@@ -94,10 +95,7 @@ class Files:
     @asynccontextmanager
     async def replay(self, indexed=True):
         config = Config(accounts={"paper": PaperConfig()})
-        options = EngineOptions(
-            config, self.home, "replay", self.path, 1, clock=StillClock(),
-            adapter_timings={"paper": PaperTiming(back_office=0.05)},
-        )  # fmt: skip
+        options = EngineOptions(config, self.home, "replay", self.path, 1, clock=StillClock())
         async with Replayer(options, self.root if indexed else None) as api:
             await api.submit(PauseReplay(True))
             await api.submit(commands.Connect(may_log_in=True))
@@ -222,15 +220,13 @@ async def test_a_jump_forward_fires_a_stop_at_its_moment_and_then_keeps_the_acco
         assert api.engine.feeds.replay.checkpoint is None
         before = [row.order for row in (await view_when(api, accounts.Orders())).rows]
         assert (before[0].status, before[0].average_price) == ("filled", Decimal("66.05"))
-        # The paper broker goes on following a symbol for a while after its last order.
-        api.engine.store.clock.seconds += 600
         await until(api._is_idle)
-        funds = api.engine.store.accounts["paper"].funds
         await api.submit(JumpReplay("11:00:59"))
         assert api.engine.feeds.replay.checkpoint
         after = [row.order for row in (await view_when(api, accounts.Orders())).rows]
         assert [(one.id, one.status) for one in after] == [(one.id, one.status) for one in before]
-        await until(lambda: api.engine.store.accounts["paper"].funds == funds)
+        funds = await until(lambda: api.engine.store.accounts["paper"].funds.get(BIST))
+        assert funds.buying_power == 1_000_000 - Decimal("66.25") + Decimal("66.05")
 
 
 @pytest.mark.parametrize("form", ["stream capture", "tip", "tip capture"])
@@ -242,6 +238,15 @@ async def test_a_stop_meets_the_book_of_its_moment_in_any_file(files, form):
         await api.submit(JumpReplay("end"))
         stop = (await view_when(api, accounts.Orders())).rows[0].order
     assert (stop.terms.side, stop.average_price) == ("sell", Decimal("66.05"))
+
+
+async def test_a_jump_forward_fires_an_alert_at_its_moment(files):
+    files.index(content("tip"))
+    async with files.replay() as api:
+        await api.submit(AddAlert("GARAN < 66.10"))
+        await api.submit(JumpReplay("11:00:55"))
+        [row] = (await view_when(api, Alerts())).rows
+    assert f"{row.alert.fired_at:%H:%M:%S}" == "11:00:30"
 
 
 async def test_jumps_leave_no_earlier_market_in_memory(files):

@@ -94,6 +94,10 @@ class Engine:
         self._running = False
         self._second = 0
 
+    @property
+    def has_unfired_alerts(self) -> bool:
+        return any(not one.fired_at for one in self._studies.alerts.evaluator.saved.alerts)
+
     async def __aenter__(self) -> Self:
         options = self._options
         store = self.store

@@ -160,8 +160,9 @@ class Replayer:
     def _is_idle(self) -> bool:
         """Whether there is no order at work, position, alert or reader of events."""
         store = self.engine.store
+        # Not the tick bus's listeners: a paper account stays one for minutes after its last order.
         return not (
-            store.market.tick_bus.listeners
+            self.engine.has_unfired_alerts
             or self._readers
             or any(not order.finished for order in self._orders())
             or any(
