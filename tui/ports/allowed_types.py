@@ -1,6 +1,6 @@
 """Which orders each kind of instrument allows, and what is left of that for an account."""
 
-from tui.domain.orders.order import OrderType, TimeInForce, TradeType
+from tui.domain.orders.order import AUCTION_DURATIONS, OrderType, TimeInForce, TradeType
 from tui.domain.orders.preview import AllowedOrderTypes
 from tui.domain.reference.contracts import read_contract
 from tui.domain.reference.exchange_rules import EVENING_UNDERLYINGS
@@ -14,7 +14,6 @@ from tui.domain.reference.instruments import (
 from tui.ports.broker import Capabilities
 
 _AT_ONCE_OR_TODAY = (TimeInForce.DAY, TimeInForce.IOC)
-_AUCTIONS = (TimeInForce.OPENING, TimeInForce.CLOSING, TimeInForce.CROSSING)
 _LONGER = (TimeInForce.FOK, TimeInForce.GTC, TimeInForce.UNTIL)
 _IN_HAND = (TradeType.NORMAL, TradeType.COVER, TradeType.TRANSFER)
 
@@ -38,7 +37,7 @@ def allowed_by_exchange(snapshot: InstrumentSnapshot) -> AllowedOrderTypes:
             (OrderType.LIMIT,), _AT_ONCE_OR_TODAY, (TradeType.NORMAL, TradeType.TRANSFER)
         )
     dealings = _IN_HAND if snapshot.gross_settlement else tuple(TradeType)
-    return AllowedOrderTypes(tuple(OrderType), (*_AT_ONCE_OR_TODAY, *_AUCTIONS), dealings)
+    return AllowedOrderTypes(tuple(OrderType), (*_AT_ONCE_OR_TODAY, *AUCTION_DURATIONS), dealings)
 
 
 def allowed_by_broker(capabilities: Capabilities, symbol: str) -> AllowedOrderTypes:

@@ -12,7 +12,7 @@ from msgspec import Struct
 from msgspec.structs import fields, replace
 
 from tui.core.text import clean
-from tui.domain.orders.order import Key, Order, OrderStatus
+from tui.domain.orders.order import IN_FLIGHT, Key, Order, OrderStatus
 from tui.domain.orders.preview import Cause, Refusal, RefusalError
 from tui.domain.orders.reasons import Reason, quoted
 from tui.domain.orders.request import OrderRequest
@@ -20,7 +20,6 @@ from tui.trading import submit
 from tui.trading.account_session import AccountSession
 
 MAX_KEY = 128
-_UNANSWERED = (OrderStatus.QUEUED, OrderStatus.SENDING, OrderStatus.UNKNOWN)
 
 
 def key_for(name: str, account: str, request: OrderRequest) -> Key:
@@ -84,7 +83,7 @@ async def catch_up(session: AccountSession, order_id: str) -> None:
     with suppress(RefusalError):
         await session.prepare(order.terms.symbol, needs_holding=False)
         for part in parts_of(session, order_id):
-            if part.status in _UNANSWERED and part.id in session.account.orders:
+            if part.status in IN_FLIGHT and part.id in session.account.orders:
                 await session.wait_for_answer(part.id)
         session.algos.review()
 

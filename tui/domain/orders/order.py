@@ -49,6 +49,9 @@ class TimeInForce(StrEnum):
     CROSSING = "crossing"
 
 
+AUCTION_DURATIONS = (TimeInForce.OPENING, TimeInForce.CLOSING, TimeInForce.CROSSING)
+
+
 class TradeType(StrEnum):
     """How a trade is financed or settled: normal, short sale, on credit and so on."""
 
@@ -85,6 +88,8 @@ class OrderStatus(StrEnum):
 
 
 _S = OrderStatus
+UNANSWERED = frozenset({_S.QUEUED, _S.SENDING})
+IN_FLIGHT = UNANSWERED | {_S.UNKNOWN}
 RESTING = frozenset({_S.WORKING, _S.PARTLY_FILLED, _S.AMENDING, _S.CANCELLING})
 _BROKER_ENDINGS = frozenset({_S.FILLED, _S.CANCELLED, _S.EXPIRED, _S.REJECTED})
 FINISHED = _BROKER_ENDINGS | {_S.REFUSED}

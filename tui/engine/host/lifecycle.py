@@ -8,7 +8,7 @@ from datetime import timedelta
 
 from tui.api.control import EngineView
 from tui.core.text import ngettext
-from tui.domain.orders.order import Order, OrderStatus
+from tui.domain.orders.order import IN_FLIGHT, UNANSWERED, Order, OrderStatus
 from tui.domain.orders.preview import RefusalError, Remedy
 from tui.domain.orders.reasons import Reason
 from tui.domain.status import Severity
@@ -18,8 +18,6 @@ from tui.state.store import Store
 log = logging.getLogger(__name__)
 ENGINE = "engine"
 """The mark of a change in the engine's own state."""
-_UNANSWERED = (OrderStatus.QUEUED, OrderStatus.SENDING)
-_IN_FLIGHT = (*_UNANSWERED, OrderStatus.UNKNOWN)
 _TIME_TO_ALARM = 2.0
 
 
@@ -40,7 +38,7 @@ class Lifecycle:
     def view(self) -> EngineView:
         statuses = [order.status for order in self._orders()]
         held = statuses.count(OrderStatus.HELD) + self._store.accounts.active_algos()
-        in_flight = sum(map(_IN_FLIGHT.__contains__, statuses))
+        in_flight = sum(map(IN_FLIGHT.__contains__, statuses))
         return EngineView(
             os.getpid(),
             self.role,
@@ -54,7 +52,7 @@ class Lifecycle:
         )
 
     def is_sending(self) -> bool:
-        return any(order.status in _UNANSWERED for order in self._orders())
+        return any(order.status in UNANSWERED for order in self._orders())
 
     def count_clients(self, processes: Collection[int]) -> None:
         self._clients = len(processes)
@@ -115,7 +113,7 @@ class Lifecycle:
         return bool(self._clients) or (watching and any(map(self._needs_engine, self._orders())))
 
     def _needs_engine(self, order: Order) -> bool:
-        if order.status is OrderStatus.HELD or order.status in _IN_FLIGHT:
+        if order.status is OrderStatus.HELD or order.status in IN_FLIGHT:
             return True
         # A stop that has just fired is still owed its fill, or the alarm that it did not fill.
         if order.hold and order.sent and not order.finished:

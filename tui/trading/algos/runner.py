@@ -12,7 +12,7 @@ from msgspec.structs import replace
 
 from tui.core.text import _
 from tui.domain.orders.algo import ALGO_STATE_NAMES, Algo, AlgoPlan, AlgoProgress, AlgoState
-from tui.domain.orders.order import STATUS_NAMES, Key, Order, OrderSpec, OrderStatus
+from tui.domain.orders.order import STATUS_NAMES, UNANSWERED, Key, Order, OrderSpec, OrderStatus
 from tui.domain.orders.preview import RefusalError
 from tui.domain.orders.reasons import Reason, Words
 from tui.domain.orders.slicing import SlicePlan
@@ -33,7 +33,6 @@ from tui.trading.oms.timeouts import TradingTiming
 from tui.trading.risk import restrictions
 from tui.trading.risk.engine import RiskEngine
 
-_UNANSWERED = (OrderStatus.QUEUED, OrderStatus.SENDING)
 _PASS_BY_THEMSELVES = ("risk_limit_uncheckable", "beside_unknown_order")
 """The refusals that a slice waits out. A roll's leg waits only for the rate limit."""
 
@@ -307,7 +306,7 @@ class AlgoRunner:
 
     def _release_next(self, algo: Algo, children: list[Order]) -> str | None:
         # One at a time, so that a paced broker gets one order for all the fills since.
-        if any(child.status in _UNANSWERED for child in children[-1:]):
+        if any(child.status in UNANSWERED for child in children[-1:]):
             return None
         strategy = self._strategy(algo)
         if (terms := strategy.next_child(algo, children)) is None:

@@ -11,7 +11,7 @@ from decimal import Decimal
 from msgspec.structs import replace
 
 from tui.core.text import _
-from tui.domain.orders.order import RESTING, Order, OrderSpec, OrderStatus
+from tui.domain.orders.order import RESTING, UNANSWERED, Order, OrderSpec, OrderStatus
 from tui.domain.orders.protection import Protection
 from tui.domain.orders.triggers import TriggerKind
 from tui.domain.reference.exchange_rules import Phase
@@ -30,7 +30,6 @@ MAX_ATTEMPTS = 10
 """Attempts at one exit. With their pauses they outlast a circuit breaker's two-minute match."""
 _MAX_PAUSE_IN_RETRIES = 15
 _QUICK_ATTEMPTS = 3
-_UNANSWERED = (OrderStatus.QUEUED, OrderStatus.SENDING)
 _FAILED = (OrderStatus.REJECTED, OrderStatus.REFUSED)
 _NO_TRADING = (Phase.UNCROSSING, Phase.CLOSING_PRICE, Phase.BREAK, Phase.CLOSED)
 
@@ -108,7 +107,7 @@ class ExitFollower:
 
         def is_answered() -> bool:
             return not self._releaser.fired(order.id) or not any(
-                leg.status in _UNANSWERED or (leg.status in _FAILED and leg.id in self._may_retry)
+                leg.status in UNANSWERED or (leg.status in _FAILED and leg.id in self._may_retry)
                 for leg in self._closable_quantity.group(order)
                 if order.hold and order.hold.is_same_exit(leg.hold)
             )

@@ -8,7 +8,7 @@ from decimal import Decimal
 from msgspec.structs import replace
 
 from tui.domain.market.book_levels import Level
-from tui.domain.orders.order import OrderSpec, OrderType, TimeInForce
+from tui.domain.orders.order import AUCTION_DURATIONS, OrderSpec, OrderType
 from tui.domain.orders.preview import Preview, Sweep
 from tui.domain.orders.reasons import Reason
 from tui.domain.orders.triggers import TriggerKind
@@ -21,7 +21,6 @@ from tui.trading.emulation import phases
 BOOK_WAIT = 1.0
 """Seconds that a confirmation waits for a book that has to be asked for."""
 _SECONDS_BETWEEN_LOOKS = 0.02
-_FOR_AUCTIONS = (TimeInForce.OPENING, TimeInForce.CLOSING, TimeInForce.CROSSING)
 _NO_DEPTH = Reason(
     "sweep_unknown",
     "It takes more than the best price. No depth has come, so its average is not known.",
@@ -51,7 +50,7 @@ async def with_sweep(store: Store, account: Account, preview: Preview, seconds: 
     terms = preview.terms
     is_held = preview.algo or (preview.hold and preview.hold.role is not TriggerKind.FLATTEN)
     # A market-to-limit order takes the best price alone.
-    if is_held or terms.type is OrderType.MARKET_TO_LIMIT or terms.duration in _FOR_AUCTIONS:
+    if is_held or terms.type is OrderType.MARKET_TO_LIMIT or terms.duration in AUCTION_DURATIONS:
         return preview
     instrument = store.market.find(terms.symbol)
     snapshot = store.market.snapshot(terms.symbol, allow_delay=not account.live)
