@@ -180,9 +180,9 @@ async def test_the_tickets_fields_keep_their_keys(keyboard):
 @pytest.mark.parametrize(
     ("language", "holds", "hints"),
     [
-        ("en", False, "+ buy  - sell  ! flatten  x cancel  Shift+→← take/hit  , join bid"),
+        ("en", False, "+ buy  - sell  ! flatten  x cancel  Shift+→/← take/hit  , join bid"),
         ("en", True, "+ buy  - sell  ! flatten  x cancel  % half  & reverse  F12 break-even"),
-        ("tr", False, "+ al  - sat  ! poz. kapat  x iptal  Shift+→← aktif al/sat"),
+        ("tr", False, "+ al  - sat  ! poz. kapat  x iptal  Shift+→/← aktif al/sat"),
         ("tr", True, "+ al  - sat  ! poz. kapat  x iptal  % yarısı  & çevir  F12 başabaş"),
     ],
 )

@@ -161,3 +161,32 @@ async def test_a_scheduled_state_never_takes_the_room_of_the_profit_or_the_price
             await trader.settle()
             for name, figure in (("positions", "Open P&L"), ("orders", "Price")):
                 assert ("halted" if is_named else figure) in trader.pane(name)
+
+
+async def test_a_narrow_breadth_shows_changes_and_turns_to_the_third_ranking(terminal):
+    async with terminal((120, 35), symbol="GARAN") as trader:
+        await trader.use("app.breadth")
+        await trader.sees("Gainers", "Losers")
+        assert re.search(r"ASELS +▲2\.91", trader.pane("breadth"))
+        await trader.press("right", "right")
+        assert "Most traded" in trader.pane("breadth")
+
+
+async def test_the_chosen_symbols_position_comes_into_sight_without_a_tick(terminal):
+    held = views.POSITIONS.rows[0]
+    async with terminal(symbol="GARAN") as trader:
+        pane = trader.app.panes.named["positions"]
+        rows = tuple(replace(held, symbol=code) for code in ("A", "B", "C", "D", "THYAO"))
+        pane.view = replace(views.POSITIONS, rows=rows)
+        trader.app.choose_symbol("THYAO")
+        await trader.until(lambda: "THYAO" in trader.pane("positions"), 1)
+
+
+async def test_buyers_and_sellers_have_the_same_columns_at_any_width(terminal):
+    async with terminal((120, 35), symbol="GARAN") as trader:
+        pane = trader.app.panes.named["dealers"]
+        await trader.until(lambda: pane.view)
+        for width in range(36, 76):
+            heading = "".join(text for text, _look in pane.body(width, 8)[0])
+            buyers, sellers = heading.replace("Buyers", "").split("Sellers")
+            assert buyers.split() == sellers.split()

@@ -12,10 +12,12 @@ from tests.storage.history.rows import at
 from tests.ui import study_views
 from tests.ui.trader import terminal_on
 from tui.api.topics.chart import Candle, Chart, ChartFill, ChartView
+from tui.api.topics.ladder import OwnOrder
 from tui.api.topics.market import QuoteRow
 from tui.domain.history import DailyBar, Source, StoredFill
 from tui.domain.market.indicators import Indicator, IndicatorKind
 from tui.domain.orders.order import Side
+from tui.domain.orders.triggers import TriggerKind
 from tui.domain.reference import calendar
 from tui.ui.panes.chart import picture
 from tui.ui.panes.chart.drawing import Drawing
@@ -177,6 +179,16 @@ def test_a_fill_and_the_name_of_a_line_do_not_cover_each_other():
     drawn, _labels = draw_prices(Drawing(view, 2, ()), 12, 40, 0)
     top = "".join(sign for sign, _style in drawn[0])
     assert top[5] == "B" and "prev. close" in top
+
+
+def test_two_orders_on_one_row_do_not_cover_each_others_names():
+    candles = tuple(Candle(at(f"10:{minute:02}"), 50, 51, 50, 51) for minute in range(30))
+    bid = OwnOrder("1", Side.BUY, 1000, Decimal(50))
+    stop = OwnOrder("2", Side.SELL, 1500, Decimal(40), TriggerKind.STOP)
+    view = ChartView(QuoteRow("GARAN"), 60, candles, orders=(bid, stop))
+    drawn, _labels = draw_prices(Drawing(view, 2, ()), 12, 60, 0)
+    bottom = "".join(sign for sign, _style in drawn[-1])
+    assert "BUY 1,000" in bottom and "▼ SELL 1,500 stop @ 40.00" in bottom
 
 
 def test_no_label_hides_the_mark_of_a_partial_day_or_of_missing_ones():

@@ -135,7 +135,7 @@ class BottomBar(Canvas):
         """One hint for both default keys, to save room."""
         keymap = self.terminal.keymap
         labels = keymap.label("ladder.buy_ask"), keymap.label("ladder.sell_bid")
-        return key_hint("Shift+→←", _("take/hit")) if labels == ("Shift+→", "Shift+←") else []
+        return key_hint("Shift+→/←", _("take/hit")) if labels == ("Shift+→", "Shift+←") else []
 
     def _ways_out(self) -> Line:
         """The hints that always stay: help, and the panes' menu where its key is short."""

@@ -125,24 +125,29 @@ def _draw_tags(drawn: Cells, drawing: Drawing, lines: Sequence[PriceLine], scale
     is_latest = not (drawing.view.later or drawing.view.has_later)
     prices = [drawing.view.candles[-1].close, *(line.price for line in lines)]
     rows = [scale.row(price) for price in prices]
+    tags_end = [0] * len(drawn)
     for line in reversed(lines):
         if scale.low <= line.price <= scale.high:
-            row = drawn[scale.row(line.price)]
+            y = scale.row(line.price)
             # The axis has room for only one price on each row.
             is_shared = rows.count(scale.row(line.price)) > 1
             text = f"{line.tag} @ {line.label}" if line.is_own and is_shared else line.tag
         elif line.is_own and is_latest:
             is_above = line.price > scale.high
-            row = drawn[0 if is_above else -1]
+            y = 0 if is_above else -1
             text = f"{'▲' if is_above else '▼'} {line.tag} @ {line.label}"
         else:
             continue
+        row = drawn[y]
         text = f" {text} " if text else ""
         starts = range(len(row) - len(text) + 1 if text else 0)
         start = next((x for x in starts if _is_clear(row[x : x + len(text)], len(text))), None)
         if start is None and line.is_own and scale.rows >= _CRAMPED:
-            start = next((x for x in starts if not any("ink" in c[1] for c in row[x:])), None)
+            # What is left of a covered tag would read as another quantity.
+            free = starts[tags_end[y] :]
+            start = next((x for x in free if not any("ink" in c[1] for c in row[x:])), None)
         if start is not None:
+            tags_end[y] = max(tags_end[y], start + len(text))
             is_badge = line.is_own and scale.low <= line.price <= scale.high
             plots.write(row, start, text, f"ink bold on_{line.style}" if is_badge else line.style)
 

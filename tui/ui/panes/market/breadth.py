@@ -17,6 +17,8 @@ from tui.ui.widgets import cells, quote_cells, sparklines
 from tui.ui.widgets.key_values import side_by_side
 
 _RANKINGS = (N_("Gainers"), N_("Losers"), N_("Most traded"))
+# The cursor, a share's code, a gap and its change.
+_NARROWEST_RANKING = 13
 _ABOVE_LEADERS = 3
 
 
@@ -91,12 +93,16 @@ class BreadthPane(BreadthSpec, TablePane[BreadthView, Leader]):
             ]
             for title, up, down in tallies
         ]
-        each = max((width - 3) // 3, 1)
+        # Two rankings with their changes say more than three without.
+        count = 3 if width >= 3 * (_NARROWEST_RANKING + 1) else 2
+        first = max(self._ranking + 1 - count, 0)
+        each = max((width - count) // count, 1)
         shares = (*view.gainers, *view.losers, *view.most_traded)
         priced = all(
             len(one.symbol) + width_of(quote_cells.last(one)) + 9 <= each for one in shares
         )
-        lines += side_by_side([self._block(n, each, priced) for n in range(3)], [each] * 3, 1)
+        blocks = [self._block(n, each, priced) for n in range(first, first + count)]
+        lines += side_by_side(blocks, [each] * count, 1)
         return self.dimmed_if_stale(lines)
 
     def clicked(self, y: int, times: int) -> None:

@@ -23,7 +23,7 @@ from tui.ui.panes.base import Intent, PaneContext
 from tui.ui.panes.market.member_flow_span import TODAY, SpanMenu, days_line, name_of
 from tui.ui.panes.specs.studies import MemberFlowSpec
 from tui.ui.panes.table import TablePane
-from tui.ui.render.spans import Line, gap
+from tui.ui.render.spans import Line, gap, text_width, width_of
 from tui.ui.widgets import cells, end_of_day
 from tui.ui.widgets.grid import Column, Grid
 from tui.ui.widgets.key_values import side_by_side
@@ -178,10 +178,8 @@ class MemberFlowPane(MemberFlowSpec, TablePane[MemberFlowView, MemberTotal]):
             titles = (
                 (N_("Buying"), N_("Selling")) if self._member else (N_("Buyers"), N_("Sellers"))
             )
-            blocks = [
-                self._top_five(title, side, each)
-                for title, side in zip(titles, (view.buyers, view.sellers), strict=True)
-            ]
+            sides = dict(zip(titles, (view.buyers, view.sellers), strict=True))
+            blocks = [self._top_five(title, sides, each) for title in sides]
             lines += [*side_by_side(blocks, [each] * 2, 1), []]
         lines += super().body(width, height - len(lines)) if self._has_table else []
         return self.dimmed_if_stale(lines)
@@ -266,16 +264,30 @@ class MemberFlowPane(MemberFlowSpec, TablePane[MemberFlowView, MemberTotal]):
         self._row_count = _FIRST_ROWS
         self.grid.reset()
 
-    def _top_five(self, title: str, side: MemberSide, width: int) -> list[Line]:
+    def _net_of(self, one: MemberTotal | MemberSide) -> Line:
+        return _lira(one.value) if self._member else _net(one.net)
+
+    def _top_five(self, title: str, sides: dict[str, MemberSide], width: int) -> list[Line]:
         """Lay out one side's top five, and a last row, None, for their sum."""
         column = Column[MemberTotal | None]
-        size = column(N_("Net lots"), lambda row: _net((row or side).net), 1)
-        if self._member:
-            size = column(N_("Net lira"), lambda row: _lira((row or side).value), 1)
+        side = sides[title]
+        # With equal widths, both sides have room for the same columns.
+        code_width = max(text_width(_(one)) for one in sides)
+        size = column(
+            N_("Net lira") if self._member else N_("Net lots"),
+            lambda row: self._net_of(row or side),
+            1,
+            min_width=max(width_of(self._net_of(one)) for one in sides.values()),
+        )
         # A member's name is known by its first letters, and a company's is not.
         name = 12 if self._member else 7
         columns = (
-            column(title, lambda row: [(row.code, "bold") if row else ("Σ", "muted")], left=True),
+            column(
+                title,
+                lambda row: [(row.code, "bold") if row else ("Σ", "muted")],
+                left=True,
+                min_width=code_width,
+            ),
             column(
                 "", lambda r: cells.text(r.name, "muted") if r else [], 4, True, name, words=True
             ),
