@@ -133,8 +133,12 @@ async def test_a_warrant_is_found_bought_protected_and_watched_at_eighty_wide(ma
         await trader.press("down", "down", "s")
         await trader.sees("piyasa yapıcıya göre")
         await trader.press_after_reading("enter")
-        await trader.sees("ZD 30,0k", "stop 30.000/30.000", "şartlı stop")
+        await trader.sees("ZD 30,0k", "stop 30.000/30.000")
+        await trader.until(lambda: re.search(r"S 30\.000 +GAIAAV +0,42 +stop ", trader.screen))
         assert "K/Z" in trader.pane("ladder")
+        await trader.press("o")
+        await trader.sees("şartlı stop")
+        await trader.press("l")
         await trader.press("f")
         await trader.until(lambda: "Kullanım fiyatı" in trader.dialog and "Vade" in trader.dialog)
 

@@ -12,7 +12,7 @@ from tui.ui.controllers import orders as order_actions
 from tui.ui.input.actions import Action
 from tui.ui.panes.base import Intent, PaneContext
 from tui.ui.panes.table import TablePane
-from tui.ui.render.spans import Line, crop
+from tui.ui.render.spans import Line, crop, width_of
 from tui.ui.widgets import algo_cells, cells
 from tui.ui.widgets.grid import Column
 from tui.ui.widgets.state_cells import with_state_in
@@ -127,7 +127,7 @@ class OrdersPane(TablePane[OrdersView, OrderRow]):
             column(N_("Lots"), _side_and_lots, left=True),
             column(N_("Symbol"), self._symbol, left=True),
             column(N_("Price"), _price, 3),
-            column(N_("Status"), lambda row: crop(_status(row), room), 1, left=True),
+            column(N_("Status"), lambda row: _status_in(room, row), 1, left=True),
         )
 
     def heading(self) -> list[Line]:
@@ -306,6 +306,14 @@ def _status(row: OrderRow) -> Line:
             return [(_("WAITING"), "ink bold on_warning")]
         return [(_(_HELD_AS[hold.role]), "warning")]
     return [(_(STATUS_NAMES[status]), _STATUS_STYLES.get(status, "warning"))]
+
+
+def _status_in(room: int, row: OrderRow) -> Line:
+    """Fit the status to the room. Cropping a held stop would cut the word that matters."""
+    line = _status(row)
+    if width_of(line) > room and line[0][0] == _(_HELD_AS[TriggerKind.STOP]):
+        return [(_("stop"), line[0][1])]
+    return crop(line, room)
 
 
 def _lasts(row: OrderRow) -> Line:
