@@ -4,7 +4,6 @@
 """
 
 import asyncio
-import re
 import shutil
 import subprocess
 import sys
@@ -47,12 +46,13 @@ EARLY_ORDERS = (
 )
 LATE_ORDERS = (
     ("matriks", "sell 100 THYAO ask+6"),
-    ("algolab", "buy 1000 GARAN bid-6"),
+    ("algolab", "buy 1000 GARAN bid-4"),
     ("algolab", "sell 750 GARAN ask+4"),
+    ("algolab", "sell all GARAN stop 0.7%"),
     ("algolab", "buy 500 GARAN bid-2"),
 )
 SHOTS = (
-    ("terminal", (196, 52), "night", ("l", "down", "down", "down", "+", *"2500")),
+    ("terminal", (196, 52), "night", ("l", "n", "n", "f9", "down", "down", "down")),
     ("small", (80, 24), "night", (*":buy 100 garan bid-1",)),
     ("day", (132, 38), "day", ("l",)),
     ("market", (236, 62), "night", ("g", "f")),
@@ -119,14 +119,18 @@ async def main() -> None:
     FOLDER.mkdir(exist_ok=True)
     clock = ShiftedClock(START)
     market = SimOptions(
-        seed=3, flow=False, tip=True, algolab_interval=0.05, clock=clock, option_series=FULL_CHAINS
+        seed=3,
+        flow=False,
+        tip=True,
+        algolab_interval=0.05,
+        clock=clock,
+        option_series=FULL_CHAINS,
+        morning=True,
     )
     async with Simulator(market) as simulator:
-        # The clock leaps ahead here, which would make the feeds look delayed.
-        text = re.sub(r"\[feeds\..*\n", r"\g<0>simulated_time = true\n", simulator.config_text())
-        config, flow = parse_config(text), Flow(simulator.market)
+        config, flow = parse_config(simulator.config_text()), Flow(simulator.market)
         with TemporaryDirectory() as state:
-            options = EngineOptions(config, Path(state), "demo", clock=clock)
+            options = EngineOptions(config, Path(state), "demo", role="service", clock=clock)
             with EngineThread(lambda: Engine(options)) as api:
                 await asyncio.to_thread(prepare_demo, api, config)
                 await let_time_pass(clock, simulator, flow, 1)
