@@ -11,6 +11,7 @@ from tests.cli.here import simulator, tables_of
 from tests.cli.test_manual import COMMANDS
 from tests.fuzz.targets import lines_of
 from tui.cli import confirmation, output
+from tui.cli.commands import scan
 from tui.cli.scripting import event_records
 from tui.engine.bulletins import site
 
@@ -40,6 +41,7 @@ ALONE = (
 ATTACHED = (
     "order buy 10 GARAN ask --yes --wait 20",
     "order sell 10 GARAN bid --yes --wait 20",
+    "order buy 10 GARAN ask --yes --wait 20",
     "order buy 10 GARAN ask tp 2% sl 2% --dry-run",
     "basket orders.csv --dry-run",
     "rebalance weights.csv --dry-run",
@@ -109,9 +111,12 @@ def json_keys(here):
         if any("--json" in option.opts for option in command.params)
     }
     assert with_json == ran, "run each command that has --json"
-    # Only some orders and events have these, so they are read from the source.
+    # Only some orders, scans and events have these, so they are read from the source.
     orders = output.order_record, output._algo_record, output._hold_record
+    assert '"later_parts"' in inspect.getsource(confirmation.result_record)
+    keys.add("json order later_parts")
     keys |= {f"json order {key}" for _type, key in written_in(*orders, confirmation.preview_record)}
+    keys |= {f"json scan {key}" for _type, key in written_in(scan._record)}
     return keys | {f"json stream {kind}.{key}" for kind, key in written_in(event_records)}
 
 
