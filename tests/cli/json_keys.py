@@ -11,9 +11,10 @@ from tests.cli.here import simulator, tables_of
 from tests.cli.test_manual import COMMANDS
 from tests.fuzz.targets import lines_of
 from tui.cli import confirmation, output
-from tui.cli.commands import scan
+from tui.cli.commands import bars, scan
 from tui.cli.scripting import event_records
 from tui.engine.bulletins import site
+from tui.engine.review import tables
 
 FILES = {
     "day.stream": b"|".join([*lines_of("stream"), b"YR;1=O_GARANE0127C68.00;2=VIP;25=3.1|"]),
@@ -54,6 +55,13 @@ ATTACHED = (
     "filter list",
     "status",
 )
+OCCASIONAL = {
+    "order later_parts": confirmation,
+    "bars partial": bars,
+    "bars adjusted": bars,
+    "pnl remark": tables,
+}
+"""Keys that depend on the hour or on rare data, each with the module that writes it."""
 OF_ORDERS = {"orders", "amend", "cancel", "resolve", "flatten", "roll"}
 """They print what `order` does."""
 WITHOUT_OWN_KEYS = {"ask", "settle", "watch list", "watch export"}
@@ -96,8 +104,8 @@ def json_keys(here):
 
     keys = set()
     with simulator(tip=False, warrants=1, option_series=0) as sim:
-        tables = tables_of(sim) | {"accounts": {"practice": {"kind": "paper"}}}
-        here.configure(tables | {"notify_command": [sys.executable, "-S", "-c", ""]})
+        config = tables_of(sim) | {"accounts": {"practice": {"kind": "paper"}}}
+        here.configure(config | {"notify_command": [sys.executable, "-S", "-c", ""]})
         web = sim.bulletins
         with service():
             assert here.run("alert add GARAN above 99").status == 0
@@ -113,8 +121,9 @@ def json_keys(here):
     assert with_json == ran, "run each command that has --json"
     # Only some orders, scans and events have these, so they are read from the source.
     orders = output.order_record, output._algo_record, output._hold_record
-    assert '"later_parts"' in inspect.getsource(confirmation.result_record)
-    keys.add("json order later_parts")
+    for name, source in OCCASIONAL.items():
+        if f'"{name.split()[-1]}"' in inspect.getsource(source):
+            keys.add(f"json {name}")
     keys |= {f"json order {key}" for _type, key in written_in(*orders, confirmation.preview_record)}
     keys |= {f"json scan {key}" for _type, key in written_in(scan._record)}
     return keys | {f"json stream {kind}.{key}" for kind, key in written_in(event_records)}
