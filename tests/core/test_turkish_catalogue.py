@@ -17,7 +17,7 @@ SOURCE = CATALOGUES.parent
 SENTENCE = re.compile(r"\b[A-Za-z][a-z']* (a|an|the|is|are|has|no|not|of|to|in|on|or|and|it|be)\b")
 CAPITALISED = re.compile(r"^[A-Z][a-z]+(,? [a-z]+)*[.?!…]$|^[A-Z][a-z]+( [a-z]+)+$")
 # What only the log, or a report of a vendor's malformed answer, repeats.
-DIAGNOSTICS = re.compile(r"log(ging)?\..+|Unreadable|FrameTooLong|ValueError|RuntimeError")
+DIAGNOSTICS = re.compile(r"log(ging)?\..+|Unreadable|FrameTooLong|(Value|Runtime|Snapshot)Error")
 # The comment that ends the simulator's config, which programs wait for, and a member's name.
 NOT_MESSAGES = {"# That is all of the config.", "Bank of America"}
 

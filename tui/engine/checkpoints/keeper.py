@@ -11,6 +11,7 @@ saved twice counts once. Any other run may replace that one's rows, and so disca
 from __future__ import annotations
 
 import asyncio
+import errno
 import logging
 import os
 import shutil
@@ -157,7 +158,8 @@ class CheckpointKeeper:
             if not CAN_FORK:
                 fill()
             elif not await in_a_fork(fill, [draft.fileno(), *self._spill_file.descriptors()]):
-                raise OSError("the process that writes it failed")
+                log.warning("No checkpoint was written: the process that writes it failed")
+                return False
         if not (await self._saver.save() and run == self._run and self._is_whole()):
             return False
         self._stored_messages = heading.messages
@@ -168,7 +170,7 @@ class CheckpointKeeper:
         # The writer of an engine that was killed may still be filling the old one.
         self._draft.unlink(missing_ok=True)
         if shutil.disk_usage(self._path.parent).free < 2 * MIN_FREE_BYTES:
-            raise OSError("the disk is nearly full")
+            raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
         return open(self._draft, "xb", opener=open_private)
 
     async def _read(
