@@ -31,15 +31,22 @@ async def under_load(who, flow, rate, link=None):
         await stage.settle()
         if who == "streamed":
             await stage.stack.enter_async_context(streaming(stage))
-        terminal = stage.terminal
-        parts = [list(stage.script.steps(rate, each)) for each in (WARM_UP, SECONDS, RUN_OUT)]
-        terminal.bytes_a_second = link
-        await stage.play(parts[0])
-        began, cpu = monotonic(), terminal.cpu_seconds()
-        await stage.play(parts[1])
-        ended, cpu = monotonic(), terminal.cpu_seconds() - cpu
-        await stage.play(parts[2])
-        stopped = monotonic()
+        return await watch_load(stage, rate, link)
+
+
+async def watch_load(stage, rate, link=None, beside=None):
+    """`beside` is a second feed, which plays for as long."""
+    terminal = stage.terminal
+    parts = [list(stage.script.steps(rate, each)) for each in (WARM_UP, SECONDS, RUN_OUT)]
+    terminal.bytes_a_second = link
+    if beside:
+        beside.start()
+    await stage.play(parts[0])
+    began, cpu = monotonic(), stage.cpu_seconds()
+    await stage.play(parts[1])
+    ended, cpu = monotonic(), stage.cpu_seconds() - cpu
+    await stage.play(parts[2])
+    stopped = monotonic()
     probes = {serial: at for serial, at in stage.probes_sent.items() if began <= at < ended}
     delays = _delays(terminal, probes, stopped)
     pooled = [delay for pane in delays.values() for delay in pane]
@@ -116,9 +123,9 @@ async def quiet(who, flow):
         terminal = stage.terminal
         await stage.play(list(stage.script.steps(0, _MESSAGES_LAST, probes=False)))
         steps = list(stage.script.steps(0, SECONDS, probes=False))
-        began, cpu = monotonic(), terminal.cpu_seconds()
+        began, cpu = monotonic(), stage.cpu_seconds()
         await stage.play(steps)
-        seconds, cpu = monotonic() - began, terminal.cpu_seconds() - cpu
+        seconds, cpu = monotonic() - began, stage.cpu_seconds() - cpu
     redrawn = {y for time, lines in terminal.changes() if time >= began for y in lines}
     if _CLOCK_LINE not in redrawn:
         raise SystemExit("The clock stood still.")

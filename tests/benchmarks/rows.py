@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from functools import cache, partial
 from statistics import median
 
-from tests.benchmarks import chain, measures
+from tests.benchmarks import chain, measures, two_feeds
 from tests.benchmarks.flows import RATE, Flows
 
 
@@ -148,6 +148,21 @@ _RATE = Figure("rate", "packets a second", "≥ 3 ×", lambda ours, plain: ours 
 _CPU, _FRAMES, _OUTPUT = "% of a core", "frames a second", "kB/s to the terminal"
 _SAVING_AND_NOT = "tahta", "unsaved"
 _BEHIND = _under("behind", "ms behind, at worst", 500)
+_BUSY = (
+    _part("cpu", _CPU, 3),
+    _part("delay", "ms from packet to screen, median", 4),
+    *(Figure(pane, f"  in the {pane}") for pane in ("ladder", "tape")),
+    _part("watchlist", "  in the watchlist", 4),
+    _part("output", _OUTPUT, 4),
+    Figure("frames", _FRAMES),
+)
+_FLOOD = (
+    _BEHIND,
+    Figure("frames", _FRAMES, "≥ 15", lambda ours, _plain: ours >= 15),
+    _under("output", _OUTPUT, 60),
+    Figure("cpu", _CPU),
+)
+_KEYS = _part("median", "ms, median", 20), _part("p99", "ms, 99th percentile", 5)
 
 ROWS = {
     "stream": Row("Stream Server, into the store", partial(_decoding, "stream"), (_RATE,), runs=3),
@@ -195,17 +210,7 @@ ROWS = {
         one_flow=True,
         contestants=("many", "few"),
     ),
-    "busy": Row(
-        "10,000 packets a second",
-        _live(measures.under_load, RATE),
-        (
-            _part("cpu", _CPU, 3),
-            _part("delay", "ms from packet to screen, median", 4),
-            *(Figure(pane, f"  in the {pane}") for pane in ("ladder", "tape", "watchlist")),
-            _part("output", _OUTPUT, 4),
-            Figure("frames", _FRAMES),
-        ),
-    ),
+    "busy": Row("10,000 packets a second", _live(measures.under_load, RATE), _BUSY),
     "link": Row(
         "10,000 a second, on a 256 kbit/s link",
         _live(measures.under_load, RATE, measures.SLOW_LINK),
@@ -218,19 +223,25 @@ ROWS = {
         one_flow=True,
     ),
     "flood": Row(
-        "50,000 packets a second",
-        _live(measures.under_load, measures.FLOOD_RATE),
-        (
-            _BEHIND,
-            Figure("frames", _FRAMES, "≥ 15", lambda ours, _plain: ours >= 15),
-            _under("output", _OUTPUT, 60),
-            Figure("cpu", _CPU),
-        ),
+        "50,000 packets a second", _live(measures.under_load, measures.FLOOD_RATE), _FLOOD
+    ),
+    "two-busy": Row(
+        "10,000 packets a second from two feeds, with the heat map and the scanner open",
+        partial(two_feeds.measure, RATE),
+        _BUSY,
+    ),
+    "two-flood": Row(
+        "The same at 50,000 a second", partial(two_feeds.measure, measures.FLOOD_RATE), _FLOOD
     ),
     "keys": Row(
-        "Key press to order on the wire, at 50,000 a second",
+        "Key press to order on the wire, at 50,000 a second", _live(measures.key_to_wire), _KEYS
+    ),
+    "apart": Row(
+        "The same with the engine in a process of its own, beside one process",
         _live(measures.key_to_wire),
-        (_part("median", "ms, median", 20), _part("p99", "ms, 99th percentile", 5)),
+        (Figure("median", "ms, median"), Figure("p99", "ms, 99th percentile")),
+        one_flow=True,
+        contestants=("apart", "tahta"),
     ),
     "quiet": Row(
         "A quiet market",

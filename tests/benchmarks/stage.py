@@ -11,7 +11,7 @@ from time import monotonic
 
 from tests.benchmarks.flows import RATE, Flow
 from tests.benchmarks.script import PROBE_SHARE, STEP, SYMBOL, Script
-from tests.benchmarks.terminal import Terminal, at_home
+from tests.benchmarks.terminal import PATIENCE, Terminal, at_home, cpu_seconds
 from tui.sim.market.market import Market
 from tui.sim.matriks.server import Command, MatriksServer
 from tui.system.clock import Clock
@@ -39,6 +39,14 @@ account_id = "{broker.account_id}"
 trading = true
 direction_checked = true
 """
+_SECOND_FEED = """\
+[feeds.tip]
+kind = "tip"
+endpoints = ["127.0.0.1:{port}"]
+username = "bench"
+password = "bench-pass"
+simulated_time = true
+"""
 _UNSETTLED = re.compile("CATCHING UP|STALE|connecting")
 
 
@@ -60,6 +68,8 @@ class Stage:
         self.terminal: Terminal
         self.home: Path
         self.stack = AsyncExitStack()
+        self.engine: subprocess.Popen | None = None
+        self.logged_in = asyncio.Event()
         self._writer: asyncio.StreamWriter | None = None
 
     async def serve(self, reader, writer):
@@ -70,9 +80,14 @@ class Stage:
             await reader.readuntil(b"|")
         writer.write(self.script.opening)
         self._writer = writer
+        self.logged_in.set()
         with suppress(OSError):
             while await reader.read(1 << 16):
                 pass
+
+    def cpu_seconds(self):
+        apart = cpu_seconds(self.engine) if self.engine else 0
+        return cpu_seconds(self.terminal.process) + apart
 
     async def settle(self):
         """Until the screen shows the last probe, and so all before it has been read."""
@@ -105,7 +120,7 @@ class Stage:
 
 
 @asynccontextmanager
-async def staged(who: str, flow: Flow):
+async def staged(who: str, flow: Flow, tip_port: int | None = None):
     stage = Stage(who, flow)
     async with stage.stack as stack:
         home = Path(stack.enter_context(TemporaryDirectory(prefix="tahta-bench-")))
@@ -116,7 +131,10 @@ async def staged(who: str, flow: Flow):
         stack.push_async_callback(stage.broker.close)
         feed = server.sockets[0].getsockname()[1]
         if who != "plain":
-            _set_up(home, _CONFIG.format(feed=feed, broker=stage.broker))
+            second = _SECOND_FEED.format(port=tip_port) if tip_port else ""
+            _set_up(home, _CONFIG.format(feed=feed, broker=stage.broker) + second)
+            if who == "apart":
+                await _serve(stage)
             unsaved = sys.executable, "-m", "tests.benchmarks.unsaved_app"
             command = *(unsaved if who == "unsaved" else [TAHTA]), "--symbol", SYMBOL
         else:
@@ -124,6 +142,16 @@ async def staged(who: str, flow: Flow):
             command = sys.executable, "-m", "tests.benchmarks.plain_app", *ports, *WATCHLIST
         stage.terminal = stack.enter_context(Terminal(command, home))
         yield stage
+
+
+async def _serve(stage):
+    """Start the engine in a process of its own, for the terminal to attach to."""
+    quiet = subprocess.DEVNULL
+    engine = subprocess.Popen((TAHTA, "serve"), env=at_home(stage.home), stdout=quiet, stderr=quiet)
+    stage.engine = engine
+    stage.stack.callback(engine.wait)
+    stage.stack.callback(engine.kill)
+    await asyncio.wait_for(stage.logged_in.wait(), PATIENCE)
 
 
 def _set_up(home: Path, config: str):

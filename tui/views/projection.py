@@ -27,6 +27,10 @@ class Projection(ABC, Generic[V]):
     def touched_by(self, dirty: Set[DirtyKey]) -> bool:
         """Whether the view may differ from the last one built."""
 
+    def note_changes(self, dirty: Set[DirtyKey]) -> None:
+        """Take each frame's marks, to build again only the part of a view that they touch."""
+        return
+
     def close(self) -> None:
         """Give back what watching took, such as a subscription."""
         return

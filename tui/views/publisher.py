@@ -61,6 +61,7 @@ class ViewPublisher:
         for watch in self._watches:
             projection = watch.projection
             try:
+                projection.note_changes(dirty)
                 watch.is_due = watch.is_due or (bool(dirty) and projection.touched_by(dirty))
                 # Market changes wait out `frames_apart`. Others, such as an order's, do not.
                 is_resting = self._frame < watch.rests_until

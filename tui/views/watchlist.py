@@ -1,10 +1,13 @@
 """A watchlist's rows."""
 
+from collections.abc import Set
 from decimal import Decimal
 
-from tui.api.topics.market import Watchlist, WatchlistView
+from tui.api.topics.market import QuoteRow, Watchlist, WatchlistView
 from tui.domain.orders.preview import RefusalError
-from tui.marketdata.dirty import WATCHLISTS
+from tui.domain.reference.instruments import InstrumentId
+from tui.marketdata.dirty import WATCHLISTS, DirtyKey
+from tui.marketdata.market import Market
 from tui.state.store import Store
 from tui.views.quotes import MarketProjection, quote_row
 
@@ -14,11 +17,19 @@ class WatchlistProjection(MarketProjection[WatchlistView]):
 
     topics = (Watchlist,)
     follows = MarketProjection.follows | {WATCHLISTS}
-    frames_apart = 3
+    frames_apart = 1
 
     def __init__(self, store: Store, topic: Watchlist) -> None:
         super().__init__(store)
         self._topic = topic
+        self._rows: dict[InstrumentId, dict[str, QuoteRow]] = {}
+        """The live rows that still stand, by instrument and then by the symbol as listed."""
+
+    def note_changes(self, dirty: Set[DirtyKey]) -> None:
+        if dirty.isdisjoint(self.follows):
+            self._rows = {key: rows for key, rows in self._rows.items() if key not in dirty}
+        else:
+            self._rows = {}
 
     def build(self) -> WatchlistView:
         lists = self.store.watchlists
@@ -28,7 +39,7 @@ class WatchlistProjection(MarketProjection[WatchlistView]):
         held = tuple(sorted(brokers.prices)) if brokers else ()
         symbols = symbols or held
         markets = self.store.markets_showing(symbols)
-        rows = {symbol: quote_row(self.store, symbol, markets[symbol]) for symbol in symbols}
+        rows = {symbol: self._row(symbol, markets[symbol]) for symbol in symbols}
         self.show(*map(self.market.find, symbols))
         topic = self._topic
         order = list(symbols)
@@ -50,6 +61,15 @@ class WatchlistProjection(MarketProjection[WatchlistView]):
             )
         quotes = tuple(rows[symbol] for symbol in order)
         return WatchlistView(name, tuple(lists.lists), quotes, shows_held=bool(held))
+
+    def _row(self, symbol: str, market: Market) -> QuoteRow:
+        instrument = market.find(symbol)
+        if instrument is None or market is not self.store.market:
+            return quote_row(self.store, symbol, market)
+        rows = self._rows.setdefault(instrument.key, {})
+        if symbol not in rows:
+            rows[symbol] = quote_row(self.store, symbol, market)
+        return rows[symbol]
 
     def _name(self) -> str:
         """The list to show: the topic's, or the chosen one if that was deleted or renamed."""

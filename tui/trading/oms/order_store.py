@@ -339,7 +339,9 @@ class OrderStore:
     def _apply(self, order: Order, replaced: Order | None = None) -> Order:
         before = self.orders.get(order.id)
         self._index(order)
-        if before is None or (before.status, before.filled) != (order.status, order.filled):
+        is_news = before is None or (before.status, before.filled) != (order.status, order.filled)
+        # The journal has the steps before the wire, where writing the log would delay the order.
+        if is_news and order.status not in (OrderStatus.QUEUED, OrderStatus.SENDING):
             log.info("%s %s: %s, %d", order.id, order.terms.describe(), order.status, order.filled)
         if before is not None:
             order_notices.announce_change(self, before, order, (replaced or before).filled)

@@ -187,7 +187,8 @@ class RiskEngine:
         for leg in plan.held:
             notes += self.check_leg(leg, entry, force, repeats_since if plan.hold else None)
         closes = not plan.held and context.is_exit
-        return replace(self.sketch(plan), notes=tuple(dict.fromkeys(notes)), closes=closes)
+        draft = self.draft(context, tuple(dict.fromkeys(notes)))
+        return replace(draft, hold=plan.hold, legs=plan.legs, closes=closes)
 
     def check_leg(
         self,

@@ -168,7 +168,13 @@ def percent_and_state(
     ) -> Column[R]:
         min_width = 0 if left else 6
         return Column(
-            title, lambda row: cell(quote_of(row)), priority, left, min_width, optional=True
+            title,
+            lambda row: cell(quote_of(row)),
+            priority,
+            left,
+            min_width,
+            optional=True,
+            basis=cell,
         )
 
     if cramped and any(map(_state_comes_first, quotes)):

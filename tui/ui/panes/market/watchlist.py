@@ -85,11 +85,12 @@ class WatchlistPane(TablePane[WatchlistView, QuoteRow]):
         return row.symbol
 
     def columns(self) -> Sequence[Column[QuoteRow]]:
-        column = Column[QuoteRow]
+        column: Callable[..., Column[QuoteRow]] = partial(Column, basis=())
+        chosen = self.terminal.symbol
         percent, state = quote_cells.percent_and_state(lambda q: q, self.rows(), self.area.width)
         has_ages = any(row.price_age is not None for row in self.rows())
         columns = (
-            column(N_("Symbol"), lambda q: quote_cells.symbol(q, self.terminal.symbol), left=True),
+            column(N_("Symbol"), lambda q: quote_cells.symbol(q, chosen), left=True, basis=chosen),
             column(N_("Name"), lambda q: cells.text(q.name, "muted"), 11, True, 18, words=True),
             column(N_("Last"), quote_cells.last, 1),
             *(column(N_("Age"), quote_cells.age, 1, left=True),) * has_ages,
