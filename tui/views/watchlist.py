@@ -24,14 +24,20 @@ class WatchlistProjection(MarketProjection[WatchlistView]):
         self._topic = topic
         self._rows: dict[InstrumentId, dict[str, QuoteRow]] = {}
         """The live rows that still stand, by instrument and then by the symbol as listed."""
+        self._knows_changes = False
 
     def note_changes(self, dirty: Set[DirtyKey]) -> None:
+        self._knows_changes = True
         if dirty.isdisjoint(self.follows):
             self._rows = {key: rows for key, rows in self._rows.items() if key not in dirty}
         else:
             self._rows = {}
 
     def build(self) -> WatchlistView:
+        # A view that is asked for between frames cannot tell which rows still stand.
+        if not self._knows_changes:
+            self._rows = {}
+        self._knows_changes = False
         lists = self.store.watchlists
         name = self._name()
         symbols = lists.lists.get(name, ())
