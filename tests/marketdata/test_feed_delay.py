@@ -8,7 +8,7 @@ import pytest
 from tests.marketdata.market_rig import THURSDAY, Rig, quote, trade
 from tui.adapters.stream.bridge.receiver import Receiver
 from tui.domain.status import LinkState, Staleness
-from tui.marketdata.feed_writer import MarketWriter
+from tui.marketdata.ingestion.feed_writer import MarketWriter
 from tui.trading.entry.trigger_prices import feed_fault
 from tui.views.feed_links import feed_links
 

@@ -8,7 +8,7 @@ from tests.marketdata.market_rig import GARAN, Rig, book, quote, slot
 from tests.marketdata.tip_rig import TipRig
 from tui.domain.market.limit_queue import Limit, LimitQueue
 from tui.domain.status import LinkState
-from tui.marketdata.limit_queue import limit_queue, queue_lots
+from tui.marketdata.derived.limit_queue import limit_queue, queue_lots
 
 TIP_AT_CEILING = (
     "s;i288;t110000;Ms2;Sl1;",

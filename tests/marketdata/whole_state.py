@@ -17,7 +17,7 @@ from tui.domain.market.book_levels import BookSides
 from tui.domain.market.lazy import Lazy
 from tui.domain.market.trade_spill import Block
 from tui.domain.market.trades import SeenIds, Trade
-from tui.marketdata.feed_state import Feed, InstrumentFeedState
+from tui.marketdata.feeds.feed_state import Feed, InstrumentFeedState
 from tui.marketdata.large_trades import LargeTrade
 
 # This machine's clock and what is measured by it, caches, and wiring.

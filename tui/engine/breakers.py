@@ -8,8 +8,8 @@ from tui.domain.reference.exchange_rules import MARKET_BREAKER_HALTS_OTHERS, Pha
 from tui.domain.reference.instruments import InstrumentId
 from tui.domain.reference.trading_states import MARKET_WIDE_BREAKERS
 from tui.domain.status import Severity
-from tui.marketdata.auctions import Breaker, breaker_of, market_wide_breaker
-from tui.marketdata.feed_state import WHOLE_MARKET
+from tui.marketdata.derived.auctions import Breaker, breaker_of, market_wide_breaker
+from tui.marketdata.feeds.feed_state import WHOLE_MARKET
 from tui.marketdata.instrument import Instrument
 from tui.state.store import Store
 from tui.views.alerts import AlertEvaluator

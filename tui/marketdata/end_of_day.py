@@ -21,7 +21,7 @@ from tui.domain.reference.exchange_rules import Phase
 from tui.domain.reference.instruments import BIST, INDEX, Kind
 from tui.domain.reference.warrant_names import terms_in
 from tui.domain.status import Staleness
-from tui.marketdata.feed_state import Feed
+from tui.marketdata.feeds.feed_state import Feed
 from tui.marketdata.instrument import Instrument
 from tui.marketdata.link_status import Links
 from tui.marketdata.market import Market

@@ -27,8 +27,8 @@ from tui.domain.reference.instruments import (
     Kind,
     WarrantTerms,
 )
-from tui.marketdata.feed_state import Feed, InstrumentFeedState
-from tui.marketdata.tape_writer import TradeLog
+from tui.marketdata.feeds.feed_state import Feed, InstrumentFeedState
+from tui.marketdata.ingestion.tape_writer import TradeLog
 
 # Index codes begin with X, and a share's may hold one digit, as A1CAP does.
 _SHARE_CODE = re.compile(r"(?=.{3,5}$)[A-WYZ][A-Z]*\d?[A-Z]*")

@@ -30,11 +30,13 @@ from tui.domain.status import Delay, LinkState, Staleness
 from tui.marketdata.contract_terms import ContractTerms, PointValue, expiry_of, reported_currency
 from tui.marketdata.dirty import DirtyKey
 from tui.marketdata.exchange_rates import ExchangeRates
-from tui.marketdata.failover import Failover
-from tui.marketdata.feed_clock import FeedClock
-from tui.marketdata.feed_delay import FeedDelay
-from tui.marketdata.feed_state import Feed
-from tui.marketdata.ingest import Ingestor
+from tui.marketdata.feeds.feed_clock import FeedClock
+from tui.marketdata.feeds.feed_delay import FeedDelay
+from tui.marketdata.feeds.feed_state import Feed
+from tui.marketdata.feeds.wanted_books import WantedBooks
+from tui.marketdata.feeds.wanted_symbols import WantedSymbols
+from tui.marketdata.ingestion.failover import Failover
+from tui.marketdata.ingestion.ingest import Ingestor
 from tui.marketdata.instrument import Instrument
 from tui.marketdata.instrument_index import InstrumentIndex
 from tui.marketdata.link_status import Links
@@ -42,8 +44,6 @@ from tui.marketdata.news import Newsroom
 from tui.marketdata.sessions import Phases, State, told_by
 from tui.marketdata.stable_sort import Orderings
 from tui.marketdata.tick_bus import TickBus
-from tui.marketdata.wanted_books import WantedBooks
-from tui.marketdata.wanted_symbols import WantedSymbols
 from tui.system.clock import Clock
 
 _BANDS: dict[Kind | None, TickTable] = {

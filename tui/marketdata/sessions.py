@@ -17,7 +17,7 @@ from tui.domain.reference.exchange_rules import (
 )
 from tui.domain.reference.instruments import BIST, INDEX, VIOP, Kind
 from tui.domain.reference.trading_states import STATES, STATUS_PHASES
-from tui.marketdata.feed_state import InstrumentFeedState
+from tui.marketdata.feeds.feed_state import InstrumentFeedState
 from tui.marketdata.instrument import Instrument
 
 RECENTLY = timedelta(minutes=2)

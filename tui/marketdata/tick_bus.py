@@ -8,7 +8,7 @@ from tui.core.signals import Signal
 from tui.domain.market.events import TradeCancelled, Traded
 from tui.domain.market.trades import Trade
 from tui.domain.reference.instruments import InstrumentId, trading_market
-from tui.marketdata.feed_state import InstrumentFeedState
+from tui.marketdata.feeds.feed_state import InstrumentFeedState
 
 log = logging.getLogger(__name__)
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from datetime import datetime
 from typing import Protocol
 
-from tui.marketdata.feed_writer import MarketWriter
+from tui.marketdata.ingestion.feed_writer import MarketWriter
 from tui.ports.replay import Resumable
 from tui.replay.clock import RecordedClock
 from tui.replay.detect_format import first_symbols, heading_of

@@ -8,7 +8,7 @@ import msgspec
 from tui.adapters.registry import AdapterError, find_spec
 from tui.core.text import _
 from tui.domain.status import LinkState
-from tui.marketdata.feed_writer import MarketWriter
+from tui.marketdata.ingestion.feed_writer import MarketWriter
 from tui.ports.feed import FeedWriter, LinkReporter, RecordingPlayer
 from tui.ports.recording_format import DamagedError, Entry, Kind, Reader
 from tui.ports.replay import Resumable

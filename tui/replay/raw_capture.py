@@ -9,7 +9,7 @@ import msgspec
 from tui.adapters.registry import every_spec
 from tui.domain.market.events import FeedTime, MarketEvent
 from tui.domain.status import LinkState
-from tui.marketdata.feed_writer import MarketWriter
+from tui.marketdata.ingestion.feed_writer import MarketWriter
 from tui.ports.feed import Batch
 from tui.ports.replay import CaptureFormat
 from tui.replay.text_capture import TextNormaliser

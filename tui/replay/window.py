@@ -4,7 +4,7 @@ from collections.abc import Callable
 from datetime import datetime, timedelta
 
 from tui.domain.market.events import FeedTime
-from tui.marketdata.feed_clock import FAR_AHEAD, FeedClock
+from tui.marketdata.feeds.feed_clock import FAR_AHEAD, FeedClock
 from tui.ports.replay import Conflator
 
 Horizon = Callable[[], float]

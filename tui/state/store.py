@@ -11,7 +11,7 @@ from tui.domain.user.watchlists import Watchlists
 from tui.marketdata.broker_prices import BrokerMarket
 from tui.marketdata.dirty import DirtyKey
 from tui.marketdata.end_of_day import EndOfDayMarket
-from tui.marketdata.feed_writer import MarketWriter
+from tui.marketdata.ingestion.feed_writer import MarketWriter
 from tui.marketdata.link_status import Links
 from tui.marketdata.market import Market
 from tui.state.accounts import Accounts

@@ -14,7 +14,7 @@ from tui.domain.reference.exchange_rules import DAILY_LIMIT
 from tui.domain.reference.instruments import LIRA, VIOP, InstrumentSnapshot, Kind, trading_market
 from tui.domain.reference.tick_sizes import TickTable
 from tui.domain.status import Staleness
-from tui.marketdata.expiries import near_expiry
+from tui.marketdata.derived.expiries import near_expiry
 from tui.ports.broker import Holding
 from tui.state.accounts import Account
 from tui.state.fills import fills_of

@@ -28,7 +28,7 @@ def reading(market: Market, instrument: Instrument | None, measure: Measure) -> 
 
 
 def _queue_size(market: Market, instrument: Instrument, measure: Measure) -> Decimal | None:
-    from tui.marketdata.limit_queue import queue_lots
+    from tui.marketdata.derived.limit_queue import queue_lots
 
     sizes = [queue_lots(market, instrument, limit) for limit in QUEUE_LIMITS[measure]]
     known = [lots for lots in sizes if lots is not None]

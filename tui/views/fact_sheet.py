@@ -26,7 +26,7 @@ from tui.domain.reference.instruments import Kind
 from tui.domain.reference.restrictions import PositionIncrease, ShortSales
 from tui.domain.status import Column, Table
 from tui.marketdata.contract_terms import expiry_of, reported_currency
-from tui.marketdata.feed_state import InstrumentFeedState
+from tui.marketdata.feeds.feed_state import InstrumentFeedState
 from tui.marketdata.instrument import Instrument
 from tui.marketdata.market import Market
 from tui.state.store import Store

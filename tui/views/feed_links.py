@@ -9,7 +9,7 @@ from tui.core import formatting
 from tui.core.text import _
 from tui.domain.reference.instruments import BIST, VIOP
 from tui.domain.status import Delay, Link, LinkState, Staleness
-from tui.marketdata.feed_state import Feed
+from tui.marketdata.feeds.feed_state import Feed
 from tui.state.store import Store
 
 CLOCKS_DIFFER = timedelta(minutes=2)

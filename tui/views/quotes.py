@@ -140,13 +140,13 @@ def queue_of(market: Market, instrument: Instrument) -> LimitQueue | None:
     is_at_limit = (ceiling and best(Side.BUY) == ceiling) or (floor and best(Side.SELL) == floor)
     if not (is_at_limit or instrument.queue_sizes):
         return None
-    from tui.marketdata.limit_queue import limit_queue
+    from tui.marketdata.derived.limit_queue import limit_queue
 
     return limit_queue(market, instrument)
 
 
 def _with_auction(row: QuoteRow, market: Market, instrument: Instrument, state: State) -> QuoteRow:
-    from tui.marketdata.auctions import seconds_left
+    from tui.marketdata.derived.auctions import seconds_left
     from tui.views.equilibrium import equilibrium_of
 
     countdown = seconds_left(market, instrument, state)

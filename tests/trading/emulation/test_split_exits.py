@@ -10,7 +10,7 @@ from tests.trading.emulation.helpers import STOP, sales
 from tui.api import commands
 from tui.api.topics.accounts import Ticket
 from tui.domain.orders.order_line import parse
-from tui.marketdata.restrictions import restrictions_of
+from tui.marketdata.derived.restrictions import restrictions_of
 from tui.sim.faults import Fault
 from tui.storage.errors import StorageError
 from tui.trading import cancel

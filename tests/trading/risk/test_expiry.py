@@ -8,7 +8,7 @@ import pytest
 from tests.marketdata.tip_rig import TipRig
 from tests.rig import FUTURE, MORNING
 from tui.api import commands
-from tui.marketdata.expiries import near_expiry
+from tui.marketdata.derived.expiries import near_expiry
 from tui.ports.broker import Holding
 
 CALL = "O_GARANE1226C66.00"

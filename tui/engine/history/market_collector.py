@@ -17,7 +17,7 @@ from tui.domain.reference.exchange_rules import EVENING_CLOSE
 from tui.domain.reference.instruments import BIST, INDEX, VIOP, InstrumentId
 from tui.domain.status import Staleness
 from tui.engine.history.market_batch import MarketBatch, prices_of
-from tui.marketdata.feed_state import InstrumentFeedState
+from tui.marketdata.feeds.feed_state import InstrumentFeedState
 from tui.marketdata.instrument import Instrument
 from tui.marketdata.market import Market
 from tui.storage.history.parquet import MOST_LOTS, as_stored

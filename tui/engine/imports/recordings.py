@@ -15,7 +15,7 @@ from tui.engine.history.market_collector import MarketCollector
 from tui.engine.imports.precedence import heard_whole
 from tui.engine.imports.report import FileKind, FileReport
 from tui.engine.imports.tally import Tally
-from tui.marketdata.feed_clock import in_istanbul
+from tui.marketdata.feeds.feed_clock import in_istanbul
 from tui.ports.recording_format import MARK, DamagedError
 from tui.replay.clock import RecordedClock
 from tui.replay.detect_format import heading_of

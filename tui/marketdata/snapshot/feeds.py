@@ -10,8 +10,8 @@ from tui.domain.reference.exchange_rules import ISTANBUL
 from tui.domain.reference.instruments import InstrumentId
 from tui.domain.reference.tick_sizes import TickTable
 from tui.domain.reference.trading_states import StateUpdate
-from tui.marketdata.feed_state import Feed
-from tui.marketdata.reference_data import Group, ReferenceData
+from tui.marketdata.feeds.feed_state import Feed
+from tui.marketdata.feeds.reference_data import Group, ReferenceData
 
 
 class _Clock(Stored):

@@ -18,7 +18,7 @@ from tui.domain.market.trade_spill import SpillStore
 from tui.domain.market.trades import SeenIds, Trade
 from tui.domain.orders.order import Side
 from tui.domain.reference.instruments import Greeks, InstrumentId, Kind, WarrantTerms
-from tui.marketdata.feed_state import Feed, InstrumentFeedState
+from tui.marketdata.feeds.feed_state import Feed, InstrumentFeedState
 from tui.marketdata.instrument import Instrument
 from tui.marketdata.snapshot.tapes import Shelf, StoredTape, local_trade, restore_tape, store_tape
 

@@ -12,7 +12,7 @@ from msgspec.structs import asdict, replace
 from tui.core.text import _
 from tui.domain.market.stored import Stored, restored, taken
 from tui.domain.status import Link
-from tui.marketdata.feed_writer import MarketWriter
+from tui.marketdata.ingestion.feed_writer import MarketWriter
 from tui.marketdata.market import Market
 from tui.marketdata.snapshot import file as snapshot
 from tui.replay.clock import RecordedClock

@@ -12,7 +12,7 @@ from tui.domain.orders.order import AUCTION_DURATIONS, OrderSpec, OrderType
 from tui.domain.orders.preview import Preview, Sweep
 from tui.domain.orders.reasons import Reason
 from tui.domain.orders.triggers import TriggerKind
-from tui.marketdata.feed_state import InstrumentFeedState
+from tui.marketdata.feeds.feed_state import InstrumentFeedState
 from tui.marketdata.instrument import Instrument
 from tui.state.accounts import Account
 from tui.state.store import Store

@@ -10,7 +10,7 @@ from tui.domain.orders.triggers import Trigger, TriggerSource
 from tui.domain.reference.exchange_rules import DAILY_LIMIT, Phase
 from tui.domain.reference.instruments import Kind
 from tui.domain.status import Staleness
-from tui.marketdata.feed_delay import MAX_DELAY
+from tui.marketdata.feeds.feed_delay import MAX_DELAY
 from tui.state.accounts import Account
 from tui.state.store import Store
 
@@ -37,7 +37,7 @@ def present_price(store: Store, symbol: str, basis: TriggerSource, side: Side) -
 def queue_at_limit(store: Store, symbol: str, *, at_ceiling: bool) -> int | None:
     """Return the lots queued at the ceiling or the floor, or None if that is not known."""
     from tui.domain.market.limit_queue import Limit
-    from tui.marketdata.limit_queue import queue_lots
+    from tui.marketdata.derived.limit_queue import queue_lots
 
     instrument = store.market.find(symbol)
     limit = Limit.CEILING if at_ceiling else Limit.FLOOR

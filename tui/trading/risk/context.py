@@ -10,7 +10,7 @@ from tui.domain.orders.preview import Refusal
 from tui.domain.orders.reasons import Price, Reason
 from tui.domain.reference.instruments import InstrumentSnapshot
 from tui.domain.reference.restrictions import Restrictions
-from tui.marketdata.restrictions import restrictions_of
+from tui.marketdata.derived.restrictions import restrictions_of
 from tui.ports.sections import Risk
 from tui.state.accounts import Account
 from tui.state.store import Store

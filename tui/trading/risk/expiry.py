@@ -11,7 +11,7 @@ from tui.domain.reference.contracts import read_contract
 from tui.domain.reference.expiry import AtExpiry, NearExpiry
 from tui.domain.reference.instruments import Kind
 from tui.domain.status import Alarm, Severity
-from tui.marketdata.expiries import near_expiry
+from tui.marketdata.derived.expiries import near_expiry
 from tui.trading.oms.order_store import OrderStore
 from tui.trading.risk.context import CheckContext, CheckResult
 

@@ -23,7 +23,7 @@ from tui.domain.market.exchange_analytics import Analytics
 from tui.domain.market.tape import Tape
 from tui.domain.reference.exchange_rules import AUCTION_PHASES
 from tui.domain.status import Staleness
-from tui.marketdata.feed_state import InstrumentFeedState
+from tui.marketdata.feeds.feed_state import InstrumentFeedState
 from tui.marketdata.instrument import Instrument
 from tui.marketdata.market import Market
 from tui.state.store import Store

@@ -15,9 +15,9 @@ from tui.api.topics.exchange import (
 )
 from tui.core.text import _, fold
 from tui.domain.market.exchange_events import GroupDefined
+from tui.marketdata.feeds.reference_data import Group
 from tui.marketdata.instrument import Instrument
 from tui.marketdata.market import Market
-from tui.marketdata.reference_data import Group
 from tui.state.store import Store
 from tui.views.exchange.breadth import PerSecondProjection, moves_of, shares_in, tally_of
 from tui.views.quotes import row_of, window

@@ -18,7 +18,7 @@ from tui.api.topics.scanner import Momentum
 from tui.core.text import _
 from tui.domain.history import day_of
 from tui.domain.reference.instruments import Kind
-from tui.marketdata.feed_state import Feed
+from tui.marketdata.feeds.feed_state import Feed
 from tui.marketdata.instrument import Instrument
 from tui.marketdata.market import Market
 from tui.views.scanner.past import ScanHistory, Stored

@@ -28,9 +28,9 @@ from tui.domain.market.trades import SeenIds
 from tui.domain.orders.order import Side
 from tui.domain.reference.exchange_rules import BREAKER_COLLECTS, BREAKER_MATCHES
 from tui.domain.reference.instruments import InstrumentId, WarrantTerms
-from tui.marketdata.feed_clock import FeedClock
-from tui.marketdata.feed_delay import FeedDelay
-from tui.marketdata.reference_data import ReferenceData
+from tui.marketdata.feeds.feed_clock import FeedClock
+from tui.marketdata.feeds.feed_delay import FeedDelay
+from tui.marketdata.feeds.reference_data import ReferenceData
 
 # Shared, because most instruments have no standby feed, and an empty deque is not small.
 _NO_TRADES: deque[tuple[Traded, datetime | None]] = deque(maxlen=0)

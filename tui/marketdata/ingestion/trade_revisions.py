@@ -4,7 +4,7 @@ from tui.domain.market.events import (
     TradeCancelled,
     Traded,
 )
-from tui.marketdata.feed_state import InstrumentFeedState
+from tui.marketdata.feeds.feed_state import InstrumentFeedState
 from tui.marketdata.instrument import Instrument
 from tui.marketdata.tick_bus import TickBus
 

@@ -13,7 +13,7 @@ from tui.domain.market.events import TradeCancelled, Traded
 from tui.domain.market.failover import FailoverCut
 from tui.domain.market.tape import Tape
 from tui.domain.market.trades import Trade
-from tui.marketdata.feed_state import InstrumentFeedState
+from tui.marketdata.feeds.feed_state import InstrumentFeedState
 
 
 class TradeLog:

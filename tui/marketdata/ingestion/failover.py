@@ -2,7 +2,7 @@
 
 from tui.domain.reference.instruments import InstrumentId
 from tui.domain.status import LinkState
-from tui.marketdata.feed_state import Feed, InstrumentFeedState
+from tui.marketdata.feeds.feed_state import Feed, InstrumentFeedState
 from tui.marketdata.instrument import Instrument
 from tui.marketdata.link_status import Links
 from tui.marketdata.tick_bus import TickBus

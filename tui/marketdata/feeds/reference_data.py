@@ -23,7 +23,7 @@ from tui.domain.reference.calendar import Calendar
 from tui.domain.reference.instruments import InstrumentId
 from tui.domain.reference.tick_sizes import TickTable
 from tui.domain.reference.trading_states import States
-from tui.marketdata.feed_calendar import FeedCalendars
+from tui.marketdata.feeds.feed_calendar import FeedCalendars
 
 MAX_NAMES = 100_000
 MAX_GROUPS = 2000

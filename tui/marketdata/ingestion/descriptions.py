@@ -6,7 +6,7 @@ from tui.domain.market.events import Analysed, Defined, Described, Description, 
 from tui.domain.market.exchange_analytics import Analytics
 from tui.domain.reference.instruments import BIST, Kind
 from tui.domain.reference.trading_states import BREAKERS
-from tui.marketdata.feed_state import InstrumentFeedState
+from tui.marketdata.feeds.feed_state import InstrumentFeedState
 from tui.marketdata.instrument import Instrument
 
 

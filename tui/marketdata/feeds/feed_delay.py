@@ -17,7 +17,7 @@ from tui.domain.reference.exchange_rules import (
 )
 from tui.domain.reference.instruments import BIST, INDEX, VIOP
 from tui.domain.status import Delay, Staleness
-from tui.marketdata.feed_clock import FeedClock
+from tui.marketdata.feeds.feed_clock import FeedClock
 from tui.system.clock import Clock
 
 MAX_DELAY = timedelta(seconds=60)

@@ -43,18 +43,18 @@ from tui.domain.market.trade_spill import SpillStore
 from tui.domain.reference.exchange_rules import ISTANBUL
 from tui.domain.reference.instruments import INDEX, InstrumentId, Kind
 from tui.domain.reference.trading_states import BREAKERS
-from tui.marketdata.descriptions import describe
 from tui.marketdata.dirty import DEFINITIONS, NEWS, STATES, DirtyKey
-from tui.marketdata.feed_clock import in_istanbul
-from tui.marketdata.feed_state import WHOLE_MARKET, Feed, InstrumentFeedState
+from tui.marketdata.feeds.feed_clock import in_istanbul
+from tui.marketdata.feeds.feed_state import WHOLE_MARKET, Feed, InstrumentFeedState
+from tui.marketdata.feeds.reference_data import ReferenceData
+from tui.marketdata.ingestion.descriptions import describe
+from tui.marketdata.ingestion.trade_revisions import cancel_trade, revise_trade
 from tui.marketdata.instrument import Instrument
 from tui.marketdata.instrument_index import InstrumentIndex
 from tui.marketdata.large_trades import LargeTrades
 from tui.marketdata.news import Newsroom
-from tui.marketdata.reference_data import ReferenceData
 from tui.marketdata.sessions import Phases
 from tui.marketdata.tick_bus import TickBus
-from tui.marketdata.trade_revisions import cancel_trade, revise_trade
 from tui.system.clock import Clock
 
 _NOT_PRICES = frozenset({FeedTime, *ExchangeEvent.__subclasses__(), *get_args(Description)})

@@ -1,0 +1,1 @@
+"""What is worked out from an instrument only when asked for."""

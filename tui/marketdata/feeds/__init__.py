@@ -1,0 +1,1 @@
+"""What is kept for each feed: its clock, delay, calendar, instruments and subscriptions."""

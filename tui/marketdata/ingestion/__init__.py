@@ -1,0 +1,1 @@
+"""Applying the feeds' events to the instruments, and choosing between feeds."""
