@@ -112,6 +112,8 @@ class Notice(Struct, frozen=True):
     """Rings the bell: set for a fill, an UNPROTECTED alarm or a margin call."""
     is_alarm: bool = False
     """`notify_command` gets it ahead of the others."""
+    progress_of: str | None = None
+    """The order whose progress it reports, which outdates the last such notice of that order."""
 
 
 class LinkState(StrEnum):

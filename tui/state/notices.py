@@ -33,9 +33,10 @@ class Notices:
         *,
         urgent: bool = False,
         is_alarm: bool = False,
+        progress_of: str | None = None,
     ) -> None:
         """Add a notification. An urgent one also reaches the subscribers of `urgent`."""
-        notice = Notice(next(self._numbers), text, severity, urgent, is_alarm)
+        notice = Notice(next(self._numbers), text, severity, urgent, is_alarm, progress_of)
         self.recent.append(notice)
         self._dirty.add(NOTICES)
         if urgent:

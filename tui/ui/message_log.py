@@ -52,10 +52,16 @@ class MessageLog:
         else:
             for notice in notices:
                 if notice.number > self._seen:
+                    self._hide_outdated(notice, notices)
                     self.add(notice.text, notice.severity, clock)
                     urgent |= notice.urgent
         self._seen = newest
         return urgent
+
+    def _hide_outdated(self, new: Notice, notices: Sequence[Notice]) -> None:
+        for old in notices if new.progress_of else ():
+            if old.progress_of == new.progress_of and old.number < new.number:
+                self.hide(old.text)
 
     def hide(self, text: str) -> None:
         """Stop showing a message that is no longer true. It stays in the history."""

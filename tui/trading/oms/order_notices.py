@@ -20,7 +20,8 @@ def announce_change(
         if order.average_price is not None:
             news += f" @ {formatting.price(formatting.rounded(order.average_price, 4))}"
         # A sliced order tells of its fills once, at its end.
-        order_store.notify(order, news, urgent=not order_store.account.has_slices(order.parent))
+        urgent = not order_store.account.has_slices(order.parent)
+        order_store.notify(order, news, urgent=urgent, is_progress=True)
     elif order.status is before.status:
         return
     elif order.status in (OrderStatus.REJECTED, OrderStatus.REFUSED):
@@ -29,7 +30,8 @@ def announce_change(
     elif order.status in (OrderStatus.CANCELLED, OrderStatus.EXPIRED) or (
         order.status in RESTING and before.status not in RESTING
     ):
-        order_store.notify(order, _(STATUS_NAMES[order.status]))
+        # The end of a partly filled order must not hide its fill.
+        order_store.notify(order, _(STATUS_NAMES[order.status]), is_progress=not order.filled)
 
 
 def summary_of(parent: Order) -> str:

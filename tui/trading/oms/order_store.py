@@ -332,9 +332,11 @@ class OrderStore:
         severity: Severity = Severity.INFORMATION,
         *,
         urgent: bool = False,
+        is_progress: bool = False,
     ) -> None:
         text = f"{self.account.name}: {self.describe(order)}: {news}"
-        self.store.notices.notify(text, severity, urgent=urgent)
+        progress_of = order.id if is_progress else None
+        self.store.notices.notify(text, severity, urgent=urgent, progress_of=progress_of)
 
     def _apply(self, order: Order, replaced: Order | None = None) -> Order:
         before = self.orders.get(order.id)
