@@ -205,7 +205,9 @@ def _stage():
     clock = RecordedClock(StillClock())
     store = Store(clock)
     if not CAPTURE.exists():
-        CAPTURE.write_text(f"DT;1=20261224110000|{GARAN}|{book('66', '66.25')}|{trade(1)}|")
+        CAPTURE.write_bytes(
+            f"DT;1=20261224110000|{GARAN}|{book('66', '66.25')}|{trade(1)}|".encode()
+        )
     return index_checkpoint.Stage(store.market, [store.open_feed("replay")], clock)
 
 

@@ -22,7 +22,7 @@ PROGRAMS = {
     COMPILER: "apt-get install --no-install-recommends gcc-mingw-w64-x86-64-win32",
     "micromamba": "install it from conda-forge; it fetches Python for Windows",
 }
-UNUSED = {"grimp", "import-linter", "mypy", "nasdaq-protocols", "ruff"}
+UNUSED = {"grimp", "import-linter", "mypy", "ruff"}
 # NumPy calls a function that Wine 8 lacks. Only tests use these.
 NEED_NUMPY = {"pandas", "polars", "pyarrow", "TA-Lib"}
 # pip reads markers for the system that it runs on, so it leaves out colorama.
