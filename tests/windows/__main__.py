@@ -23,6 +23,8 @@ PROGRAMS = {
     "micromamba": "install it from conda-forge; it fetches Python for Windows",
 }
 UNUSED = {"grimp", "import-linter", "mypy", "ruff"}
+# The part that tests use needs none of its dependencies, one of which has no wheel.
+ALONE = {"nasdaq-protocols"}
 # NumPy calls a function that Wine 8 lacks. Only tests use these.
 NEED_NUMPY = {"pandas", "polars", "pyarrow", "TA-Lib"}
 # pip reads markers for the system that it runs on, so it leaves out colorama.
@@ -72,13 +74,15 @@ def prepare_wine():
 def requirements():
     project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
     wanted = [*project["dependencies"], *project["optional-dependencies"]["dev"], *ALSO]
-    return [name for name in wanted if name not in UNUSED | NEED_NUMPY]
+    return [name for name in wanted if name not in UNUSED | ALONE | NEED_NUMPY]
 
 
 def install_libraries():
     where = ["--target", PYTHON / "Lib" / "site-packages", "--upgrade", "--no-compile"]
     kind = ["--platform", "win_amd64", "--python-version", "3.11", "--only-binary", ":all:"]
-    run(sys.executable, "-m", "pip", "install", *where, *kind, "-c", CONSTRAINTS, *requirements())
+    install = sys.executable, "-m", "pip", "install", *where, *kind, "-c", CONSTRAINTS
+    run(*install, *requirements())
+    run(*install, "--no-deps", *ALONE)
 
 
 def install_tahta():
@@ -91,7 +95,7 @@ def set_up():
     steps = {
         fetch_python: "3.11",
         prepare_wine: "win10",
-        install_libraries: f"{requirements()}{CONSTRAINTS.read_text('utf-8')}",
+        install_libraries: f"{requirements()}{ALONE}{CONSTRAINTS.read_text('utf-8')}",
         install_tahta: f"{ROOT}{(ROOT / 'pyproject.toml').read_text('utf-8')}",
     }
     CACHE.mkdir(parents=True, exist_ok=True)
