@@ -23,8 +23,8 @@ PROGRAMS = {
     "micromamba": "install it from conda-forge; it fetches Python for Windows",
 }
 UNUSED = {"grimp", "import-linter", "mypy", "ruff"}
-# The part that tests use needs none of its dependencies, one of which has no wheel.
-ALONE = {"nasdaq-protocols"}
+# Without dependencies: one has no wheel, and the part that tests use needs only chevron.
+ALONE = ["chevron", "nasdaq-protocols"]
 # NumPy calls a function that Wine 8 lacks. Only tests use these.
 NEED_NUMPY = {"pandas", "polars", "pyarrow", "TA-Lib"}
 # pip reads markers for the system that it runs on, so it leaves out colorama.
@@ -74,7 +74,7 @@ def prepare_wine():
 def requirements():
     project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
     wanted = [*project["dependencies"], *project["optional-dependencies"]["dev"], *ALSO]
-    return [name for name in wanted if name not in UNUSED | ALONE | NEED_NUMPY]
+    return [name for name in wanted if name not in {*UNUSED, *ALONE, *NEED_NUMPY}]
 
 
 def install_libraries():
