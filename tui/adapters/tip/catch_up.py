@@ -64,9 +64,14 @@ class CatchUp:
             if gained > LEAP and self._clock.now() - reached > LEAP:
                 self.begin()
         self._messages += messages
-        self._first = self._first or reached
-        self._reached = reached
         self._received_at = now
+        self.on_reached(reached)
+
+    def on_reached(self, reached: datetime | None) -> None:
+        """Note the latest stamp, which may be decoded only some time after its message came."""
+        if self._messages:
+            self._first = self._first or reached
+            self._reached = reached
 
     def on_read(self, *, drained: bool, heartbeat: bool, waited: float) -> None:
         """Decide after a read whether the replay is over.

@@ -22,6 +22,9 @@ from tui.system.clock import Clock
 _SENT_ONCE = (b"BD", b"EOBd", b"s;", b"m;", b"r;", b"Is;")
 MAX_RETAINED_BYTES = 16_000_000
 _RETAINED_IN_A_BATCH = 100
+# A few milliseconds of decoding. Each stage is quicker for running longer, while it is in cache.
+_MESSAGES_IN_A_STEP = 450
+_BYTES_IN_A_STEP = 64_000
 
 
 class _Receiver:
@@ -136,7 +139,8 @@ class MarketReceiver(_Receiver):
 
     def _apply(self, events: Batch, *, replaying: bool) -> None:
         self._feed.replaying = self._decoder.replaying = replaying
-        self._feed.apply(events)
+        if events:
+            self._feed.apply(events)
         if self._decoder.context.basic_data_ended:
             self.has_ids.set()
 
@@ -175,12 +179,16 @@ class BatchingReceiver(MarketReceiver):
     ) -> None:
         super().__init__(feed, clock, decoder, timing, sink)
         self._backlog = Backlog(decoder)
+        self._gathered: list[bytes] = []
+        """The latest reads of a replay, which the backlog has not seen yet."""
+        self._gathered_bytes = 0
 
     @property
     def is_settled(self) -> bool:
-        return self._backlog.is_empty
+        return self._backlog.is_empty and not self._gathered
 
     def begin(self, *, from_start: bool) -> None:
+        self._apply_gathered()
         if not from_start:
             self._settle_all()
         self._backlog.clear()
@@ -188,14 +196,43 @@ class BatchingReceiver(MarketReceiver):
 
     def decode(self, messages: Sequence[bytes]) -> Batch:
         self._decoded = messages
-        return (self._backlog if self._feed.replaying else self._decoder).read(messages)
+        if not self._feed.replaying:
+            return self._decoder.read(messages)
+        self._gathered += messages
+        self._gathered_bytes += sum(map(len, messages))
+        # The next read will be about as large as this. Basic data is too slow to be gathered.
+        has_room = (
+            len(self._gathered) + len(messages) <= _MESSAGES_IN_A_STEP
+            and self._gathered_bytes < _BYTES_IN_A_STEP
+            and self._decoder.context.basic_data_ended
+        )
+        return [] if has_room else self._read_gathered()
 
     def settle(self) -> bool:
+        self._apply_gathered()
         if not self._backlog.is_empty:
             self._feed.apply(self._backlog.settle())
         return not self._backlog.is_empty
 
+    def report(
+        self, state: LinkState, detail: str | None = None, progress: Progress | None = None
+    ) -> None:
+        # If the link is lost, no further read comes to push the last trades through.
+        self._apply_gathered()
+        super().report(state, detail, progress)
+
+    def _read_gathered(self) -> Batch:
+        messages = self._gathered
+        self._gathered = []
+        self._gathered_bytes = 0
+        return self._backlog.read(messages)
+
+    def _apply_gathered(self) -> None:
+        if self._gathered:
+            self._feed.apply(self._read_gathered())
+
     def _settle_all(self) -> None:
+        self._apply_gathered()
         if not self._backlog.is_empty:
             self._feed.apply(self._backlog.settle_all())
 

@@ -135,6 +135,7 @@ class TipSession:
                 drained = len(data) < CHUNK_BYTES
                 if drained and not self._catch_up.done:
                     drained = await self._settle()
+                    self._catch_up.on_reached(self._receiver.reached())
                 self._catch_up.on_read(
                     drained=drained, heartbeat=self._last_was_heartbeat, waited=now - asked
                 )

@@ -78,7 +78,7 @@ class Backlog:
         """Decode a batch of whole messages, and settle some of what waits if that is too much."""
         events: list[MarketEvent] = []
         joined = b"".join(messages)
-        has_flushes = b"Of" in joined or b"\\" in joined
+        has_flushes = (b"O" in joined and b"Of" in joined) or b"\\" in joined
         bucket_of = self._by_head.get
         second = self._second()
         direct: list[bytes] = []

@@ -76,14 +76,15 @@ class Framer:
         start = 0
         frames: list[Frame] = []
         size = len(data)
-        while start + 3 <= size:
-            end = start + 2 + (data[start] << 8 | data[start + 1])
-            if end == start + 2 or data[start + 2] not in _SERVERS_TYPES:
+        while (payload := start + 3) <= size:
+            kind = data[start + 2]
+            end = start + 2 + data[start] * 256 + data[start + 1]
+            if end < payload or kind not in _SERVERS_TYPES:
                 self.broken = True
                 break
             if end > size:
                 break
-            frames.append((data[start + 2], data[start + 3 : end]))
+            frames.append((kind, data[payload:end]))
             start = end
         self._pending = data[start:]
         return frames
