@@ -232,8 +232,10 @@ class TipWriter(Writer):
         totals = f"Bw{self.price()};Bt{self.lots()};", f"Aw{self.price()};At{self.lots()};"
         totals = "".join(map(self.maybe, totals))
         orders = f"Bf1:{self.price()};Bh1:{self.lots()};Bo1:7;RAp1:66;RAv1:{self.lots()};Ao1:8;"
-        rare = [f"{kind};{head}Of;" for kind in "zzzpo"] + [f"z;{head}g1:5;", share(4, "SISE")]
+        rare = [f"{kind};{head}Of;" for kind in "zzzpouw"] + [f"z;{head}g1:5;", share(4, "SISE")]
         tags = self.choices(["Pl", "Pd", "o", "f", "Pb", "Va", "EQp", "EQv", "Vc"], k=2)
+        statistics = self.sample(["Pl", "Pd", "Dd", "Ph", "o", "f", "Lv"], self.randint(1, 3))
+        statistics = (tag + (self.lots() if tag in "oLv" else self.price()) for tag in statistics)
         figures = (f"{tag}{self.choice([self.price(), self.lots(), '-1.5'])};" for tag in tags)
         return self.choice(
             [
@@ -243,6 +245,7 @@ class TipWriter(Writer):
                 f"o;{head}{self.levels(sized=False)}{self.maybe('d-0.5;')}{self.maybe('a1:67;')}",
                 f"k;{head}{orders}",
                 f"{self.choice('uwwyyqci')};{head}{''.join(map(self.maybe, figures))}",
+                f"{self.choice('uvwww')};{head}{';'.join(statistics)};",
                 self.trade(head),
                 self.choice(rare) if self.random() < 0.7 else self.trade(head),
             ]
@@ -269,12 +272,29 @@ def tip_twin(patterns, taken):
 @pytest.mark.parametrize("seed", SEEDS)
 def test_tips_fast_path_gives_the_same_store(seed):
     writer, fast_events, general_events = TipWriter(seed), Counter(), Counter()
-    patterns = "sized_book", "unsized_book", "orders", "figures", "trade"
+    patterns = "sized_book", "unsized_book", "orders", "figures", "statistics", "trade"
     never = dict.fromkeys(patterns, lambda *_any: None)
     fast, general = tip_twin({}, fast_events), tip_twin(never, general_events)
     fast.decoder.replaying = general.decoder.replaying = seed % 5 == 4
     assert_alike(fast, general, writer.reads(), writer)
-    assert fast_events["BookMoved"] and not general_events["BookMoved"]
+    for event in ("BookMoved", "StatisticsMoved"):
+        assert fast_events[event] and not general_events[event]
+
+
+def test_of_tips_unread_statistics_each_figures_last_stands():
+    bodies = "o1;f10;", "o2;", "Pl66;Pd1;Lv7;", "o3;f30;", "Ph70;o4;", "o5;"
+    rig = TipRig(*(f"w;i1846;t110000;{body}" for body in bodies), deal(1, "67", 9))
+    state = rig.market.find("GARAN").primary
+    names = "volume", "turnover", "high", "change", "last", "last_quantity"
+    assert [state.figures[name] for name in names] == [5, 30, 70, 1, 67, 9]
+    assert state.change_is_for == 66
+
+
+def test_a_whole_side_of_tips_is_checked_as_its_levels_are():
+    side = "".join(f"a{row}:{60 + row};j{row}:5;k{row}:1;" for row in range(1, 26))
+    assert fast_path.sized_book(f"z;i1;t110000;{side}b1:60;g1:1;h1:1;")[5].startswith(side)
+    for good, bad in ("j25:", "j24:"), ("a13:73", "a13:"), ("k25:1;", "k25:1"), ("j2:", "g2:"):
+        assert not fast_path.sized_book(f"z;i1;t110000;{side.replace(good, bad)}")
 
 
 def shifts(random):

@@ -124,7 +124,7 @@ def test_every_attribute_is_stored_or_known_to_need_no_storing():
     listing = rig.decoder.context.listings["1846"]
     for one, form, others in (
         (instrument, instruments.StoredInstrument, "code contract odd_prices queue_sizes"),
-        (state, instruments._FeedState, "feed _lazy_totals"),
+        (state, instruments._FeedState, "feed _lazy_statistics _lazy_totals"),
         (state.book, instruments._Book, ""),
         (state.seen_ids, instruments._SeenIds, ""),
         (instrument.trades, instruments._TradeLog, "tape"),

@@ -64,6 +64,22 @@ class Quoted(Struct, frozen=True, gc=False):
     """What the market implies, for an instrument that has no definition."""
 
 
+class StatisticsMoved(Struct, frozen=True, gc=False):
+    """A share's or a contract's statistics, like `Quoted`, with most of them not parsed yet.
+
+    Only what a trade also sets is parsed, since the order of the two matters.
+    """
+
+    key: InstrumentId
+    last: Decimal | None
+    last_quantity: int | None
+    """For these two, None leaves the figure as it was."""
+    at: time
+    names: frozenset[str]
+    """The figures in `rest`, which replaces any earlier one with the same."""
+    rest: Lazy[dict[str, Figure]]
+
+
 class UnpricedLevel(Struct, frozen=True):
     """Orders at the market, which wait for an auction's price."""
 
@@ -206,6 +222,6 @@ class GreeksChanged(Struct, frozen=True, gc=False):
 Description = Defined | Described | StateChanged | Analysed
 InstrumentEvent = (
     Description | Quoted | LevelChanged | LevelsChanged | BookReplaced | BookMoved | BookTotals
-    | TotalsReplaced | QueueReplaced | Traded | TradeCancelled | GreeksChanged
+    | TotalsReplaced | QueueReplaced | Traded | TradeCancelled | GreeksChanged | StatisticsMoved
 )  # fmt: skip
 MarketEvent = FeedTime | InstrumentEvent | ExchangeEvent

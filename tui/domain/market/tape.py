@@ -121,14 +121,17 @@ class Tape:
         self._usual_size = 0.0
         self.revisions += 1
 
-    def add(self, trade: Traded, time: datetime | None, feed: str = "") -> None:
+    def add(
+        self, trade: Traded, time: datetime | None, feed: str = "", replayed: bool = False
+    ) -> Trade:
+        """Add a trade, and return its row. `replayed` marks it as history, whatever it says."""
         price = trade.price
         quantity = trade.quantity
         side = trade.aggressor
         usual = self._usual_size
-        large = self.count >= MIN_TRADES_FOR_USUAL_SIZE and quantity >= LARGE_MULTIPLE * usual
+        large = quantity >= LARGE_MULTIPLE * usual and self.count >= MIN_TRADES_FOR_USUAL_SIZE
         count = self.count = self.count + 1
-        self.newest += 1
+        number = self.newest = self.newest + 1
         # The usual size is a plain mean of the first trades, and then an exponential one.
         weighed = TRADES_IN_USUAL_SIZE
         if count < weighed:
@@ -136,17 +139,16 @@ class Tape:
             if self.recent is _NO_TRADES:
                 self.recent = deque(maxlen=RECENT_TRADES)
         self._usual_size = usual + (quantity - usual) / weighed
-        self.recent.append(
-            Trade(
-                self.newest, trade.id, time, price, quantity, side, trade.buyer, trade.seller,
-                large, trade.special, self.gap, trade.replayed, False, feed,
-            )
+        row = Trade(
+            number, trade.id, time, price, quantity, side, trade.buyer, trade.seller,
+            large, trade.special, self.gap, replayed or trade.replayed, False, feed,
         )  # fmt: skip
-        if not (self.newest - self.day_began_at) % RECENT_TRADES:
+        self.recent.append(row)
+        if not (number - self.day_began_at) % RECENT_TRADES:
             self.spilled.add(list(self.recent))
         if self.since is None:
             self.since = time
-            self.first = self.recent[-1]
+            self.first = row
         elif self.gap and (time is None or time >= self.since.replace(microsecond=0) + _SECOND):
             self.gaps += 1
         self.gap = False
@@ -158,7 +160,9 @@ class Tape:
         if time is not None and not trade.special:
             self.candles.add(time, AS_FLOAT[price], quantity, sign)
         if trade.cancelled:
-            self.cancel(self.recent[-1])
+            self.cancel(row)
+            return self.recent[-1]
+        return row
 
     def cancel(self, trade: Trade) -> None:
         """Cancel one of `recent`. Its row stays, and it leaves every total."""

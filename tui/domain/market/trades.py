@@ -2,13 +2,14 @@
 
 from datetime import datetime
 from decimal import Decimal
+from itertools import islice
 
 from msgspec import Struct
 
 from tui.domain.orders.order import Side
 
 REMEMBERED_IDS = 500
-# A dict doubles its table once this many more ids have passed through it. A copy starts afresh.
+# Old ids are dropped this many at a time, by a copy, just before the dict would double its table.
 _IDS_BETWEEN_COPIES = 180
 
 
@@ -47,7 +48,7 @@ class SeenIds:
 
     def __init__(self) -> None:
         self._recent: dict[str, datetime | None] = {}
-        self._until_copy = _IDS_BETWEEN_COPIES
+        self._until_copy = REMEMBERED_IDS + _IDS_BETWEEN_COPIES
         self._highest = -1
         self._rising = True
         self._forgotten: tuple[int, datetime | None] = (-1, None)
@@ -59,29 +60,15 @@ class SeenIds:
 
         Only the latest ids are kept, but older ones are still recognised while ids only rise.
         """
-        recent = self._recent
-        first = self._first
-        if trade_id in recent:
-            return False
-        may_repeat = first is None or first[0] == trade_id or self._repeating_until
-        if may_repeat and self._is_repeating(trade_id, stamp):
-            return False
         number = int(trade_id) if trade_id.isdecimal() and len(trade_id) <= 30 else -1
-        if self._rising and number <= self._highest:
-            if self._was_forgotten(number, stamp):
-                return False
-            self._rising = False
+        is_next = number > self._highest >= 0 and self._rising and not self._repeating_until
+        if not (is_next or self._is_new_out_of_turn(trade_id, number, stamp)):
+            return False
         self._highest = number
-        recent[trade_id] = stamp
-        if len(recent) > REMEMBERED_IDS:
-            oldest = next(iter(recent))
-            its_stamp = recent.pop(oldest)
-            if self._rising:
-                self._forgotten = (int(oldest), its_stamp)
-            self._until_copy -= 1
-            if not self._until_copy:
-                self._until_copy = _IDS_BETWEEN_COPIES
-                self._recent = dict(recent)
+        self._recent[trade_id] = stamp
+        self._until_copy -= 1
+        if not self._until_copy:
+            self._forget_oldest()
         return True
 
     def may_hold(self, trade_id: str) -> bool:
@@ -93,6 +80,24 @@ class SeenIds:
         if self._rising and trade_id.isdecimal():
             return int(self._first[0]) <= int(trade_id) <= self._forgotten[0]
         return True
+
+    def _is_new_out_of_turn(self, trade_id: str, number: int, stamp: datetime | None) -> bool:
+        if trade_id in self._recent or self._is_repeating(trade_id, stamp):
+            return False
+        if self._rising and number <= self._highest:
+            if self._was_forgotten(number, stamp):
+                return False
+            self._rising = False
+        return True
+
+    def _forget_oldest(self) -> None:
+        self._until_copy = _IDS_BETWEEN_COPIES
+        if (excess := len(self._recent) - REMEMBERED_IDS) > 0:
+            kept = islice(self._recent.items(), excess - 1, None)
+            trade_id, stamp = next(kept)
+            if self._rising:
+                self._forgotten = int(trade_id), stamp
+            self._recent = dict(kept)
 
     def _is_repeating(self, trade_id: str, stamp: datetime | None) -> bool:
         """Whether the feed is resending the day, as shown by its first trade coming again."""

@@ -18,6 +18,7 @@ from tui.domain.market.events import (
     LevelsChanged,
     Queue,
     Quoted,
+    StatisticsMoved,
     Traded,
 )
 from tui.domain.market.lazy import Lazy
@@ -35,6 +36,7 @@ from tui.marketdata.feeds.reference_data import ReferenceData
 # Shared, because most instruments have no standby feed, and an empty deque is not small.
 _NO_TRADES: deque[tuple[Traded, datetime | None]] = deque(maxlen=0)
 _no_totals = frozenset(BOOK_TOTALS).isdisjoint
+_MAX_LAZY_STATISTICS = 8
 MAX_REVISIONS = 1000
 WHOLE_MARKET: InstrumentId = ("", "")
 
@@ -77,6 +79,7 @@ class InstrumentFeedState:
         "_book_has_bid",
         "_figures",
         "_last_at",
+        "_lazy_statistics",
         "_lazy_totals",
         "_queue",
         "_refreshed",
@@ -101,6 +104,8 @@ class InstrumentFeedState:
         self._figures: dict[str, Figure] = {}
         self._lazy_totals: Lazy[dict[str, Figure]] | None = None
         """Book totals not parsed yet, which are newer than those in `_figures`."""
+        self._lazy_statistics: dict[frozenset[str], Lazy[dict[str, Figure]]] | None = None
+        """The same for statistics: the newest for each set of names, oldest first."""
         self._queue: Queue | Lazy[Queue] | None = None
         self.references: dict[str, str] = {}
         self.warrant: WarrantTerms | None = None
@@ -117,7 +122,14 @@ class InstrumentFeedState:
         if self._lazy_totals is not None:
             self._figures.update(self._lazy_totals.read())
             self._lazy_totals = None
+        if self._lazy_statistics is not None:
+            self._read_statistics()
         return self._figures
+
+    def _read_statistics(self) -> None:
+        for unread in (self._lazy_statistics or {}).values():
+            self._figures.update(unread.read())
+        self._lazy_statistics = None
 
     @property
     def queue(self) -> Queue | None:
@@ -214,6 +226,8 @@ class InstrumentFeedState:
 
     def quote(self, event: Quoted, stamp: datetime | None) -> None:
         new = event.figures
+        if self._lazy_statistics is not None:
+            self._read_statistics()
         figures = self._figures if not self._lazy_totals or _no_totals(new) else self.figures
         if event.refresh or "equilibrium_price" in new or "equilibrium_quantity" in new:
             self._quote_auction_too(event)
@@ -227,6 +241,26 @@ class InstrumentFeedState:
             self._last_at = stamp
             self.awaits_refresh = False
         if "change" in new or "change_percent" in new:
+            self.change_is_for = figures.get("last")
+
+    def move_statistics(self, event: StatisticsMoved, stamp: datetime | None) -> None:
+        figures = self._figures
+        names = event.names
+        if (unread := self._lazy_statistics) is None:
+            self._lazy_statistics = {names: event.rest}
+        else:
+            is_replaced = unread.pop(names, None) is not None
+            unread[names] = event.rest
+            if not is_replaced and len(unread) > _MAX_LAZY_STATISTICS:
+                self._read_statistics()
+        if event.last is not None:
+            figures["last"] = event.last
+            figures["time"] = event.at
+            self._last_at = stamp
+            self.awaits_refresh = False
+        if event.last_quantity is not None:
+            figures["last_quantity"] = event.last_quantity
+        if "change" in names or "change_percent" in names:
             self.change_is_for = figures.get("last")
 
     def trade(self, event: Traded, stamp: datetime | None) -> bool:

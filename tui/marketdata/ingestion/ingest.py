@@ -28,6 +28,7 @@ from tui.domain.market.events import (
     MarketEvent,
     QueueReplaced,
     Quoted,
+    StatisticsMoved,
     TotalsReplaced,
     TradeCancelled,
     Traded,
@@ -120,14 +121,16 @@ class Ingestor:
                 instrument = found
             if type(event) is LevelsChanged:
                 feed_state.change_levels(event)
+            elif type(event) is Traded:
+                self._trade(instrument, feed_state, event)
+                continue
             elif type(event) is Quoted:
                 self._quote(instrument, feed_state, event)
             elif type(event) is BookMoved:
                 feed.complete = True
                 feed_state.move_book(event)
-            elif type(event) is Traded:
-                self._trade(instrument, feed_state, event)
-                continue
+            elif type(event) is StatisticsMoved:
+                self._move_statistics(instrument, feed_state, event)
             elif type(event) is GreeksChanged:
                 instrument.merge_greeks(event.greeks)
             elif type(event) is TotalsReplaced:
@@ -251,6 +254,18 @@ class Ingestor:
             if now and not (instrument.tape.count or event.refresh or instrument.has_depth):
                 instrument.tape.candles.add(stamp or now, AS_FLOAT[last])
 
+    def _move_statistics(
+        self, instrument: Instrument, feed_state: InstrumentFeedState, event: StatisticsMoved
+    ) -> None:
+        stamp = None
+        if event.last is not None:
+            if (now := self._now) is not None:
+                stamp = self._placed.get(event.at) or self._place(feed_state.feed, event.at)
+                stamp = now if stamp > now else stamp
+            if feed_state is instrument.primary:
+                instrument.spark.add(self._seconds, AS_FLOAT[event.last])
+        feed_state.move_statistics(event, stamp)
+
     def _time_index(self, feed: Feed, event: Quoted, stamp: datetime) -> None:
         """Measure the indices' delay by their new values, since they have no trades."""
         if not (event.refresh or feed.replaying):
@@ -278,21 +293,20 @@ class Ingestor:
             elif event.corrects:
                 feed_state.is_new_revision((event.id, event.price, event.quantity))
         is_history = feed.replaying or event.replayed or event.special or event.corrects
-        if stamp and feed.delay.is_measured and not is_history:
+        if not is_history and stamp and feed.delay.is_measured:
             feed.delay.on_trade(event.key[0], stamp)
-        if feed.replaying or (stamp and stamp < feed.clock.long_ago):
-            event = replace(event, replayed=True)
+        replayed = feed.replaying or event.replayed or bool(stamp and stamp < feed.clock.long_ago)
         sets_last = feed_state.trade(event, stamp)
         moment = stamp or self._now
         if feed_state is not instrument.primary:
-            feed_state.set_aside(event, moment)
+            feed_state.set_aside(replace(event, replayed=replayed), moment)
             return
-        if instrument.trades.record(feed_state, event, moment):
-            newest = instrument.tape.recent[-1]
-            if self.tick_bus.trade_listeners:
-                self.tick_bus.publish_trade(event.key, newest)
-            if event.key in self.tick_bus.listeners:
-                self.tick_bus.notify(event.key, event, moment)
+        if newest := instrument.trades.record(feed_state, event, moment, replayed):
+            bus = self.tick_bus
+            if bus.trade_listeners:
+                bus.publish_trade(event.key, newest)
+            if bus.listeners and event.key in bus.listeners:
+                bus.notify(event.key, replace(event, replayed=replayed), moment)
             if newest.large:
                 self.large_trades.add(instrument, newest)
         if sets_last:

@@ -49,12 +49,14 @@ class TradeLog:
         added = []
         while feed_state.unshown:
             trade, time = feed_state.unshown.popleft()
-            if self.record(feed_state, replace(trade, replayed=True), time):
+            if self.record(feed_state, trade, time, replayed=True):
                 added.append(self.tape.recent[-1])
         return added
 
-    def record(self, feed_state: InstrumentFeedState, trade: Traded, time: datetime | None) -> bool:
-        """Add a trade to the tape. False if another feed has put it there already."""
+    def record(
+        self, feed_state: InstrumentFeedState, trade: Traded, time: datetime | None, replayed: bool
+    ) -> Trade | None:
+        """Add a trade to the tape, and return its row. None if another feed has put it there."""
         tape = self.tape
         if feed_state is not self._writer:
             alike = feed_state.feed.complete and (self._writer or feed_state).feed.complete
@@ -69,9 +71,8 @@ class TradeLog:
             if cut.is_closed and not was_closed:
                 tape.gap = False
             if not admitted:
-                return False
-        tape.add(trade, time, feed_state.feed.name)
-        return True
+                return None
+        return tape.add(trade, time, feed_state.feed.name, replayed)
 
     def _cut_for(self, feed_state: InstrumentFeedState, *, alike: bool) -> FailoverCut | None:
         feed = feed_state.feed.name

@@ -103,6 +103,7 @@ class Decoder:
             **dict.fromkeys(books.RICHEST_FIRST, self._read_fast_book),
             **dict.fromkeys(_TRADES, self._read_fast_trade),
             **dict.fromkeys(prices.MEANINGS, self._read_fast_figures),
+            **dict.fromkeys("uvw", self._read_fast_statistics),
             "k": self._read_fast_queue,
         }
         """The reader for each message type. One that returns False has changed nothing."""
@@ -235,6 +236,13 @@ class Decoder:
             self._report_stamp(traded[1], events)
             events.append(traded[0])
         return traded is not None
+
+    def _read_fast_statistics(self, kind: str, text: str, events: list[MarketEvent]) -> bool:
+        if moved := fast_path.statistics(self.context, kind, text):
+            self._report_stamp(moved[1], events)
+            events.append(moved[0])
+            return True
+        return self._read_fast_figures(kind, text, events)
 
     def _read_fast_figures(self, kind: str, text: str, events: list[MarketEvent]) -> bool:
         if quoted := fast_path.figures(self.context, text):

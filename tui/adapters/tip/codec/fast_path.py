@@ -21,20 +21,30 @@ from itertools import islice
 
 from tui.adapters.tip.codec import books, tags, trades_states_news, values
 from tui.adapters.tip.codec.context import Context, Listing
+from tui.adapters.tip.codec.grammar import BadMessageError
 from tui.core.bounded_cache import BoundedCache
 from tui.core.decimals import AS_DECIMAL
 from tui.domain.market.book_levels import Change, Level, Writes, standing
-from tui.domain.market.events import Figure, Queue, Traded
+from tui.domain.market.events import Figure, Queue, StatisticsMoved, Traded
+from tui.domain.market.lazy import Lazy
+from tui.domain.reference.instruments import BIST, VIOP
 
 # At most twelve digits, even with no point, which keeps it under the highest price.
 _PRICE = r"[0-9]{1,6}+\.?+[0-9]{0,6}+"
 _COUNT = r"[0-9]{1,18}+"
+_AMOUNT = r"[0-9]{1,18}+(?:\.[0-9]{1,12}+|)"
 _RANK = r"[1-9][0-9]?+"
 _LEVEL = r"(?:1[0-9]?+|2[0-5]?+|[3-9])"
 _TIME = r"[012][0-9](?<!2[4-9])[0-5][0-9][0-5][0-9](?:\.[0-9]{3}|)"
 _HEAD = rf"[^;]++;i([0-9]++);(?:s[0-9]++;|)t({_TIME});"
+# A new best price shifts a whole side. Spelled out, that is matched faster than level by level.
+_WHOLE_SIDES = "|".join(
+    "".join(f"{price}{n}:{_PRICE};{lots}{n}:{_COUNT};{orders}{n}:{_COUNT};" for n in range(1, 26))
+    for price, lots, orders in ("bgh", "ajk")
+)
 _SIZED = (
-    rf"(?:b(?P<bid>{_LEVEL}):{_PRICE};g(?P=bid):{_COUNT};h(?P=bid):{_COUNT};"
+    rf"(?:{_WHOLE_SIDES}"
+    rf"|b(?P<bid>{_LEVEL}):{_PRICE};g(?P=bid):{_COUNT};h(?P=bid):{_COUNT};"
     rf"|a(?P<ask>{_LEVEL}):{_PRICE};j(?P=ask):{_COUNT};k(?P=ask):{_COUNT};)*"
 )
 _DELETED = rf"(?:[ce]{_LEVEL};)*"
@@ -54,13 +64,15 @@ orders = re.compile(
 
 # A trade's fields come in any order.
 _TRADE = re.compile(
-    rf"[td];(?:T(?:i([0-9]{{1,40}}+)|b([A-Z0-9]++)|s([A-Z0-9]++)|[nrt][0-9.]++|ClN);|U[lhv]Y;"
+    rf"[td];(?:T(?:i([0-9]{{1,40}}+)|b([A-Z0-9]++)|s([A-Z0-9]++)|[nrt][0-9.]++|ClN);"
+    r"|U(?:lY;UhY;Uv|[lhv])Y;"
     rf"|s[0-9]++;|i([0-9]++);|t({_TIME});|p({_PRICE});|v({_COUNT});|Ag([BS]);|Dx([0-9]{{8}});)+"
 )
 _STAMPED = re.compile(rf"{_HEAD}(?:[A-Z]{{0,5}}+[a-z]-?+[0-9.]{{1,18}}+;){{1,30}}")
 _STAMP = re.compile(rf"(?=[zpoqy];){_HEAD}".encode())
 _CHANGE = re.compile(r"([ab][0-9]++)(?::([^;]++);(?:[gj][0-9]++:([^;]++);[^:]++:([^;]++)|)|)")
 _TOTAL_VALUE = re.compile(r"[0-9.]++")
+_TRADING = BIST, VIOP
 _SLOTS = {f"{tag}{level}": (tag == "a", level - 1) for tag in "ab" for level in range(1, 26)}
 
 
@@ -140,19 +152,74 @@ def figures(context: Context, text: str) -> tuple[Listing, dict[str, Figure], st
     if (found := _STAMPED.fullmatch(text)) is None:
         return None
     listing = context.listings.get(found[1])
-    message = text.encode()
     if listing is None or listing.any_sign:
         return None
-    if (plan := _PLANS[message.translate(None, _NUMERALS)]) is None:
-        return None
-    numbers = message.translate(None, _LETTERS).decode().split(";")
-    read = {}
     try:
-        for place, name, reader in plan:
-            read[name] = reader(numbers[place])
+        read = _numbers(text)
     except (ValueError, ArithmeticError):
         return None
     return listing, read, found[2]
+
+
+def _numbers(text: str) -> dict[str, Figure]:
+    message = text.encode()
+    if (plan := _PLANS[message.translate(None, _NUMERALS)]) is None:
+        raise BadMessageError
+    numbers = message.translate(None, _LETTERS).decode().split(";")
+    return {name: reader(numbers[place]) for place, name, reader in plan}
+
+
+def _statistics_pattern(kind: str) -> re.Pattern[str]:
+    """Return a pattern whose groups are the id, the time, the last price and its lots."""
+    forms = {values.price: _PRICE, values.size: _COUNT, values.amount: _AMOUNT}
+    fields = (
+        f"{tag}({forms[read]});" if name in _SET_BY_TRADES else
+        f"{tag}{'-?+' + _AMOUNT if read is values.signed else forms[read]};"
+        for tag, (name, read) in tags.PRICES[kind].items()
+    )  # fmt: skip
+    no_lots = "" if "Lv" in tags.PRICES[kind] else "()"
+    return re.compile(rf"{_HEAD}(?:{'|'.join(fields)})+{no_lots}")
+
+
+def _names(shape: bytes) -> tuple[frozenset[str], frozenset[str]]:
+    """Return the names of all the figures in statistics of this shape, and of those left unread."""
+    names = frozenset(name for _place, name, _read in _PLANS[shape] or ())
+    return names, names - _SET_BY_TRADES
+
+
+def _unread_statistics(text: str) -> dict[str, Figure]:
+    return {name: value for name, value in _numbers(text).items() if name not in _SET_BY_TRADES}
+
+
+_SET_BY_TRADES = frozenset({"last", "last_quantity"})
+_STATISTICS = {kind: _statistics_pattern(kind).fullmatch for kind in "uvw"}
+_NAMES = BoundedCache(_names, 2048)
+_SECONDS = BoundedCache[str, time](time.fromisoformat, 64)
+
+
+def statistics(context: Context, kind: str, text: str) -> tuple[StatisticsMoved, str] | None:
+    """Check a share's or a contract's statistics, and return their event and stamp, or None."""
+    if (found := _STATISTICS[kind](text)) is None:
+        return None
+    listing_id, stamp, price, lots = found.groups()
+    listing = context.listings.get(listing_id)
+    last = AS_DECIMAL[price] if price else None
+    if (
+        listing is None
+        or listing.any_sign
+        or listing.key[0] not in _TRADING
+        or (price and not last)
+    ):
+        return None
+    given, unread = _NAMES[text.encode().translate(None, _NUMERALS)]
+    if kind not in listing.given:
+        listing.given[kind] = set()
+    listing.given[kind] |= given
+    if last:
+        listing.has_traded = True
+    rest = Lazy(_unread_statistics, text)
+    at = _SECONDS[stamp[:6]]
+    return StatisticsMoved(listing.key, last, int(lots) if lots else None, at, unread, rest), stamp
 
 
 def trade(context: Context, text: str) -> tuple[Traded, str] | None:
