@@ -290,6 +290,14 @@ def test_of_tips_unread_statistics_each_figures_last_stands():
     assert state.change_is_for == 66
 
 
+def test_only_what_a_whole_side_of_tips_rewrites_is_dropped():
+    bids, asks = ("".join(f"{tag}{row}:5;" for row in range(1, 26)) for tag in "ba")
+    holed = asks.replace("a7:", "a8:")
+    texts = ["a7:1;", "b2:1;", "e3;", "c1;", bids, holed, "b1:2;"]
+    assert fast_path.not_overwritten(texts) == ["a7:1;", "e3;", bids, holed, "b1:2;"]
+    assert fast_path.not_overwritten([*texts, asks]) == [bids, "b1:2;", asks]
+
+
 def test_a_whole_side_of_tips_is_checked_as_its_levels_are():
     side = "".join(f"a{row}:{60 + row};j{row}:5;k{row}:1;" for row in range(1, 26))
     assert fast_path.sized_book(f"z;i1;t110000;{side}b1:60;g1:1;h1:1;")[5].startswith(side)

@@ -11,7 +11,7 @@ from tui.domain.reference.exchange_rules import BOOK_LEVELS
 _ROOM_FOR_A_SLOT = 400
 _BYTES_OF_A_CHANGE = 112
 _TEXTS_AT_A_TIME = 8
-_LONGEST_JOINED = 2000
+_LONGEST_JOINED = 4000
 
 
 class Level(Struct, frozen=True, gc=False):

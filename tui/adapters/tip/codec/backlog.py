@@ -272,7 +272,7 @@ def _apply_usual(
     for kind, texts in changes.items():
         if texts:
             book = by_kind[kind]
-            book.sides = book.sides.after_all(fast_path.levels, texts)
+            book.sides = book.sides.after_all(fast_path.levels, fast_path.not_overwritten(texts))
             if kind == shown:
                 unread = Lazy(fast_path.totals, totals) if totals else None
                 events.append(BookMoved(listing.key, book.sides, book.whole, unread))

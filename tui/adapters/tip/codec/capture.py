@@ -66,7 +66,12 @@ class CaptureDecoder:
         self._opening = []
 
     def _messages(self, data: bytes) -> list[bytes]:
-        *lines, rest = (self._pending + data).split(b"\n")
+        data = self._pending + data
+        if b"\\" not in data:
+            messages = (data.replace(b"\r\n", b"\n") if b"\r" in data else data).split(b"\n")
+            self._pending = messages.pop()[: MAX_MESSAGE_BYTES + 2]
+            return messages
+        *lines, rest = data.split(b"\n")
         messages = []
         unfinished = b""
         for line in lines:

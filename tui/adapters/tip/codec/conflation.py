@@ -9,7 +9,8 @@ from tui.adapters.tip.codec.decoder import Decoder
 from tui.adapters.tip.codec.grammar import BadMessageError
 from tui.domain.market.events import FeedTime, MarketEvent
 
-_seconds_in = re.compile(rb";t([^;.]*+)").findall
+# The search is for the rare letter, and not for the semicolon that ends every field.
+_seconds_in = re.compile(rb"t(?<=;t)([^;.]*+)").findall
 
 
 class ConflatingReader:
@@ -65,4 +66,5 @@ def _are_within(messages: Sequence[bytes], is_within: Callable[[FeedTime], bool]
         stamps = [values.time_of_day(one.decode("latin-1")) for one in set(_seconds_in(joined))]
     except BadMessageError:
         return False
-    return b"BDBu" not in joined and all(is_within(FeedTime(one)) for one in stamps)
+    has_date = b"D" in joined and b"BDBu" in joined
+    return not has_date and all(is_within(FeedTime(one)) for one in stamps)

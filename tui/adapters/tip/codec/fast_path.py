@@ -71,6 +71,10 @@ _TRADE = re.compile(
 _STAMPED = re.compile(rf"{_HEAD}(?:[A-Z]{{0,5}}+[a-z]-?+[0-9.]{{1,18}}+;){{1,30}}")
 _STAMP = re.compile(rf"(?=[zpoqy];){_HEAD}".encode())
 _CHANGE = re.compile(r"([ab][0-9]++)(?::([^;]++);(?:[gj][0-9]++:([^;]++);[^:]++:([^;]++)|)|)")
+_ALL_BIDS, _ALL_ASKS = (
+    re.compile(f"[^{tag}]*+".join(f"{tag}{level}:" for level in range(1, 26))).search
+    for tag in "ba"
+)
 _TOTAL_VALUE = re.compile(r"[0-9.]++")
 _TRADING = BIST, VIOP
 _SLOTS = {f"{tag}{level}": (tag == "a", level - 1) for tag in "ab" for level in range(1, 26)}
@@ -87,9 +91,27 @@ def _changes(text: str) -> list[Change]:
     return _CHANGE.findall(text.replace("c", "b").replace("e", "a"))
 
 
+def not_overwritten(texts: list[str]) -> list[str]:
+    """Drop the checked level fields that come before a rewriting of their whole side."""
+    kept = []
+    has_bids = has_asks = False
+    for text in reversed(texts):
+        if (has_bids and "a" not in text and "e" not in text) or (
+            has_asks and "b" not in text and "c" not in text
+        ):
+            continue
+        kept.append(text)
+        if "25:" in text:
+            has_bids = has_bids or bool(_ALL_BIDS(text))
+            has_asks = has_asks or bool(_ALL_ASKS(text))
+            if has_bids and has_asks:
+                break
+    return kept[::-1]
+
+
 def levels(texts: list[str]) -> Writes:
     """Parse the last change to each slot, from level fields that have been checked."""
-    for slot, price, lots, count in standing(_changes, 0, texts):
+    for slot, price, lots, count in standing(_changes, 0, not_overwritten(texts)):
         is_ask, row = _SLOTS[slot]
         if not lots:
             yield is_ask, row, Level(AS_DECIMAL[price], None) if price else None
