@@ -29,7 +29,7 @@ from tui.ports.checkpoint import Restoration, Resumable
 from tui.state.store import Store
 from tui.storage.spill_file import MIN_FREE_BYTES, SpillFile
 from tui.system.order_priority import FIRST_FRAME, ORDER_PRIORITY
-from tui.system.os.files import open_private
+from tui.system.os.files import open_private, replace_file
 from tui.system.os.forking import CAN_FORK, in_a_fork
 from tui.system.tasks import Tasks
 
@@ -163,7 +163,7 @@ class CheckpointKeeper:
         if not (await self._saver.save() and run == self._run and self._is_whole()):
             return False
         self._stored_messages = heading.messages
-        await self._off_loop(partial(os.replace, self._draft, self._path))
+        await self._off_loop(partial(replace_file, self._draft, self._path))
         return True
 
     def _open_draft(self) -> BinaryIO:

@@ -41,10 +41,11 @@ def write_private(path: Path, data: bytes, *, durable: bool = True) -> None:
         if durable:
             file.flush()
             os.fsync(file.fileno())
-    _replace(draft, path)
+    replace_file(draft, path)
 
 
-def _replace(draft: Path, path: Path) -> None:
+def replace_file(draft: Path, path: Path) -> None:
+    """Rename a draft over a file, waiting briefly if a program on Windows has either open."""
     for pause in REPLACE_PAUSES:
         try:
             draft.replace(path)
