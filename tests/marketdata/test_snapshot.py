@@ -11,6 +11,7 @@ from tests.marketdata.whole_state import attributes, differences, whole_state
 from tui.adapters.tip.codec import saved
 from tui.adapters.tip.codec.decoder import Decoder
 from tui.domain.market.bars import BarSeries
+from tui.domain.market.quote_fields import Spark
 from tui.domain.market.tape import Tape
 from tui.domain.status import LinkState
 from tui.marketdata.snapshot import feeds, file, instruments, tapes
@@ -83,15 +84,35 @@ def test_a_standby_feed_takes_over_after_a_snapshot_as_it_would_have():
     assert not differences(whole_state(rig.market), whole_state(market))
 
 
+class Shelf(list):
+    def put(self, block):
+        self.append(block.fetch)
+        return len(self) - 1
+
+    def get(self, reference):
+        return self[reference]
+
+
+def test_what_is_restored_only_when_first_used_goes_on_alike(monkeypatch):
+    rig, shelf, filled, read = TipRig(*MORNING, spill_store=Spill()), Shelf(), [], []
+    fill, trades = file.fill, tapes._trades
+    monkeypatch.setattr(file, "fill", lambda one, *to: filled.append(one.code) or fill(one, *to))
+    monkeypatch.setattr(tapes, "_trades", lambda stored: read.append(stored) or trades(stored))
+    market, decoder = empty_like(rig), Decoder()
+    load(market, dump(rig.market, shelf), shelf)
+    saved.load(decoder, saved.dump(rig.decoder))
+    assert market.instrument_index.search("THY", 1)[0].code == "THYAO"
+    assert not filled
+    rig.tip(AFTERNOON[2])
+    market.apply("main", decoder.read([AFTERNOON[2].encode()]))
+    assert (filled, read) == (["GARAN"], [])
+    # What is set before anything has been read must not be overwritten by what was stored.
+    for one in (rig.market, market):
+        one.instrument_index.find("XU030").spark = Spark()
+    assert not differences(whole_state(rig.market), whole_state(market))
+
+
 def test_spilled_trades_can_stay_on_a_shelf():
-    class Shelf(list):
-        def put(self, block):
-            self.append(block.fetch)
-            return len(self) - 1
-
-        def get(self, reference):
-            return self[reference]
-
     rig, shelf = TipRig(*MORNING, spill_store=Spill()), Shelf()
     market = Rig().market
     load(market, dump(rig.market, shelf), shelf)
@@ -122,9 +143,10 @@ def test_every_attribute_is_stored_or_known_to_need_no_storing():
     instrument = rig.market.find("GARAN")
     state = instrument.primary
     listing = rig.decoder.context.listings["1846"]
+    defined = " ".join(instruments.StoredInstrument.__struct_fields__[:-1])
     for one, form, others in (
-        (instrument, instruments.StoredInstrument, "code contract odd_prices queue_sizes"),
         (state, instruments._FeedState, "feed _lazy_statistics _lazy_totals"),
+        (instrument, instruments._State, f"{defined} _fill code contract odd_prices queue_sizes"),
         (state.book, instruments._Book, ""),
         (state.seen_ids, instruments._SeenIds, ""),
         (instrument.trades, instruments._TradeLog, "tape"),

@@ -23,7 +23,7 @@ from tui.marketdata.large_trades import LargeTrade
 # This machine's clock and what is measured by it, caches, and wiring.
 NOT_STATE = frozenset({
     "_clock", "_received_at", "_least_delay", "_last_delay", "lag", "delay", "_built",
-    "_spill_store", "_fast_readers", "counted",
+    "_spill_store", "_fast_readers", "_fill", "counted",
 })  # fmt: skip
 
 

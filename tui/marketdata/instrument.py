@@ -2,6 +2,7 @@
 
 import re
 from collections import deque
+from collections.abc import Callable
 from decimal import Decimal
 from typing import Any
 
@@ -43,6 +44,7 @@ class Instrument:
 
     __slots__ = (
         "_decimals",
+        "_fill",
         "_greeks",
         "analytics",
         "code",
@@ -62,13 +64,23 @@ class Instrument:
     )  # fmt: skip
 
     def __init__(self, key: InstrumentId, feed: Feed, spill_store: SpillStore | None) -> None:
-        self.key = key
-        market, self.code = key
-        self.contract = read_contract(self.code) if market == VIOP else None
+        self.identify(key)
         self.kind: Kind | None = self._guess_kind()
         self.name: str | None = None
         self.folded_name = ""
         self.warrant: WarrantTerms | None = None
+        self._decimals: int | None = None
+        self.begin(feed, spill_store)
+
+    def identify(self, key: InstrumentId) -> None:
+        self.key = key
+        market, self.code = key
+        self.contract = read_contract(self.code) if market == VIOP else None
+
+    def begin(self, feed: Feed, spill_store: SpillStore | None) -> None:
+        """Start with no prices, books or trades."""
+        self._fill: Callable[[Instrument], None] | None = None
+        """Restores those from a snapshot, until they are first used."""
         self._greeks: Greeks | Lazy[Greeks] | None = None
         self.primary = InstrumentFeedState(feed)
         """The state of the feed whose prices are in use."""
@@ -81,7 +93,6 @@ class Instrument:
         """Sorted prices off the tick table that have had a row on a ladder."""
         self.queue_sizes: deque[tuple[float, Decimal, int]] | None = None
         """The time, price and lots of its queue at a limit, each second while it is watched."""
-        self._decimals: int | None = None
 
     @property
     def decimals(self) -> int:

@@ -230,8 +230,9 @@ class ReplayFeed:
     def _end(self) -> None:
         market = self._store.market
         # Which feed shows an instrument is settled while it is still known which were up.
-        for instrument in market.instrument_index:
-            market.current(instrument)
+        if len(market.feeds()) > 1:
+            for instrument in market.instrument_index:
+                market.current(instrument)
         for link in (feed.link for feed in self._feeds):
             if self.problem:
                 link.set(LinkState.FAILED, self.problem)

@@ -10,6 +10,7 @@ import zlib
 from collections import deque
 from collections.abc import Iterator
 from datetime import date, datetime
+from functools import partial
 from io import BytesIO
 from typing import BinaryIO
 
@@ -26,15 +27,16 @@ from tui.marketdata.instrument_index import MAX_INSTRUMENTS
 from tui.marketdata.large_trades import MAX_PER_RING, LargeTrade
 from tui.marketdata.market import Market
 from tui.marketdata.news import NewsItem
+from tui.marketdata.snapshot.deferred import defer
 from tui.marketdata.snapshot.feeds import StoredFeed, restore_feed, store_feed
-from tui.marketdata.snapshot.instruments import StoredInstrument, read_instrument, store_instrument
+from tui.marketdata.snapshot.instruments import StoredInstrument, define, fill, store_instrument
 from tui.marketdata.snapshot.tapes import Shelf, local_trade
 
 __all__ = [
     "Shelf", "SnapshotError", "dump", "load", "read", "read_part", "write", "write_part",
 ]  # fmt: skip
 
-FORMAT = 1
+FORMAT = 2
 """Raise it whenever a stored form changes, or the meaning of what one holds."""
 SIGNATURE = f"Tahta market {FORMAT} {__version__}\n".encode()
 MAX_PART_BYTES = 256_000_000
@@ -89,16 +91,30 @@ def write(market: Market, file: BinaryIO, shelf: Shelf | None = None) -> None:
 
 
 def read(market: Market, file: BinaryIO, shelf: Shelf | None = None) -> Reading:
-    """Read a snapshot in short steps, and return the function that puts it in the market."""
+    """Read a snapshot in short steps, and return the function that puts it in the market.
+
+    With a `shelf`, nothing need be written, so an instrument is filled only when first used."""
     if file.read(len(SIGNATURE)) != SIGNATURE:
         raise SnapshotError("it is not a snapshot of this version")
     spill_store = market._ingestor._spill_store
     instruments: dict[InstrumentId, Instrument] = {}
+
+    def fill_from(stored: StoredInstrument, instrument: Instrument) -> None:
+        try:
+            fill(instrument, stored, market.feed, spill_store, shelf)
+        except _FAULTS as error:
+            raise SnapshotError(f"it is damaged: {error}") from error
+
     try:
         count = _COUNT.decode(read_part(file))
         while len(instruments) < min(count, MAX_INSTRUMENTS):
             for stored in _INSTRUMENTS.decode(read_part(file)):
-                instruments[stored.key] = read_instrument(stored, market.feed, spill_store, shelf)
+                instrument = instruments[stored.key] = Instrument.__new__(Instrument)
+                define(instrument, stored)
+                if shelf is None:
+                    fill_from(stored, instrument)
+                else:
+                    defer(instrument, partial(fill_from, stored))
             yield
         rest = _REST.decode(read_part(file))
         rings = {

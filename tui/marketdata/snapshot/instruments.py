@@ -6,6 +6,7 @@ from collections.abc import Callable
 from datetime import datetime, time
 from decimal import Decimal
 
+import msgspec
 from msgspec.structs import replace
 
 from tui.domain.market import stored as values
@@ -113,6 +114,16 @@ class _Spark(Stored):
     _interval: float
 
 
+class _State(Stored):
+    _greeks: Greeks | None
+    primary: str
+    feed_states: dict[str, _FeedState]
+    tape: StoredTape | None
+    trades: _TradeLog
+    analytics: _Analytics | None
+    spark: _Spark
+
+
 class StoredInstrument(Stored):
     """An `Instrument`, without what views note on it while they watch."""
 
@@ -121,14 +132,12 @@ class StoredInstrument(Stored):
     name: str | None
     folded_name: str
     warrant: WarrantTerms | None
-    _greeks: Greeks | None
     _decimals: int | None
-    primary: str
-    feed_states: dict[str, _FeedState]
-    tape: StoredTape | None
-    trades: _TradeLog
-    analytics: _Analytics | None
-    spark: _Spark
+    state: bytes
+    """All the rest, which a search or a listing does not need."""
+
+
+_STATE = msgspec.msgpack.Decoder(_State)
 
 
 def store_instrument(instrument: Instrument, shelf: Shelf | None) -> StoredInstrument:
@@ -138,8 +147,8 @@ def store_instrument(instrument: Instrument, shelf: Shelf | None) -> StoredInstr
         sent = log._cut._already_sent
         owner = next((feed for feed, own in log._sent_by_feed.items() if own is sent), None)
         cut = taken(_Cut, log._cut, _already_sent=owner)
-    return taken(
-        StoredInstrument,
+    state = taken(
+        _State,
         instrument,
         _greeks=instrument.greeks,
         primary=instrument.primary.feed.name,
@@ -149,15 +158,29 @@ def store_instrument(instrument: Instrument, shelf: Shelf | None) -> StoredInstr
         analytics=instrument.analytics and _store_analytics(instrument.analytics),
         spark=taken(_Spark, instrument.spark),
     )
+    return taken(StoredInstrument, instrument, state=msgspec.msgpack.encode(state))
 
 
-def read_instrument(
-    stored: StoredInstrument,
+def define(instrument: Instrument, stored: StoredInstrument) -> None:
+    """Give an instrument the part of its stored form that says what it is."""
+    instrument.identify(stored.key)
+    instrument.kind = stored.kind
+    instrument.name = stored.name
+    instrument.folded_name = stored.folded_name
+    instrument.warrant = stored.warrant
+    instrument._decimals = stored._decimals
+
+
+def fill(
+    instrument: Instrument,
+    whole: StoredInstrument,
     feed_named: Callable[[str], Feed],
     spill_store: SpillStore | None,
     shelf: Shelf | None,
-) -> Instrument:
-    instrument = Instrument(stored.key, feed_named(stored.primary), spill_store)
+) -> None:
+    """Give an instrument that has been defined its prices, books and trades."""
+    stored = _STATE.decode(whole.state)
+    instrument.begin(feed_named(stored.primary), spill_store)
     states = {}
     for name, own in stored.feed_states.items():
         state = instrument.feed_states.get(name) or InstrumentFeedState(feed_named(name))
@@ -166,7 +189,7 @@ def read_instrument(
         restore_tape(instrument.tape, stored.tape, shelf)
     log = stored.trades
     writer = None if log._writer is None else states[log._writer]
-    return restored(
+    restored(
         instrument,
         stored,
         primary=states[stored.primary],

@@ -3,8 +3,10 @@
 from collections import deque
 from collections.abc import Iterable
 from datetime import datetime
+from functools import partial
 from typing import Any, Protocol
 
+import msgspec
 from msgspec.structs import astuple, replace
 
 from tui.core.decimals import AS_DECIMAL
@@ -14,6 +16,7 @@ from tui.domain.market.tape import RECENT_TRADES, MemberTrades, Tape, Volume
 from tui.domain.market.trade_spill import Block, Fetch, SpilledTrades
 from tui.domain.market.trades import Trade
 from tui.domain.orders.order import Side
+from tui.marketdata.snapshot.deferred import DeferredTrades
 
 
 class Shelf(Protocol):
@@ -31,6 +34,7 @@ _Columns = tuple[
     list[str],
 ]  # fmt: skip
 """Each field of `Trade`. Columns are converted without a Python call for each trade."""
+_COLUMNS = msgspec.msgpack.Decoder(_Columns)
 _TIME, _PRICE, _BUYER, _SELLER, _FEED = map(
     Trade.__struct_fields__.index, ("time", "price", "buyer", "seller", "feed")
 )
@@ -62,7 +66,8 @@ class _Candles(Stored):
 class StoredTape(Stored):
     """A `Tape`."""
 
-    recent: _Columns | None
+    recent: bytes
+    """Its `_Columns`, or nothing."""
     spilled: _Spilled
     at_price: list[tuple[str, int, int, int]]
     members: dict[str, MemberTrades]
@@ -86,7 +91,7 @@ def store_tape(tape: Tape, shelf: Shelf | None) -> StoredTape | None:
     return taken(
         StoredTape,
         tape,
-        recent=_columns(tape.recent) if tape.recent else None,
+        recent=msgspec.msgpack.encode(_columns(tape.recent)) if tape.recent else b"",
         spilled=taken(_Spilled, tape.spilled, blocks=blocks),
         at_price=[(str(price), *astuple(volume)) for price, volume in tape.at_price.items()],
         candles=taken(_Candles, tape.candles),
@@ -94,12 +99,15 @@ def store_tape(tape: Tape, shelf: Shelf | None) -> StoredTape | None:
 
 
 def restore_tape(tape: Tape, stored: StoredTape, shelf: Shelf | None) -> None:
-    """Fill a new tape."""
+    """Fill a new tape. With a `shelf`, its recent trades too are read only when needed."""
+    if stored.recent:
+        read = partial(_trades, stored.recent)
+        tape.recent = read() if shelf is None else DeferredTrades(read)
     _restore_spilled(tape.spilled, stored.spilled, shelf)
     restored(
         tape,
         stored,
-        recent=_trades(stored.recent) if stored.recent else tape.recent,
+        recent=tape.recent,
         spilled=tape.spilled,
         at_price={AS_DECIMAL[price]: Volume(*lots) for price, *lots in stored.at_price},
         candles=restored(BarSeries(), stored.candles),
@@ -139,8 +147,8 @@ def _columns(trades: Iterable[Trade]) -> list[Any]:
     return columns
 
 
-def _trades(stored: _Columns) -> deque[Trade]:
-    columns: list[Any] = list(stored)
+def _trades(stored: bytes) -> deque[Trade]:
+    columns: list[Any] = list(_COLUMNS.decode(stored))
     if len(set(map(len, columns))) != 1:
         raise ValueError("the trades' columns differ in length")
     columns[_TIME] = map(local, columns[_TIME])
