@@ -51,6 +51,7 @@ class Tahta:
         for instrument in self.market.instrument_index:
             source = instrument.primary
             _all = source.book.best(Side.BUY), source.figures, instrument.greeks
+            _totals = instrument.tape.candles
 
     def books(self):
         for instrument in self.market.instrument_index:

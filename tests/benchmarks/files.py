@@ -97,6 +97,7 @@ def read_all(market):
     for instrument in market.instrument_index:
         source = instrument.primary
         _all = source.book.best(Side.BUY), source.figures, instrument.greeks
+        _totals = instrument.tape.candles
 
 
 def measure(form, protocol, path, folder):

@@ -151,7 +151,7 @@ def test_every_attribute_is_stored_or_known_to_need_no_storing():
         (state.seen_ids, instruments._SeenIds, ""),
         (instrument.trades, instruments._TradeLog, "tape"),
         (instrument.spark, instruments._Spark, ""),
-        (Tape(), tapes.StoredTape, ""),
+        (Tape(), tapes.StoredTape, "_uncounted"),
         (Tape().spilled, tapes._Spilled, "_spill_store"),
         (BarSeries(), tapes._Candles, ""),
         (state.feed, feeds.StoredFeed, "delay"),

@@ -15,6 +15,7 @@ import msgspec
 from tui.adapters.tip.codec.decoder import Decoder
 from tui.domain.market.book_levels import BookSides
 from tui.domain.market.lazy import Lazy
+from tui.domain.market.tape import Tape
 from tui.domain.market.trade_spill import Block
 from tui.domain.market.trades import SeenIds, Trade
 from tui.marketdata.feeds.feed_state import Feed, InstrumentFeedState
@@ -60,6 +61,8 @@ def plain(value, skip=NOT_STATE, zones=True):
             return list(map(again, value))
         case InstrumentFeedState():
             _parsed = value.figures
+        case Tape():
+            _counted = value.candles
     found = {name: getattr(value, name) for name in attributes(value) if name not in skip}
     return type(value).__name__, {
         name: one.name if isinstance(one, Feed) else again(one) for name, one in found.items()

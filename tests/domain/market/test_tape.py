@@ -17,6 +17,20 @@ def tape_of(*sizes):
     return tape
 
 
+def test_totals_are_whole_whenever_they_are_read_and_when_the_day_ends():
+    assert tape_of(2, 3).at_price[Decimal(5)].bought == 5
+    assert tape_of(*[1] * 33).members["ZRY"].paid == 165
+    tape = Tape()
+    bars = tape.candles
+    for price in (5, 7, 6):
+        tape.add(Traded(("BIST", "A"), Decimal(price), 10), NOON)
+    tape.cancel(tape.recent[1])
+    tape.add(Traded(("BIST", "A"), Decimal(4), 1), NOON)
+    tape.start_day()
+    assert [(bar.high, bar.close, bar.volume) for bar in bars.since()] == [(6, 4, 21)]
+    assert not (tape.at_price or tape.candles.newest)
+
+
 def test_totals_outlast_the_ring():
     tape = tape_of(*[2] * 3000)
     assert (len(tape.recent), tape.count) == (RECENT_TRADES, 3000)

@@ -16,6 +16,8 @@ from tui.domain.market.trades import Trade
 from tui.domain.orders.order import Side
 
 RECENT_TRADES = 500
+# Few enough that the first reader of every tape in the market does not wait long.
+_TRADES_COUNTED_TOGETHER = 32
 MAX_PRICES = 5000
 MAX_MEMBERS = 500
 _SECOND = timedelta(seconds=1)
@@ -48,18 +50,23 @@ class MemberTrades(Struct, gc=False):
 
 
 class Tape:
-    """One instrument's trades today, with its volume by price, member totals and bars."""
+    """One instrument's trades today, with its volume by price, member totals and bars.
+
+    Those totals take in new trades when they are read, or else many at a time. A busy market's
+    totals do not fit in the processor's cache, so fetching them for each trade is slow.
+    """
 
     __slots__ = (
+        "_at_price",
+        "_candles",
+        "_members",
+        "_uncounted",
         "_usual_size",
-        "at_price",
-        "candles",
         "count",
         "day_began_at",
         "first",
         "gap",
         "gaps",
-        "members",
         "newest",
         "recent",
         "revisions",
@@ -70,9 +77,10 @@ class Tape:
     def __init__(self, spill_store: SpillStore | None = None) -> None:
         self.recent = _NO_TRADES
         self.spilled = SpilledTrades(spill_store)
-        self.at_price: dict[Decimal, Volume] = {}
-        self.members: dict[str, MemberTrades] = {}
-        self.candles = BarSeries()
+        self._at_price: dict[Decimal, Volume] = {}
+        self._members: dict[str, MemberTrades] = {}
+        self._candles = BarSeries()
+        self._uncounted: list[Trade] = []
         self.since: datetime | None = None
         """The time of the day's first trade on it."""
         self.first: Trade | None = None
@@ -88,6 +96,24 @@ class Tape:
         self.gaps = 0
         """How many gaps there have been, not counting any in the tape's first second."""
         self._usual_size = 0.0
+
+    @property
+    def at_price(self) -> dict[Decimal, Volume]:
+        if self._uncounted:
+            self._count()
+        return self._at_price
+
+    @property
+    def members(self) -> dict[str, MemberTrades]:
+        if self._uncounted:
+            self._count()
+        return self._members
+
+    @property
+    def candles(self) -> BarSeries:
+        if self._uncounted:
+            self._count()
+        return self._candles
 
     def unspilled(self) -> list[Trade]:
         """The recent trades that are not in a spilled block yet."""
@@ -108,11 +134,13 @@ class Tape:
         yield from (trade for trade in self.unspilled() if trade.number > number)
 
     def start_day(self) -> None:
+        # Someone may still hold the old day's bars.
+        self._count()
         self.recent.clear()
         self.spilled.clear()
-        self.at_price.clear()
-        self.members.clear()
-        self.candles = BarSeries()
+        self._at_price.clear()
+        self._members.clear()
+        self._candles = BarSeries()
         self.since = None
         self.first = None
         self.day_began_at = self.newest
@@ -125,9 +153,7 @@ class Tape:
         self, trade: Traded, time: datetime | None, feed: str = "", replayed: bool = False
     ) -> Trade:
         """Add a trade, and return its row. `replayed` marks it as history, whatever it says."""
-        price = trade.price
         quantity = trade.quantity
-        side = trade.aggressor
         usual = self._usual_size
         large = quantity >= LARGE_MULTIPLE * usual and self.count >= MIN_TRADES_FOR_USUAL_SIZE
         count = self.count = self.count + 1
@@ -140,8 +166,8 @@ class Tape:
                 self.recent = deque(maxlen=RECENT_TRADES)
         self._usual_size = usual + (quantity - usual) / weighed
         row = Trade(
-            number, trade.id, time, price, quantity, side, trade.buyer, trade.seller,
-            large, trade.special, self.gap, replayed or trade.replayed, False, feed,
+            number, trade.id, time, trade.price, quantity, trade.aggressor, trade.buyer,
+            trade.seller, large, trade.special, self.gap, replayed or trade.replayed, False, feed,
         )  # fmt: skip
         self.recent.append(row)
         if not (number - self.day_began_at) % RECENT_TRADES:
@@ -152,13 +178,9 @@ class Tape:
         elif self.gap and (time is None or time >= self.since.replace(microsecond=0) + _SECOND):
             self.gaps += 1
         self.gap = False
-        # A special trade is agreed away from the book, so neither side took anything from it.
-        sign = 0 if trade.special else _SIGNS[side]
-        self._count_price(price, sign, quantity)
-        if trade.buyer or trade.seller:
-            self._count_members(trade.buyer, trade.seller, price, quantity)
-        if time is not None and not trade.special:
-            self.candles.add(time, AS_FLOAT[price], quantity, sign)
+        self._uncounted.append(row)
+        if not number % _TRADES_COUNTED_TOGETHER:
+            self._count()
         if trade.cancelled:
             self.cancel(row)
             return self.recent[-1]
@@ -182,6 +204,7 @@ class Tape:
     def name_members(self, trade: Trade, buyer: str | None, seller: str | None) -> None:
         """Add the buyer and seller to a trade that came without them."""
         if not (trade.buyer or trade.seller or trade.cancelled):
+            self._count()
             self._revise(replace(trade, buyer=buyer, seller=seller))
             self._count_members(buyer, seller, trade.price, trade.quantity)
 
@@ -193,12 +216,13 @@ class Tape:
     def _subtract(
         self, trade: Trade | Traded, side: Side | None, time: datetime | None, left: list[float]
     ) -> None:
+        self._count()
         self.count -= 1
         sign = 0 if trade.special else _SIGNS[side]
         self._count_price(trade.price, sign, -trade.quantity)
         self._count_members(trade.buyer, trade.seller, trade.price, -trade.quantity)
         if time is not None and time.tzinfo and not trade.special:
-            self.candles.subtract(time, float(trade.price), trade.quantity, sign, left)
+            self._candles.subtract(time, float(trade.price), trade.quantity, sign, left)
 
     def _prices_in_minute_of(self, trade: Trade) -> list[float]:
         """The prices that stand in a trade's minute, or none if `recent` lacks its start."""
@@ -210,24 +234,39 @@ class Tape:
             return []
         return [float(one.price) for one in same if not (one.cancelled or one.special)]
 
+    def _count(self) -> None:
+        """Bring the totals up to date."""
+        trades = self._uncounted
+        self._uncounted = []
+        for trade in trades:
+            price = trade.price
+            quantity = trade.quantity
+            # A special trade is agreed away from the book, so neither side took anything from it.
+            sign = 0 if trade.special else _SIGNS[trade.side]
+            self._count_price(price, sign, quantity)
+            if trade.buyer or trade.seller:
+                self._count_members(trade.buyer, trade.seller, price, quantity)
+            if trade.time is not None and not trade.special:
+                self._candles.add(trade.time, AS_FLOAT[price], quantity, sign)
+
     def _count_price(self, price: Decimal, sign: int, quantity: int) -> None:
-        volume = self.at_price.get(price)
+        volume = self._at_price.get(price)
         if volume is None:
-            if len(self.at_price) >= MAX_PRICES or quantity < 0:
+            if len(self._at_price) >= MAX_PRICES or quantity < 0:
                 return
-            volume = self.at_price[price] = Volume()
+            volume = self._at_price[price] = Volume()
         volume.traded += quantity
         if sign > 0:
             volume.bought += quantity
         elif sign < 0:
             volume.sold += quantity
         if volume.traded <= 0:
-            del self.at_price[price]
+            del self._at_price[price]
 
     def _count_members(
         self, buyer: str | None, seller: str | None, price: Decimal, quantity: int
     ) -> None:
-        members = self.members
+        members = self._members
         money = price * quantity
         if buyer and (member := members.get(buyer) or self._admit(buyer, quantity)):
             member.bought += quantity
@@ -236,9 +275,11 @@ class Tape:
             member.sold += quantity
             member.received += money
         if quantity < 0:
-            self.members = {code: one for code, one in members.items() if one.bought + one.sold > 0}
+            self._members = {
+                code: one for code, one in members.items() if one.bought + one.sold > 0
+            }
 
     def _admit(self, code: str, quantity: int) -> MemberTrades | None:
-        if quantity < 0 or len(self.members) >= MAX_MEMBERS:
+        if quantity < 0 or len(self._members) >= MAX_MEMBERS:
             return None
-        return self.members.setdefault(code, MemberTrades())
+        return self._members.setdefault(code, MemberTrades())

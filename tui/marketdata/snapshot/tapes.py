@@ -69,9 +69,9 @@ class StoredTape(Stored):
     recent: bytes
     """Its `_Columns`, or nothing."""
     spilled: _Spilled
-    at_price: list[tuple[str, int, int, int]]
-    members: dict[str, MemberTrades]
-    candles: _Candles
+    _at_price: list[tuple[str, int, int, int]]
+    _members: dict[str, MemberTrades]
+    _candles: _Candles
     since: datetime | None
     first: Trade | None
     count: int
@@ -93,8 +93,9 @@ def store_tape(tape: Tape, shelf: Shelf | None) -> StoredTape | None:
         tape,
         recent=msgspec.msgpack.encode(_columns(tape.recent)) if tape.recent else b"",
         spilled=taken(_Spilled, tape.spilled, blocks=blocks),
-        at_price=[(str(price), *astuple(volume)) for price, volume in tape.at_price.items()],
-        candles=taken(_Candles, tape.candles),
+        _at_price=[(str(price), *astuple(volume)) for price, volume in tape.at_price.items()],
+        _members=tape.members,
+        _candles=taken(_Candles, tape.candles),
     )
 
 
@@ -109,8 +110,8 @@ def restore_tape(tape: Tape, stored: StoredTape, shelf: Shelf | None) -> None:
         stored,
         recent=tape.recent,
         spilled=tape.spilled,
-        at_price={AS_DECIMAL[price]: Volume(*lots) for price, *lots in stored.at_price},
-        candles=restored(BarSeries(), stored.candles),
+        _at_price={AS_DECIMAL[price]: Volume(*lots) for price, *lots in stored._at_price},
+        _candles=restored(BarSeries(), stored._candles),
         first=stored.first and local_trade(stored.first),
     )
 
