@@ -4,6 +4,7 @@ import gzip
 import weakref
 from contextlib import asynccontextmanager
 from decimal import Decimal
+from itertools import pairwise
 
 import pytest
 
@@ -124,6 +125,14 @@ class Files:
 @pytest.fixture
 def files(tmp_path):
     return Files(tmp_path)
+
+
+@pytest.mark.parametrize("form", ["stream", "stream capture"])
+def test_checkpoints_are_evenly_spaced_however_large_a_window_is(files, form, monkeypatch):
+    monkeypatch.setattr(window, "WINDOW_BYTES", 6000)
+    offsets = [mark.offset for mark in files.index(content(form))]
+    gaps = [later - earlier for earlier, later in pairwise(offsets)]
+    assert len(gaps) > 5 and max(gaps) <= builder.MIN_SPACING + archives.CHUNK_BYTES
 
 
 @pytest.mark.parametrize(

@@ -19,6 +19,8 @@ class Playback(Resumable, Protocol):
 
     is_at_rest: bool
     """Whether this step ends a chunk, with all of it applied. Only then can it be saved."""
+    rest_at: float
+    """An offset in the content at which a window must end, so that a checkpoint can be taken."""
     reached: datetime | None
     """The latest time that the feed's clock has shown inside a window, where no step ends."""
 

@@ -1,5 +1,6 @@
 """Playing Tahta's own recordings: each feed's entries take the path that they took live."""
 
+import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from datetime import datetime
 
@@ -65,6 +66,7 @@ class RecordingPlayback:
         self._parts: list[Resumable] = [self._reader, *resumable]
         self.can_save = len(resumable) == len(feeds)
         self.is_at_rest = False
+        self.rest_at = math.inf
         self.reached: datetime | None = None
         self._window: Window | None = None
         self._held: list[int] = []
@@ -95,7 +97,7 @@ class RecordingPlayback:
                         yield from self._play(entry)
                 if window := self._window:
                     window.size += len(chunk)
-                    if not window.is_full:
+                    if not window.is_full and self._source.offset < self.rest_at:
                         continue
                 yield from self._close_window()
                 self.is_at_rest = True

@@ -1,5 +1,6 @@
 """A plain capture: a file of one feed's own bytes, which an adapter recognises."""
 
+import math
 from collections.abc import Iterator
 from datetime import datetime
 from itertools import chain
@@ -66,6 +67,7 @@ class CapturePlayback:
         self._horizon = horizon
         self._capture = Capture(source.head)
         self.is_at_rest = False
+        self.rest_at = math.inf
         self.reached: datetime | None = None
         feed.mark_complete()
         feed.clock.frozen = True
@@ -89,7 +91,7 @@ class CapturePlayback:
                 events = capture.feed(chunk)
                 if window:
                     window.size += len(chunk)
-                    if not window.is_full:
+                    if not window.is_full and self._source.offset < self.rest_at:
                         continue
                     events = self._close(window)
                     window = None

@@ -120,8 +120,10 @@ class _Builder:
                 return
             content_size = source.offset / max(source.fraction, 1e-9)
             spacing = max(content_size / CHECKPOINTS, MIN_SPACING) * 2**self._thinned
+            playback.rest_at = passed + spacing
             if reached and playback.is_at_rest and source.offset >= passed + spacing:
                 passed = max(passed + int(spacing), source.offset - int(spacing))
+                playback.rest_at = passed + spacing
                 offset = source.offset
                 data = checkpoint.take(stage, playback, offset, members.holding(offset), shelf)
                 if any(feed.clock.frozen and feed.clock.day is None for feed in stage.feeds):
