@@ -41,7 +41,7 @@ _plain_quote = re.compile(
     rf"((?:(?!2[89])[0-9]{{1,2}}+={_NUMBER};|(?:{_SIGNED})=-{_NUMBER};){{1,60}})"
     r"(?:28=([0-9/]{8,10}+);|)(?:29=([0-9]{6});|)"
 ).fullmatch
-_slots_in = re.compile(r";100=[^=]++=.").findall
+_SLOTS = [f";100={slot}" for slot in fast_path.SLOTS]
 # Whether an auction has begun depends on each value of its equilibrium in turn.
 _OVERWRITTEN_TAGS = QUOTE_TAGS.keys() - {"30", "31"}
 _WORTH_TRIMMING = 5_000
@@ -265,7 +265,7 @@ def _trimmed(levels: str) -> str:
     """Keep only the last packet of each slot, in their order, so that the book can stay unread."""
     if len(levels) < _WORTH_TRIMMING:
         return levels
-    places = sorted(map(levels.rfind, set(_slots_in(levels))))
+    places = sorted({*map(levels.rfind, _SLOTS)} - {-1})
     return "".join(
         [levels[levels.rfind("|", 0, at) + 1 : levels.find("|", at) + 1] for at in places]
     )

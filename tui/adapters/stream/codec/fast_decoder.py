@@ -44,7 +44,8 @@ class FastDecoder(Decoder):
         end = data.rfind(b"|") + 1
         # Latin-1 gives each byte a character, so that the general path gets the same bytes back.
         events = self._read_packets(data[:end].decode("latin-1"))
-        events += super().feed(data[end:])
+        if end < len(data):
+            events += super().feed(data[end:])
         return events
 
     def _read_packets(self, text: str) -> list[MarketEvent]:

@@ -64,7 +64,7 @@ _TRADE = re.compile(
     rf"3=({_PRICE});4=({_COUNT})(?:;29=({_TIME})|);103=([1-9][0-9]{{0,30}}+);104=([ABS]?)"
     r";105=[ N]?(?:;106=([A-Z0-9]{1,8}+);107=([A-Z0-9]{1,8}+)|)"
 )
-_SLOTS = {
+SLOTS = {
     f"{row};101={letter}": (letter == "A", row) for letter in "BA" for row in range(BOOK_LEVELS)
 }
 TIMES = BoundedCache[str, time | None](values.time_of_day, 1024)
@@ -83,7 +83,7 @@ def levels(texts: list[str]) -> Writes:
     for written_price, written_lots, slot, orders in standing(_CHANGE.findall, 2, texts):
         price = AS_DECIMAL[written_price]
         lots = int(written_lots)
-        is_ask, row = _SLOTS[slot]
+        is_ask, row = SLOTS[slot]
         yield is_ask, row, Level(price, lots, int(orders)) if price and lots else None
 
 
