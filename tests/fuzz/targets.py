@@ -143,8 +143,7 @@ def catch_up(data):
     """TIP in batches ends as it does a message at a time."""
     lines = data.split(b"\n")
     found = differences(test_backlog.play(lines, 1), test_backlog.play(lines, 9))
-    # Two messages that have run together wait under the first one's id, so the second is late.
-    assert not found or any(line.count(b";i") > 1 for line in lines), found
+    assert not found, found
     return lines
 
 

@@ -84,6 +84,25 @@ def test_any_mix_of_usual_odd_and_damaged_messages_ends_the_same(seed, monkeypat
     assert not differences(play(messages, 1), play(messages, 37))
 
 
+@pytest.mark.parametrize(
+    "odd",
+    [
+        "k;i2;t110000;Bf1:65;Bh1:3;Bo1:7;k;i1846;t110000;Bf1:68;Bh1:5;Bo1:7;",
+        "BDBu;Dt20261225;q;i2;t110000;Pb63;",
+        f" {share(5, 'GARAN')}",
+    ],
+)
+def test_a_message_that_bears_on_more_than_its_first_id_ends_the_same(odd):
+    book, queue = "z;i1846;t110000;b1:60;g1:1;h1:1;", "k;i1846;t110000;Bf1:70;Bh1:7;Bo1:7;"
+    messages = [one.encode() for one in ("q;i2;t110000;Pb60;", book, queue, odd, queue)]
+    assert not differences(play(messages, 1), play(messages, 9))
+
+
+def test_queues_that_have_run_together_reach_neither_instrument():
+    rig = TipRig(*OPENING).tip("k;i2;Bf1:65;Bh1:3;Bo1:7;k;i1846;Bf1:68;Bh1:5;Bo1:7;", bad=1)
+    assert [rig.market.find(code).primary.queue for code in ("GARAN", "THYAO")] == [None, None]
+
+
 @needs_tip_capture
 def test_a_real_opening_ends_the_same():
     messages = (DATA / "garan-open.tip").read_bytes().splitlines()[:4000]

@@ -141,13 +141,13 @@ class Backlog:
 
     def _settle_before(self, message: bytes, events: list[MarketEvent]) -> None:
         """Settle whatever this message could bear on."""
-        kind = message.partition(b";")[0]
+        kind = message.partition(b";")[0].strip(b"\r\n\0 ")
         if not self._by_id or kind in _APART:
             return
         if kind in _APART_UNLESS_FLUSHED and not _may_flush(message):
             return
         named = _ID.search(message)
-        if kind in _DEFINING or not named:
+        if kind in _DEFINING or kind == b"BDBu" or not named:
             for name in self._redefined_by(message):
                 self._close(name, events)
         elif waiting := self._by_id.get(named[1].decode()):

@@ -135,6 +135,8 @@ def read_queue(body: str, *, any_sign: bool = False) -> tuple[Fields, Queue]:
             ranks.setdefault(slot, [None, None, None])[part] = value
         elif field:
             tag, text = grammar.tag_and_value(field)
+            if tag in fields and tag in _SENT_ONCE:
+                raise BadMessageError
             fields[tag] = text
     if not any_sign and any(price and price < 0 for price, _lots, _key in ranks.values()):
         raise BadMessageError
