@@ -226,6 +226,7 @@ async def test_none_counts_unless_the_history_has_its_trades_and_the_run_goes_on
     assert not list(desk.state.glob("checkpoint*"))
 
 
+@pytest.mark.skipif(not keeper.CAN_FORK, reason="With no fork, one is written only at the end")
 async def test_one_is_written_only_when_enough_is_new_and_then_not_again_at_once(desk, monkeypatch):
     await desk.start()
     desk.engine.checkpoints.tick()
