@@ -17,6 +17,7 @@ SYMBOL, PROBE_SHARE = "GARAN", "PROBE"
 STEP = 0.001
 """Seconds between two writes to the socket."""
 PROBES_A_SECOND = 5
+_TRADES_ABOVE_A_PROBE = 10
 SHOWN_AS = {
     "ladder": re.compile(r"(?<![\d,])917,(\d\d\d)(?![\d,])"),
     "tape": re.compile(r"(?<![\d,])73,(\d\d\d) +\S* *PRB"),
@@ -40,7 +41,7 @@ class Script:
         self._began = datetime.strptime(flow.opening[5:19].decode() + "+0300", "%Y%m%d%H%M%S%z")
         # Later than any app takes to start, or the first packets would look late.
         self._seconds, self._probe, self._trade_ids = 120.0, 0, count(10**8)
-        self._random = Random(1)
+        self._random, self._trades_above = Random(1), 0
         self._bid = re.findall(rb"DR;1=%b;2=IMKBH;3=([\d.]+)" % SYMBOL.encode(), flow.opening)[-1]
         self.opening = flow.opening + _TRADE_ID.sub(b"", self.probe())
 
@@ -49,9 +50,21 @@ class Script:
         name, bid, serial = f"1={SYMBOL};2=IMKBH", self._bid.decode(), self._probe
         return (
             f"DU;{name};3={bid};4={917_000 + serial};100=0;101=B;102=1|"
-            f"TU;{name};3={bid};4={73_000 + serial};29=0;103=0;104=S;105= ;106=PRB;107=PRB|"
+            f"{self._probe_trade()}"
             f"YU;1={PROBE_SHARE};2=IMKBH;3={self.probe_price}|"
         ).encode()
+
+    def _probe_trade(self) -> str:
+        self._trades_above = 0
+        terms = f"3={self._bid.decode()};4={73_000 + self._probe}"
+        return f"TU;1={SYMBOL};2=IMKBH;{terms};29=0;103=0;104=S;105= ;106=PRB;107=PRB|"
+
+    def _kept_in_sight(self, data: bytes) -> bytes:
+        """A burst would otherwise push a probe off the tape between two frames."""
+        self._trades_above += data.count(b"TU;1=%b;" % SYMBOL.encode())
+        if self._trades_above < _TRADES_ABOVE_A_PROBE:
+            return data
+        return data + self._probe_trade().encode()
 
     def trade(self) -> bytes:
         details = f"3={self._bid.decode()};4=1;103={next(self._trade_ids)};104=S"
@@ -68,6 +81,7 @@ class Script:
             second, self._seconds = int(self._seconds), self._seconds + STEP
             now = self._began + timedelta(seconds=int(self._seconds))
             data = _BEST_BID.sub(self._with_probe, self._take(round(rate * STEP)))
+            data = self._kept_in_sight(data) if probes else data
             is_probed = probes and self._random.random() < PROBES_A_SECOND * STEP
             data += self.probe() if is_probed else b""
             if data:

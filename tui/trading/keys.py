@@ -6,6 +6,7 @@ or use up a key without an order. The same holds for an algorithm's parent."""
 import hashlib
 from contextlib import suppress
 from decimal import Decimal
+from functools import cache
 
 import msgspec
 from msgspec import Struct
@@ -20,6 +21,8 @@ from tui.trading import submit
 from tui.trading.account_session import AccountSession
 
 MAX_KEY = 128
+# `fields` evaluates every annotation, which would delay each order.
+_fields_of = cache(fields)
 
 
 def key_for(name: str, account: str, request: OrderRequest) -> Key:
@@ -35,7 +38,7 @@ def key_for(name: str, account: str, request: OrderRequest) -> Key:
 def canonical(value: object) -> object:
     """Leave out defaults, so that a field added in a later version changes no stored digest."""
     if isinstance(value, Struct):
-        given = ((field, getattr(value, field.name)) for field in fields(value))
+        given = ((field, getattr(value, field.name)) for field in _fields_of(type(value)))
         return {field.encode_name: canonical(one) for field, one in given if one != field.default}
     return f"{value.normalize():f}" if isinstance(value, Decimal) else value
 

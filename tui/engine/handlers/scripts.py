@@ -7,7 +7,7 @@ from tui.api.commands import OrderResult
 from tui.domain.orders.preview import Preview
 from tui.engine.handlers.orders import OrderCommands, standing
 from tui.engine.registry import handles
-from tui.system.order_priority import ORDER_PRIORITY
+from tui.system.order_priority import ORDER_PRIORITY, POLL_INTERVAL
 from tui.trading import keys
 from tui.trading.account_session import AccountSession
 from tui.trading.service import TradingService
@@ -27,8 +27,8 @@ class ScriptCommands:
         try:
             preview = await self._orders.preview_order(command)
         finally:
-            # The order is queued within this turn of the loop, ahead of whatever has given way.
-            ORDER_PRIORITY.release()
+            # The order is queued in this turn of the loop, and sent in the next.
+            asyncio.get_running_loop().call_later(POLL_INTERVAL, ORDER_PRIORITY.release)
         if not isinstance(preview, Preview):
             return preview
         return await self._orders.confirm(commands.Confirm(preview.id, wait=True, id=command.id))
