@@ -7,7 +7,7 @@ from typing import Any
 
 from tui.api.base import EngineLost, V, View
 from tui.api.latest_value import LatestValue
-from tui.marketdata.dirty import DirtyKey, not_of_the_market
+from tui.marketdata.dirty import SECOND, DirtyKey, not_of_the_market
 from tui.system.order_priority import ORDER_PRIORITY
 from tui.views.projection import Projection
 
@@ -34,7 +34,7 @@ class ViewPublisher:
         self._watches: list[_Watch] = []
         self._frame = 0
         self.are_busy = False
-        """The latest frame had changes, so the next is likely to."""
+        """The latest frame had changes besides the clock's, so the next is likely to."""
 
     async def watch(self, projection: Projection[V]) -> AsyncGenerator[V, None]:
         """Yield the current view and then each new one. A slow reader gets only the latest."""
@@ -56,7 +56,7 @@ class ViewPublisher:
         dirty = frozenset(self._dirty)
         self._dirty.clear()
         self._frame += 1
-        self.are_busy = bool(dirty)
+        self.are_busy = not dirty <= {SECOND}
         urgent = not_of_the_market(dirty)
         for watch in self._watches:
             projection = watch.projection
