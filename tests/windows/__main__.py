@@ -4,6 +4,7 @@ Arguments go to pytest, in place of the usual folders. What it sets up is kept i
 """
 
 import os
+import select
 import shutil
 import subprocess
 import sys
@@ -132,8 +133,14 @@ def main(arguments):
         stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT,
     ) as tests:
-        while output := tests.stdout.read1():
-            print(output.decode("cp1252", "replace"), end="", flush=True)
+        # Wine's services inherit the pipe and can outlive the tests, so its end is not waited for.
+        while True:
+            has_ended = tests.poll() is not None
+            is_readable = select.select([tests.stdout], [], [], 1)[0]
+            if output := is_readable and os.read(tests.stdout.fileno(), 1 << 16):
+                print(output.decode("cp1252", "replace"), end="", flush=True)
+            elif has_ended or is_readable:
+                break
     return tests.returncode
 
 
