@@ -149,17 +149,27 @@ class Parquet:
         return [f"{start} AND {end}" for start, end in zip(starts, ends, strict=True)]
 
     def save(
-        self, table: Table, selects: Sequence[str], first: str, last: str, written: int
+        self,
+        table: Table,
+        selects: Sequence[str],
+        first: str,
+        last: str,
+        written: int,
+        *,
+        quickly: bool = False,
     ) -> File | None:
-        """Store the rows of each SELECT in turn as one sorted file, unless there are none."""
+        """Store the rows of each SELECT in turn as one sorted file, unless there are none.
+
+        `quickly` leaves it unsorted and lightly packed, for a file that is soon merged away."""
         columns = ", ".join(f'"{name}"::{kind} AS "{name}"' for name, kind in table.columns.items())
+        order = "" if quickly else f"ORDER BY {table.order}"
         with ExitStack() as stack:
             drafts = []
             count = 0
             for select in selects:
                 drafts.append(stack.enter_context(self.folder.draft()))
-                sql = f"SELECT {columns} FROM ({select}) ORDER BY {table.order}"
-                count += self._copy(table, sql, drafts[-1])
+                sql = f"SELECT {columns} FROM ({select}) {order}"
+                count += self._copy(table, sql, drafts[-1], quickly=quickly)
             if not count:
                 return None
             draft = drafts[0]
@@ -169,9 +179,10 @@ class Parquet:
                 self._copy(table, f"FROM {_parquet(drafts)}", draft)
             return self.folder.publish(table, draft, first, last, written)
 
-    def _copy(self, table: Table, select: str, path: Path) -> int:
+    def _copy(self, table: Table, select: str, path: Path, *, quickly: bool = False) -> int:
+        packing = "snappy, WRITE_BLOOM_FILTER false" if quickly else "zstd"
         options = (
-            "FORMAT parquet, COMPRESSION zstd, USE_TMP_FILE false, "
+            f"FORMAT parquet, COMPRESSION {packing}, USE_TMP_FILE false, "
             f"ROW_GROUP_SIZE {table.row_group}, KV_METADATA {{tahta_format: '{VERSION}'}}"
         )
         return int(self.run(f"COPY ({select}) TO {literal(path)} ({options})")[0][0])

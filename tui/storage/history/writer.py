@@ -117,6 +117,7 @@ class HistoryWriter:
         casts = ", ".join(
             f'"{name}"::{kind} AS "{name}"' for name, kind in given.items() if name != "day"
         )
+        quickly = table in (schema.INCOMING, schema.QUOTES)
         must_choose = _may_compete(table, rows)
         # Saving casts each column in any case.
         columns = casts if must_choose else "* EXCLUDE (day)"
@@ -134,7 +135,7 @@ class HistoryWriter:
                 )
                 if must_choose:
                     select = f"SELECT * FROM ({select}) QUALIFY {table.winner}"
-                parquet.save(table, [select], str(first), str(last), written)
+                parquet.save(table, [select], str(first), str(last), written, quickly=quickly)
 
         parquet.retrying(write, writes=True)
 
