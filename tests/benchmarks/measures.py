@@ -42,9 +42,9 @@ async def watch_load(stage, rate, link=None, beside=None):
     if beside:
         beside.start()
     await stage.play(parts[0])
-    began, cpu = monotonic(), stage.cpu_seconds()
+    began, cpu = monotonic(), terminal.cpu_seconds()
     await stage.play(parts[1])
-    ended, cpu = monotonic(), stage.cpu_seconds() - cpu
+    ended, cpu = monotonic(), terminal.cpu_seconds() - cpu
     await stage.play(parts[2])
     stopped = monotonic()
     probes = {serial: at for serial, at in stage.probes_sent.items() if began <= at < ended}
@@ -123,9 +123,9 @@ async def quiet(who, flow):
         terminal = stage.terminal
         await stage.play(list(stage.script.steps(0, _MESSAGES_LAST, probes=False)))
         steps = list(stage.script.steps(0, SECONDS, probes=False))
-        began, cpu = monotonic(), stage.cpu_seconds()
+        began, cpu = monotonic(), terminal.cpu_seconds()
         await stage.play(steps)
-        seconds, cpu = monotonic() - began, stage.cpu_seconds() - cpu
+        seconds, cpu = monotonic() - began, terminal.cpu_seconds() - cpu
     redrawn = {y for time, lines in terminal.changes() if time >= began for y in lines}
     if _CLOCK_LINE not in redrawn:
         raise SystemExit("The clock stood still.")

@@ -11,7 +11,7 @@ from time import monotonic
 
 from tests.benchmarks.flows import RATE, Flow
 from tests.benchmarks.script import PROBE_SHARE, STEP, SYMBOL, Script
-from tests.benchmarks.terminal import PATIENCE, Terminal, at_home, cpu_seconds
+from tests.benchmarks.terminal import PATIENCE, Terminal, at_home
 from tui.sim.market.market import Market
 from tui.sim.matriks.server import Command, MatriksServer
 from tui.system.clock import Clock
@@ -68,7 +68,6 @@ class Stage:
         self.terminal: Terminal
         self.home: Path
         self.stack = AsyncExitStack()
-        self.engine: subprocess.Popen | None = None
         self.logged_in = asyncio.Event()
         self._writer: asyncio.StreamWriter | None = None
 
@@ -84,10 +83,6 @@ class Stage:
         with suppress(OSError):
             while await reader.read(1 << 16):
                 pass
-
-    def cpu_seconds(self):
-        apart = cpu_seconds(self.engine) if self.engine else 0
-        return cpu_seconds(self.terminal.process) + apart
 
     async def settle(self):
         """Until the screen shows the last probe, and so all before it has been read."""
@@ -148,7 +143,6 @@ async def _serve(stage):
     """Start the engine in a process of its own, for the terminal to attach to."""
     quiet = subprocess.DEVNULL
     engine = subprocess.Popen((TAHTA, "serve"), env=at_home(stage.home), stdout=quiet, stderr=quiet)
-    stage.engine = engine
     stage.stack.callback(engine.wait)
     stage.stack.callback(engine.kill)
     await asyncio.wait_for(stage.logged_in.wait(), PATIENCE)

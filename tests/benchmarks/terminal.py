@@ -23,12 +23,6 @@ def at_home(home: Path):
     return {"HOME": str(home), "TAHTA_HOME": str(home), "TAHTA_HISTORY_URL": "refused"}
 
 
-def cpu_seconds(process):
-    """Of all its threads."""
-    tasks = Path(f"/proc/{process.pid}/task").glob("*/schedstat")
-    return sum(int(task.read_text().split()[0]) for task in tasks) / 1e9
-
-
 class Terminal:
     """Emulation costs more than the program does, so it waits until someone looks."""
 
@@ -70,6 +64,11 @@ class Terminal:
     def type(self, data: bytes):
         if self._master is not None:
             os.write(self._master, data)
+
+    def cpu_seconds(self):
+        """Of all its threads."""
+        tasks = Path(f"/proc/{self.process.pid}/task").glob("*/schedstat")
+        return sum(int(task.read_text().split()[0]) for task in tasks) / 1e9
 
     def resident_megabytes(self):
         status = Path(f"/proc/{self.process.pid}/status").read_text()

@@ -12,7 +12,7 @@ from tui.api.base import EngineLost, Topic, V
 from tui.api.commands import Command, Result
 from tui.api.events import Event, EventFilter
 from tui.core.text import _
-from tui.domain.orders.order import OrderStatus
+from tui.domain.orders.order import UNANSWERED
 from tui.domain.orders.preview import Refusal
 from tui.domain.reference.contract_specs import ContractOverride
 from tui.domain.status import Alarm, Severity
@@ -223,7 +223,7 @@ class Engine:
 
     def _has_work_to_send(self) -> bool:
         return any(
-            order.status in (OrderStatus.QUEUED, OrderStatus.SENDING)
+            order.status in UNANSWERED
             or (not order.finished and session.execution.change_is_queued(order.id))
             for session in self.service.accounts.values()
             if session.broker.unavailable() is None

@@ -16,7 +16,7 @@ from tui.api.base import EngineLost, Topic, V
 from tui.api.commands import Command, Connect, Done, Result
 from tui.api.events import Event
 from tui.core.text import _
-from tui.domain.orders.order import Order, OrderStatus
+from tui.domain.orders.order import UNANSWERED, Order, OrderStatus
 from tui.domain.orders.preview import Cause, RefusalError, Remedy
 from tui.domain.orders.reasons import Digits, Reason
 from tui.engine.engine import Engine
@@ -226,4 +226,4 @@ class Replayer:
 
 def _is_leaving(order: Order) -> bool:
     fired = order.status is OrderStatus.HELD and order.hold is not None and order.hold.fired
-    return bool(fired) or order.status in (OrderStatus.QUEUED, OrderStatus.SENDING)
+    return bool(fired) or order.status in UNANSWERED

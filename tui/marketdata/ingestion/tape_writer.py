@@ -49,8 +49,8 @@ class TradeLog:
         added = []
         while feed_state.unshown:
             trade, time = feed_state.unshown.popleft()
-            if self.record(feed_state, trade, time, replayed=True):
-                added.append(self.tape.recent[-1])
+            if row := self.record(feed_state, trade, time, replayed=True):
+                added.append(row)
         return added
 
     def record(

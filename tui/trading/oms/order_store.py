@@ -18,7 +18,7 @@ from msgspec.structs import replace
 
 from tui.core.signals import Signal
 from tui.core.text import _
-from tui.domain.orders.order import MAY_FOLLOW, RESTING, Order, OrderStatus
+from tui.domain.orders.order import MAY_FOLLOW, RESTING, UNANSWERED, Order, OrderStatus
 from tui.domain.orders.order_days import clearing_day, entry_time, has_lapsed
 from tui.domain.orders.pnl import TimedFill, counting_only, fill_between
 from tui.domain.reference.calendar import Calendar
@@ -343,7 +343,7 @@ class OrderStore:
         self._index(order)
         is_news = before is None or (before.status, before.filled) != (order.status, order.filled)
         # The journal has the steps before the wire, where writing the log would delay the order.
-        if is_news and order.status not in (OrderStatus.QUEUED, OrderStatus.SENDING):
+        if is_news and order.status not in UNANSWERED:
             log.info("%s %s: %s, %d", order.id, order.terms.describe(), order.status, order.filled)
         if before is not None:
             order_notices.announce_change(self, before, order, (replaced or before).filled)

@@ -1,7 +1,7 @@
 """The base class of every pane with rows."""
 
 from collections.abc import Hashable, Sequence
-from typing import Generic
+from typing import ClassVar, Generic
 
 from tui.api.base import V
 from tui.core import formatting
@@ -23,11 +23,11 @@ class TablePane(Pane[V], Generic[V, R]):
     """
 
     HAS_ROWS = True
+    NARROWS_COLUMNS: ClassVar[bool] = True
 
     def __init__(self, terminal: PaneContext) -> None:
         super().__init__(terminal)
-        # A click on a ladder trades, so its columns must not move by themselves.
-        self.grid = Grid[R](narrows=self.NAME != "ladder")
+        self.grid = Grid[R](narrows=self.NARROWS_COLUMNS)
         self.cursor: Hashable | None = None
         self.landing: int | None = None
         """The index that the cursor takes in the next view, after a scroll that changed the

@@ -37,6 +37,8 @@ class BookPane(TablePane[LadderView, LadderRow]):
     TITLE = N_("Ladder")
     GO_TO = Action("app.ladder", "l go>l", N_("Go to the ladder, or the next pinned one"))
     ACTIONS = LADDER_ACTIONS
+    # A click on a ladder trades, so its columns must not move by themselves.
+    NARROWS_COLUMNS = False
 
     def __init__(self, terminal: PaneContext, slot: str) -> None:
         super().__init__(terminal)
