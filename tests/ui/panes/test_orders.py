@@ -1,6 +1,7 @@
 """From the keyboard to `Confirm`, and what can be done to an order afterwards."""
 
 import asyncio
+import re
 from decimal import Decimal
 
 import pytest
@@ -14,6 +15,7 @@ from tui.domain.orders.order import OrderStatus, Side
 from tui.domain.orders.order_line import parse
 from tui.domain.orders.preview import Refusal, Remedy
 from tui.domain.orders.reasons import Reason, quoted
+from tui.domain.orders.triggers import Trigger, TriggerKind
 
 LINE = "buy 100 garan 66,15"
 
@@ -219,3 +221,20 @@ async def test_one_key_stops_trading_from_anywhere_and_reports_what_is_left(term
         await trader.press_after_reading("enter")
         assert trader.dialog == ""
         assert not api.sent(commands.Confirm)
+
+
+async def test_a_narrow_pane_knows_a_held_stop_by_its_role_and_not_its_words(
+    terminal, api, monkeypatch
+):
+    held_as = dict.fromkeys(TriggerKind, "held until it fires")
+    monkeypatch.setattr("tui.ui.panes.trading.orders._HELD_AS", held_as)
+    stop = Trigger(TriggerKind.STOP, Decimal("65.00"), True, "GARAN")
+    holds = stop, replace(stop, role=TriggerKind.TARGET), replace(stop, armed=False)
+    api.orders = tuple(
+        OrderRow(replace(views.ORDERS[0].order, id=str(n), status=OrderStatus.HELD, hold=hold))
+        for n, hold in enumerate(holds)
+    )
+    async with terminal() as trader:
+        await trader.sees("65.00")
+        statuses = re.findall(r"65\.00 +(\w+)", trader.pane("orders"))
+        assert statuses == ["stop", "held", "DISARMED"]

@@ -290,7 +290,7 @@ def _average(row: OrderRow) -> Line:
     return [(formatting.average(row.order.average_price, row.decimals), "")]
 
 
-def _status(row: OrderRow) -> Line:
+def _status(row: OrderRow, *, short: bool = False) -> Line:
     if parents := algo_cells.status(row):
         return parents
     status = row.order.status
@@ -304,6 +304,8 @@ def _status(row: OrderRow) -> Line:
             return [(_("MISSED"), "ink bold on_error")]
         if hold.fired and hold.waiting_for:
             return [(_("WAITING"), "ink bold on_warning")]
+        if short and hold.role is TriggerKind.STOP:
+            return [(_("stop"), "warning")]
         return [(_(_HELD_AS[hold.role]), "warning")]
     return [(_(STATUS_NAMES[status]), _STATUS_STYLES.get(status, "warning"))]
 
@@ -311,9 +313,7 @@ def _status(row: OrderRow) -> Line:
 def _status_in(room: int, row: OrderRow) -> Line:
     """Fit the status to the room. Cropping a held stop would cut the word that matters."""
     line = _status(row)
-    if width_of(line) > room and line[0][0] == _(_HELD_AS[TriggerKind.STOP]):
-        return [(_("stop"), line[0][1])]
-    return crop(line, room)
+    return line if width_of(line) <= room else crop(_status(row, short=True), room)
 
 
 def _lasts(row: OrderRow) -> Line:
