@@ -103,9 +103,26 @@ async def test_an_armed_ladder_keeps_every_price_while_other_panes_are_used(term
             trader.app.panes.focus(pane)
             await trader.settle()
             assert "ARMED" in trader.pane("ladder") and prices(trader) == before
+
+
+@pytest.mark.parametrize("keys", [(), ("l", "down"), ("l", "down", "f9")], ids=str)
+async def test_a_ladder_that_the_chart_shortens_never_loses_the_best_prices(
+    terminal, api, monkeypatch, keys
+):
+    # The ten highest rows end at 66.15.
+    api.ladder_extras = {"best_bid": Decimal("66.10"), "best_ask": Decimal("66.15")}
+    monkeypatch.setattr("tui.ui.panes.ladder.arming.LATE", 60.0)
+    async with terminal(symbol="GARAN") as trader:
+        await trader.sees("66.15")
+        await trader.press(*keys)
+        ladder = trader.app.panes.named["ladder"]
+        cursor = ladder.cursor
+        best = {ladder.view.best_bid, ladder.view.best_ask}
         trader.app.panes.focus("chart")
+        assert best < {row.price for row in ladder.rows()}, "before the engine has answered"
         await trader.settle()
-        assert set(prices(trader)) < set(before) and prices(trader)[0] == before[0]
+        assert len(prices(trader)) == 10 and best < set(map(Decimal, prices(trader)))
+        assert ladder.cursor == cursor and ladder.arming.is_on == ("f9" in keys)
 
 
 async def test_the_orders_beside_a_small_ladder_show_their_side_lots_and_price(terminal):
@@ -180,6 +197,22 @@ async def test_the_chosen_symbols_position_comes_into_sight_without_a_tick(termi
         pane.view = replace(views.POSITIONS, rows=rows)
         trader.app.choose_symbol("THYAO")
         await trader.until(lambda: "THYAO" in trader.pane("positions"), 1)
+
+
+async def test_the_positions_cursor_follows_the_symbol_and_the_account_and_not_drawing(terminal):
+    held = views.POSITIONS.rows[0]
+    async with terminal(symbol="GARAN") as trader:
+        pane = trader.app.panes.named["positions"]
+        keys = [("deniz", "GARAN"), ("deniz", "THYAO"), ("practice", "THYAO")]
+        rows = tuple(replace(held, account=account, symbol=code) for account, code in keys)
+        pane.view = replace(views.POSITIONS, rows=rows)
+        trader.app.choose_symbol("THYAO")
+        assert pane.cursor == keys[1]
+        trader.app.choose_account("practice")
+        assert pane.cursor == keys[2]
+        pane.cursor = keys[0]
+        pane.draw()
+        assert pane.cursor == keys[0]
 
 
 async def test_buyers_and_sellers_have_the_same_columns_at_any_width(terminal):

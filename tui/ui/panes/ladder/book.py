@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from decimal import Decimal
 
+from msgspec.structs import replace
 from textual.geometry import Region
 
 from tui.api.topics.ladder import Ladder, LadderRow, LadderView
@@ -116,7 +117,21 @@ class BookPane(TablePane[LadderView, LadderRow]):
         stays = area[:3] == self.area[:3] and (is_held or is_slight)
         if area.height != self.area.height and not stays:
             self._centre()
+        before = self.rows()
         super().place(area)
+        if area and not (is_slight or self.is_focused):
+            self._keep_market_in_sight(before)
+
+    def _keep_market_in_sight(self, before: Sequence[LadderRow]) -> None:
+        """Drop rows from the top too, if a shorter pane has cut off the best prices."""
+        rows = self.rows()
+        if self.view is None or len(rows) >= len(before) or not (market := self._market_prices()):
+            return
+        if before[-1].price <= min(market) < rows[-1].price:
+            highest = sum(row.price > max(market) for row in before)
+            lowest = sum(row.price > min(market) for row in before)
+            top = min((highest + lowest + 1 - len(rows)) // 2, len(before) - len(rows))
+            self.view = replace(self.view, rows=self.view.rows[max(top, 0) :])
 
     def rows(self) -> Sequence[LadderRow]:
         if self.view is None or not self.view.has_depth:
@@ -273,13 +288,18 @@ class BookPane(TablePane[LadderView, LadderRow]):
         self._scrolled = False
         self._centring = True
 
-    def _market_out_of_sight(self) -> Line:
-        if self.view is None or not (rows := self.rows()):
+    def _market_prices(self) -> list[Decimal]:
+        if self.view is None:
             return []
         # An auction's bids lie above its asks, so either can be far from where it will trade.
         touch = self.view.best_bid, self.view.best_ask
         auction = self.view.auction
-        prices = [auction.price] if auction else [price for price in touch if price is not None]
+        return [auction.price] if auction else [price for price in touch if price is not None]
+
+    def _market_out_of_sight(self) -> Line:
+        if not (rows := self.rows()):
+            return []
+        prices = self._market_prices()
         if prices and min(prices) > rows[0].price:
             return [(_("▲ market above"), "warning bold")]
         if prices and max(prices) < rows[-1].price:

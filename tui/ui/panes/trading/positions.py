@@ -136,11 +136,11 @@ class PositionsPane(TablePane[PositionsView, Row]):
     def empty(self) -> str:
         return self.terminal.accounts.why_empty(_("No positions.")) if self.view else ""
 
-    def body(self, width: int, height: int) -> list[Line]:
-        # The symbol or the account can change while no price does.
+    def rewatch(self, *, anew: bool = False) -> None:
+        super().rewatch(anew=anew)
+        # The symbol, the account or the focus can change while no price does.
         if not self.is_focused:
             self.view_changed()
-        return super().body(width, height)
 
     def view_changed(self) -> None:
         """Keep the chosen symbol's position visible while the pane does not have the focus."""
