@@ -95,6 +95,14 @@ def test_it_draws_and_takes_keys_again_after_being_suspended(pty, number):
     assert pty.is_restored()
 
 
+def test_keys_typed_before_the_start_act_with_their_enter_and_confirm_nothing(tmp_path):
+    with on_a_pty(tmp_path, answers=True) as pty:
+        pty.type(f"l{F9}:buy 100 garan 66,15\r\r\r")
+        pty.sees("1.32 TL")
+        assert pty.quit() == 0
+    assert submitted(tmp_path) == ["PreviewOrder"]
+
+
 def test_a_turkish_putty_can_type_and_quit(pty):
     pty.type(":ısctr\r".encode("cp1254"))
     pty.sees("l ISCTR")

@@ -34,6 +34,7 @@ def hardened_driver(ending: threading.Event) -> type[Driver]:
             self.write_to(self._output)
             self._shell_owns_terminal = True
             """Whether the shell owns the terminal: before start, while suspended, after exit."""
+            self._is_first_start = True
 
         def write(self, data: str) -> None:
             if not self._shell_owns_terminal:
@@ -41,6 +42,8 @@ def hardened_driver(ending: threading.Event) -> type[Driver]:
 
         def run_input_thread(self) -> None:
             parser = InputParser()
+            for message in parser.feed(self._typed_ahead(), monotonic()):
+                self.process_message(message)
             while not self.exit_event.is_set():
                 if not select.select([self.fileno], [], [], POLL_INTERVAL)[0]:
                     messages = parser.tick(monotonic())
@@ -50,6 +53,13 @@ def hardened_driver(ending: threading.Event) -> type[Driver]:
                     return
                 for message in messages:
                     self.process_message(message)
+
+        def _typed_ahead(self) -> bytes:
+            """Return what was typed before the start, when the terminal made Enter a line feed."""
+            is_first, self._is_first_start = self._is_first_start, False
+            if not is_first or not select.select([self.fileno], [], [], 0)[0]:
+                return b""
+            return os.read(self.fileno, 4096).replace(b"\n", b"\r")
 
         def start_application_mode(self) -> None:
             self._shell_owns_terminal = False
