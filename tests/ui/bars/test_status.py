@@ -1,5 +1,7 @@
 """Accounts, alarms, notices, prompts and the loss of the engine."""
 
+import re
+
 import pytest
 from msgspec.structs import replace
 
@@ -179,8 +181,27 @@ async def test_every_links_health_is_in_the_top_line_at_any_width(terminal, api,
     async with terminal((width, 24)) as trader:
         top = trader.screen.splitlines()[0]
         summary = "●data ●accounts" if state is LinkState.UP else "●others"
-        assert summary in top if width == 80 else top.count("●") >= 4 + (state is LinkState.UP)
-        assert ("×" in top) == (state is LinkState.DOWN)
+        if (width, state) != (60, LinkState.DOWN):
+            assert summary in top if width == 80 else top.count("●") >= 4 + (state is LinkState.UP)
+        assert ("×" in top) == bool(re.search("× ?bistech", top)) == (state is LinkState.DOWN)
+
+
+@pytest.mark.parametrize(("stopped", "on_top"), [(False, 4), (True, 3)])
+async def test_every_link_in_trouble_is_named_on_a_small_screen(terminal, api, stopped, on_top):
+    links = (
+        Link("algolab", False, LinkState.LOGIN_NEEDED),
+        Link("practice", False, LinkState.UP),
+        Link("ideal", True, LinkState.DOWN),
+        Link("bistech", True, LinkState.SILENT),
+        Link("matriks", False, LinkState.FAILED),
+    )
+    api.overview = replace(api.overview, mode="demo", stopped=stopped, links=links)
+    async with terminal() as trader:
+        top, *_panes, bottom, _keys = trader.screen.splitlines()
+        worst_first = ["×ideal", "×bistech", "×matriks", "○algolab"]
+        assert re.findall(r"[●○×]\w*", top) == worst_first[:on_top]
+        assert re.findall(r"[●○×]\w*", bottom) == worst_first[on_top:]
+        assert "deniz LIVE" in top and "SIMULATED" in top
 
 
 async def test_a_brokers_table_wraps_long_text_and_omits_what_is_for_programs(terminal, api):

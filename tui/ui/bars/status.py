@@ -128,7 +128,7 @@ def _day_profit(view: OverviewView, width: int) -> Line:
 
 
 def _health(terminal: StatusContext, width: int) -> Iterator[list[StatusItem]]:
-    """Yield ever shorter ways to show every link. The last, a sign for each, is always shown."""
+    """Yield ever shorter ways to show the links. Each of them names every link in trouble."""
     if terminal.engine_lost:
         yield [StatusItem([(_("× engine lost"), "error bold")], 1, right=True)]
         return
@@ -148,9 +148,15 @@ def _health(terminal: StatusContext, width: int) -> Iterator[list[StatusItem]]:
     for words in [[_("others")]] if unhealthy_items else [list(kinds), [_("online")]]:
         signs = ([state_sign(LinkState.UP), (word, "muted")] for word in words if healthy_links)
         yield [*unhealthy_items, StatusItem(join(signs, gap(1)), 4, right=True)]
+    if not unhealthy_items:
+        yield [StatusItem([sign for link in links for sign in _signs(link)], 0, right=True)]
+        return
+    yield unhealthy_items
+    # The worst come first, since the last may have to go to the bottom bar.
     yield [
-        *unhealthy_items,
-        StatusItem([sign for link in links for sign in _signs(link)], 0, right=True),
+        StatusItem([*_signs(link), (link.name[:_MAX_NAME], "warning")], 1, right=True)
+        for link in sorted(links, key=lambda link: link.state not in _TROUBLE)
+        if not _is_healthy(link)
     ]
 
 
