@@ -57,6 +57,8 @@ class ViewPublisher:
         self._dirty.clear()
         self._frame += 1
         self.are_busy = not dirty <= {SECOND}
+        if not (dirty or any(watch.is_due for watch in self._watches)):
+            return
         urgent = not_of_the_market(dirty)
         for watch in self._watches:
             projection = watch.projection

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence, Set
 from decimal import Decimal
+from functools import lru_cache
 from typing import TypeVar
 
 from msgspec.structs import replace
@@ -85,6 +86,7 @@ def row_of(store: Store, instrument: Instrument) -> QuoteRow:
     return quote_row(store, store.shown_market.instrument_index.symbol_of(instrument))
 
 
+@lru_cache(maxsize=MAX_ROWS)
 def printed(symbol: str) -> str:
     """A typed symbol as it is displayed: cleaned and in upper case."""
     return fold(clean(symbol))
@@ -93,7 +95,11 @@ def printed(symbol: str) -> str:
 def quote_row(store: Store, symbol: str, market: Market | None = None) -> QuoteRow:
     """A symbol's quote, by default in the shown market. An unknown symbol's has no prices."""
     market = market or store.shown_market
-    instrument = market.find(symbol)
+    return found_row(store, symbol, market, market.find(symbol))
+
+
+def found_row(store: Store, symbol: str, market: Market, instrument: Instrument | None) -> QuoteRow:
+    """The `quote_row` of a symbol that has been looked up in the market already."""
     if instrument is None:
         return QuoteRow(printed(symbol), stale=market.stale(None))
     feed_state = instrument.primary
@@ -129,13 +135,18 @@ def quote_row(store: Store, symbol: str, market: Market | None = None) -> QuoteR
     )
     if state.phase in AUCTION_PHASES:
         return _with_auction(row, market, instrument, state)
-    queue = queue_of(market, instrument)
+    queue = _queue_within(market, instrument, floor, ceiling)
     return replace(row, queue=queue) if queue else row
 
 
 def queue_of(market: Market, instrument: Instrument) -> LimitQueue | None:
     """The queue at a limit. The usual answer, that there is none, is quick and imports nothing."""
-    floor, ceiling = market.limits(instrument)
+    return _queue_within(market, instrument, *market.limits(instrument))
+
+
+def _queue_within(
+    market: Market, instrument: Instrument, floor: Decimal | None, ceiling: Decimal | None
+) -> LimitQueue | None:
     best = instrument.primary.best
     is_at_limit = (ceiling and best(Side.BUY) == ceiling) or (floor and best(Side.SELL) == floor)
     if not (is_at_limit or instrument.queue_sizes):

@@ -7,9 +7,10 @@ from tui.api.topics.market import QuoteRow, Watchlist, WatchlistView
 from tui.domain.orders.preview import RefusalError
 from tui.domain.reference.instruments import InstrumentId
 from tui.marketdata.dirty import WATCHLISTS, DirtyKey
+from tui.marketdata.instrument import Instrument
 from tui.marketdata.market import Market
 from tui.state.store import Store
-from tui.views.quotes import MarketProjection, quote_row
+from tui.views.quotes import MarketProjection, found_row, quote_row
 
 
 class WatchlistProjection(MarketProjection[WatchlistView]):
@@ -45,8 +46,9 @@ class WatchlistProjection(MarketProjection[WatchlistView]):
         held = tuple(sorted(brokers.prices)) if brokers else ()
         symbols = symbols or held
         markets = self.store.markets_showing(symbols)
-        rows = {symbol: self._row(symbol, markets[symbol]) for symbol in symbols}
-        self.show(*map(self.market.find, symbols))
+        found = dict(zip(symbols, map(self.market.find, symbols), strict=True))
+        rows = {symbol: self._row(symbol, markets[symbol], found[symbol]) for symbol in symbols}
+        self.show(*found.values())
         topic = self._topic
         order = list(symbols)
         if sort := topic.sort:
@@ -68,13 +70,12 @@ class WatchlistProjection(MarketProjection[WatchlistView]):
         quotes = tuple(rows[symbol] for symbol in order)
         return WatchlistView(name, tuple(lists.lists), quotes, shows_held=bool(held))
 
-    def _row(self, symbol: str, market: Market) -> QuoteRow:
-        instrument = market.find(symbol)
+    def _row(self, symbol: str, market: Market, instrument: Instrument | None) -> QuoteRow:
         if instrument is None or market is not self.store.market:
             return quote_row(self.store, symbol, market)
         rows = self._rows.setdefault(instrument.key, {})
         if symbol not in rows:
-            rows[symbol] = quote_row(self.store, symbol, market)
+            rows[symbol] = found_row(self.store, symbol, market, instrument)
         return rows[symbol]
 
     def _name(self) -> str:

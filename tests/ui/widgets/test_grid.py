@@ -38,3 +38,31 @@ def test_a_cell_that_comes_and_goes_or_loses_a_digit_moves_no_column(spans_at):
     shorter = (AUCTION[0][:-3], "1")
     for step, row in enumerate([USUAL, AUCTION, USUAL, shorter, shorter, shorter], 1):
         assert spans_at(table, step * SECONDS_TO_NARROW, row) == first
+
+
+def test_a_later_page_is_not_drawn_until_it_is_turned_to_and_then_has_the_newest_rows(monkeypatch):
+    monkeypatch.setattr(grid, "monotonic", lambda: 0.0)
+    asked = []
+
+    def volume(row):
+        asked.append(row)
+        return [(row[1], "")]
+
+    columns = [
+        Column("Last", lambda row: [(row[0], "")], 1, basis=()),
+        Column("Vol", volume, 2, basis=()),
+    ]
+    table = Grid()
+
+    def shown(row, width=9):
+        _heading, line = table.lay_out(columns, [row], width)
+        return "".join(text for text, _style in line).split()
+
+    assert shown(("66.15", "1000")) == ["66.15"]
+    assert shown(("66.20", "2000")) == ["66.20"]
+    assert asked == [("66.15", "1000")]
+    assert shown(("66.25", "3000"), width=20) == ["66.25", "3000"]
+    assert shown(("66.30", "4000")) == ["66.30"]
+    assert shown(("66.35", "50000")) == ["66.35"]
+    table.turn(1)
+    assert shown(("66.35", "50000")) == ["50000"]

@@ -1,6 +1,6 @@
 """Rows laid out in columns. What does not fit moves to a further page; no number is ever cut."""
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Collection, Hashable, Sequence
 from itertools import groupby
 from time import monotonic
 from typing import Generic, TypeVar
@@ -10,7 +10,7 @@ from msgspec import Struct
 from tui.core.bounded_cache import BoundedCache
 from tui.core.text import _
 from tui.ui.render.spans import Line, crop, gap, text_width, width_of
-from tui.ui.widgets.cell_cache import CellCache
+from tui.ui.widgets.cell_cache import CellCache, Cells
 
 R = TypeVar("R")
 _MAX_GAP = 3
@@ -20,6 +20,9 @@ SECONDS_TO_NARROW = 15.0
 """How long a column keeps room that it no longer needs."""
 # A sign, a digit and a separator come and go with live figures.
 _SLACK = 3
+_MEASURE_EVERY = 1.0
+_Page = tuple[dict[int, int], dict[int, int]]
+"""The width of each column on a page, and the gap before it."""
 _GAPS = BoundedCache(gap, 1024)
 
 
@@ -63,6 +66,11 @@ class Grid(Generic[R]):
         self._too_wide_since: dict[int, float] = {}
         self._widest: dict[int, int] = {}
         self._drawn = CellCache[R]()
+        self._titles: list[str] = []
+        self._off_page: set[int] = set()
+        self._measured_at = 0.0
+        self._arranged_for: object = None
+        self._arranged: _Page = {}, {}
         self.spans: dict[str, range] = {}
         """The screen columns in which each column was last drawn, by title."""
 
@@ -70,6 +78,7 @@ class Grid(Generic[R]):
         """Forget the column widths, which are kept so that live figures do not shake them."""
         self._widest.clear()
         self._too_wide_since.clear()
+        self._off_page.clear()
 
     def turn(self, pages: int) -> None:
         """Move by a number of pages of columns."""
@@ -79,18 +88,18 @@ class Grid(Generic[R]):
         """Return the heading, then a line for each row."""
         titles = [column.title and _(column.title) for column in columns]
         self._drawn.begin(rows, titles)
-        cells = [self._drawn.of(n, one.basis, one.cell) for n, one in enumerate(columns)]
-        needs: dict[int, int] = {}
-        for place, column in enumerate(columns):
-            widest = self._widest[place] = self._kept(place, max(cells[place].sizes, default=0))
-            if widest or not column.optional:
-                content = 0 if column.words else widest
-                needs[place] = max(content, column.min_width, text_width(titles[place]))
-        pages = _paginate(columns, needs, width)
-        self.pages = len(pages)
-        self.turn(0)
-        widths = {place: needs[place] for place in sorted(pages[self.page])}
-        gaps = dict(zip(widths, self._share_spare_room(columns, widths, width), strict=False))
+        cells: dict[int, Cells] = {}
+        for skipped in (self._may_skip(titles), ()):
+            for place, column in enumerate(columns):
+                if place not in cells and place not in skipped:
+                    cells[place] = self._drawn.of(place, column.basis, column.cell)
+                    self._widest[place] = self._kept(place, max(cells[place].sizes, default=0))
+            widths, gaps = map(dict, self._arrange(columns, titles, width))
+            if widths.keys() <= cells.keys():
+                break
+        self._off_page = {
+            place for place, one in enumerate(columns) if not (one.optional or place in widths)
+        }
         for place in list(widths):
             if columns[place].lends_to and not any(cells[place].sizes):
                 _lend(columns, place, widths, gaps)
@@ -116,6 +125,36 @@ class Grid(Generic[R]):
                 if column.left:
                     line.append(_GAPS[room - size])
         return lines
+
+    def _may_skip(self, titles: list[str]) -> Collection[int]:
+        """The columns of later pages, which most frames need neither draw nor measure."""
+        now = monotonic()
+        if self.page == 0 and titles == self._titles and now - self._measured_at < _MEASURE_EVERY:
+            return self._off_page
+        self._titles = titles
+        self._measured_at = now
+        return ()
+
+    def _arrange(self, columns: Sequence[Column[R]], titles: list[str], width: int) -> _Page:
+        """Return the page's widths and gaps, which seldom differ from the last frame's."""
+        shapes = [
+            (one.priority, one.min_width, one.grow, one.words, one.optional) for one in columns
+        ]
+        basis = shapes, titles, dict(self._widest), width, self.page
+        if basis != self._arranged_for:
+            needs: dict[int, int] = {}
+            for place, column in enumerate(columns):
+                if (widest := self._widest[place]) or not column.optional:
+                    content = 0 if column.words else widest
+                    needs[place] = max(content, column.min_width, text_width(titles[place]))
+            pages = _paginate(columns, needs, width)
+            self.pages = len(pages)
+            self.turn(0)
+            widths = {place: needs[place] for place in sorted(pages[self.page])}
+            gaps = dict(zip(widths, self._share_spare_room(columns, widths, width), strict=False))
+            self._arranged_for = *basis[:-1], self.page
+            self._arranged = widths, gaps
+        return self._arranged
 
     def _kept(self, place: int, needed: int) -> int:
         """Return the width to keep for a column whose widest cell now needs this much."""

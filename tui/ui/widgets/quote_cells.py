@@ -158,10 +158,8 @@ def percent_and_state(
     does a row at its limit, or with no equilibrium yet, in all but a wide pane.
     """
     quotes = [quote_of(row) for row in rows]
-    codes = max((text_width(quote.symbol) for quote in quotes), default=0)
-    prices = max((width_of(last(quote)) for quote in quotes), default=0)
-    states = max((width_of(short_state(quote)) for quote in quotes), default=0)
-    cramped = max(codes, 6) + max(prices, 4) + states + _OTHER_CELLS > width
+    has_states = any(one.queue or is_interrupted(one) for one in quotes)
+    cramped = has_states and _width_with_states(quotes) > width
 
     def column(
         title: str, cell: Callable[[QuoteRow], Line], priority: int, *, left: bool = False
@@ -184,9 +182,16 @@ def percent_and_state(
         # The room goes to the imbalance and the queue.
         covered = percent if any(map(_state_comes_first, quotes)) else lambda _quote: []
         return column(N_("Chg%"), percent_or_state, 2), column(N_("Chg%"), covered, 99)
-    urgent = not cramped and any(one.queue or is_interrupted(one) for one in quotes)
+    urgent = has_states and not cramped
     words = _in_full if is_wide else _in_short
     return column(N_("Chg%"), percent, 2), column(N_("State"), words, 3 if urgent else 9, left=True)
+
+
+def _width_with_states(quotes: Sequence[QuoteRow]) -> int:
+    codes = max(text_width(quote.symbol) for quote in quotes)
+    prices = max(width_of(last(quote)) for quote in quotes)
+    states = max(width_of(short_state(quote)) for quote in quotes)
+    return max(codes, 6) + max(prices, 4) + states + _OTHER_CELLS
 
 
 def moment_columns(quote_of: Callable[[R], QuoteRow], rows: Sequence[R]) -> list[Column[R]]:

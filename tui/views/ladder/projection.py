@@ -32,7 +32,7 @@ from tui.state.store import Store
 from tui.views.ladder.own_orders import OwnOrders
 from tui.views.ladder.price_rows import GroupedPriceRows, PriceRows
 from tui.views.ladder.row_totals import RowTotals
-from tui.views.quotes import LiveProjection, auction_of, quote_row
+from tui.views.quotes import LiveProjection, auction_of, found_row, quote_row
 
 MAX_ROWS = 500
 MAX_SHIFT = 2000
@@ -63,8 +63,8 @@ class LadderProjection(LiveProjection[LadderView]):
         self._release()
 
     def build(self) -> LadderView:
-        quote = quote_row(self.store, self._topic.symbol, self.market)
         instrument = self.market.find(self._topic.symbol)
+        quote = found_row(self.store, self._topic.symbol, self.market, instrument)
         self.show(instrument)
         if instrument is None:
             return LadderView(quote)
@@ -89,14 +89,13 @@ class LadderProjection(LiveProjection[LadderView]):
         )
         rows = self._ladder(instrument, levels, quote, price_rows, own_orders, book_history.changes)
         stepped = [*(row.price for row in rows), *filter(None, (quote.bid, quote.ask))]
-        limit_down, limit_up = self.market.limits(instrument)
         return LadderView(
             quote,
             rows,
             best_bid=quote.bid,
             best_ask=quote.ask,
-            limit_down=limit_down,
-            limit_up=limit_up,
+            limit_down=quote.limit_down,
+            limit_up=quote.limit_up,
             largest_size=max((max(row.bid or 0, row.ask or 0) for row in rows), default=0),
             largest_traded=max((row.traded for row in rows), default=0),
             totals=_totals(instrument),
