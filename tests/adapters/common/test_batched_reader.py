@@ -1,4 +1,5 @@
 import asyncio
+import select
 import socket
 import struct
 from random import Random
@@ -7,6 +8,7 @@ import pytest
 
 from tui.adapters.common import batched_reader
 from tui.system.order_priority import OrderPriorityGate
+from tui.system.os.posix import IS_POSIX
 
 
 @pytest.fixture
@@ -53,7 +55,8 @@ async def line():
     writer.close()
 
 
-async def test_bytes_keep_their_order_through_bursts_and_lulls_up_to_the_end(line):
+async def test_bytes_keep_their_order_through_bursts_and_lulls_up_to_the_end(line, monkeypatch):
+    monkeypatch.setattr(batched_reader, "_BURST_BYTES", 30)
     feed, theirs, _writer = line
     random, received = Random(1), b""
     bursts = [random.randbytes(random.choice([1, 30, 64, 128, 500])) for _burst in range(60)]
@@ -89,3 +92,21 @@ async def test_a_socket_closed_at_this_end_is_not_read_again(line):
     theirs.sendall(b"b")
     writer.transport.abort()
     assert await feed.read() is None
+
+
+@pytest.mark.skipif(not IS_POSIX, reason="Windows always reads through the transport")
+async def test_a_burst_that_comes_a_beat_late_is_read_without_resuming(line, monkeypatch):
+    feed, theirs, writer = line
+    monkeypatch.setattr(batched_reader, "_BURST_BYTES", 10)
+    theirs.sendall(b"a" * 10)
+    assert await feed.read() == b"a" * 10
+    late = [b"", b"b" * 10]
+
+    async def next_beat():
+        if data := late.pop(0):
+            theirs.sendall(data)
+            select.select([writer.get_extra_info("socket")], [], [], 20)
+
+    monkeypatch.setattr(batched_reader, "next_beat", next_beat)
+    monkeypatch.setattr(writer.transport, "resume_reading", pytest.fail)
+    assert await feed.read() == b"b" * 10

@@ -7,13 +7,16 @@ from tui.system.frame_clock import next_beat
 from tui.system.order_priority import FIRST_FRAME, ORDER_PRIORITY
 from tui.system.os.posix import IS_POSIX
 
+_BURST_BYTES = 2048
+
 
 class BatchedReader:
     """Read a feed socket in batches while it is busy, and immediately when idle.
 
     One event-loop wake-up costs about as much as decoding 30 packets. So while packets flow, the
     transport is paused and the socket is read directly, once per tick of the frame clock. When such
-    a read finds nothing, the transport is resumed and the next packet wakes the loop.
+    a read finds nothing, or two do after a burst, the transport is resumed and the next packet
+    wakes the loop.
 
     `max_bytes` is the largest read in bytes, and `timeout` the longest wait for one.
     """
@@ -47,7 +50,13 @@ class BatchedReader:
         if self._last_size == self._max_bytes:
             await FIRST_FRAME.give_way()
         await ORDER_PRIORITY.give_way()
-        data = self._read_without_waiting() or await self._wait_for_more()
+        data: bytes | None = self._read_without_waiting()
+        if not data and self._socket and _BURST_BYTES <= self._last_size < self._max_bytes:
+            # Bursts often come a beat apart, and resuming the transport costs more than waiting.
+            await next_beat()
+            await ORDER_PRIORITY.give_way()
+            data = self._read_without_waiting()
+        data = data or await self._wait_for_more()
         self._last_size = len(data or b"")
         return data
 
