@@ -1,5 +1,6 @@
 """Writing and reading each table, and the winner of a day that arrived twice."""
 
+import sys
 from datetime import date
 from decimal import Decimal
 
@@ -11,6 +12,7 @@ from tui.domain.market.bulletins import Bulletin, BulletinKind, BulletinRow, Ind
 from tui.domain.orders.order import Side
 from tui.domain.reference.instruments import Kind
 from tui.storage.history import parquet, schema
+from tui.storage.history.member_flow import MemberFlowReader
 
 
 def both_ways(history):
@@ -20,10 +22,12 @@ def both_ways(history):
     yield
 
 
-def test_an_empty_store_answers_and_makes_no_file(history):
+def test_an_empty_store_answers_without_duckdb_and_makes_no_file(history, monkeypatch):
+    monkeypatch.setitem(sys.modules, "duckdb", None)
     read = history.read
     assert read.find("GARAN") is read.bulletin(BulletinKind.VIOP) is None
     assert read.daily(GARAN) == read.intraday(GARAN) == read.members(None) == read.fills() == []
+    assert MemberFlowReader(history.parquet).earlier(GARAN, None, DAY, {}, 1).totals == ()
     assert not history.folder.root.exists()
 
 

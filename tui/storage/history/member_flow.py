@@ -36,7 +36,7 @@ class MemberFlowReader(HistoryReader):
 
         def read() -> list[tuple[Any, ...]]:
             slices = [of_instrument(key)] if key else self._slices_of_unsettled(first, last)
-            return [row for one in slices for row in self._parquet.run(select(one))]
+            return [row for one in slices for row in self._parquet.select(select(one))]
 
         totals = []
         whole: dict[bool, dict[date, bool]] = {True: {}, False: {}}
@@ -71,17 +71,17 @@ class MemberFlowReader(HistoryReader):
             heard = stored.heard(of_instrument(key) if key else "true")
             totals = []
             spans = []
-            if parquet.run(f"SELECT 1 FROM ({heard}) LIMIT 1"):
+            if parquet.select(f"SELECT 1 FROM ({heard}) LIMIT 1"):
                 for where in [of_instrument(key)] if key else parquet.slices(TRADES, heard):
                     trades = f"""
                         SELECT t.* FROM ({stored.trades(where)}) t
                         LEFT JOIN {ends_table} USING (market, code)
                         WHERE until IS NULL OR epoch(time) < until"""
-                    totals += parquet.run(
+                    totals += parquet.select(
                         f"SELECT {_SUMS}, false FROM ({stored.member_totals(trades, 0)}) "
                         f"WHERE {own} AND bought + sold > 0 GROUP BY market, code, member"
                     )
-                    spans += parquet.run(
+                    spans += parquet.select(
                         "SELECT market, code, epoch(min(time)), epoch(max(time)), sum(quantity) "
                         f"FROM ({trades}) WHERE NOT cancelled AND coalesce(buyer, seller) <> '' "
                         "GROUP BY market, code"

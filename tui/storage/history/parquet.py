@@ -133,6 +133,10 @@ class Parquet:
         except (duckdb.Error, UnicodeDecodeError, OverflowError) as error:
             raise QueryError(str(error)) from None
 
+    def select(self, sql: str) -> list[tuple[Any, ...]]:
+        """Run a SELECT of the files listed in `retrying`. With none, DuckDB need not load."""
+        return self.run(sql) if self._used.files else []
+
     def slices(self, table: Table, rows: str) -> list[str]:
         """Conditions that divide the rows of a SELECT into slices, in the table's order."""
         column = table.leading

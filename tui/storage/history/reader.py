@@ -58,7 +58,7 @@ class HistoryReader:
             rows = self._current(DAILY, where, first, last, derive)
             # The instrument is known, and making its two strings for every row is slow.
             fields = DAILY.fields.removeprefix('"market", "code", ')
-            return self._parquet.run(
+            return self._parquet.select(
                 f"SELECT {fields} FROM ({rows}) WHERE close IS NOT NULL ORDER BY day"
             )
 
@@ -166,7 +166,7 @@ class HistoryReader:
 
         def read() -> list[tuple[Any, ...]]:
             slices = [of_instrument(key)] if key else self._slices_of_unsettled(first, last)
-            return [row for one in slices for row in self._parquet.run(select(one))]
+            return [row for one in slices for row in self._parquet.select(select(one))]
 
         return _structs(MemberTotal, self._parquet.retrying(read))
 
@@ -203,7 +203,7 @@ class HistoryReader:
             if not (files := self._parquet.files(table, day, day)):
                 return None
             its_day = date.fromisoformat(files[-1].first)
-            rows = self._parquet.run(f"SELECT {table.fields} FROM ({scan(table, files[-1:])})")
+            rows = self._parquet.select(f"SELECT {table.fields} FROM ({scan(table, files[-1:])})")
             if kind is BulletinKind.MEMBERS:
                 return Bulletin(kind, its_day, members=tuple(_structs(IndexMember, rows)))
             return Bulletin(kind, its_day, tuple(_structs(BulletinRow, rows)))
@@ -251,7 +251,7 @@ class HistoryReader:
                     if (files := self._parquet.files(table))
                 ]
                 sql = f"SELECT DISTINCT market FROM ({' UNION ALL '.join(scans)})"
-                if scans and (found := self._parquet.run(sql)):
+                if scans and (found := self._parquet.select(sql)):
                     return {market for (market,) in found}
             return set()
 
@@ -268,15 +268,13 @@ class HistoryReader:
         self, row: type[R], table: Table, first: Day, last: Day, where: str, rest: str
     ) -> list[R]:
         def read() -> list[tuple[Any, ...]]:
-            if not (files := self._parquet.files(table, first, last)):
-                return []
-            rows = winners(table, files, where)
-            return self._parquet.run(f"SELECT {table.fields} FROM ({rows}) {rest}")
+            rows = winners(table, self._parquet.files(table, first, last), where)
+            return self._parquet.select(f"SELECT {table.fields} FROM ({rows}) {rest}")
 
         return _structs(row, self._parquet.retrying(read))
 
     def _select(self, row: type[R], select: Callable[[], str]) -> list[R]:
-        return _structs(row, self._parquet.retrying(lambda: self._parquet.run(select())))
+        return _structs(row, self._parquet.retrying(lambda: self._parquet.select(select())))
 
 
 def of_instrument(key: InstrumentId) -> str:

@@ -37,7 +37,7 @@ class ScanReader(HistoryReader):
             return day.minute_bars(day.trades(where), NEWEST)
 
         def read() -> list[tuple[Any, ...]]:
-            return self._parquet.run(f"""
+            return self._parquet.select(f"""
                 WITH splits AS (
                     SELECT market, code, max(day) AS since FROM ({self._days("true", first, last)})
                     WHERE corporate_actions <> '{_DIVIDEND}' GROUP BY ALL
@@ -72,7 +72,7 @@ class ScanReader(HistoryReader):
         where = f"code IN ({', '.join(literal(code) for _market, code in keys)})"
 
         def read() -> list[tuple[Any, ...]]:
-            return self._parquet.run(f"""
+            return self._parquet.select(f"""
                 SELECT {DAILY.fields} FROM ({self._days(where, first, last)})
                 WHERE close IS NOT NULL ORDER BY market, code, day""")
 
