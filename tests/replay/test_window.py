@@ -10,6 +10,7 @@ from tests.marketdata.market_rig import THURSDAY, StillClock
 from tests.marketdata.tip_rig import BASIC_DATA, share
 from tui.adapters.stream.codec import conflation
 from tui.adapters.stream.codec.decoder import Decoder
+from tui.domain.market.events import Arrived, Overtaken
 from tui.ports.recording_format import Entry, Heading, Kind, write_entry, write_heading
 from tui.replay import window
 from tui.replay.clock import RecordedClock
@@ -56,12 +57,17 @@ def recording(reads, random):
     return heading + b"".join(map(write_entry, entries))
 
 
+def changes_in(batch):
+    events = (one for one in batch if not isinstance(one, Arrived))
+    return sum(len(one.events) if isinstance(one, Overtaken) else 1 for one in events)
+
+
 def played(path, is_recording, horizon, counts):
     clock = RecordedClock(StillClock())
     store = Store(clock)
     feed, days = store.open_feed("feed"), []
     apply = feed.apply
-    feed.apply = lambda batch: (counts.update({horizon: len(batch)}), apply(batch))
+    feed.apply = lambda batch: (counts.update({horizon: changes_in(batch)}), apply(batch))
     store.market.tick_bus.day_ending.subscribe(lambda: days.append(contents(store.market)))
     with archives.unpacked(path) as source:
         if is_recording:

@@ -37,8 +37,8 @@ class LargeTrades:
         for ring in self._rings.values():
             yield from (one for one in ring if one.trade.number > one.instrument.tape.day_began_at)
 
-    def add(self, instrument: Instrument, trade: Trade) -> None:
-        size = instrument.kind, (trade.price * trade.quantity).adjusted()
+    def add(self, instrument: Instrument, kind: Kind | None, trade: Trade) -> None:
+        size = kind, (trade.price * trade.quantity).adjusted()
         if size not in self._rings:
             self._rings[size] = deque(maxlen=MAX_PER_RING)
         self._serial += 1

@@ -8,6 +8,7 @@ from tui.core.signals import Signal
 from tui.domain.market.events import TradeCancelled, Traded
 from tui.domain.market.trades import Trade
 from tui.domain.reference.instruments import InstrumentId, trading_market
+from tui.marketdata.arrival_order import ArrivalOrder
 from tui.marketdata.feeds.feed_state import InstrumentFeedState
 
 log = logging.getLogger(__name__)
@@ -24,6 +25,7 @@ class TickBus:
     def __init__(self) -> None:
         self.listeners: dict[InstrumentId, list[Listener]] = {}
         self.trade_listeners: tuple[TradeListener, ...] = ()
+        self.arrival_order = ArrivalOrder()
         self.amended = Signal[[InstrumentFeedState, Traded | TradeCancelled]]()
         """A feed has cancelled, corrected or named the members of a trade, however old."""
         self.day_ending = Signal[[]]()
@@ -42,8 +44,16 @@ class TickBus:
 
         return stop
 
-    def listen_to_trades(self, listener: TradeListener) -> Callable[[], None]:
-        """Listen to every trade, ahead of any stop, until the returned function is called."""
+    def listen_to_trades(
+        self, listener: TradeListener, *, as_they_arrived: bool = False
+    ) -> Callable[[], None]:
+        """Listen to every trade, ahead of any stop, until the returned function is called.
+
+        A catch-up's trades reach the tapes an instrument at a time. With `as_they_arrived` they are
+        heard a little later, in the whole market's order."""
+        if as_they_arrived:
+            call = self.arrival_order.call
+            return self.listen_to_trades(lambda key, trade: call(listener, key, trade))
         self.trade_listeners = (*self.trade_listeners, listener)
 
         def stop() -> None:

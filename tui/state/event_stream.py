@@ -59,7 +59,9 @@ class EventStream:
         self._quotes: dict[EventQueue, ChangedQuotes] = {}
         self._last_quote: dict[EventQueue, int] = {}
         self._sources: dict[EventKind, Callable[[], Unsubscribe]] = {
-            EventKind.TRADES: lambda: market.tick_bus.listen_to_trades(self._publish_trade),
+            EventKind.TRADES: lambda: market.tick_bus.listen_to_trades(
+                self._publish_trade, as_they_arrived=True
+            ),
             EventKind.BARS: self._follow_bars,
             EventKind.ALARMS: self._follow_alarms,
         }

@@ -20,11 +20,16 @@ from tui.system.clock import Clock
 
 # Definitions, yesterday's summaries, limits and states, which are sent once and needed all day.
 _SENT_ONCE = (b"BD", b"EOBd", b"s;", b"m;", b"r;", b"Is;")
+_INITIALS = frozenset(start[0] for start in _SENT_ONCE)
 MAX_RETAINED_BYTES = 16_000_000
 _RETAINED_IN_A_BATCH = 100
 # A few milliseconds of decoding. Each stage is quicker for running longer, while it is in cache.
 _MESSAGES_IN_A_STEP = 450
 _BYTES_IN_A_STEP = 64_000
+
+
+def _sent_once(messages: Sequence[bytes]) -> list[bytes]:
+    return [one for one in messages if one and one[0] in _INITIALS and one.startswith(_SENT_ONCE)]
 
 
 class _Receiver:
@@ -114,9 +119,7 @@ class MarketReceiver(_Receiver):
 
     def apply(self, events: Batch, *, replaying: bool) -> None:
         self._sink.write(Kind.HISTORY if replaying else Kind.DATA, self._decoded)
-        if self._room > 0 and (
-            kept := [one for one in self._decoded if one.startswith(_SENT_ONCE)]
-        ):
+        if self._room > 0 and (kept := _sent_once(self._decoded)):
             self._retained.append(kept)
             self._room -= sum(map(len, kept))
         self._apply(events, replaying=replaying)
@@ -188,7 +191,7 @@ class BatchingReceiver(MarketReceiver):
         return self._backlog.is_empty and not self._gathered
 
     def begin(self, *, from_start: bool) -> None:
-        self._apply_gathered()
+        self._apply_trades()
         if not from_start:
             self._settle_all()
         self._backlog.clear()
@@ -218,7 +221,7 @@ class BatchingReceiver(MarketReceiver):
         self, state: LinkState, detail: str | None = None, progress: Progress | None = None
     ) -> None:
         # If the link is lost, no further read comes to push the last trades through.
-        self._apply_gathered()
+        self._apply_gathered() if state is LinkState.CATCHING_UP else self._apply_trades()
         super().report(state, detail, progress)
 
     def _read_gathered(self) -> Batch:
@@ -230,6 +233,11 @@ class BatchingReceiver(MarketReceiver):
     def _apply_gathered(self) -> None:
         if self._gathered:
             self._feed.apply(self._read_gathered())
+
+    def _apply_trades(self) -> None:
+        self._apply_gathered()
+        if not self._backlog.is_empty:
+            self._feed.apply(self._backlog.settle_trades())
 
     def _settle_all(self) -> None:
         self._apply_gathered()

@@ -219,9 +219,27 @@ class GreeksChanged(Struct, frozen=True, gc=False):
     greeks: Greeks | Lazy[Greeks]
 
 
+class Arrived(Struct, frozen=True, gc=False):
+    """A backlog has read up to this place in its feed, though some trades before it may wait."""
+
+    place: int
+    oldest: int | None
+    """The place of the earliest that waits."""
+
+
+class Overtaken(Struct, frozen=True):
+    """One instrument's events that waited in a backlog, each with the place at which it arrived."""
+
+    key: InstrumentId
+    events: "list[MarketEvent]"
+    places: list[int]
+    is_ordinary: bool
+    """Each is a `StatisticsMoved`, or a `Traded` with an id, a date and no flag set."""
+
+
 Description = Defined | Described | StateChanged | Analysed
 InstrumentEvent = (
     Description | Quoted | LevelChanged | LevelsChanged | BookReplaced | BookMoved | BookTotals
     | TotalsReplaced | QueueReplaced | Traded | TradeCancelled | GreeksChanged | StatisticsMoved
 )  # fmt: skip
-MarketEvent = FeedTime | InstrumentEvent | ExchangeEvent
+MarketEvent = FeedTime | InstrumentEvent | ExchangeEvent | Arrived | Overtaken

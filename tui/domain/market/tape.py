@@ -186,6 +186,37 @@ class Tape:
             return self.recent[-1]
         return row
 
+    def add_all(self, trades: list[Traded], feed: str, replayed: bool) -> list[Trade]:
+        """Do as `add` for each of these ordinary, dated trades, which follow one that it added."""
+        usual = self._usual_size
+        count = self.count
+        rows = []
+        for number, trade in enumerate(trades, self.newest + 1):
+            quantity = trade.quantity
+            large = quantity >= LARGE_MULTIPLE * usual and count >= MIN_TRADES_FOR_USUAL_SIZE
+            count += 1
+            weighed = count if count < TRADES_IN_USUAL_SIZE else TRADES_IN_USUAL_SIZE
+            usual += (quantity - usual) / weighed
+            row = Trade(
+                number, trade.id, trade.at, trade.price, quantity,  # type: ignore[arg-type]
+                trade.aggressor, trade.buyer, trade.seller, large, False, False, replayed, False,
+                feed,
+            )  # fmt: skip
+            rows.append(row)
+        start = 0
+        until_spill = RECENT_TRADES - (self.newest - self.day_began_at) % RECENT_TRADES
+        for end in range(until_spill, len(rows) + 1, RECENT_TRADES):
+            self.recent += rows[start:end]
+            self.spilled.add(list(self.recent))
+            start = end
+        self.recent += rows[start:]
+        self._usual_size = usual
+        self.count = count
+        self.newest += len(rows)
+        self._uncounted += rows
+        self._count()
+        return rows
+
     def cancel(self, trade: Trade) -> None:
         """Cancel one of `recent`. Its row stays, and it leaves every total."""
         if not trade.cancelled:

@@ -3,6 +3,7 @@
 from datetime import datetime
 from decimal import Decimal
 from itertools import islice
+from operator import lt
 
 from msgspec import Struct
 
@@ -11,6 +12,7 @@ from tui.domain.orders.order import Side
 REMEMBERED_IDS = 500
 # Old ids are dropped this many at a time, by a copy, just before the dict would double its table.
 _IDS_BETWEEN_COPIES = 180
+_LONGEST_NUMBER = 30
 
 
 class Trade(Struct, frozen=True, gc=False, array_like=True):
@@ -60,7 +62,7 @@ class SeenIds:
 
         Only the latest ids are kept, but older ones are still recognised while ids only rise.
         """
-        number = int(trade_id) if trade_id.isdecimal() and len(trade_id) <= 30 else -1
+        number = int(trade_id) if trade_id.isdecimal() and len(trade_id) <= _LONGEST_NUMBER else -1
         is_next = number > self._highest >= 0 and self._rising and not self._repeating_until
         if not (is_next or self._is_new_out_of_turn(trade_id, number, stamp)):
             return False
@@ -69,6 +71,27 @@ class SeenIds:
         self._until_copy -= 1
         if not self._until_copy:
             self._forget_oldest()
+        return True
+
+    def take_rising(self, ids: list[str], stamps: list[datetime]) -> bool:
+        """Record ids that each pass all before them. If any may not, record none: return False."""
+        if not self._rising or self._repeating_until or (self._first and self._highest < 0):
+            return False
+        if not all(map(str.isdecimal, ids)) or max(map(len, ids)) > _LONGEST_NUMBER:
+            return False
+        numbers = list(map(int, ids))
+        if not all(map(lt, [self._highest, *numbers], numbers)):
+            return False
+        self._first = self._first or (ids[0], stamps[0])
+        self._highest = numbers[-1]
+        pairs = zip(ids, stamps, strict=True)
+        left = len(ids)
+        while left >= self._until_copy:
+            left -= self._until_copy
+            self._recent.update(islice(pairs, self._until_copy))
+            self._forget_oldest()
+        self._recent.update(pairs)
+        self._until_copy -= left
         return True
 
     def may_hold(self, trade_id: str) -> bool:

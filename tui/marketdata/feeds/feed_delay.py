@@ -66,8 +66,8 @@ class FeedDelay:
         self._clock_is_old = replaying
         self._clock_moved_at = self._clock.now()
 
-    def read_clocks(self) -> None:
-        """Compare the two clocks. The other methods use the latest comparison."""
+    def read_clocks(self) -> datetime:
+        """Compare the two clocks, and return the later. The other methods use this comparison."""
         ours = self._clock.now()
         theirs = self._feed_clock.now()
         if theirs is None or not self._shows_delay(ours - theirs, ours):
@@ -79,6 +79,7 @@ class FeedDelay:
         is_unknown = abs(self._behind) > MAX_DELAY and _hides_delay(self._behind)
         seconds = round(self._behind.total_seconds())
         self._of_clock = Delay(Staleness.DELAY_UNKNOWN, seconds) if is_unknown else None
+        return self._now
 
     def on_trade(self, market: str, stamp: datetime) -> None:
         """Note the stamp of a trade that has just arrived, and is not history."""
@@ -94,6 +95,13 @@ class FeedDelay:
             is_latest = age <= USUAL_DELAY and stamp >= self._on_time.get(market, stamp)
             if is_latest or self._ends_run_of_old_trades(market, stamp):
                 self._late[market] = age, self._now
+
+    def on_earlier_trade(self, market: str, stamp: datetime, compared_at: datetime) -> None:
+        """The same, for a trade that arrived when `read_clocks` gave that time."""
+        now = self._now
+        self._now = compared_at
+        self.on_trade(market, stamp)
+        self._now = now
 
     def on_book_moved(self, market: str) -> None:
         """Note a change in a book, which in the opening auction a delayed feed cannot show yet."""

@@ -17,6 +17,7 @@ from msgspec.structs import replace
 
 from tui.core.decimals import AS_FLOAT
 from tui.domain.market.events import (
+    Arrived,
     BookMoved,
     BookReplaced,
     BookTotals,
@@ -26,6 +27,7 @@ from tui.domain.market.events import (
     LevelChanged,
     LevelsChanged,
     MarketEvent,
+    Overtaken,
     QueueReplaced,
     Quoted,
     StatisticsMoved,
@@ -48,7 +50,9 @@ from tui.marketdata.dirty import DEFINITIONS, NEWS, STATES, DirtyKey
 from tui.marketdata.feeds.feed_clock import in_istanbul
 from tui.marketdata.feeds.feed_state import WHOLE_MARKET, Feed, InstrumentFeedState
 from tui.marketdata.feeds.reference_data import ReferenceData
+from tui.marketdata.ingestion.clock_reading import ClockReading
 from tui.marketdata.ingestion.descriptions import describe
+from tui.marketdata.ingestion.overtaken import OvertakenWriter
 from tui.marketdata.ingestion.trade_revisions import cancel_trade, revise_trade
 from tui.marketdata.instrument import Instrument
 from tui.marketdata.instrument_index import InstrumentIndex
@@ -58,7 +62,9 @@ from tui.marketdata.sessions import Phases
 from tui.marketdata.tick_bus import TickBus
 from tui.system.clock import Clock
 
-_NOT_PRICES = frozenset({FeedTime, *ExchangeEvent.__subclasses__(), *get_args(Description)})
+_NOT_PRICES = frozenset(
+    {FeedTime, Arrived, Overtaken, *ExchangeEvent.__subclasses__(), *get_args(Description)}
+)
 _NUMBERS = Decimal, int
 _UNKNOWN_KINDS = None, Kind.OTHER
 
@@ -90,13 +96,18 @@ class Ingestor:
         self.tick_bus = tick_bus
         self.large_trades = LargeTrades()
         self._day: date | None = None
-        self._now: datetime | None = None
-        self._seconds = 0.0
-        self._placed: dict[time, datetime] = {}
-        """A cache of times of day with their dates, valid until `_now` changes."""
+        self._order = tick_bus.arrival_order
+        self._overtaken = OvertakenWriter(tick_bus, self.large_trades, phases)
+        self._reading: ClockReading
 
     def apply(self, feed: Feed, events: Iterable[MarketEvent]) -> None:
         self._read_clock(feed)
+        try:
+            self._apply(feed, events)
+        finally:
+            self._order.place = None
+
+    def _apply(self, feed: Feed, events: Iterable[MarketEvent]) -> None:
         listened = self.tick_bus.listeners
         instruments = self._instrument_index.by_key
         mark = self._dirty.add
@@ -107,7 +118,7 @@ class Ingestor:
                 key = None
                 continue
             if TYPE_CHECKING:
-                assert not isinstance(event, FeedTime | ExchangeEvent | Description)
+                assert not isinstance(event, FeedTime | ExchangeEvent | Description | Arrived)
             # Events come in runs about one instrument, which is looked up once for the run.
             if event.key is not key:
                 found = instruments.get(key := event.key)
@@ -140,7 +151,7 @@ class Ingestor:
             else:
                 self._change(instrument, feed_state, event)
             if listened and key in listened and feed_state is instrument.primary:
-                self.tick_bus.notify(event.key, None, self._now)
+                self.tick_bus.notify(event.key, None, self._reading.now)
 
     def _prepare_for_prices(self, feed: Feed, key: InstrumentId) -> Instrument | None:
         """Register the feed as a carrier and choose the primary. None if the index is full.
@@ -170,15 +181,35 @@ class Ingestor:
     def _on_other(self, feed: Feed, event: MarketEvent) -> None:
         if isinstance(event, FeedTime):
             self._on_time(feed, event)
+        elif isinstance(event, Overtaken):
+            self._on_overtaken(feed, event)
+        elif isinstance(event, Arrived):
+            self._overtaken.arrive(feed, event, self._reading)
         elif isinstance(event, ExchangeEvent):
             self._on_exchange_event(feed, event)
         elif isinstance(event, Description) and (
             instrument := self._ensure_instrument(feed, event.key)
         ):
-            is_redefined = describe(instrument, instrument.feed_states[feed.name], event, self._now)
-            if is_redefined:
+            feed_state = instrument.feed_states[feed.name]
+            if describe(instrument, feed_state, event, self._reading.now):
                 self._instrument_index.redefined(instrument)
                 self._dirty.add(DEFINITIONS)
+
+    def _on_overtaken(self, feed: Feed, run: Overtaken) -> None:
+        """Apply a run together if it is ordinary, or else each event as of its arrival."""
+        if not run.events:
+            return
+        order = self._order
+        present = order.place, self._reading
+        readings = self._overtaken.readings_of(feed, run)
+        order.place = run.places[0]
+        instrument = self._prepare_for_prices(feed, run.key) if run.is_ordinary else None
+        if not (instrument and self._overtaken.write(feed, instrument, run, readings)):
+            for event, place, reading in zip(run.events, run.places, readings, strict=True):
+                order.place = place
+                self._reading = reading
+                self._apply(feed, (event,))
+        order.place, self._reading = present
 
     def _on_exchange_event(self, feed: Feed, event: ExchangeEvent) -> None:
         if isinstance(event, NewsPart):
@@ -192,7 +223,7 @@ class Ingestor:
                     instrument.analytics = None
                     self._dirty.add(instrument.key)
         else:
-            feed.reference_data.apply(event, self._now)
+            feed.reference_data.apply(event, self._reading.now)
             if isinstance(event, MarketState):
                 self._dirty.add(STATES)
                 if event.code in BREAKERS:
@@ -239,17 +270,16 @@ class Ingestor:
             feed_state.quote(event, None)
             return
         stated = event.figures.get("time")
-        now = self._now
+        reading = self._reading
+        now = reading.now
         stamp = None
-        if isinstance(stated, time) and now is not None:
-            stamp = self._placed.get(stated) or self._place(feed_state.feed, stated)
-            if event.key[0] == INDEX and feed_state.feed.delay.is_measured:
-                self._time_index(feed_state.feed, event, stamp)
-            # A refresh may carry yesterday's time, which must not outrank today's trades.
-            stamp = now if stamp > now else stamp
+        if isinstance(stated, time):
+            stamp = reading.price_stamps[stated]
+            if event.key[0] == INDEX and now and feed_state.feed.delay.is_measured:
+                self._time_index(feed_state.feed, event, reading.placed[stated])
         feed_state.quote(event, stamp)
         if last and feed_state is instrument.primary and isinstance(last, _NUMBERS):
-            instrument.spark.add(self._seconds, AS_FLOAT[last])
+            instrument.spark.add(reading.seconds, AS_FLOAT[last])
             # An index or a currency has a level and no trades. A refresh may be yesterday's.
             if now and not (instrument.tape.count or event.refresh or instrument.has_depth):
                 instrument.tape.candles.add(stamp or now, AS_FLOAT[last])
@@ -257,14 +287,9 @@ class Ingestor:
     def _move_statistics(
         self, instrument: Instrument, feed_state: InstrumentFeedState, event: StatisticsMoved
     ) -> None:
-        stamp = None
-        if event.last is not None:
-            if (now := self._now) is not None:
-                stamp = self._placed.get(event.at) or self._place(feed_state.feed, event.at)
-                stamp = now if stamp > now else stamp
-            if feed_state is instrument.primary:
-                instrument.spark.add(self._seconds, AS_FLOAT[event.last])
-        feed_state.move_statistics(event, stamp)
+        feed_state.move_statistics(event, self._reading.price_stamps[event.at])
+        if event.last is not None and feed_state is instrument.primary:
+            instrument.spark.add(self._reading.seconds, AS_FLOAT[event.last])
 
     def _time_index(self, feed: Feed, event: Quoted, stamp: datetime) -> None:
         """Measure the indices' delay by their new values, since they have no trades."""
@@ -277,8 +302,10 @@ class Ingestor:
         """Drop a repeated trade, apply a correction, and put a primary feed's trade on the tape."""
         stamp = event.at
         feed = feed_state.feed
+        reading = self._reading
+        order = self._order
         if isinstance(stamp, time):
-            stamp = self._placed.get(stamp) or self._place(feed, stamp)
+            stamp = reading.placed[stamp]
         elif stamp is not None:
             stamp = stamp if stamp.tzinfo is ISTANBUL else in_istanbul(stamp)
             if feed.clock.day is None:
@@ -293,11 +320,14 @@ class Ingestor:
             elif event.corrects:
                 feed_state.is_new_revision((event.id, event.price, event.quantity))
         is_history = feed.replaying or event.replayed or event.special or event.corrects
-        if not is_history and stamp and feed.delay.is_measured:
-            feed.delay.on_trade(event.key[0], stamp)
-        replayed = feed.replaying or event.replayed or bool(stamp and stamp < feed.clock.long_ago)
+        if not is_history and stamp and reading.compared_at:
+            if order.place is None:
+                feed.delay.on_trade(event.key[0], stamp)
+            else:
+                order.call(feed.delay.on_earlier_trade, event.key[0], stamp, reading.compared_at)
+        replayed = feed.replaying or event.replayed or bool(stamp and stamp < reading.long_ago)
         sets_last = feed_state.trade(event, stamp)
-        moment = stamp or self._now
+        moment = stamp or reading.now
         if feed_state is not instrument.primary:
             feed_state.set_aside(replace(event, replayed=replayed), moment)
             return
@@ -308,15 +338,13 @@ class Ingestor:
             if bus.listeners and event.key in bus.listeners:
                 bus.notify(event.key, replace(event, replayed=replayed), moment)
             if newest.large:
-                self.large_trades.add(instrument, newest)
+                order.call(self.large_trades.add, instrument, instrument.kind, newest)
         if sets_last:
-            instrument.spark.add(self._seconds, AS_FLOAT[event.price])
-            if moment is not None:
+            instrument.spark.add(reading.seconds, AS_FLOAT[event.price])
+            if moment is not None and order.place is None:
                 self._phases.traded_at[instrument.key[0]] = moment
-
-    def _place(self, feed: Feed, stamp: time) -> datetime:
-        moment = self._placed[stamp] = feed.clock.place(stamp, self._now)
-        return moment
+            elif moment is not None:
+                order.call(self._phases.traded_at.__setitem__, instrument.key[0], moment)
 
     def _on_time(self, feed: Feed, event: FeedTime) -> None:
         before = feed.clock.long_ago
@@ -328,15 +356,7 @@ class Ingestor:
             self._notice_day(feed, feed.clock.day)
 
     def _read_clock(self, feed: Feed) -> None:
-        """Cache the feed's time, once for a batch and after each time event."""
-        self._placed.clear()
-        if feed.delay.is_measured:
-            feed.delay.read_clocks()
-        now = feed.clock.now()
-        self._seconds = (now or self._clock.now()).timestamp()
-        if now is None and not feed.clock.frozen:
-            now = self._clock.now()
-        self._now = now and now.replace(microsecond=0)
+        self._reading = ClockReading(feed, self._clock)
 
     def _notice_day(self, feed: Feed, day: date) -> None:
         """Start a new day for the feed's instruments if its date has changed."""

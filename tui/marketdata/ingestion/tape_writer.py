@@ -74,6 +74,20 @@ class TradeLog:
                 return None
         return tape.add(trade, time, feed_state.feed.name, replayed)
 
+    def is_joining(self, feed_state: InstrumentFeedState) -> bool:
+        """Whether the feed's trades must pass a cut, because the tape may have them already."""
+        return self._cut is not None if feed_state is self._writer else bool(self.tape.recent)
+
+    def record_all(
+        self, feed_state: InstrumentFeedState, trades: list[Traded], first_at: datetime
+    ) -> list[Trade]:
+        """Add ordinary trades of a feed that is not joining, and return their rows."""
+        feed = feed_state.feed
+        self._writer = feed_state
+        self._cut = None
+        first = self.tape.add(trades[0], first_at, feed.name, feed.replaying)
+        return [first, *self.tape.add_all(trades[1:], feed.name, feed.replaying)]
+
     def _cut_for(self, feed_state: InstrumentFeedState, *, alike: bool) -> FailoverCut | None:
         feed = feed_state.feed.name
         recent = self.tape.recent

@@ -9,6 +9,8 @@ from tests.marketdata.tip_rig import TipRig, needs_tip_capture, share
 from tests.marketdata.whole_state import differences, whole_state
 from tui.adapters.tip.codec import backlog
 from tui.adapters.tip.codec.backlog import Backlog
+from tui.domain.status import LinkState
+from tui.marketdata import arrival_order
 
 IDS = "1846", "2", "3", "4"
 OPENING = share(2, "THYAO"), "BDt;i3;Mk288;SYmF_XU0301226;STy4;"
@@ -63,15 +65,15 @@ def day(seed, length=700):
         yield (random.choice(odd) if random.random() < 0.04 else message).encode()
 
 
-def play(messages, batch):
+def play(messages, batch, rig=None):
     """Return the state at the end, and the trades as listeners heard them."""
-    rig, heard = TipRig(*OPENING), []
-    rig.market.tick_bus.listen_to_trades(lambda *trade: heard.append(trade))
+    rig, heard = rig or TipRig(*OPENING), []
+    rig.market.tick_bus.listen_to_trades(lambda *trade: heard.append(trade), as_they_arrived=True)
     reader = Backlog(rig.decoder) if batch > 1 else rig.decoder
     for start in range(0, len(messages), batch):
-        rig.market.apply("main", reader.read(messages[start : start + batch]))
+        rig.market.apply(rig.name, reader.read(messages[start : start + batch]))
     while batch > 1 and not reader.is_empty:
-        rig.market.apply("main", reader.settle(2000))
+        rig.market.apply(rig.name, reader.settle(2000))
     return whole_state(rig.market, rig.decoder, without=UNCOMPARED) | {"heard": heard}
 
 
@@ -79,7 +81,10 @@ def play(messages, batch):
 def test_any_mix_of_usual_odd_and_damaged_messages_ends_the_same(seed, monkeypatch):
     if seed % 2:
         monkeypatch.setattr(backlog, "MAX_WAITING_BYTES", 3000)
-        monkeypatch.setattr(backlog, "_MESSAGES_IN_A_BUCKET", 5)
+        monkeypatch.setattr(backlog, "MAX_TRADE_BYTES", 400)
+        monkeypatch.setattr(backlog, "_BYTES_IN_A_BUCKET", 300)
+        monkeypatch.setattr(backlog, "_MESSAGES_IN_A_RUN", 5)
+        monkeypatch.setattr(backlog, "_BYTES_OF_QUEUES", 100)
     messages = list(day(seed))
     assert not differences(play(messages, 1), play(messages, 37))
 
@@ -109,15 +114,78 @@ def test_a_real_opening_ends_the_same():
     assert not differences(play(messages, 1), play(messages, 60))
 
 
-def test_books_wait_in_bounded_memory_and_trades_never_do(monkeypatch):
-    monkeypatch.setattr(backlog, "MAX_WAITING_BYTES", 1000)
+def trading(seed, length, oddness):
+    """Trades and statistics over several minutes, enough to spill a tape and to forget ids."""
+    random = Random(seed)
+    for number in range(1, length):
+        subject, price = random.choice(("1846",) * 5 + IDS), random.randint(60, 63)
+        second = number // 9
+        at = f"11{second // 60:02}{second % 60:02}.{number % 9}{random.randrange(2)}0"
+        head, lots = f"i{subject};s1;t{at};", random.choice((1, 2, 3, 5, 8, 13, 400))
+        terms, earlier = f"p{price};v{lots};Ag{random.choice('BS')};", random.randint(1, number)
+        usual = [
+            *[f"t;{head}Tn{number};Ti{number};{terms}UlY;UhY;UvY;"] * 4,
+            f"d;Ti{number};{terms}Tb7;TsYKR;{head}", f"w;{head}Pl{price};Pd0.5;Lv{lots};",
+            random.choice((f"u;{head}Pd{price};", f"w;{head}o{number};", f"v;{head}Pl{price};")),
+        ]  # fmt: skip
+        odd = [
+            f"t;{head}Ti{earlier};{terms}", f"t;{head}Ti{earlier};TClY;", f"t;{head}Ti{number};px;",
+            f"t;{head}Ti{earlier};{terms}ReY;", f"t;{head}Ti{number};{terms}UlN;", f"w;{head}Plx;",
+            f"t;i{subject};t100000;Ti{number};{terms}", f"BDp;i7;SYmM{number};", f"w;{head}Of;",
+            f"c;{head}EQp{price};EQv{number};", f"t;i9;t{at};Ti{number};{terms}", share(9, "SISE"),
+            f"BDt;i{subject};Mk288;SYmTHYAO.E;STy{random.choice('14')};", f"m;{head}Pl{price};",
+        ]  # fmt: skip
+        yield random.choice(odd if random.random() < oddness else usual).encode()
+
+
+@pytest.mark.parametrize(
+    ("length", "oddness", "feed"),
+    [
+        (1700, 0, "replaying"),
+        (600, 0.05, "replaying"),
+        (600, 0.05, "measured"),
+        (400, 0.02, "late"),
+    ],
+)
+def test_trades_applied_by_instrument_end_the_same(length, oddness, feed, monkeypatch):
+    monkeypatch.setattr(backlog, "MAX_TRADE_BYTES", 5000)
+    monkeypatch.setattr(arrival_order, "CALLS_IN_A_STEP", 5)
+    messages = list(trading(length + len(feed), length, oddness))
+    ends = []
+    for batch in 1, 50:
+        rig, ticks = TipRig(*OPENING, *["s;i288;t113000;Ms2;"] * (feed == "late")), []
+        main = rig.market.feed("main")
+        main.replaying, main.delay.is_measured = feed == "replaying", feed == "measured"
+        rig.market.tick_bus.listen("THYAO", lambda *tick, to=ticks: tick[0] and to.append(tick))
+        end = play(messages, batch, rig)
+        ends.append(end | {"ticks": ticks, "bad": rig.decoder.bad, "timely": main.delay._on_time})
+    assert not differences(*ends)
+    assert list(rig.market.large_trades)
+    assert oddness or rig.market.find("GARAN").tape.count > 680
+
+
+def test_a_standby_feeds_trades_and_a_failover_end_the_same():
+    messages, ends = list(trading(1, 300, 0)), []
+    for batch in 1, 50:
+        rig = TipRig(*OPENING, beside=True)
+        rig.send("TU;1=GARAN;2=IMKBH;3=61;4=5;29=110000;103=1;104=B;105=N|")
+        standby = play(messages[:150], batch, rig)
+        assert rig.market.find("GARAN").tape.count == 1
+        rig.link.set(LinkState.DOWN)
+        ends.append({"standby": standby, "primary": play(messages[150:], batch, rig)})
+    assert not differences(*ends)
+
+
+def test_books_and_trades_wait_in_bounded_memory(monkeypatch):
+    monkeypatch.setattr(backlog, "MAX_WAITING_BYTES", 500)
+    monkeypatch.setattr(backlog, "MAX_TRADE_BYTES", 300)
     rig = TipRig("z;i1846;t110000;b1:60;g1:1;h1:1;")
     waiting, garan = Backlog(rig.decoder), rig.market.find("GARAN")
 
-    def read(lots):
+    def behind(lots):
         messages = f"z;i1846;t110000.5;b1:60;g1:{lots};h1:1;", f"t;i1846;t110000;Ti{lots};p60;v1;"
         rig.market.apply("main", waiting.read([one.encode() for one in messages]))
-        return rig.levels()[0][1], garan.tape.count
+        return lots - rig.levels()[0][1], lots - 1 - garan.tape.count
 
-    assert read(2) == (1, 1)
-    assert all(lots - read(lots)[0] < 15 for lots in range(3, 60))
+    assert behind(2) == (1, 1)
+    assert all(books < 15 and trades <= 10 for books, trades in map(behind, range(3, 60)))

@@ -10,7 +10,7 @@ from tui.adapters.tip.codec.books import Books
 from tui.adapters.tip.codec.grammar import BadMessageError, Fields
 from tui.domain.market.events import Figure, MarketEvent
 from tui.domain.reference.exchange_rules import ISTANBUL
-from tui.domain.reference.instruments import InstrumentId, Kind
+from tui.domain.reference.instruments import BIST, VIOP, InstrumentId, Kind
 
 MAX_IDS = 100_000
 MAX_TABLE_ENTRIES = 20_000
@@ -106,6 +106,11 @@ class Context:
         listing.id = self.just_defined = listing_id
         self.listings[listing_id] = listing
         return listing
+
+    def ids_of(self, code: str) -> list[str]:
+        """Return the latest ids of the shares and contracts with this code."""
+        listings = (self._by_key.get((market, code)) for market in (BIST, VIOP))
+        return [listing.id for listing in listings if listing]
 
     def set_day(self, day: date) -> None:
         """Set the business date. A new date empties every book."""

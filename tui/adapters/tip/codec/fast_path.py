@@ -17,6 +17,7 @@ import string
 from collections.abc import Callable
 from datetime import time
 from decimal import Decimal
+from functools import cache
 from itertools import islice
 
 from tui.adapters.tip.codec import books, tags, trades_states_news, values
@@ -62,14 +63,42 @@ orders = re.compile(
     rf"[AB]o{_RANK}:[0-9]++;)*"
 ).fullmatch
 
-# A trade's fields come in any order.
+END = 0xFF
+"""Follows each message that a backlog keeps. No UTF-8 has it."""
+_PLAIN_HEAD = rf";i[0-9]++;(?:s[0-9]++;|)t{_TIME};"
+# Most messages change a level or two, and a pattern that need not repeat is twice as fast.
+_FEW_LEVELS = "".join(
+    rf"(?:{price}(?P<{price}>{_LEVEL}):{_PRICE};{lots}(?P={price}):{_COUNT};"
+    rf"{orders}(?P={price}):{_COUNT};|)"
+    for price, lots, orders in ("bgh", "ajk")
+)
+
+
+@cache
+def kept_books() -> re.Pattern[str]:
+    """Return the pattern for each of many book messages. It is slow to compile.
+
+    The groups are a `z` or `p`, its totals, its levels and four of no interest, and then an `o`'s
+    levels, best bid's change and further levels. Any other form leaves them all empty.
+    """
+    return re.compile(
+        rf"([zp]){_PLAIN_HEAD}({_TOTALS}|)({_FEW_LEVELS}(?=\xff)|{_DELETED}{_SIZED})\xff"
+        rf"|o{_PLAIN_HEAD}({_DELETED}{_UNSIZED})(d[-0-9.]++;|)({_UNSIZED})\xff|[^\xff]*+\xff"
+    )
+
+
+_TRADE_IN_ORDER = re.compile(
+    rf"{_HEAD}(?:Tn[0-9]++;|)Ti([0-9]{{1,40}}+);p({_PRICE});v({_COUNT});(?:Tr[0-9.]++;|)Ag([BS]);"
+    r"(?:TClN;|)(?:Dx([0-9]{8});|)(?:Tt[0-9]++;|)UlY;UhY;UvY;"
+)
+# A trade's fields may come in any order, which is slower to match.
 _TRADE = re.compile(
     rf"[td];(?:T(?:i([0-9]{{1,40}}+)|b([A-Z0-9]++)|s([A-Z0-9]++)|[nrt][0-9.]++|ClN);"
     r"|U(?:lY;UhY;Uv|[lhv])Y;"
     rf"|s[0-9]++;|i([0-9]++);|t({_TIME});|p({_PRICE});|v({_COUNT});|Ag([BS]);|Dx([0-9]{{8}});)+"
 )
 _STAMPED = re.compile(rf"{_HEAD}(?:[A-Z]{{0,5}}+[a-z]-?+[0-9.]{{1,18}}+;){{1,30}}")
-_STAMP = re.compile(rf"(?=[zpoqy];){_HEAD}".encode())
+_STAMP = re.compile(rf"(?=[zpoqytuvw];){_HEAD}".encode())
 _CHANGE = re.compile(r"([ab][0-9]++)(?::([^;]++);(?:[gj][0-9]++:([^;]++);[^:]++:([^;]++)|)|)")
 _ALL_BIDS, _ALL_ASKS = (
     re.compile(f"[^{tag}]*+".join(f"{tag}{level}:" for level in range(1, 26))).search
@@ -81,7 +110,7 @@ _SLOTS = {f"{tag}{level}": (tag == "a", level - 1) for tag in "ab" for level in 
 
 
 def stamp_of(message: bytes) -> str | None:
-    """Return the stamp of a book or a maker's quote, if it stands in its usual place."""
+    """Return the stamp of a message that a backlog keeps, if it stands in its usual place."""
     found = _STAMP.match(message)
     return found[2].decode() if found else None
 
@@ -246,10 +275,14 @@ def statistics(context: Context, kind: str, text: str) -> tuple[StatisticsMoved,
 
 def trade(context: Context, text: str) -> tuple[Traded, str] | None:
     """Parse an ordinary trade of today's into its event and stamp. Return None for any other."""
+    if found := _TRADE_IN_ORDER.fullmatch(text):
+        listing_id, stamp, trade_id, price, lots, side, day = found.groups()
+        buyer = seller = None
     # A second id would mean that two messages have run together.
-    if (found := _TRADE.fullmatch(text)) is None or text.count(";i") != 1:
+    elif (found := _TRADE.fullmatch(text)) and text.count(";i") == 1:
+        trade_id, buyer, seller, listing_id, stamp, price, lots, side, day = found.groups()
+    else:
         return None
-    trade_id, buyer, seller, listing_id, stamp, price, lots, side, day = found.groups()
     listing = context.listings.get(listing_id)
     if not (listing and trade_id and stamp and price and lots and day in (None, context.day_text)):
         return None
