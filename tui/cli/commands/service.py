@@ -20,6 +20,7 @@ from tui.cli.parameters import JsonOption, RecordOption
 from tui.core import formatting
 from tui.core.encoding import decode_text
 from tui.core.text import N_, _
+from tui.domain.reference.exchange_rules import PHASE_NAMES, Phase
 from tui.domain.status import LINK_STATE_NAMES
 from tui.system.os.posix import survive_hang_ups
 from tui.system.os.process import FORCED_KILL, detach_from_terminal, start_apart
@@ -140,6 +141,9 @@ def _as_lines(engine: EngineView, overview: OverviewView) -> list[str]:
     ]
     if overview.stopped:
         lines.append(_("All trading is stopped. Resume it first."))
+    if overview.phase in (Phase.CIRCUIT_BREAKER, Phase.SUSPENDED):
+        phase = _(PHASE_NAMES[overview.phase])
+        lines.append(_("The share market is halted: {phase}.").format(phase=phase))
     if engine.recording:
         size = formatting.lots(engine.recorded_bytes)
         lines.append(
