@@ -8,6 +8,7 @@ from datetime import date
 from typing import NamedTuple
 
 from tui.analytics.charting.adjustment import Adjuster, actions_in
+from tui.analytics.charting.bars import ChartBar
 from tui.analytics.indicators.running import Reading, readings_of, warm_up
 from tui.domain.market.bulletins import BulletinKind
 from tui.domain.market.indicators import Indicator
@@ -15,7 +16,7 @@ from tui.domain.reference.calendar import Calendar
 from tui.domain.reference.instruments import BIST, InstrumentId
 from tui.storage.history import schema
 from tui.storage.history.bulletins import BulletinArchive
-from tui.storage.history.scanning import ScanReader
+from tui.storage.history.scanning import LONGEST_SHARE_CODE, SPLIT_JUMP, ScanReader
 from tui.storage.history.store import History
 
 USUAL_DAYS = 20
@@ -79,6 +80,7 @@ def last_closes(
         for key, stored in reader.daily_of(some, days[-1], days[0]).items():
             if stored[-1].whole and follows(stored[-1].day, today):
                 bars = [*Adjuster(actions_in(stored, follows)).daily(stored, follows).values()]
+                bars = _since_unadjusted_split(key, bars)
                 readings = {one: readings_of(one, bars[-warm_up(one) :])[-1] for one in indicators}
                 found[key] = LastClose(bars[-1].close, readings)
     return found
@@ -91,6 +93,17 @@ def index_members(history: History) -> dict[str, set[InstrumentId]]:
         for one in bulletin.members:
             members.setdefault(one.index, set()).add((BIST, one.member))
     return members
+
+
+def _since_unadjusted_split(key: InstrumentId, bars: list[ChartBar]) -> list[ChartBar]:
+    """Drop a share's bars before a split of unknown factor, which would read as a crash."""
+    market, code = key
+    if market == BIST and len(code) <= LONGEST_SHARE_CODE:
+        for place in range(len(bars) - 1, 0, -1):
+            before = bars[place - 1].close
+            if not before / SPLIT_JUMP <= bars[place].close <= before * SPLIT_JUMP:
+                return bars[place:]
+    return bars
 
 
 def _calendar(history: History) -> Calendar:

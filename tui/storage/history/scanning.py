@@ -6,7 +6,7 @@ from itertools import groupby
 from typing import Any
 
 from tui.domain.history import DailyBar, Source
-from tui.domain.reference.instruments import InstrumentId
+from tui.domain.reference.instruments import BIST, InstrumentId
 from tui.storage.history.parquet import between, literal
 from tui.storage.history.reader import NEWEST, HistoryReader
 from tui.storage.history.schema import BETTER, DAILY, INTRADAY
@@ -14,6 +14,10 @@ from tui.storage.history.trades import TradingDay
 
 LONGEST_BAR = 15
 """In minutes. Longer bars say too little of the time of day."""
+SPLIT_JUMP = 1.4
+"""A share's close that is this many times above or below the last is a split, flagged or not."""
+LONGEST_SHARE_CODE = 5
+"""Warrants and rights, which can jump that far by trading, have longer codes."""
 _DIVIDEND = "06"
 _MINUTE_OF_DAY = "(epoch_us(time) - epoch_us(day::TIMESTAMP)) // 60000000 + 180"
 """Counted from Istanbul's midnight, so negative in the evening session before the day."""
@@ -39,8 +43,15 @@ class ScanReader(HistoryReader):
         def read() -> list[tuple[Any, ...]]:
             return self._parquet.select(f"""
                 WITH splits AS (
-                    SELECT market, code, max(day) AS since FROM ({self._days("true", first, last)})
-                    WHERE corporate_actions <> '{_DIVIDEND}' GROUP BY ALL
+                    SELECT market, code, max(day) AS since FROM (
+                        SELECT market, code, day, corporate_actions,
+                            close::DOUBLE / nullif(lag(close::DOUBLE) OVER (
+                                PARTITION BY market, code ORDER BY day), 0) AS jump
+                        FROM ({self._days("true", first, last)}) WHERE close IS NOT NULL)
+                    WHERE corporate_actions <> '{_DIVIDEND}' OR (
+                        market = {literal(BIST)} AND length(code) <= {LONGEST_SHARE_CODE}
+                        AND jump NOT BETWEEN {1 / SPLIT_JUMP} AND {SPLIT_JUMP})
+                    GROUP BY ALL
                 ), stored AS NOT MATERIALIZED (
                     SELECT * FROM ({self._current(INTRADAY, where, first, last, bars)})
                     WHERE whole AND minutes BETWEEN 1 AND {LONGEST_BAR} AND volume IS NOT NULL
