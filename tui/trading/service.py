@@ -15,7 +15,7 @@ from tui.domain.orders.reasons import Reason
 from tui.domain.orders.request import OrderRequest, RequestedPrice, validate_lots, validate_price
 from tui.domain.orders.roll_line import RollRequest
 from tui.domain.reference.instruments import VIOP, traded_code, trading_market
-from tui.domain.status import STARTING_STATES, Link, LinkState
+from tui.domain.status import STARTING_STATES, Link, LinkState, Progress
 from tui.domain.user.watchlists import read_symbol
 from tui.state.store import Store
 from tui.system.tasks import Tasks
@@ -153,8 +153,7 @@ class TradingService:
         asked_at = market.wanted_symbols.ask(symbol)
 
         def is_starting(link: Link) -> bool:
-            # A replay of the day can take minutes, and must not hold up every order meanwhile.
-            is_long = link.progress and link.progress.seconds >= self._timing.feed
+            is_long = link.progress and self._outlasts_the_wait(link.progress)
             return link.state in STARTING_STATES and not (is_long and market.key_of(symbol))
 
         def may_yet_come() -> bool:
@@ -172,6 +171,12 @@ class TradingService:
                 break
             await asyncio.sleep(0.02)
         await session.prepare(symbol, needs_holding=needs_holding, reduces=reduces)
+
+    def _outlasts_the_wait(self, replay: Progress) -> bool:
+        """Whether a feed's replay of the day, which can take minutes, is not worth waiting for."""
+        # A shell command's own engine has only just started, so it gives the replay the whole wait.
+        done = (self._store.accounts.lasting and replay.fraction) or 1
+        return replay.seconds >= self._timing.feed * done
 
     async def preview_order(
         self,
