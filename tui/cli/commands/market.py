@@ -149,9 +149,12 @@ def from_the_feeds(shell: Shell, topic: Snapshot, wait: float) -> SnapshotView:
     shell.do(commands.Connect(accounts=()), Done)
     overview = shell.view_when(Overview(), decided, CONNECT_SECONDS)
     caught_up = None
-    # A feed that replays the whole day takes as long as it takes.
+    # A feed that replays the whole day takes as long as it takes, so long as its time moves on.
     while not decided(overview) and caught_up != (
-        caught_up := [one.progress and one.progress.messages for one in feeds(overview)]
+        caught_up := [
+            one.progress and (one.progress.reached or one.progress.messages)
+            for one in feeds(overview)
+        ]
     ):
         say(_("The feed is catching up."))
         overview = shell.view_when(Overview(), decided, CONNECT_SECONDS)
