@@ -59,6 +59,20 @@ def test_a_rectified_trade_takes_the_place_of_the_first():
     assert TipRig(deal(1), rectified, rectified, deal(2, lots=3, more="ReY;")).lots() == [80, 3]
 
 
+def test_a_rectified_trade_counts_in_its_own_minute_and_sets_no_price():
+    rig = TipRig(deal(1, "66.10", 5), deal(2, "66.30", 7, at="110500"))
+    picture = rig.tip(deal(1, "66.00", 17, at="110600", more="ReY;")).snapshot()
+    bought = {one["price"]: one["bought"] for one in picture["volume_at_price"]}
+    assert (picture["last"], bought) == ("66.30", {"66.00": 17, "66.30": 7})
+    bars = rig.market.find("GARAN").tape.candles.since()
+    assert [(bar.low, bar.high, bar.volume, bar.delta) for bar in bars] == [
+        (66.0, 66.0, 17, 17), (66.3, 66.3, 7, 7),
+    ]  # fmt: skip
+    assert bars[1].minute - bars[0].minute == 5
+    rig.tip(deal(3, "66.40", at="110700"), deal(3, "66.40", at="110700", more="TClY;"))
+    assert rig.snapshot()["last"] == "66.30"
+
+
 @pytest.mark.parametrize("prefix", ["", "x"], ids=["rising ids", "other ids"])
 def test_rectifying_a_trade_that_has_left_the_ring_neither_sets_the_price_nor_doubles_it(prefix):
     rig = TipRig(*(deal(f"{prefix}{number}") for number in range(1, 503)))

@@ -132,7 +132,9 @@ class Instrument:
         if last is None or (low or last) <= last <= (high or last):
             return last
         prices = (
-            one.price for one in reversed(self.tape.recent) if not (one.special or one.cancelled)
+            one.price
+            for one in reversed(self.tape.recent)
+            if one.is_in_sequence and not one.cancelled
         )
         return next((price for price in prices if (low or price) <= price <= (high or price)), None)
 

@@ -79,7 +79,7 @@ class Phases:
     def _is_trading(self, instrument: Instrument, timetable: Timetable, now: datetime) -> bool:
         calendar = instrument.calendar
         recent = instrument.tape.recent
-        own = recent[-1].time if recent and not recent[-1].special else None
+        own = recent[-1].time if recent and recent[-1].is_in_sequence else None
         viop = self.traded_at.get(VIOP) if instrument.key[0] == VIOP else None
         return (
             _trades_out_of_hours(SHARE_DAY, self.traded_at.get(BIST), now, calendar)

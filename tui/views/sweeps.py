@@ -106,7 +106,11 @@ def _goes_on(earlier: Trade, later: Trade) -> bool:
         return False
     if earlier.side is None or earlier.side is not later.side:
         return False
-    if earlier.special or later.special or earlier.cancelled or later.cancelled:
+    if (
+        not (earlier.is_in_sequence and later.is_in_sequence)
+        or earlier.cancelled
+        or later.cancelled
+    ):
         return False
     if earlier.side is Side.BUY:
         return earlier.buyer == later.buyer and later.price >= earlier.price

@@ -168,6 +168,7 @@ class Tape:
         row = Trade(
             number, trade.id, time, trade.price, quantity, trade.aggressor, trade.buyer,
             trade.seller, large, trade.special, self.gap, replayed or trade.replayed, False, feed,
+            trade.corrects,
         )  # fmt: skip
         self.recent.append(row)
         if not (number - self.day_began_at) % RECENT_TRADES:

@@ -33,6 +33,13 @@ class Trade(Struct, frozen=True, gc=False, array_like=True):
     """The trade was history when it arrived, so no stop may fire on it."""
     cancelled: bool = False
     feed: str = ""
+    corrected: bool = False
+    """It takes the place of an earlier trade, and has that one's time."""
+
+    @property
+    def is_in_sequence(self) -> bool:
+        """Whether its place on the tape tells when the market traded at its price."""
+        return not (self.special or self.corrected)
 
 
 class SeenIds:

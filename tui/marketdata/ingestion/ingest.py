@@ -43,6 +43,7 @@ from tui.domain.market.exchange_events import (
     NewsPart,
 )
 from tui.domain.market.trade_spill import SpillStore
+from tui.domain.market.trades import Trade
 from tui.domain.reference.exchange_rules import ISTANBUL
 from tui.domain.reference.instruments import INDEX, InstrumentId, Kind
 from tui.domain.reference.trading_states import BREAKERS
@@ -314,10 +315,10 @@ class Ingestor:
             # A correction bears its own time, so by that its forgotten id would pass for new.
             is_known = event.corrects and feed_state.seen_ids.may_hold(event.id)
             if is_known or not feed_state.seen_ids.is_new(event.id, stamp):
-                if not revise_trade(self.tick_bus, instrument, feed_state, event, event.id):
-                    return
-                event = replace(event, special=True, replayed=True)
-            elif event.corrects:
+                if old := revise_trade(self.tick_bus, instrument, feed_state, event, event.id):
+                    self._put_in_place_of(old, instrument, feed_state, event)
+                return
+            if event.corrects:
                 feed_state.is_new_revision((event.id, event.price, event.quantity))
         is_history = feed.replaying or event.replayed or event.special or event.corrects
         if not is_history and stamp and reading.compared_at:
@@ -345,6 +346,18 @@ class Ingestor:
                 self._phases.traded_at[instrument.key[0]] = moment
             elif moment is not None:
                 order.call(self._phases.traded_at.__setitem__, instrument.key[0], moment)
+
+    def _put_in_place_of(
+        self, old: Trade, instrument: Instrument, feed_state: InstrumentFeedState, event: Traded
+    ) -> None:
+        """Count a corrected trade at the old one's time. It sets no price and fires nothing."""
+        event = replace(event, aggressor=event.aggressor or old.side, replayed=True)
+        if feed_state is not instrument.primary:
+            feed_state.set_aside(event, old.time)
+        elif new := instrument.trades.record(feed_state, event, old.time, replayed=True):
+            self.tick_bus.publish_trade(event.key, new)
+            if new.large:
+                self._order.call(self.large_trades.add, instrument, instrument.kind, new)
 
     def _on_time(self, feed: Feed, event: FeedTime) -> None:
         before = feed.clock.long_ago

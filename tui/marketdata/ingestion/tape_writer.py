@@ -135,7 +135,9 @@ class TradeLog:
         return replace(trade, cancelled=True) if trade and not trade.cancelled else None
 
     def _restore_last(self, feed_state: InstrumentFeedState, cancelled: Trade) -> None:
-        standing = (one for one in reversed(self.tape.recent) if not (one.special or one.cancelled))
+        standing = (
+            one for one in reversed(self.tape.recent) if one.is_in_sequence and not one.cancelled
+        )
         latest = next(standing, None)
         if latest is None or latest.number < cancelled.number:
             feed_state.figures["last"] = latest.price if latest else None

@@ -4,6 +4,7 @@ from tui.domain.market.events import (
     TradeCancelled,
     Traded,
 )
+from tui.domain.market.trades import Trade
 from tui.marketdata.feeds.feed_state import InstrumentFeedState
 from tui.marketdata.instrument import Instrument
 from tui.marketdata.tick_bus import TickBus
@@ -15,18 +16,18 @@ def revise_trade(
     feed_state: InstrumentFeedState,
     event: Traded,
     trade_id: str,
-) -> bool:
+) -> Trade | None:
     """Apply a repeated trade, which may name the members or correct the price or quantity.
 
-    Returns True for a correction, which cancels the old trade and must be added as a new one."""
+    A correction cancels the old trade and returns it. The caller then adds the new one."""
     if not (event.corrects or ((event.buyer or event.seller) and feed_state.references)):
-        return False
+        return None
     old = instrument.trades.find(feed_state, trade_id)
     revision = trade_id, event.price, event.quantity
     if old is None or old.cancelled:
         if not event.corrects or feed_state.is_new_revision(revision):
             tick_bus.amended.emit(feed_state, event)
-        return False
+        return None
     if (old.price, old.quantity) == (event.price, event.quantity):
         if not (old.buyer or old.seller):
             tick_bus.amended.emit(feed_state, event)
@@ -36,8 +37,8 @@ def revise_trade(
         _strike(
             tick_bus, instrument, feed_state, TradeCancelled(event.key, trade_id), was_seen=True
         )
-        return True
-    return False
+        return old
+    return None
 
 
 def cancel_trade(

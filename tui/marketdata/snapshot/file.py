@@ -36,7 +36,7 @@ __all__ = [
     "Shelf", "SnapshotError", "dump", "load", "read", "read_part", "write", "write_part",
 ]  # fmt: skip
 
-FORMAT = 2
+FORMAT = 3
 """Raise it whenever a stored form changes, or the meaning of what one holds."""
 SIGNATURE = f"Tahta market {FORMAT} {__version__}\n".encode()
 MAX_PART_BYTES = 256_000_000

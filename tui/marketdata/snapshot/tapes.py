@@ -31,7 +31,7 @@ class Shelf(Protocol):
 _Columns = tuple[
     list[int], list[str | None], list[datetime | None], list[str], list[int], list[Side | None],
     list[str | None], list[str | None], list[bool], list[bool], list[bool], list[bool], list[bool],
-    list[str],
+    list[str], list[bool],
 ]  # fmt: skip
 """Each field of `Trade`. Columns are converted without a Python call for each trade."""
 _COLUMNS = msgspec.msgpack.Decoder(_Columns)

@@ -81,7 +81,7 @@ class MinutesCounter:
 
     def _run_of(self, trades: list[Trade]) -> _Run:
         # A reported or corrected trade can bear a time long past.
-        began = next((one.time for one in trades if not one.special), None)
+        began = next((one.time for one in trades if one.is_in_sequence), None)
         if member := self._member:
             trades = [one for one in trades if member in (one.buyer, one.seller)]
         trades = [one for one in trades if one.time and not one.cancelled]
