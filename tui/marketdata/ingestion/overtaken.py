@@ -8,7 +8,8 @@ from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Sequence
 from datetime import datetime
-from itertools import compress
+from itertools import compress, repeat
+from operator import lt
 from typing import cast
 
 from tui.core.decimals import AS_FLOAT
@@ -44,6 +45,8 @@ class OvertakenWriter:
         self._latest_feed = feed
         unneeded = len(places) if event.oldest is None else bisect_right(places, event.oldest) - 1
         del places[:unneeded], readings[:unneeded]
+        if places and places[-1] == event.place:
+            del places[-1], readings[-1]
         places.append(event.place)
         readings.append(reading)
         self._order.place = event.place
@@ -52,7 +55,7 @@ class OvertakenWriter:
         """Return the clock at each event's arrival."""
         places = self._places[feed]
         readings = self._readings[feed]
-        return [readings[bisect_right(places, place) - 1] for place in run.places]
+        return [readings[after - 1] for after in map(bisect_right, repeat(places), run.places)]
 
     def write(
         self, feed: Feed, instrument: Instrument, run: Overtaken, readings: list[ClockReading]
@@ -65,19 +68,19 @@ class OvertakenWriter:
         if trades := cast("list[Traded]", list(compress(run.events, is_trade))):
             stamps = cast("list[datetime]", [trade.at for trade in trades])
             ids = cast("list[str]", [trade.id for trade in trades])
-            is_late = not feed.replaying and any(
-                stamp < reading.long_ago
-                for stamp, reading in zip(stamps, compress(readings, is_trade), strict=True)
-            )
-            if is_late or feed.clock.day is None or instrument.trades.is_joining(feed_state):
+            then = [] if feed.replaying else list(compress(readings, is_trade))
+            if (
+                any(map(lt, stamps, [reading.long_ago for reading in then]))
+                or feed.clock.day is None
+                or instrument.trades.is_joining(feed_state)
+                or not feed_state.seen_ids.take_rising(ids, stamps)
+            ):
                 return False
-            if not feed_state.seen_ids.take_rising(ids, stamps):
-                return False
+            places = list(compress(run.places, is_trade))
             rows = instrument.trades.record_all(feed_state, trades, stamps[0])
-            self._announce(instrument, rows, list(compress(run.places, is_trade)))
-            last = len(is_trade) - 1 - is_trade[::-1].index(True)
-            if not feed.replaying and (compared_at := readings[last].compared_at):
-                self._order.place = run.places[last]
+            self._announce(instrument, rows, places)
+            if then and (compared_at := then[-1].compared_at):
+                self._order.place = places[-1]
                 self._order.call(feed.delay.on_earlier_trade, run.key[0], stamps[-1], compared_at)
         self._move_last_price(instrument, run, readings)
         return True
@@ -99,14 +102,13 @@ class OvertakenWriter:
         feed_state = instrument.primary
         add_to_spark = instrument.spark.add
         traded_at = None
-        events = cast("list[Traded | StatisticsMoved]", run.events)
-        for event, place, reading in zip(events, run.places, readings, strict=True):
-            if isinstance(event, Traded):
+        for event, place, reading in zip(run.events, run.places, readings, strict=True):
+            if type(event) is Traded:
                 if feed_state.trade(event, event.at):  # type: ignore[arg-type]
                     add_to_spark(reading.seconds, AS_FLOAT[event.price])
                     traded_at = event.at
                     self._order.place = place
-            else:
+            elif type(event) is StatisticsMoved:
                 feed_state.move_statistics(event, reading.price_stamps[event.at])
                 if event.last is not None:
                     add_to_spark(reading.seconds, AS_FLOAT[event.last])

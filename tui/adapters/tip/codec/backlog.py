@@ -10,15 +10,16 @@ new definition. Before one of those, its instrument is settled. A message that b
 never waits, so the feed's clock hears what it would have.
 """
 
+import re
 from collections import deque
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 from tui.adapters.tip.codec import books, fast_path, grammar, prices, tags, trade_backlog, values
 from tui.adapters.tip.codec.context import Listing
 from tui.adapters.tip.codec.decoder import Decoder
 from tui.adapters.tip.codec.fast_path import END
 from tui.adapters.tip.codec.grammar import MAX_MESSAGE_BYTES, BadMessageError
-from tui.adapters.tip.codec.trade_backlog import ID, TradeBacklog, is_usual_head, texts_of
+from tui.adapters.tip.codec.trade_backlog import TradeBacklog, id_in, texts_of
 from tui.core.bounded_cache import memoized
 from tui.domain.market.events import Arrived, BookMoved, MarketEvent, Quoted
 from tui.domain.market.lazy import Lazy
@@ -30,8 +31,8 @@ MAX_TRADE_BYTES = 2_000_000
 BYTES_IN_A_STEP = 30_000
 """A few milliseconds of settling."""
 _BYTES_IN_A_BUCKET = 100_000
-_BYTES_OF_QUEUES = 5_000
-_MESSAGES_IN_A_RUN = 200
+_BYTES_OF_QUEUES = 8_000
+_MESSAGES_IN_A_RUN = 450
 
 _BOOKS, _QUEUES, _MAKERS = range(3)
 _BUCKETS = {b"z": _BOOKS, b"p": _BOOKS, b"o": _BOOKS, b"k": _QUEUES, b"q": _MAKERS, b"y": _MAKERS}
@@ -44,6 +45,7 @@ _APART_UNLESS_FLUSHED = _APART | {b"u", b"v", b"w", b"i", b"c", b"Cl", b"r", b"O
 _DEFINING = (b"BDt", b"BDIn")
 _MEANT_FOR_ALL = (b"BDBu", b"BDp")
 """A new day, and a member's code."""
+_ID = re.compile(rb";i([1-9][0-9]{0,17});")
 _NUMERALS = b"0123456789."
 _NO_SECOND = b"\xff"
 
@@ -77,6 +79,7 @@ class Backlog:
 
     def __init__(self, decoder: Decoder) -> None:
         self._decoder = decoder
+        self.unread: Sequence[bytes] = ()
         self.clear()
 
     def clear(self) -> None:
@@ -94,8 +97,14 @@ class Backlog:
     def is_empty(self) -> bool:
         return not (self._size or self._trades.waiting)
 
-    def read(self, messages: Sequence[bytes]) -> list[MarketEvent]:
-        """Decode a batch of whole messages, and settle some of what waits if that is too much."""
+    def read(
+        self, messages: Sequence[bytes], stop_at: Callable[[bytes], bool] | None = None
+    ) -> list[MarketEvent]:
+        """Decode a batch of whole messages, and settle some of what waits if that is too much.
+
+        `stop_at` is asked about each that may move the clock. That one and the rest are `unread`.
+        """
+        self.unread = ()
         events: list[MarketEvent] = [self._arrived()]
         joined = b"".join(messages)
         has_odd = _has_flush(joined) or END in joined or _has_overlong(messages)
@@ -104,6 +113,7 @@ class Backlog:
         run_of = trades.by_head.get
         second = self._second()
         direct: list[bytes] = []
+        size = 0
         for place, message in enumerate(messages, self._place + 1):
             head, is_on_time, _rest = message.partition(second)
             if is_on_time and not (has_odd and _is_odd(message)):
@@ -115,7 +125,7 @@ class Backlog:
                     if kind in _BUCKETS:
                         bucket = self._open(kind, head)
                     elif kind in trade_backlog.KINDS:
-                        run = trades.open(head, message)
+                        run = trades.open(head)
                     if run is None and self._may_pass(kind, message):
                         direct.append(message)
                         continue
@@ -124,7 +134,7 @@ class Backlog:
                         self._make_room(head, bucket, events)
                     bucket += message
                     bucket.append(END)
-                    self._size += len(message) + 1
+                    size += len(message) + 1
                     continue
                 if run is not None and len(run.places) < _MESSAGES_IN_A_RUN:
                     run.messages += message
@@ -132,6 +142,10 @@ class Backlog:
                     run.places.append(place)
                     trades.size += len(message) + 1
                     continue
+            if stop_at and stop_at(message):
+                count = place - self._place - 1
+                messages, self.unread = messages[:count], messages[count:]
+                break
             if direct:
                 events += self._decoder.read(direct)
                 direct.clear()
@@ -139,10 +153,11 @@ class Backlog:
             second = self._second()
         events += self._decoder.read(direct)
         self._place += len(messages)
+        self._size += size
         if messages and (stamp := fast_path.stamp_of(messages[-1])):
             self._decoder.refine_time(stamp)
         trades.settle_down_to(max(MAX_TRADE_BYTES, trades.size - 2 * len(joined)), events)
-        self._settle_down_to(max(MAX_WAITING_BYTES, self._size - 2 * len(joined)), events)
+        self._settle_down_to(max(MAX_WAITING_BYTES, self._size - 2 * size), events)
         events.append(self._arrived())
         return events
 
@@ -173,8 +188,8 @@ class Backlog:
             return False
         if not self._trades.waiting or kind in _OF_NO_TAPE:
             return True
-        named = None if kind in _TRADES else ID.search(message)
-        return named is not None and named[1] not in self._trades.waiting
+        named = None if kind in _TRADES else _ID.search(message)
+        return named is not None and named[1].decode() not in self._trades.waiting
 
     def _read_now(self, place: int, message: bytes, events: list[MarketEvent]) -> None:
         """Decode a message, after whatever it could bear on."""
@@ -189,11 +204,11 @@ class Backlog:
     def _settle_trades_before(self, kind: bytes, message: bytes, events: list[MarketEvent]) -> None:
         if kind in _MEANT_FOR_ALL:
             self._trades.settle_down_to(0, events)
-        elif kind not in _DEFINING and (named := ID.search(message)):
-            self._trades.settle(named[1], events)
+        elif kind not in _DEFINING and (named := _ID.search(message)):
+            self._trades.settle(named[1].decode(), events)
         else:
             for name in self._redefined_by(message):
-                self._trades.settle(name.encode(), events)
+                self._trades.settle(name, events)
 
     def _second(self) -> bytes:
         """The start of the time field of a message that tells the decoder no new second."""
@@ -202,9 +217,7 @@ class Backlog:
 
     def _open(self, kind: bytes, head: bytes) -> _Bucket | None:
         """Return a new head's bucket, or None if such messages cannot wait."""
-        if not is_usual_head(head):
-            return None
-        name = _id_in(head)
+        name = id_in(head[1:])
         listing = self._decoder.context.listings.get(name)
         # Elsewhere, whether a quote makes a bar depends on whether the book is empty.
         if listing is None or listing.key[0] not in (BIST, VIOP):
@@ -217,7 +230,7 @@ class Backlog:
         return bucket
 
     def _make_room(self, head: bytes, bucket: _Bucket, events: list[MarketEvent]) -> None:
-        waiting = self._by_id[_id_in(head)]
+        waiting = self._by_id[id_in(head[1:])]
         if bucket is waiting.buckets[_QUEUES] and (replaced := _before_last_whole_queue(bucket)):
             del bucket[:replaced]
             self._size -= replaced
@@ -230,7 +243,7 @@ class Backlog:
             return
         if kind in _APART_UNLESS_FLUSHED and not _has_flush(message):
             return
-        named = ID.search(message)
+        named = _ID.search(message)
         if kind in _DEFINING or kind == b"BDBu" or not named:
             for name in self._redefined_by(message):
                 self._close(name, events)
@@ -249,7 +262,7 @@ class Backlog:
                 ids += self._decoder.context.ids_of(code_of(values.symbol(fields["SYm"])))
         except (ValueError, KeyError):
             # The decoder will skip it, but may first doubt a book that it names.
-            ids = [name.decode() for name in ID.findall(message)]
+            ids = [name.decode() for name in _ID.findall(message)]
         return ids
 
     def _close(self, name: str, events: list[MarketEvent]) -> None:
@@ -318,10 +331,6 @@ def _is_odd(message: bytes) -> bool:
     return _has_flush(message) or END in message or len(message) > MAX_MESSAGE_BYTES
 
 
-def _id_in(head: bytes) -> str:
-    return head.split(b";")[1][1:].decode()
-
-
 def _before_last_whole_queue(queues: bytearray) -> int:
     """Return how many bytes the last message replaces, which is none if it may be bad."""
     start = queues.rfind(END, 0, -1) + 1
@@ -341,8 +350,8 @@ def _apply_usual(
 ) -> int | None:
     """Do what the decoder's fast path would, up to a message that it may refuse: return which."""
     by_kind = listing.books.by_kind
-    changes = {kind: list[str]() for kind, book in by_kind.items() if book.is_plain}
-    shown = next((kind for kind in books.RICHEST_FIRST if kind in by_kind), "")
+    changes: dict[str, list[str]] = {kind: [] for kind, book in by_kind.items() if book.is_plain}
+    shown = min(by_kind, key=books.RICHEST_FIRST.index, default="")
     takes_totals = shown if shown and by_kind[shown].gave_totals else ""
     totals = bid_change = unusual = None
     for number, (kind, its_totals, levels, _, _, _, _, unsized, change, more) in found:

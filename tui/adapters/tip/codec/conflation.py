@@ -9,8 +9,7 @@ from tui.adapters.tip.codec.decoder import Decoder
 from tui.adapters.tip.codec.grammar import BadMessageError
 from tui.domain.market.events import FeedTime, MarketEvent
 
-# The search is for the rare letter, and not for the semicolon that ends every field.
-_seconds_in = re.compile(rb"t(?<=;t)([^;.]*+)").findall
+_seconds_in = re.compile(r";t([^;.]*+)").findall
 
 
 class ConflatingReader:
@@ -22,7 +21,7 @@ class ConflatingReader:
         self._is_within: Callable[[FeedTime], bool] | None = None
         self._batches: list[list[MarketEvent]] = []
         self._rest: Sequence[bytes] | None = None
-        """The read that had a stamp out of bounds, or the date of a new day."""
+        """The messages from a stamp out of bounds on, or from the date of a new day."""
 
     @property
     def bad(self) -> int:
@@ -52,19 +51,21 @@ class ConflatingReader:
     def read(self, messages: Sequence[bytes]) -> list[MarketEvent]:
         if self._is_within is None:
             return self.decoder.read(messages)
-        if _are_within(messages, self._is_within):
-            self._batches.append(self._backlog.read(messages))
-        else:
+        # The backlog asks only about messages of another second than the decoder's.
+        if not self._batches and not self._are_within([self.decoder.second]):
             self._batches.append([])
             self._rest = messages
+        else:
+            self._batches.append(self._backlog.read(messages, self._is_beyond))
+            self._rest = self._backlog.unread or None
         return []
 
+    def _is_beyond(self, message: bytes) -> bool:
+        return b"BDBu" in message or not self._are_within(_seconds_in(message.decode("latin-1")))
 
-def _are_within(messages: Sequence[bytes], is_within: Callable[[FeedTime], bool]) -> bool:
-    joined = b"\n".join(messages)
-    try:
-        stamps = [values.time_of_day(one.decode("latin-1")) for one in set(_seconds_in(joined))]
-    except BadMessageError:
-        return False
-    has_date = b"D" in joined and b"BDBu" in joined
-    return not has_date and all(is_within(FeedTime(one)) for one in stamps)
+    def _are_within(self, seconds: list[str]) -> bool:
+        assert self._is_within
+        try:
+            return all(self._is_within(FeedTime(values.time_of_day(one))) for one in seconds if one)
+        except BadMessageError:
+            return False

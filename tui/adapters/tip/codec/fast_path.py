@@ -15,7 +15,7 @@ Only single characters repeat possessively, because possessive groups match wron
 import re
 import string
 from collections.abc import Callable
-from datetime import time
+from datetime import datetime, time
 from decimal import Decimal
 from functools import cache
 from itertools import islice
@@ -28,6 +28,7 @@ from tui.core.decimals import AS_DECIMAL
 from tui.domain.market.book_levels import Change, Level, Writes, standing
 from tui.domain.market.events import Figure, Queue, StatisticsMoved, Traded
 from tui.domain.market.lazy import Lazy
+from tui.domain.reference.exchange_rules import ISTANBUL
 from tui.domain.reference.instruments import BIST, VIOP
 
 # At most twelve digits, even with no point, which keeps it under the highest price.
@@ -87,10 +88,12 @@ def kept_books() -> re.Pattern[str]:
     )
 
 
-_TRADE_IN_ORDER = re.compile(
-    rf"{_HEAD}(?:Tn[0-9]++;|)Ti([0-9]{{1,40}}+);p({_PRICE});v({_COUNT});(?:Tr[0-9.]++;|)Ag([BS]);"
-    r"(?:TClN;|)(?:Dx([0-9]{8});|)(?:Tt[0-9]++;|)UlY;UhY;UvY;"
+_IN_ORDER = (
+    rf"{_HEAD}(?:Tn[0-9]++;|)Ti([0-9]{{1,40}}+);p(?![0.]*+;)({_PRICE});v(?!0)({_COUNT});"
+    r"(?:Tr[0-9.]++;|)Ag([BS]);(?:TClN;|)(?:Dx([0-9]{8});|)(?:Tt[0-9]++;|)UlY;UhY;UvY;"
 )
+_TRADE_IN_ORDER = re.compile(_IN_ORDER)
+_KEPT_TRADES = re.compile(rf"(?=[td];){_IN_ORDER}\xff|([^\xff]*+)\xff")
 # A trade's fields may come in any order, which is slower to match.
 _TRADE = re.compile(
     rf"[td];(?:T(?:i([0-9]{{1,40}}+)|b([A-Z0-9]++)|s([A-Z0-9]++)|[nrt][0-9.]++|ClN);"
@@ -271,6 +274,29 @@ def statistics(context: Context, kind: str, text: str) -> tuple[StatisticsMoved,
     rest = Lazy(_unread_statistics, text)
     at = _SECONDS[stamp[:6]]
     return StatisticsMoved(listing.key, last, int(lots) if lots else None, at, unread, rest), stamp
+
+
+def kept_trades(
+    context: Context, listing: Listing, messages: str
+) -> list[Traded | StatisticsMoved | None]:
+    """Do as `trade` or `statistics` for each of one instrument's messages, once the day is set."""
+    assert context.day
+    events: list[Traded | StatisticsMoved | None] = []
+    sides = trades_states_news.AGGRESSORS
+    for _id, stamp, trade_id, price, lots, side, day, other in _KEPT_TRADES.findall(messages):
+        if other:
+            kind = other[0]
+            found = trade(context, other) if kind in "td" else statistics(context, kind, other)
+            events.append(found[0] if found else None)
+        elif day and day != context.day_text:
+            events.append(None)
+        else:
+            listing.has_traded = True
+            at = datetime.combine(context.day, time.fromisoformat(stamp), ISTANBUL)
+            events.append(
+                Traded(listing.key, AS_DECIMAL[price], int(lots), trade_id, at, sides[side])
+            )
+    return events
 
 
 def trade(context: Context, text: str) -> tuple[Traded, str] | None:
