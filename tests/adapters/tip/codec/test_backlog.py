@@ -134,6 +134,7 @@ def trading(seed, length, oddness):
             f"t;i{subject};t100000;Ti{number};{terms}", f"BDp;i7;SYmM{number};", f"w;{head}Of;",
             f"c;{head}EQp{price};EQv{number};", f"t;i9;t{at};Ti{number};{terms}", share(9, "SISE"),
             f"BDt;i{subject};Mk288;SYmTHYAO.E;STy{random.choice('14')};", f"m;{head}Pl{price};",
+            f"v;{head}t{int(at[:6]) // 100}59;Pl{price};",
         ]  # fmt: skip
         yield random.choice(odd if random.random() < oddness else usual).encode()
 

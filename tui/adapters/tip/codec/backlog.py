@@ -115,11 +115,15 @@ class Backlog:
         direct: list[bytes] = []
         size = 0
         for place, message in enumerate(messages, self._place + 1):
-            head, is_on_time, _rest = message.partition(second)
+            head, is_on_time, rest = message.partition(second)
             if is_on_time and not (has_odd and _is_odd(message)):
                 run = None
-                if (bucket := bucket_of(head)) is None and not (
-                    (run := run_of(head)) and run.places
+                bucket = bucket_of(head)
+                # Of two stamps, the later in the message moves the clock.
+                if (
+                    bucket is None
+                    and rest.find(b";t") < 0
+                    and not ((run := run_of(head)) and run.places)
                 ):
                     kind = head.partition(b";")[0]
                     if kind in _BUCKETS:
