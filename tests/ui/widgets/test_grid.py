@@ -1,5 +1,7 @@
 """Column widths, which hold still for figures and give back the room of words that have gone."""
 
+from random import Random
+
 import pytest
 
 from tui.ui.widgets import grid
@@ -66,3 +68,22 @@ def test_a_later_page_is_not_drawn_until_it_is_turned_to_and_then_has_the_newest
     assert shown(("66.35", "50000")) == ["66.35"]
     table.turn(1)
     assert shown(("66.35", "50000")) == ["50000"]
+
+
+def test_a_grid_that_has_drawn_before_shows_what_a_new_one_would(monkeypatch):
+    monkeypatch.setattr(grid, "monotonic", lambda: 0.0)
+    random = Random(1)
+
+    def column(place, **more):
+        return Column("ABCDE"[place], lambda row: [(row[place], "")], place, basis=(), **more)
+
+    columns = [
+        column(0), column(1, optional=True), column(2, min_width=4, lends_to="D"),
+        column(3, min_width=6), column(4, min_width=4),
+    ]  # fmt: skip
+    table = Grid()
+    for _frame in range(300):
+        one, two = (str(random.randrange(10, 99)) for _figure in range(2))
+        row = one, two, random.choice(["", one]), two, one
+        width = random.choice([8, 12, 12, 12, 20, 30])
+        assert table.lay_out(columns, [row], width) == Grid().lay_out(columns, [row], width)

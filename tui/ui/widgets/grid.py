@@ -95,14 +95,14 @@ class Grid(Generic[R]):
                     cells[place] = self._drawn.of(place, column.basis, column.cell)
                     self._widest[place] = self._kept(place, max(cells[place].sizes, default=0))
             widths, gaps = map(dict, self._arrange(columns, titles, width))
+            for place in widths.keys() & cells.keys():
+                if columns[place].lends_to and not any(cells[place].sizes):
+                    _lend(columns, place, widths, gaps)
             if widths.keys() <= cells.keys():
                 break
         self._off_page = {
             place for place, one in enumerate(columns) if not (one.optional or place in widths)
         }
-        for place in list(widths):
-            if columns[place].lends_to and not any(cells[place].sizes):
-                _lend(columns, place, widths, gaps)
 
         lines: list[Line] = [[] for _line in range(len(rows) + 1)]
         self.spans = {}
