@@ -9,6 +9,7 @@ from tests.rig import FUTURE, MORNING, until
 from tui.domain.orders.order import OrderStatus, Side
 from tui.ports.broker import OrderStatusReport
 from tui.sim.faults import Fault
+from tui.trading.oms.match_unknown import resembles
 
 pytestmark = pytest.mark.parametrize("days", [1, -1])
 
@@ -102,3 +103,24 @@ async def test_an_order_sent_before_the_jump_is_noticed_is_still_one_order(rig, 
     assert rig.now(order).sent.date() == MORNING.date()
     await rig.refresh()
     assert [(one.id, one.status) for one in rig.account.orders.values()] == [(order.id, "working")]
+
+
+async def test_an_order_first_seen_by_the_wrong_clock_is_todays_and_no_later_ones_twin(rig, days):
+    ours = await rig.place("buy 3 GARAN 65")
+    session, right = rig.engine.service.accounts[rig.name], rig.clock.now()
+    rig.clock.move_to(right + timedelta(days=days))
+    session.tick()
+    report = OrderStatusReport(
+        "OTHER", "GARAN", Side.BUY, OrderStatus.WORKING, 3, price=ours.terms.price, entered=right
+    )
+    session.order_reported(report)
+    session.order_reported(replace(report, status=OrderStatus.FILLED, filled=3))
+    rig.clock.move_to(rig.clock.now() - timedelta(days=days))
+    session.tick()
+    [other] = [one for one in rig.account.orders.values() if one.placed_elsewhere]
+    assert (other.created, other.sent.date(), other.session) == (right, right.date(), None)
+    assert [(one.day, one.lots) for one in rig.account.fills[other.id]] == [(right.date(), 3)]
+    assert not resembles(replace(ours, sent=rig.clock.now() + timedelta(seconds=1)), other)
+    rig.clock.move_to(MORNING + timedelta(hours=13))
+    session.tick()
+    assert other.id not in rig.account.orders

@@ -41,14 +41,15 @@ class DayChange:
         self.today = self._clock.now().date()
         self._clock_offset = self._clock_offset_at(self._clock.now())
         self._dated_at: dict[str, float] = {}
-        """The clock's offset when each of the user's orders was entered."""
+        """The clock's offset when each order was entered or, if placed elsewhere, first seen."""
         self._left: _DayLeft | None = None
         self._overdue: dict[str, int] = {}
         """Orders past their time that await the broker's word, and their lots filled so far."""
 
     def note_entry(self, order: Order) -> None:
         """Record the clock's offset at the order's entry, so that its times can be corrected."""
-        self._dated_at[order.id] = self._clock_offset_at(order.created)
+        seen = order.sent if order.placed_elsewhere else None
+        self._dated_at[order.id] = self._clock_offset_at(seen or order.created)
 
     def forget(self, order_id: str) -> None:
         if self._left:
@@ -119,6 +120,24 @@ class DayChange:
         elif self.today > left:
             self.carry_over(order, left)
 
+    def _seen_again(self, order: Order, correction: timedelta) -> Order:
+        """Correct what the wrong clock dated of an order that was placed elsewhere.
+
+        A first sight that stayed in the future would let a later order of ours pass for it."""
+        order = replace(
+            order,
+            created=order.entered or order.created + correction,
+            sent=order.sent and order.sent + correction,
+            session=None,
+        )
+        is_todays = order.created.date() >= self.today
+        fills = [
+            replace(one, day=self.today) if is_todays or self._is_todays(one) else one
+            for one in self._fills.get(order.id, ())
+        ]
+        self._order_store.restate(order, fills)
+        return order
+
     def _resume(self, right: _DayLeft, wrong: _DayLeft) -> None:
         """Restore the day that a wrong clock left, keeping what happened in the meantime."""
         correction = timedelta(seconds=right.clock_offset - wrong.clock_offset)
@@ -127,6 +146,9 @@ class DayChange:
             was = right.orders.get(order.id)
             if _agree(self._dated_at.get(order.id, right.clock_offset), wrong.clock_offset):
                 self._dated_at.pop(order.id, None)
+                if order.placed_elsewhere:
+                    self._begin_day(self._seen_again(order, correction), wrong.day)
+                    continue
                 order = replace(order, created=order.created + correction)
                 was = None
             elif was is None:

@@ -235,6 +235,8 @@ class OrderStore:
     def add(self, order: Order) -> Order:
         """Store the order and any new fill, even if the journal fails."""
         order = _redacted(order)
+        if order.placed_elsewhere and order.id not in self.orders:
+            self.days.note_entry(order)
         fills = []
         if fill := self._new_fill(order):
             earlier = self.account.fills.get(order.id, [])
