@@ -85,12 +85,13 @@ async def key_to_wire(who, flow):
             press = await stage.stack.enter_async_context(ordering(stage, _moments()))
         else:
             press = partial(_press_keys, terminal, _JOIN_THE_BID if who != "plain" else b"\r")
+        # Before arming: meanwhile this terminal answers nothing, which would disarm the ladder.
+        steps = list(stage.script.steps(FLOOD_RATE, WARM_UP + ORDERS * BETWEEN_ORDERS + RUN_OUT))
         if who not in ("plain", "script"):
             for key in _ARM_THE_LADDER:
                 terminal.type(key)
                 await asyncio.sleep(0.2)
             await terminal.sees("ARMED")
-        steps = list(stage.script.steps(FLOOD_RATE, WARM_UP + ORDERS * BETWEEN_ORDERS + RUN_OUT))
         playing = asyncio.create_task(stage.play(steps))
         pressed = await press()
         await playing
