@@ -44,6 +44,21 @@ async def test_a_bonus_issue_offers_the_new_lots_too(make_holder, broker_name):
     assert (await rig.position("GARAN")).protected == 1500
 
 
+async def test_new_shares_count_once_while_the_mornings_order_list_is_late(make_holder):
+    rig = await make_holder("matriks", trading={"settle": 0.01}, matriks={"reply": 0.2})
+    await rig.place("sell 1000 GARAN stop 64")
+    rig.sim.market.declare_bonus_issue("GARAN", 50)
+    lists = rig.broker.lists
+    lists.spoil("orders", "silent")
+    await rig.next_morning()
+    await rig.holds("GARAN", 2250)
+    asked = lists.spoiled_answers
+    await until(lambda: lists.spoiled_answers >= asked + 4)
+    lists.mend()
+    await told(rig, "the position has grown with no fill")
+    await alarm(rig, "at 42.66 for 1,500")
+
+
 async def test_a_dividend_while_tahta_was_off_is_not_rearmed(make_holder):
     rig = await make_holder("matriks", extra={"rearm_after_restart": True})
     stop = await rig.place("sell 1500 GARAN stop 60")

@@ -84,6 +84,16 @@ async def test_its_stop_takes_no_other_lots_while_its_fate_is_unknown(rig):
     assert (book(rig), rig.broker.account.held("THYAO")) == ([], 300)
 
 
+async def test_the_alarm_names_every_lot_that_waits_for_an_unknown_one(rig):
+    stop = await rig.place("sell 400 THYAO tp 314 rest sl 311")
+    (target,) = await offers(rig, (400, 314))
+    rig.broker.lists.spoil("orders", "empty")
+    await rig.refresh()
+    await until(lambda: f"the unknown order {target.id} ties up 400" in rig.alarms)
+    # The position's other 100 lots are free, but the stop will not sell them.
+    assert f"UNPROTECTED on matriks: 400 THYAO ({stop.id})" in rig.alarms
+
+
 async def test_it_is_no_cover_for_a_stop_that_has_gone(rig):
     await rig.place("sell 500 THYAO tp 314 rest sl 311")
     await offers(rig, (500, 314))

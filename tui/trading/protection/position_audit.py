@@ -265,7 +265,10 @@ class PositionAudit:
         lasted = since + timedelta(seconds=self._timing.settle)
         if now < lasted:
             return Finding.NOTHING
-        if not self._position_keeper.read_since(trading_market(protection.symbol), lasted):
+        market = trading_market(protection.symbol)
+        # Until the day's orders are read, an unseen fill may explain it, and no baseline is taken.
+        has_orders = market in self._account.orders_read
+        if not (has_orders and self._position_keeper.read_since(market, lasted)):
             return Finding.NEEDS_LISTS
         return self._accept_listed(protection, record, orders, listed)
 

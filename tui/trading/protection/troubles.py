@@ -149,7 +149,8 @@ class Diagnosis:
         lots = order.remaining
         assert hold is not None
         if order.status is OrderStatus.UNKNOWN:
-            return Trouble("unknown", _("it fired, and its fate is unknown"), lots=lots)
+            why = _("its fate is unknown") if hold.rests else _("it fired, and its fate is unknown")
+            return Trouble("unknown", why, lots=lots)
         if order.status is OrderStatus.QUEUED and self._broker_is_away():
             return replace(self._lost_link(order, _("the broker cannot be reached")), lots=lots)
         if hold.role is TriggerKind.TARGET or phases.awaits_match(
@@ -224,10 +225,12 @@ class Diagnosis:
         snapshot = self._store.market.snapshot(order.terms.symbol)
         # Until a take-profit fires, the orders in its way may well have filled or gone.
         cancels_others = hold.role is not TriggerKind.TARGET or not hold.fired
-        found = blocker(
-            self._account, snapshot, order.terms.side, lots, cancels_others=cancels_others
+        blockers = (
+            blocker(self._account, snapshot, order.terms.side, lots, cancels_others=cancels_others),
+            unknown_targets(self._account, hold),
         )
-        found = found or unknown_targets(self._account, hold)
+        # Each limits the release by itself, so the larger decides how many lots are left bare.
+        found = max(filter(None, blockers), key=lambda one: one.lots, default=None)
         return found and Trouble("blocked", str(found.why), lots=found.lots)
 
     def _delayed(self, order: Order, hold: Trigger) -> Trouble | None:
