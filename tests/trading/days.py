@@ -242,6 +242,9 @@ class Days:
     async def expect_target(self, cover, request):
         missing = [f"{cover.symbol}: its take-profit is not in the book"]
         await self.until(lambda _alarms: not 0 < request.due == cover.offered and missing)
+        # AlgoLab gives a contract's order no reference, so Tahta must see it listed before night.
+        await self.until(lambda _alarms: self._unanswered(cover))
+        await self.settle()
 
     async def protect(self, cover, form=None):
         """The request that is still watching from an earlier story, or else a new one."""
