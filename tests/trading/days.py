@@ -78,7 +78,8 @@ class Days:
         }
         self._proxies = {}
         for name, port in ports.items():
-            self._proxies[name] = await Proxy(name, port, self.chance).start()
+            # A proxy draws for every packet, and timing must not change the seed's story.
+            self._proxies[name] = await Proxy(name, port, Random(0)).start()
             self._stack.push_async_callback(self._proxies[name].close)
         self._stack.push_async_callback(rig.close)
         to_feed, to_broker = (proxy.port for proxy in self._proxies.values())
@@ -297,6 +298,11 @@ class Days:
             unsent = [f"{cover.symbol}: no order was sent once trading began"]
             await self.until(lambda _alarms: not cover.state(request, []) and unsent, self.patience)
         return await self.outcome(cover, request)
+
+    async def expect_fill(self, cover, request):
+        unsold = [f"{cover.symbol}: a trade at the trigger did not close the protected lots"]
+        await self.until(lambda _alarms: request.due and unsold, self.patience)
+        await self.judge()
 
     async def outcome(self, cover, request):
         state = cover.state(request, await self.judge())

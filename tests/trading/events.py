@@ -336,3 +336,7 @@ async def live_through(days, events):
             await days.protect(days.covers[symbol])
     for cover in days.covers.values():
         await days.fall(cover, await days.protect(cover))
+        # Every fall so far may have left its limit behind, or met an alarm.
+        request = await days.protect(cover, days.chance.choice(days.forms))
+        days.jump(cover, request.trigger)
+        await days.expect_fill(cover, request)

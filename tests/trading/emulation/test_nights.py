@@ -8,6 +8,7 @@ import pytest
 from tests.rig import FUTURE, MORNING, until
 from tests.trading.emulation.helpers import alarm, sent, told
 from tui.api import commands
+from tui.trading.emulation import corporate_actions
 
 
 @pytest.mark.parametrize("feed", ["stream", "tip"])
@@ -162,11 +163,22 @@ async def test_ordinary_days_disarm_nothing(make_holder, feed):
     assert (rig.now(stop).hold.armed, rig.now(stop).hold.passed_at) == (True, None)
 
 
-async def test_a_rise_on_a_day_that_the_engine_missed_is_no_corporate_action(make_holder):
+@pytest.mark.parametrize("saw_the_open", [False, True])
+async def test_a_rise_that_the_engine_missed_is_no_corporate_action(
+    make_holder, monkeypatch, saw_the_open
+):
+    monkeypatch.setattr(corporate_actions, "_SECONDS_BETWEEN_SAVES", 0)
     rig = await make_holder("matriks", feed="tip")
     stop = await rig.place("sell 1500 GARAN stop 62")
-    await rig.kill()
-    await rig.next_open(GARAN="68")
+    if saw_the_open:
+        # So the last price that it saw is yesterday's close.
+        await rig.next_open(GARAN="66.15")
+        rig.engine.service.accounts["matriks"].emulator.review()
+        await rig.kill()
+        rig.sim.market.jump_to("GARAN", "68")
+    else:
+        await rig.kill()
+        await rig.next_open(GARAN="68")
     # At the close TIP gives tomorrow's base price, 68, beside yesterday's close of 66.15.
     await rig.evening()
     await rig.start()

@@ -121,9 +121,10 @@ class CorporateActionWatch:
         if base and base != before.base:
             seen = replace(seen, base=base, base_time=now)
             if not _in_one_session(before.base_time, now, instrument.calendar):
-                # After a session that went unseen, the close beside tomorrow's base is yesterday's.
+                # The close beside tomorrow's base is yesterday's, unless it was seen to change.
                 is_evening = now >= instrument.calendar.session_close(now.date())
-                is_old_close = is_evening and base == last and before.last_day < now.date()
+                is_unproven = before.last_day < now.date() or close == before.previous_close
+                is_old_close = is_evening and base == last and is_unproven
                 change = _base_change(before, base, None if is_old_close else close)
                 seen = replace(seen, last=base, last_day=now.date())
             if change and abs(change.factor - 1) > _ROUNDING:
