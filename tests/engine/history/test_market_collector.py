@@ -35,6 +35,7 @@ class Run:
         self.feeds = {name: store.open_feed(name) for name in feeds or ("tip",)}
         for feed in self.feeds.values():
             feed.link.set(LinkState.UP)
+        self.market = store.market
         self.collector = MarketCollector(store.market, Source.LIVE)
 
     def hear(self, clock, *events, feed="tip", day=DAY):
@@ -181,3 +182,15 @@ def test_a_backlog_is_written_in_parts_and_counts_once_after_a_failure(history, 
     assert [(bar.volume, bar.whole) for bar in history.read.daily(GARAN)] == [(6, False)]
     batch.write(history)
     assert [(bar.volume, bar.whole) for bar in history.read.daily(GARAN)] == [(62, True)]
+
+
+def test_an_instrument_is_looked_at_whenever_its_bars_begin(history):
+    day = {"open": 10, "high": 12, "low": 9, "last": 11, "volume": 50}
+    early, late = ("BIST", "AKBNK"), ("BIST", "THYAO")
+    run = Run(history).hear("10:01", figures(early, **day), traded(1, "10:00:05", 11, 1, early))
+    run.collector.close()
+    run.collector = MarketCollector(run.market, Source.LIVE)
+    run.hear("10:02", figures(late, **day), figures(XU100, previous_close=1))
+    assert [one.code for one in run.collector.collect().quotes] == ["AKBNK"]
+    run.hear("10:03", traded(1, "10:02:30", 11, 1, late), figures(XU100, last=9000))
+    assert sorted(one.code for one in run.collector.collect().quotes) == ["THYAO", "XU100"]

@@ -6,7 +6,7 @@ A trade costs one append here. Its bars and member totals are worked out later, 
 import time
 from collections.abc import Iterator
 from datetime import date, datetime, timedelta
-from itertools import pairwise
+from itertools import islice, pairwise
 
 from tui.domain.history import Amendment, Coverage, DailyBar, Source, day_of
 from tui.domain.market.bars import DAY, Bar, gathered, minute_of, start_of
@@ -53,6 +53,9 @@ class MarketCollector:
         self._market = market
         self._instruments = market.instrument_index.by_key
         self._batch = MarketBatch(source, time.time_ns() // 1000)
+        self._busy: dict[InstrumentId, Instrument] = {}
+        """Those that may have bars. Most of a market never trades, and is not looked at."""
+        self._known = 0
         self._cursors: dict[InstrumentId, _Cursor] = {}
         self._covered: set[Coverage] = set()
         self._holed: dict[InstrumentId, int] = {}
@@ -88,17 +91,20 @@ class MarketCollector:
         self._batch.first_run = run
 
     def collect(self) -> MarketBatch:
-        """Look at every instrument, and return the batch."""
+        """Look at the instruments, and return the batch."""
         for _step in self.look():
             pass
         return self.take()
 
     def look(self, *, may_close: bool = True) -> Iterator[None]:
         """Add the changed daily figures and levels to the batch, pausing now and then."""
-        busy = [one for one in self._instruments.values() if one.tape.candles.newest]
+        self._note_new_instruments()
+        busy = list(self._busy.values())
         for start in range(0, len(busy), _INSTRUMENTS_IN_A_STEP):
-            for instrument in busy[start : start + _INSTRUMENTS_IN_A_STEP]:
-                self._look_at(instrument, may_close)
+            some = busy[start : start + _INSTRUMENTS_IN_A_STEP]
+            is_late = may_close and self._is_past_close(some)
+            for instrument in some:
+                self._look_at(instrument, is_late)
             yield
 
     def take(self) -> MarketBatch:
@@ -116,7 +122,8 @@ class MarketCollector:
         }
 
     def _on_trade(self, key: InstrumentId, trade: Trade) -> None:
-        self._batch.trades.append((key, trade, self._instruments[key].tape.day_began_at))
+        instrument = self._busy[key] = self._instruments[key]
+        self._batch.trades.append((key, trade, instrument.tape.day_began_at))
 
     def _on_amendment(
         self, feed_state: InstrumentFeedState, event: Traded | TradeCancelled
@@ -147,12 +154,26 @@ class MarketCollector:
         for _step in self.look(may_close=False):
             pass
 
+    def _note_new_instruments(self) -> None:
+        """Add those that came with bars, or can get them with no trade, as an index does."""
+        for one in islice(self._instruments.values(), self._known, None):
+            if one.key[0] not in (BIST, VIOP) or one.tape.candles.newest:
+                self._busy[one.key] = one
+        self._known = len(self._instruments)
+
+    def _is_past_close(self, instruments: list[Instrument]) -> bool:
+        """Whether the day session has ended by the time of any of their feeds."""
+        one_of_each = {one.primary.feed: one for one in instruments}.values()
+        times = filter(None, map(self._market.time_of, one_of_each))
+        return any(now >= calendar.session_close(now.date()) for now in times)
+
     def _look_at(self, instrument: Instrument, may_close: bool) -> None:
         tape = instrument.tape
-        if (newest := tape.candles.newest) is None:
+        candles = tape.candles
+        if (newest := candles.newest) is None:
             return
         cursor = self._cursors.get(instrument.key)
-        if cursor is None or cursor.candles is not tape.candles:
+        if cursor is None or cursor.candles is not candles:
             cursor = self._cursors[instrument.key] = _Cursor(instrument)
         last = start_of(newest.minute)
         day = last.date()
@@ -162,7 +183,7 @@ class MarketCollector:
         is_over = bool(heard and has_close and heard >= calendar.session_close(day))
         is_night = bool(heard and heard.time() >= EVENING_CLOSE)
         figures = [*map(instrument.primary.figures.get, _FIGURES)]
-        changes = tape.newest, tape.candles.revisions, newest.high, newest.low, newest.close
+        changes = tape.newest, candles.revisions, newest.high, newest.low, newest.close
         signature = figures, changes, is_over, is_night
         if signature == cursor.signature:
             return
@@ -187,7 +208,7 @@ class MarketCollector:
 
     def _add_quote(self, instrument: Instrument, day: date, *, is_over: bool) -> None:
         feed_state = instrument.primary
-        open_, high, low, close = (as_stored(feed_state.number(name)) for name in _FIGURES[:4])
+        open_, high, low, close = map(as_stored, map(feed_state.number, _FIGURES[:4]))
         volume = feed_state.lots("volume")
         has_trades = bool(instrument.tape.recent)
         if not (open_ and high and low and close and (volume or not has_trades)):
