@@ -164,15 +164,16 @@ class Parquet:
     ) -> File | None:
         """Store the rows of each SELECT in turn as one sorted file, unless there are none.
 
-        `quickly` leaves it unsorted and lightly packed, for a file that is soon merged away."""
+        `quickly` leaves it unsorted and lightly packed, for a file that is soon merged away.
+        The SELECTs must then have the table's columns and types, since casts take long to plan."""
         columns = ", ".join(f'"{name}"::{kind} AS "{name}"' for name, kind in table.columns.items())
-        order = "" if quickly else f"ORDER BY {table.order}"
         with ExitStack() as stack:
             drafts = []
             count = 0
             for select in selects:
                 drafts.append(stack.enter_context(self.folder.draft()))
-                sql = f"SELECT {columns} FROM ({select}) {order}"
+                in_order = f"SELECT {columns} FROM ({select}) ORDER BY {table.order}"
+                sql = select if quickly else in_order
                 count += self._copy(table, sql, drafts[-1], quickly=quickly)
             if not count:
                 return None
@@ -212,6 +213,8 @@ class Parquet:
         connection = duckdb.connect(
             config={
                 "threads": 1,
+                # Waking its threads for reading ahead costs more than they save on a local disk.
+                "async_threads": 0,
                 "memory_limit": MEMORY_LIMIT,
                 "autoinstall_known_extensions": False,
                 "autoload_known_extensions": False,

@@ -3,10 +3,9 @@
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
-from glob import escape
+from itertools import groupby
+from operator import attrgetter
 from typing import Any, TypeVar
-
-import msgspec
 
 from tui.domain.history import (
     Amendment,
@@ -21,12 +20,11 @@ from tui.domain.history import (
 )
 from tui.domain.market.bulletins import Bulletin, BulletinKind
 from tui.storage.history import schema
-from tui.storage.history.parquet import Parquet, literal
+from tui.storage.history.parquet import Parquet
 from tui.storage.history.schema import Table
-from tui.system.order_priority import in_turns
+from tui.storage.history.staging import stage
 
 R = TypeVar("R", StoredFill, StoredPosition)
-_ENCODER = msgspec.json.Encoder()
 
 
 class HistoryWriter:
@@ -57,12 +55,10 @@ class HistoryWriter:
         `quotes` are a feed's own figures for the day, which compete with the trades' bar."""
         self.rows(schema.AMENDMENTS, amendments)
         self.rows(schema.QUOTES, quotes)
-        by_day: dict[date, list[Any]] = defaultdict(list)
-        for trade in trades:
-            by_day[trade.day].append(trade)
+        by_day = _by_day(trades)
         for day in {one.day for one in amendments} | {one.day for one in quotes}:
             # A row that is no trade marks the day for settling.
-            by_day.setdefault(day, [{"day": day}])
+            by_day.setdefault(day, [_blank(schema.INCOMING, day=day)])
         self._by_span(schema.INCOMING, by_day)
 
     def coverage(self, days: Iterable[Coverage]) -> None:
@@ -84,21 +80,18 @@ class HistoryWriter:
         rows = bulletin.members if bulletin.kind is BulletinKind.MEMBERS else bulletin.rows
         older = self._parquet.folder.files(table, day, day)
         if rows:
-            self._write(table, rows, day, day, f"DATE '{day}'")
+            self._write(table, rows, day, day)
             self._parquet.folder.remove(older)
 
     def rows(self, table: Table, rows: Iterable[Any]) -> None:
         """Write rows that have a `day`, as one file for each span of the table."""
-        by_day = defaultdict(list)
-        for row in rows:
-            by_day[row.day].append(row)
-        self._by_span(table, by_day)
+        self._by_span(table, _by_day(rows))
 
     def _replace(self, table: Table, days: Mapping[tuple[str, date], Sequence[R]]) -> None:
         by_day: dict[date, list[Any]] = defaultdict(list)
         for (account, day), rows in days.items():
             # A row with no symbol says that the day has none.
-            by_day[day] += rows or [{"account": account, "day": day}]
+            by_day[day] += rows or [_blank(table, account=account, day=day)]
         self._by_span(table, by_day)
 
     def _by_span(self, table: Table, by_day: dict[date, list[Any]]) -> None:
@@ -107,37 +100,35 @@ class HistoryWriter:
             spans[str(day)[: table.span]].append(day)
         for days in spans.values():
             rows = [row for day in days for row in by_day[day]]
-            self._write(table, rows, days[0], days[-1], "day::DATE")
+            self._write(table, rows, days[0], days[-1])
 
-    def _write(self, table: Table, rows: Sequence[Any], first: date, last: date, day: str) -> None:
+    def _write(self, table: Table, rows: Sequence[Any], first: date, last: date) -> None:
         parquet = self._parquet
-        given = {name: kind for name, kind in table.columns.items() if name != "written"}
-        # As text, a decimal never passes through a float.
-        as_text = ", ".join(f"\"{name}\": 'VARCHAR'" for name in given)
-        casts = ", ".join(
-            f'"{name}"::{kind} AS "{name}"' for name, kind in given.items() if name != "day"
-        )
         quickly = table in (schema.INCOMING, schema.QUOTES)
         must_choose = _may_compete(table, rows)
-        # Saving casts each column in any case.
-        columns = casts if must_choose else "* EXCLUDE (day)"
 
         def write() -> None:
             written = parquet.folder.stamp(table)
             with parquet.folder.draft() as lines:
-                with open(lines, "wb") as file:
-                    for batch in in_turns(rows):
-                        file.write(_ENCODER.encode_lines(batch))
-                select = (
-                    f"SELECT {columns}, {day} AS day, {written} AS written FROM read_json("
-                    f"{literal(escape(str(lines)))}, format = 'newline_delimited', "
-                    f"hive_partitioning = false, columns = {{{as_text}}})"
-                )
+                # A bulletin's rows do not give their day.
+                select = stage(table, rows, lines, {"day": first, "written": written})
                 if must_choose:
                     select = f"SELECT * FROM ({select}) QUALIFY {table.winner}"
                 parquet.save(table, [select], str(first), str(last), written, quickly=quickly)
 
         parquet.retrying(write, writes=True)
+
+
+def _by_day(rows: Iterable[Any]) -> dict[date, list[Any]]:
+    by_day: dict[date, list[Any]] = defaultdict(list)
+    for day, some in groupby(rows, attrgetter("day")):
+        by_day[day] += some
+    return by_day
+
+
+def _blank(table: Table, **given: object) -> object:
+    """A row whose other columns are NULL."""
+    return table.row(**dict.fromkeys(table.row.__struct_fields__) | given)
 
 
 def _may_compete(table: Table, rows: Sequence[Any]) -> bool:
@@ -147,7 +138,7 @@ def _may_compete(table: Table, rows: Sequence[Any]) -> bool:
         return False
     if table in (schema.QUOTES, schema.INTRADAY):
         return len({(row.market, row.code) for row in rows}) < len(rows)
-    return True
+    return len(rows) > 1
 
 
 def daily_bars_of(bulletin: Bulletin, source: Source) -> list[DailyBar]:
