@@ -10,6 +10,9 @@ async def test_an_order_entered_after_fridays_close_works_on_monday_only(make_ri
     await rig.start()
     await rig.evening()
     order = await rig.place("buy 100 GARAN 65", force=True)
+    # The night's book is empty, so it is first in its queue once two samples have agreed.
+    for _sample in range(2):
+        rig.engine.service.accounts["paper"].broker.venues["GARAN"].sample_book()
     idle = await rig.place("buy 100 GARAN 61", force=True)
     assert rig.store.market.snapshot("GARAN").phase_reported
     await rig.kill()
@@ -18,10 +21,7 @@ async def test_an_order_entered_after_fridays_close_works_on_monday_only(make_ri
     assert rig.now(order).status == "working"
     await rig.feeds_caught_up()
     await until(lambda: not rig.store.market.stale(rig.store.market.find("GARAN")))
-    # Its place in the new day's queue is known once the book has been compared with itself.
-    for _sample in range(2):
-        rig.engine.service.accounts["paper"].broker.venues["GARAN"].sample_book()
-    rig.trade_at("GARAN", "64.95")
+    rig.trade_at("GARAN", "65")
     assert (await rig.reaches(order, "partly_filled", 1)).filled_before_today == 0
     assert rig.now(idle).status == "working"
     await rig.next_morning()
