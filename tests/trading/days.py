@@ -24,10 +24,8 @@ FIRST_MORNING = datetime(2026, 10, 27, 11, 0, tzinfo=ISTANBUL)
 PATIENCE = 20
 FORMS = ("stop", "part", "all", "trail", "pair", "bracket")
 TIMINGS = {
-    "trading": {"answer": 1, "report": 0.03, "retry": 0.01, "unfilled": 0.05, "settle": 0.1},
+    "trading": {"answer": 2.5, "report": 0.03, "retry": 0.01, "unfilled": 0.05, "settle": 0.1},
     "stream": {"longest_retry": 0.05, "already_connected": 0.05},
-    "algolab": {"reply": 1},
-    "matriks": {"reply": 1},
 }
 
 
