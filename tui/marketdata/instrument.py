@@ -131,11 +131,7 @@ class Instrument:
         last = self.primary.number("last")
         if last is None or (low or last) <= last <= (high or last):
             return last
-        prices = (
-            one.price
-            for one in reversed(self.tape.recent)
-            if one.is_in_sequence and not one.cancelled
-        )
+        prices = (one.price for one in reversed(self.tape.recent) if one.stands_in_sequence)
         return next((price for price in prices if (low or price) <= price <= (high or price)), None)
 
     def standing(self, name: str) -> Decimal | None:

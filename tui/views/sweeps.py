@@ -106,11 +106,7 @@ def _goes_on(earlier: Trade, later: Trade) -> bool:
         return False
     if earlier.side is None or earlier.side is not later.side:
         return False
-    if (
-        not (earlier.is_in_sequence and later.is_in_sequence)
-        or earlier.cancelled
-        or later.cancelled
-    ):
+    if not (earlier.stands_in_sequence and later.stands_in_sequence):
         return False
     if earlier.side is Side.BUY:
         return earlier.buyer == later.buyer and later.price >= earlier.price

@@ -41,6 +41,11 @@ class Trade(Struct, frozen=True, gc=False, array_like=True):
         """Whether its place on the tape tells when the market traded at its price."""
         return not (self.special or self.corrected)
 
+    @property
+    def stands_in_sequence(self) -> bool:
+        """Whether it is in sequence and has not been cancelled."""
+        return self.is_in_sequence and not self.cancelled
+
 
 class SeenIds:
     """The trade ids that one feed has sent for one instrument."""

@@ -135,9 +135,7 @@ class TradeLog:
         return replace(trade, cancelled=True) if trade and not trade.cancelled else None
 
     def _restore_last(self, feed_state: InstrumentFeedState, cancelled: Trade) -> None:
-        standing = (
-            one for one in reversed(self.tape.recent) if one.is_in_sequence and not one.cancelled
-        )
+        standing = (one for one in reversed(self.tape.recent) if one.stands_in_sequence)
         latest = next(standing, None)
         if latest is None or latest.number < cancelled.number:
             feed_state.figures["last"] = latest.price if latest else None

@@ -146,7 +146,7 @@ def _prices_back_to(start: datetime | None, tape: Tape) -> list[tuple[datetime, 
     """Trade times and prices, oldest first, from the one that stood at `start`."""
     prices = []
     for trade in islice(tape.backwards(), MAX_TRADES if start else 0):
-        if trade.time and trade.is_in_sequence and not trade.cancelled:
+        if trade.time and trade.stands_in_sequence:
             prices.append((trade.time, float(trade.price)))
             if start and trade.time <= start:
                 break
