@@ -220,8 +220,11 @@ class BatchingReceiver(MarketReceiver):
     def report(
         self, state: LinkState, detail: str | None = None, progress: Progress | None = None
     ) -> None:
-        # If the link is lost, no further read comes to push the last trades through.
-        self._apply_gathered() if state is LinkState.CATCHING_UP else self._apply_trades()
+        if state is LinkState.CATCHING_UP:
+            self._apply_gathered()
+        else:
+            # If the link is lost, no further read comes to push the last trades through.
+            self._apply_trades()
         super().report(state, detail, progress)
 
     def _read_gathered(self) -> Batch:

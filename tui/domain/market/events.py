@@ -233,6 +233,8 @@ class Overtaken(Struct, frozen=True):
     key: InstrumentId
     events: "list[MarketEvent]"
     places: list[int]
+    arrivals: list[int]
+    """For each, the place of the latest `Arrived` before it."""
     is_ordinary: bool
     """Each is a `StatisticsMoved`, or a `Traded` with an id, a date and no flag set."""
 

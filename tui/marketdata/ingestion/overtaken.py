@@ -4,11 +4,10 @@ A busy market's tapes do not fit in the processor's cache, so this is much quick
 trades as they came. The store ends the same: each event is given the clock as it stood at its
 arrival, and whatever depends on the whole market's order goes through the `ArrivalOrder`."""
 
-from bisect import bisect_right
-from collections import defaultdict
+from collections import defaultdict, deque
 from collections.abc import Sequence
 from datetime import datetime
-from itertools import compress, repeat
+from itertools import compress
 from operator import lt
 from typing import cast
 
@@ -31,8 +30,8 @@ class OvertakenWriter:
         self._order = tick_bus.arrival_order
         self._large_trades = large_trades
         self._phases = phases
-        self._places = defaultdict[Feed, list[int]](list)
-        self._readings = defaultdict[Feed, list[ClockReading]](list)
+        self._places = defaultdict[Feed, deque[int]](deque)
+        self._readings = defaultdict[Feed, dict[int, ClockReading]](dict)
         """By feed, its clock from each of those places on."""
         self._latest_feed: Feed | None = None
 
@@ -43,19 +42,20 @@ class OvertakenWriter:
         # Two feeds' places cannot be compared.
         self._order.release(event.oldest if feed is self._latest_feed else None)
         self._latest_feed = feed
-        unneeded = len(places) if event.oldest is None else bisect_right(places, event.oldest) - 1
-        del places[:unneeded], readings[:unneeded]
-        if places and places[-1] == event.place:
-            del places[-1], readings[-1]
-        places.append(event.place)
-        readings.append(reading)
+        if event.oldest is None:
+            places.clear()
+            readings.clear()
+        else:
+            while len(places) > 1 and places[1] <= event.oldest:
+                del readings[places.popleft()]
+        if event.place not in readings:
+            places.append(event.place)
+        readings[event.place] = reading
         self._order.place = event.place
 
     def readings_of(self, feed: Feed, run: Overtaken) -> list[ClockReading]:
         """Return the clock at each event's arrival."""
-        places = self._places[feed]
-        readings = self._readings[feed]
-        return [readings[after - 1] for after in map(bisect_right, repeat(places), run.places)]
+        return list(map(self._readings[feed].__getitem__, run.arrivals))
 
     def write(
         self, feed: Feed, instrument: Instrument, run: Overtaken, readings: list[ClockReading]

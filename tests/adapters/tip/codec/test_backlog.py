@@ -7,7 +7,7 @@ import pytest
 from tests.marketdata.market_rig import DATA
 from tests.marketdata.tip_rig import TipRig, needs_tip_capture, share
 from tests.marketdata.whole_state import differences, whole_state
-from tui.adapters.tip.codec import backlog
+from tui.adapters.tip.codec import backlog, book_backlog
 from tui.adapters.tip.codec.backlog import Backlog
 from tui.domain.status import LinkState
 from tui.marketdata import arrival_order
@@ -82,9 +82,9 @@ def test_any_mix_of_usual_odd_and_damaged_messages_ends_the_same(seed, monkeypat
     if seed % 2:
         monkeypatch.setattr(backlog, "MAX_WAITING_BYTES", 3000)
         monkeypatch.setattr(backlog, "MAX_TRADE_BYTES", 400)
-        monkeypatch.setattr(backlog, "_BYTES_IN_A_BUCKET", 300)
+        monkeypatch.setattr(book_backlog, "_BYTES_IN_A_BUCKET", 300)
         monkeypatch.setattr(backlog, "_MESSAGES_IN_A_RUN", 5)
-        monkeypatch.setattr(backlog, "_BYTES_OF_QUEUES", 100)
+        monkeypatch.setattr(book_backlog, "_BYTES_OF_QUEUES", 100)
     messages = list(day(seed))
     assert not differences(play(messages, 1), play(messages, 37))
 
@@ -101,6 +101,55 @@ def test_a_message_that_bears_on_more_than_its_first_id_ends_the_same(odd):
     book, queue = "z;i1846;t110000;b1:60;g1:1;h1:1;", "k;i1846;t110000;Bf1:70;Bh1:7;Bo1:7;"
     messages = [one.encode() for one in ("q;i2;t110000;Pb60;", book, queue, odd, queue)]
     assert not differences(play(messages, 1), play(messages, 9))
+
+
+@pytest.mark.parametrize(
+    "form",
+    [
+        "d;{head}{terms}Tb7;TsYKR;{flags}", "d;{terms}Tb7;TsYKR;{flags}{head}",
+        "d;i2;t110000;{terms}{flags}{head}", "d;{head}{terms}{flags}i2;",
+        "d;{terms}Dx20261223;{flags}{head}", "w;{head}Pl61;Pd-1;o5;Lv3;", "w;{head}Lv3;Pl61;",
+        "w;{head}Pl61;Pd1;x", "w;{head}Pl0;", "w;{head}", "u;{head}Pl61;o5;Lv3;",
+        "Oi;{head}OPi7;Do-2;", "o;{head}d1;", "o;{head}b1:6;d1.2.3;", "o;{head}d-1;a1:7;",
+        "o;{head}b1:6;g1:1;h1:1;", "z;{head}b1:6;", "z;{head}b1:6;g2:1;h1:1;", "z;{head}",
+    ],
+)  # fmt: skip
+def test_each_form_near_a_usual_one_ends_the_same(form):
+    head, flags = "i1846;s1;t110000.100;", "UlY;UhY;UvY;"
+    before = "o;{head}b1:5;d2;", "t;{head}Ti1;p60;v1;AgB;{flags}", "w;{head}Pl60;o1;"
+    messages = [
+        one.format(head=head, terms="Ti2;p62;v4;AgS;", flags=flags).encode()
+        for one in ("z;{head}b1:5;g1:1;h1:1;", *before, form)
+    ]
+    assert not differences(play(messages, 1), play(messages, 9))
+
+
+def whole_side(tags, lots, rows=25):
+    price, size, count = tags
+    return "".join(f"{price}{n}:{n};{size}{n}:{lots};{count}{n}:1;" for n in range(1, rows + 1))
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_books_whose_sides_are_rewritten_end_the_same(seed):
+    random = Random(seed)
+    odd = [
+        "z;b1:x;", "z;b40:x;", "z;b40:50;g40:1;h40:1;", "z;g1:500;h1:2;", "p;b1:6;g1:1;h1:1;",
+        "z;Bw6;Bt7;Aw8;At9;c1;", f"z;{whole_side('bgh', 1)}x", f"p;{whole_side('ajk', 1)}",
+    ]  # fmt: skip
+    ends = []
+    bodies = [
+        random.choice(odd) if random.random() < 0.05 else "z;" + random.choice((
+            whole_side("bgh", lots), whole_side("ajk", lots), whole_side("ajk", lots, 24),
+            levels(random, "z"), levels(random, "z"),
+        ))
+        for lots in range(1, 100)
+    ]  # fmt: skip
+    messages = [one.replace(";", ";i1846;t110000;", 1).encode() for one in bodies]
+    for batch in 1, 20:
+        rig = TipRig()
+        states = [play(messages[at : at + 20], batch, rig) for at in range(0, len(messages), 20)]
+        ends.append([*states, rig.decoder.bad])
+    assert not differences(*ends)
 
 
 def test_queues_that_have_run_together_reach_neither_instrument():
@@ -123,9 +172,10 @@ def trading(seed, length, oddness):
         at = f"11{second // 60:02}{second % 60:02}.{number % 9}{random.randrange(2)}0"
         head, lots = f"i{subject};s1;t{at};", random.choice((1, 2, 3, 5, 8, 13, 400))
         terms, earlier = f"p{price};v{lots};Ag{random.choice('BS')};", random.randint(1, number)
+        flags = random.choice(("UlY;UhY;UvY;", ""))
         usual = [
             *[f"t;{head}Tn{number};Ti{number};{terms}UlY;UhY;UvY;"] * 4,
-            f"d;Ti{number};{terms}Tb7;TsYKR;{head}", f"w;{head}Pl{price};Pd0.5;Lv{lots};",
+            f"d;Ti{number};{terms}Tb7;TsYKR;{flags}{head}", f"w;{head}Pl{price};Pd0.5;Lv{lots};",
             random.choice((f"u;{head}Pd{price};", f"w;{head}o{number};", f"v;{head}Pl{price};")),
         ]  # fmt: skip
         odd = [

@@ -1,9 +1,9 @@
 """Decoding a replay in batches, by instrument, so that only what still stands is converted.
 
 Books, queues of orders and market makers' quotes are most of a day, and each message soon replaces
-another. They wait here as bytes, and are settled many at a time. Trades and statistics wait less
-long, in a `TradeBacklog`. States and all else go straight to the decoder, after the trades of their
-instrument.
+another. They wait as bytes, in `WaitingBooks`, and are settled many at a time. Trades and
+statistics wait less long, in a `TradeBacklog`. States and all else go straight to the decoder,
+after the trades of their instrument.
 
 Books and the rest change different things, so their order matters only for a flush (`Of`) and for a
 new definition. Before one of those, its instrument is settled. A message that begins a new second
@@ -12,17 +12,15 @@ never waits, so the feed's clock hears what it would have.
 
 import re
 from collections import deque
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 
-from tui.adapters.tip.codec import books, fast_path, grammar, prices, tags, trade_backlog, values
-from tui.adapters.tip.codec.context import Listing
+from tui.adapters.tip.codec import book_backlog, fast_path, grammar, tags, trade_backlog, values
+from tui.adapters.tip.codec.book_backlog import Bucket, WaitingBooks
 from tui.adapters.tip.codec.decoder import Decoder
 from tui.adapters.tip.codec.fast_path import END
-from tui.adapters.tip.codec.grammar import MAX_MESSAGE_BYTES, BadMessageError
-from tui.adapters.tip.codec.trade_backlog import TradeBacklog, id_in, texts_of
-from tui.core.bounded_cache import memoized
-from tui.domain.market.events import Arrived, BookMoved, MarketEvent, Quoted
-from tui.domain.market.lazy import Lazy
+from tui.adapters.tip.codec.grammar import MAX_MESSAGE_BYTES
+from tui.adapters.tip.codec.trade_backlog import TradeBacklog, id_in
+from tui.domain.market.events import Arrived, MarketEvent
 from tui.domain.reference.instruments import BIST, VIOP, code_of
 
 MAX_WAITING_BYTES = 32_000_000
@@ -30,12 +28,8 @@ MAX_TRADE_BYTES = 2_000_000
 """Of trades and statistics. All of those can be settled in about a tenth of a second."""
 BYTES_IN_A_STEP = 30_000
 """A few milliseconds of settling."""
-_BYTES_IN_A_BUCKET = 100_000
-_BYTES_OF_QUEUES = 8_000
 _MESSAGES_IN_A_RUN = 450
 
-_BOOKS, _QUEUES, _MAKERS = range(3)
-_BUCKETS = {b"z": _BOOKS, b"p": _BOOKS, b"o": _BOOKS, b"k": _QUEUES, b"q": _MAKERS, b"y": _MAKERS}
 _TRADES = frozenset({b"t", b"d"})
 _OF_NO_TAPE = frozenset({b"l", b"n", *map(str.encode, tags.ANALYTICS)})
 # These touch no book, and have no flush that depends on it.
@@ -46,29 +40,7 @@ _DEFINING = (b"BDt", b"BDIn")
 _MEANT_FOR_ALL = (b"BDBu", b"BDp")
 """A new day, and a member's code."""
 _ID = re.compile(rb";i([1-9][0-9]{0,17});")
-_NUMERALS = b"0123456789."
 _NO_SECOND = b"\xff"
-
-
-class _Bucket(bytearray):
-    """Messages, each followed by `END`. Once copied, they leave their memory to the next."""
-
-    __slots__ = ("room",)
-
-    def __init__(self, room: int) -> None:
-        self.room = room
-
-
-class _Waiting:
-    """One instrument's messages that wait, in a bucket for each thing that they change."""
-
-    __slots__ = ("buckets", "heads", "listing")
-
-    def __init__(self, listing: Listing) -> None:
-        self.listing = listing
-        self.heads: list[bytes] = []
-        rooms = _BYTES_IN_A_BUCKET, _BYTES_OF_QUEUES, _BYTES_IN_A_BUCKET
-        self.buckets = tuple(map(_Bucket, rooms))
 
 
 class Backlog:
@@ -84,10 +56,10 @@ class Backlog:
 
     def clear(self) -> None:
         """Forget what waits, as when the decoder starts again."""
-        self._by_head: dict[bytes, _Bucket] = {}
+        self._by_head: dict[bytes, Bucket] = {}
         """Buckets by what comes before a message's time, such as `z;i1846;s1`."""
-        self._by_id: dict[str, _Waiting] = {}
-        self._turns = deque[_Waiting]()
+        self._by_id: dict[str, WaitingBooks] = {}
+        self._turns = deque[WaitingBooks]()
         self._size = 0
         self._trades = TradeBacklog(self._decoder)
         self._place = 0
@@ -107,16 +79,18 @@ class Backlog:
         self.unread = ()
         events: list[MarketEvent] = [self._arrived()]
         joined = b"".join(messages)
-        has_odd = _has_flush(joined) or END in joined or _has_overlong(messages)
+        has_odd = _has_flush(joined) or END in joined
         trades = self._trades
         bucket_of = self._by_head.get
         run_of = trades.by_head.get
         second = self._second()
         direct: list[bytes] = []
+        arrival = self._place + 1
         size = 0
         for place, message in enumerate(messages, self._place + 1):
             head, is_on_time, rest = message.partition(second)
-            if is_on_time and not (has_odd and _is_odd(message)):
+            length = len(message)
+            if is_on_time and length <= MAX_MESSAGE_BYTES and not (has_odd and _is_odd(message)):
                 run = None
                 bucket = bucket_of(head)
                 # Of two stamps, the later in the message moves the clock.
@@ -126,7 +100,7 @@ class Backlog:
                     and not ((run := run_of(head)) and run.places)
                 ):
                     kind = head.partition(b";")[0]
-                    if kind in _BUCKETS:
+                    if kind in book_backlog.KINDS:
                         bucket = self._open(kind, head)
                     elif kind in trade_backlog.KINDS:
                         run = trades.open(head)
@@ -135,16 +109,16 @@ class Backlog:
                         continue
                 if bucket is not None:
                     if len(bucket) > bucket.room:
-                        self._make_room(head, bucket, events)
+                        self._size -= self._by_id[id_in(head[1:])].make_room(bucket, events)
                     bucket += message
                     bucket.append(END)
-                    size += len(message) + 1
+                    size += length + 1
                     continue
                 if run is not None and len(run.places) < _MESSAGES_IN_A_RUN:
-                    run.messages += message
-                    run.messages.append(END)
+                    run.messages.append(message)
                     run.places.append(place)
-                    trades.size += len(message) + 1
+                    run.arrivals.append(arrival)
+                    trades.size += length + 1
                     continue
             if stop_at and stop_at(message):
                 count = place - self._place - 1
@@ -155,6 +129,7 @@ class Backlog:
                 direct.clear()
             self._read_now(place, message, events)
             second = self._second()
+            arrival = place + 1
         events += self._decoder.read(direct)
         self._place += len(messages)
         self._size += size
@@ -190,7 +165,8 @@ class Backlog:
         """Whether a message that is no flush may be decoded ahead of all that waits."""
         if kind not in _APART_UNLESS_FLUSHED:
             return False
-        if not self._trades.waiting or kind in _OF_NO_TAPE:
+        # Open interest shares no figure with trades or statistics.
+        if not self._trades.waiting or kind in _OF_NO_TAPE or kind == b"Oi":
             return True
         named = None if kind in _TRADES else _ID.search(message)
         return named is not None and named[1].decode() not in self._trades.waiting
@@ -219,7 +195,7 @@ class Backlog:
         second = self._decoder.second
         return f";t{second}".encode() if second else _NO_SECOND
 
-    def _open(self, kind: bytes, head: bytes) -> _Bucket | None:
+    def _open(self, kind: bytes, head: bytes) -> Bucket | None:
         """Return a new head's bucket, or None if such messages cannot wait."""
         name = id_in(head[1:])
         listing = self._decoder.context.listings.get(name)
@@ -227,19 +203,11 @@ class Backlog:
         if listing is None or listing.key[0] not in (BIST, VIOP):
             return None
         if (waiting := self._by_id.get(name)) is None:
-            waiting = self._by_id[name] = _Waiting(listing)
+            waiting = self._by_id[name] = WaitingBooks(self._decoder, listing)
             self._turns.append(waiting)
         waiting.heads.append(head)
-        bucket = self._by_head[head] = waiting.buckets[_BUCKETS[kind]]
+        bucket = self._by_head[head] = waiting.buckets[book_backlog.KINDS[kind]]
         return bucket
-
-    def _make_room(self, head: bytes, bucket: _Bucket, events: list[MarketEvent]) -> None:
-        waiting = self._by_id[id_in(head[1:])]
-        if bucket is waiting.buckets[_QUEUES] and (replaced := _before_last_whole_queue(bucket)):
-            del bucket[:replaced]
-            self._size -= replaced
-        else:
-            self._settle(waiting, events)
 
     def _settle_before(self, kind: bytes, message: bytes, events: list[MarketEvent]) -> None:
         """Settle the books that this message could bear on."""
@@ -252,7 +220,7 @@ class Backlog:
             for name in self._redefined_by(message):
                 self._close(name, events)
         elif waiting := self._by_id.get(named[1].decode()):
-            self._settle(waiting, events)
+            self._size -= waiting.settle(events)
 
     def _redefined_by(self, message: bytes) -> list[str]:
         """Return the ids whose instruments a message may change, or give to other ids."""
@@ -271,7 +239,7 @@ class Backlog:
 
     def _close(self, name: str, events: list[MarketEvent]) -> None:
         if waiting := self._by_id.pop(name, None):
-            self._settle(waiting, events)
+            self._size -= waiting.settle(events)
             self._turns.remove(waiting)
             for head in waiting.heads:
                 del self._by_head[head]
@@ -279,43 +247,8 @@ class Backlog:
     def _settle_down_to(self, size: int, events: list[MarketEvent]) -> None:
         turns = self._turns
         while self._size > size:
-            self._settle(turns[0], events)
+            self._size -= turns[0].settle(events)
             turns.rotate(-1)
-
-    def _settle(self, waiting: _Waiting, events: list[MarketEvent]) -> None:
-        book, queue, makers = waiting.buckets
-        if book:
-            self._settle_books(waiting.listing, book, events)
-        if queue:
-            self._decode(texts_of(queue[_before_last_whole_queue(queue) :]), events)
-        if makers:
-            self._decode(self._standing_quotes(texts_of(makers)), events)
-        for bucket in waiting.buckets:
-            self._size -= len(bucket)
-            bucket.clear()
-
-    def _decode(self, texts: Iterable[str], events: list[MarketEvent]) -> None:
-        events += self._decoder.read_late([text.encode("latin-1") for text in texts])
-
-    def _standing_quotes(self, texts: list[str]) -> list[str]:
-        """Return the last `y`, which replaces all before it, and the rest that can still matter."""
-        last = len(texts) - 1
-        while last > 0 and texts[last][0] != "y":
-            last -= 1
-        if last < 2 or not fast_path.figures(self._decoder.context, texts[last]):
-            return texts
-        # One of each shape, since a later flush clears the figures that its type has given.
-        quotes = (one for one in texts[:last] if one[0] == "q")
-        earlier = {one.encode().translate(None, _NUMERALS): one for one in quotes}
-        return [*earlier.values(), *texts[last:]]
-
-    def _settle_books(self, listing: Listing, bucket: _Bucket, events: list[MarketEvent]) -> None:
-        """Apply runs of usual messages together, and leave any other to the decoder."""
-        found = enumerate(fast_path.kept_books().findall(bucket.decode("latin-1")))
-        texts: list[str] = []
-        while (unusual := _apply_usual(listing, found, events)) is not None:
-            texts = texts or texts_of(bucket)
-            self._decode([texts[unusual]], events)
 
 
 def _has_flush(text: bytes) -> bool:
@@ -326,61 +259,6 @@ def _has_flush(text: bytes) -> bool:
     return at >= 0 or text.find(b"\\") >= 0
 
 
-def _has_overlong(messages: Sequence[bytes]) -> bool:
-    return max(map(len, messages), default=0) > MAX_MESSAGE_BYTES
-
-
 def _is_odd(message: bytes) -> bool:
     """Whether a message must not wait, whatever its type."""
-    return _has_flush(message) or END in message or len(message) > MAX_MESSAGE_BYTES
-
-
-def _before_last_whole_queue(queues: bytearray) -> int:
-    """Return how many bytes the last message replaces, which is none if it may be bad."""
-    start = queues.rfind(END, 0, -1) + 1
-    return start if start and fast_path.orders(queues[start:-1].decode("latin-1")) else 0
-
-
-@memoized(8192)
-def _bid_change(field: str) -> prices.Figures | None:
-    try:
-        return books.read_totals(books.read_changes(field)[0])
-    except BadMessageError:
-        return None
-
-
-def _apply_usual(
-    listing: Listing, found: Iterable[tuple[int, tuple[str, ...]]], events: list[MarketEvent]
-) -> int | None:
-    """Do what the decoder's fast path would, up to a message that it may refuse: return which."""
-    by_kind = listing.books.by_kind
-    changes: dict[str, list[str]] = {kind: [] for kind, book in by_kind.items() if book.is_plain}
-    shown = min(by_kind, key=books.RICHEST_FIRST.index, default="")
-    takes_totals = shown if shown and by_kind[shown].gave_totals else ""
-    totals = bid_change = unusual = None
-    for number, (kind, its_totals, levels, _, _, _, _, unsized, change, more) in found:
-        if not kind:
-            kind = "o"
-            levels = unsized + more
-        if (
-            not levels
-            or kind not in changes
-            or (its_totals and kind != takes_totals)
-            or (change and not (read := _bid_change(change)))
-        ):
-            unusual = number
-            break
-        changes[kind].append(levels)
-        totals = its_totals or totals
-        if change:
-            bid_change = read
-    for kind, fields in changes.items():
-        if fields:
-            book = by_kind[kind]
-            book.sides = book.sides.after_all(fast_path.levels, fast_path.not_overwritten(fields))
-            if kind == shown:
-                unread = Lazy(fast_path.totals, totals) if totals else None
-                events.append(BookMoved(listing.key, book.sides, book.whole, unread))
-    if bid_change:
-        events.append(Quoted(listing.key, prices.merged(listing, "o", {}, bid_change)))
-    return unusual
+    return _has_flush(message) or END in message

@@ -67,33 +67,72 @@ orders = re.compile(
 END = 0xFF
 """Follows each message that a backlog keeps. No UTF-8 has it."""
 _PLAIN_HEAD = rf";i[0-9]++;(?:s[0-9]++;|)t{_TIME};"
-# Most messages change a level or two, and a pattern that need not repeat is twice as fast.
-_FEW_LEVELS = "".join(
-    rf"(?:{price}(?P<{price}>{_LEVEL}):{_PRICE};{lots}(?P={price}):{_COUNT};"
-    rf"{orders}(?P={price}):{_COUNT};|)"
+# A group slows every repeat around it, so these spell out each level instead of referring back.
+_BID, _ASK = (
+    price
+    + f"(?:{'|'.join(f'{n}:{_PRICE};{lots}{n}:{_COUNT};{orders}{n}:' for n in range(1, 26))})"
+    + f"{_COUNT};"
     for price, lots, orders in ("bgh", "ajk")
 )
+# Most messages change a level or two, and a pattern that need not repeat is twice as fast.
+_KEPT_SIZED = (
+    rf"(?:{_BID}|)(?:{_ASK}|)(?=\xff)|(?:{_WHOLE_SIDES})(?=\xff)"
+    rf"|{_DELETED}(?:{_WHOLE_SIDES}|{_BID}|{_ASK})*"
+)
+_BID_CHANGE = rf"d-?+{_AMOUNT};"
 
 
 @cache
 def kept_books() -> re.Pattern[str]:
     """Return the pattern for each of many book messages. It is slow to compile.
 
-    The groups are a `z` or `p`, its totals, its levels and four of no interest, and then an `o`'s
-    levels, best bid's change and further levels. Any other form leaves them all empty.
+    The groups are a `z` or `p`, its totals and its levels, and then an `o`'s levels, among which
+    may be the best bid's change. Any other form, or one with no level, leaves them all empty.
     """
+    unsized = rf"(?!d[^;]*+;\xff){_DELETED}{_UNSIZED}(?:{_BID_CHANGE}|){_UNSIZED}"
     return re.compile(
-        rf"([zp]){_PLAIN_HEAD}({_TOTALS}|)({_FEW_LEVELS}(?=\xff)|{_DELETED}{_SIZED})\xff"
-        rf"|o{_PLAIN_HEAD}({_DELETED}{_UNSIZED})(d[-0-9.]++;|)({_UNSIZED})\xff|[^\xff]*+\xff"
+        rf"([zp]){_PLAIN_HEAD}({_TOTALS}|)(?!\xff)({_KEPT_SIZED})\xff"
+        rf"|o{_PLAIN_HEAD}({unsized})\xff|[^\xff]*+\xff"
     )
 
 
-_IN_ORDER = (
-    rf"{_HEAD}(?:Tn[0-9]++;|)Ti([0-9]{{1,40}}+);p(?![0.]*+;)({_PRICE});v(?!0)({_COUNT});"
-    r"(?:Tr[0-9.]++;|)Ag([BS]);(?:TClN;|)(?:Dx([0-9]{8});|)(?:Tt[0-9]++;|)UlY;UhY;UvY;"
+@cache
+def _only_levels() -> re.Pattern[str]:
+    return re.compile(rf"z{_PLAIN_HEAD}(?!\xff)(?:{_KEPT_SIZED})\xff")
+
+
+def overwritten_start(messages: str) -> int:
+    """Return the length of the kept messages before both sides were last rewritten.
+
+    It is none unless they are usual `z` messages of levels alone, which then leave no trace.
+    """
+    start = min(
+        _last_rewriting(messages, "b25:", _ALL_BIDS), _last_rewriting(messages, "a25:", _ALL_ASKS)
+    )
+    return 0 if not start or _only_levels().sub("", messages[:start]) else start
+
+
+def _last_rewriting(messages: str, last_level: str, has_all: Callable[[str], object]) -> int:
+    start = len(messages)
+    while (at := messages.rfind(last_level, 0, start)) >= 0:
+        start = messages.rfind("\xff", 0, at) + 1
+        text = messages[start : messages.index("\xff", at) + 1]
+        if has_all(text):
+            return start if _only_levels().match(text) else 0
+    return 0
+
+
+def texts_of(messages: bytearray) -> list[str]:
+    """Split what a backlog keeps, for patterns that match only ASCII after a known head."""
+    return messages.decode("latin-1").split(chr(END))[:-1]
+
+
+_TERMS = (
+    rf"(?:Tn[0-9]++;|)Ti([0-9]{{1,40}}+);p(?![0.]*+;)({_PRICE});v(?!0)({_COUNT});"
+    r"(?:Tr[0-9.]++;|)Ag([BS]);(?:TClN;|)(?:Dx([0-9]{8});|)"
 )
-_TRADE_IN_ORDER = re.compile(_IN_ORDER)
-_KEPT_TRADES = re.compile(rf"(?=[td];){_IN_ORDER}\xff|([^\xff]*+)\xff")
+_FLAGS = r"(?:Tt[0-9]++;|)UlY;UhY;UvY;"
+_TRADE_IN_ORDER = re.compile(_HEAD + _TERMS + _FLAGS)
 # A trade's fields may come in any order, which is slower to match.
 _TRADE = re.compile(
     rf"[td];(?:T(?:i([0-9]{{1,40}}+)|b([A-Z0-9]++)|s([A-Z0-9]++)|[nrt][0-9.]++|ClN);"
@@ -125,6 +164,8 @@ def _changes(text: str) -> list[Change]:
 
 def not_overwritten(texts: list[str]) -> list[str]:
     """Drop the checked level fields that come before a rewriting of their whole side."""
+    if "25:" not in "".join(texts):
+        return texts
     kept = []
     has_bids = has_asks = False
     for text in reversed(texts):
@@ -223,16 +264,20 @@ def _numbers(text: str) -> dict[str, Figure]:
     return {name: reader(numbers[place]) for place, name, reader in plan}
 
 
-def _statistics_pattern(kind: str) -> re.Pattern[str]:
-    """Return a pattern whose groups are the id, the time, the last price and its lots."""
+def _statistics_fields(kind: str) -> list[str]:
+    """Return the pattern of each field. The last price and its lots are groups."""
     forms = {values.price: _PRICE, values.size: _COUNT, values.amount: _AMOUNT}
-    fields = (
+    return [
         f"{tag}({forms[read]});" if name in _SET_BY_TRADES else
         f"{tag}{'-?+' + _AMOUNT if read is values.signed else forms[read]};"
         for tag, (name, read) in tags.PRICES[kind].items()
-    )  # fmt: skip
+    ]  # fmt: skip
+
+
+def _statistics_pattern(kind: str) -> re.Pattern[str]:
+    """Return a pattern whose groups are the id, the time, the last price and its lots."""
     no_lots = "" if "Lv" in tags.PRICES[kind] else "()"
-    return re.compile(rf"{_HEAD}(?:{'|'.join(fields)})+{no_lots}")
+    return re.compile(rf"{_HEAD}(?:{'|'.join(_statistics_fields(kind))})+{no_lots}")
 
 
 def _names(shape: bytes) -> tuple[frozenset[str], frozenset[str]]:
@@ -248,6 +293,7 @@ def _unread_statistics(text: str) -> dict[str, Figure]:
 _SET_BY_TRADES = frozenset({"last", "last_quantity"})
 _STATISTICS = {kind: _statistics_pattern(kind).fullmatch for kind in "uvw"}
 _NAMES = BoundedCache(_names, 2048)
+_combine, _read_time = datetime.combine, time.fromisoformat
 _SECONDS = BoundedCache[str, time](time.fromisoformat, 64)
 
 
@@ -257,34 +303,60 @@ def statistics(context: Context, kind: str, text: str) -> tuple[StatisticsMoved,
         return None
     listing_id, stamp, price, lots = found.groups()
     listing = context.listings.get(listing_id)
+    moved = listing and _statistics_of(listing, text, stamp, price, lots)
+    return (moved, stamp) if moved else None
+
+
+def _statistics_of(
+    listing: Listing, text: str, stamp: str, price: str | None, lots: str | None
+) -> StatisticsMoved | None:
     last = AS_DECIMAL[price] if price else None
-    if (
-        listing is None
-        or listing.any_sign
-        or listing.key[0] not in _TRADING
-        or (price and not last)
-    ):
-        return None
     given, unread = _NAMES[text.encode().translate(None, _NUMERALS)]
-    if kind not in listing.given:
+    if not given or listing.any_sign or listing.key[0] not in _TRADING or (price and not last):
+        return None
+    if (kind := text[0]) not in listing.given:
         listing.given[kind] = set()
     listing.given[kind] |= given
     if last:
         listing.has_traded = True
     rest = Lazy(_unread_statistics, text)
     at = _SECONDS[stamp[:6]]
-    return StatisticsMoved(listing.key, last, int(lots) if lots else None, at, unread, rest), stamp
+    return StatisticsMoved(listing.key, last, int(lots) if lots else None, at, unread, rest)
+
+
+@cache
+def _kept_trade() -> re.Pattern[str]:
+    """Return the pattern for each of many trades and statistics, whose fields are in order.
+
+    A trade's id and time come first or last. Any message that is no such trade is a group, whole.
+    """
+    head = rf"i[0-9]++;(?:s[0-9]++;|)t({_TIME});"
+    members = r"(?:Tb([A-Z0-9]++);Ts([A-Z0-9]++);|)"
+    figures = "".join(f"(?:{field}|)" for field in _statistics_fields("w"))
+    return re.compile(
+        rf"[td];(?:{head}|){_TERMS}{members}{_FLAGS}(?(1)|{head})\xff"
+        rf"|([uvw];{head}{figures}(?=\xff)|[^\xff]*+)\xff"
+    )
 
 
 def kept_trades(
-    context: Context, listing: Listing, messages: str
+    context: Context, listing: Listing, messages: list[bytes]
 ) -> list[Traded | StatisticsMoved | None]:
     """Do as `trade` or `statistics` for each of one instrument's messages, once the day is set."""
-    assert context.day
+    today = context.day
+    assert today
     events: list[Traded | StatisticsMoved | None] = []
+    text = bytes([END]).join([*messages, b""]).decode("latin-1")
+    key = listing.key
     sides = trades_states_news.AGGRESSORS
-    for _id, stamp, trade_id, price, lots, side, day, other in _KEPT_TRADES.findall(messages):
-        if other:
+    member = trades_states_news.member
+    for (
+        first, trade_id, price, lots, side, day, buyer, seller, last,
+        other, stamp, last_price, last_lots,
+    ) in _kept_trade().findall(text):  # fmt: skip
+        if stamp:
+            events.append(_statistics_of(listing, other, stamp, last_price, last_lots))
+        elif other:
             kind = other[0]
             found = trade(context, other) if kind in "td" else statistics(context, kind, other)
             events.append(found[0] if found else None)
@@ -292,10 +364,11 @@ def kept_trades(
             events.append(None)
         else:
             listing.has_traded = True
-            at = datetime.combine(context.day, time.fromisoformat(stamp), ISTANBUL)
-            events.append(
-                Traded(listing.key, AS_DECIMAL[price], int(lots), trade_id, at, sides[side])
-            )
+            at = _combine(today, _read_time(first or last), ISTANBUL)
+            buyer = member(context, buyer) if buyer else None
+            seller = member(context, seller) if seller else None
+            price = AS_DECIMAL[price]
+            events.append(Traded(key, price, int(lots), trade_id, at, sides[side], buyer, seller))
     return events
 
 

@@ -11,7 +11,6 @@ from msgspec import Struct
 
 from tui.adapters.tip.codec import fast_path
 from tui.adapters.tip.codec.decoder import Decoder
-from tui.adapters.tip.codec.fast_path import END
 from tui.domain.market.events import MarketEvent, Overtaken
 from tui.domain.reference.instruments import BIST, VIOP
 
@@ -23,8 +22,9 @@ class Run(Struct, gc=False):
     """One instrument's messages that wait, and their places."""
 
     id: str
-    messages: bytearray
+    messages: list[bytes]
     places: list[int]
+    arrivals: list[int]
 
 
 class TradeBacklog:
@@ -56,7 +56,7 @@ class TradeBacklog:
         if listing is None or listing.key[0] not in (BIST, VIOP) or context.day is None:
             return None
         if run is None:
-            run = self._runs.setdefault(name, Run(name, bytearray(), []))
+            run = self._runs.setdefault(name, Run(name, [], [], []))
             self.by_head |= {kind + source: run for kind in KINDS}
         self.waiting[name] = run
         return run
@@ -68,33 +68,39 @@ class TradeBacklog:
     def settle(self, name: str, events: list[MarketEvent]) -> None:
         if (run := self.waiting.pop(name, None)) is not None:
             self._decode(run, events)
-            self.size -= len(run.messages)
+            self.size -= sum(map(len, run.messages)) + len(run.messages)
             run.messages.clear()
             run.places = []
+            run.arrivals = []
 
     def _decode(self, run: Run, events: list[MarketEvent]) -> None:
         context = self._decoder.context
         listing = context.listings[run.id]
         key = listing.key
-        read = fast_path.kept_trades(context, listing, run.messages.decode("latin-1"))
+        read = fast_path.kept_trades(context, listing, run.messages)
         refused = [] if all(read) else [number for number, one in enumerate(read) if one is None]
-        texts = texts_of(run.messages) if refused else []
         usual = cast("list[MarketEvent]", read)
+        places, arrivals = run.places, run.arrivals
         start = 0
         for end in refused:
-            late = self._decoder.read_late([texts[end].encode("latin-1")])
-            events.append(Overtaken(key, usual[start:end], run.places[start:end], is_ordinary=True))
-            events.append(Overtaken(key, late, [run.places[end]] * len(late), is_ordinary=False))
+            late = self._decoder.read_late([run.messages[end]])
+            part = slice(start, end)
+            events.append(
+                Overtaken(key, usual[part], places[part], arrivals[part], is_ordinary=True)
+            )
+            count = len(late)
+            events.append(
+                Overtaken(
+                    key, late, [places[end]] * count, [arrivals[end]] * count, is_ordinary=False
+                )
+            )
             start = end + 1
-        events.append(Overtaken(key, usual[start:], run.places[start:], is_ordinary=True))
+        events.append(
+            Overtaken(key, usual[start:], places[start:], arrivals[start:], is_ordinary=True)
+        )
 
 
 def id_in(source: bytes) -> str:
     """Return the id in what usually comes before a message's time, such as `;i1846;s1`, or none."""
     found = _SOURCE.fullmatch(source)
     return found[1].decode() if found else ""
-
-
-def texts_of(messages: bytearray) -> list[str]:
-    """Split for the fast path's patterns, which match only ASCII after a known head."""
-    return messages.decode("latin-1").split(chr(END))[:-1]
