@@ -23,7 +23,8 @@ from tui.adapters.tip.codec.trade_backlog import TradeBacklog, id_in
 from tui.domain.market.events import Arrived, MarketEvent
 from tui.domain.reference.instruments import BIST, VIOP, code_of
 
-MAX_WAITING_BYTES = 32_000_000
+MAX_WAITING_BYTES = 96_000_000
+"""Of books. The more that wait, the more are replaced before they are converted."""
 MAX_TRADE_BYTES = 2_000_000
 """Of trades and statistics. All of those can be settled in about a tenth of a second."""
 BYTES_IN_A_STEP = 30_000
