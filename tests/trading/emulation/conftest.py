@@ -1,5 +1,3 @@
-from decimal import Decimal
-
 import pytest
 
 from tests.rig import BROKERS, until
@@ -31,7 +29,9 @@ def make_holder(make_rig):
         await rig.feeds_caught_up()
         await rig.place("buy 1500 GARAN 66.20")
         await rig.holds("GARAN", 1500)
-        await rig.sees_trade("GARAN", Decimal("66.15"))
+        rig.trade_at("GARAN", "66.15")
+        # The price alone would not tell: it was 66.15 before the purchase's trades came, too.
+        await rig.feeds_caught_up()
         rig.told.clear()
         return rig
 
