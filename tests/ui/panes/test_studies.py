@@ -186,13 +186,18 @@ async def test_an_alert_is_set_from_the_ladder_rings_once_and_outlives_a_restart
 
 
 async def test_the_workspace_zoom_columns_and_period_are_remembered(rig):
+    # With no trade, daily candles would stand in, and the next period would be a week.
+    await rig.sees_trade("GARAN", "66.20")
     async with terminal_on(rig) as trader:
-        await trader.press("6", "up", "2", "g", "z")
+        await trader.press("6")
+        await trader.sees("GARAN · 1 min")
+        await trader.press("up", "2", "g", "z")
         await trader.sees("Strike")
         await trader.press("V", "down", "down", "space", "escape")
         assert "Strike" not in trader.pane("warrants")
     await rig.restart()
     async with terminal_on(rig, "Warrants on GARAN", "Gearing") as trader:
         assert "unzoom" in trader.screen and "Strike" not in trader.screen
+        await rig.sees_trade("GARAN", "66.25")
         await trader.press("1")
         await trader.sees("GARAN · 2 min")
