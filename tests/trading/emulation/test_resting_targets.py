@@ -45,6 +45,15 @@ async def offers(rig, *expected):
     return ours()
 
 
+async def stop_whose_target_is_unknown(rig, lots):
+    stop = await rig.place(f"sell {lots} THYAO tp 314 rest sl 311")
+    (target,) = await offers(rig, (lots, 314))
+    rig.broker.lists.spoil("orders", "empty")
+    await rig.refresh()
+    await until(lambda: f"the unknown order {target.id} ties up {lots}" in rig.alarms)
+    return stop
+
+
 async def test_it_fills_ahead_of_those_who_came_later(rig):
     stop = await rig.place("sell 500 THYAO tp 312.25 rest sl 311")
     await offers(rig, (500, D("312.25")))
@@ -70,11 +79,7 @@ async def test_its_stop_cancels_it_and_sells_only_what_is_left(rig, fault, stopp
 
 
 async def test_its_stop_takes_no_other_lots_while_its_fate_is_unknown(rig):
-    stop = await rig.place("sell 200 THYAO tp 314 rest sl 311")
-    (target,) = await offers(rig, (200, 314))
-    rig.broker.lists.spoil("orders", "empty")
-    await rig.refresh()
-    await until(lambda: f"the unknown order {target.id} ties up 200" in rig.alarms)
+    stop = await stop_whose_target_is_unknown(rig, 200)
     rig.broker.faults.add(Fault.SILENCE, on="cancel")
     rig.trade_at("THYAO", "311")
     await until(lambda: rig.now(stop).hold.waiting_for)
@@ -85,11 +90,7 @@ async def test_its_stop_takes_no_other_lots_while_its_fate_is_unknown(rig):
 
 
 async def test_the_alarm_names_every_lot_that_waits_for_an_unknown_one(rig):
-    stop = await rig.place("sell 400 THYAO tp 314 rest sl 311")
-    (target,) = await offers(rig, (400, 314))
-    rig.broker.lists.spoil("orders", "empty")
-    await rig.refresh()
-    await until(lambda: f"the unknown order {target.id} ties up 400" in rig.alarms)
+    stop = await stop_whose_target_is_unknown(rig, 400)
     # The position's other 100 lots are free, but the stop will not sell them.
     assert f"UNPROTECTED on matriks: 400 THYAO ({stop.id})" in rig.alarms
 

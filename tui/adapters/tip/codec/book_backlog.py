@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from tui.adapters.tip.codec import books, fast_path, prices
 from tui.adapters.tip.codec.context import Listing
 from tui.adapters.tip.codec.decoder import Decoder
-from tui.adapters.tip.codec.fast_path import END
+from tui.adapters.tip.codec.fast_path import END, NUMERALS
 from tui.core.bounded_cache import memoized
 from tui.domain.market.events import BookMoved, MarketEvent, Quoted
 from tui.domain.market.lazy import Lazy
@@ -18,7 +18,6 @@ KINDS = {b"z": _BOOKS, b"p": _BOOKS, b"o": _BOOKS, b"k": _QUEUES, b"q": _MAKERS,
 """The types of message that wait here, each with its place among an instrument's buckets."""
 _BYTES_IN_A_BUCKET = 100_000
 _BYTES_OF_QUEUES = 8_000
-_NUMERALS = b"0123456789."
 
 
 class Bucket(bytearray):
@@ -56,9 +55,9 @@ class WaitingBooks:
         if book:
             self._settle_books(book, events)
         if queue:
-            self._decode(fast_path.texts_of(queue[_before_last_whole_queue(queue) :]), events)
+            self._decode(_texts_of(queue[_before_last_whole_queue(queue) :]), events)
         if makers:
-            self._decode(self._standing_quotes(fast_path.texts_of(makers)), events)
+            self._decode(self._standing_quotes(_texts_of(makers)), events)
         for bucket in self.buckets:
             bucket.clear()
         return size
@@ -75,7 +74,7 @@ class WaitingBooks:
             return texts
         # One of each shape, since a later flush clears the figures that its type has given.
         quotes = (one for one in texts[:last] if one[0] == "q")
-        earlier = {one.encode().translate(None, _NUMERALS): one for one in quotes}
+        earlier = {one.encode().translate(None, NUMERALS): one for one in quotes}
         return [*earlier.values(), *texts[last:]]
 
     def _settle_books(self, bucket: Bucket, events: list[MarketEvent]) -> None:
@@ -86,8 +85,13 @@ class WaitingBooks:
         found = enumerate(fast_path.kept_books().findall(messages, start))
         texts: list[str] = []
         while (unusual := _apply_usual(self._listing, found, events)) is not None:
-            texts = texts or fast_path.texts_of(bucket[start:])
+            texts = texts or _texts_of(bucket[start:])
             self._decode([texts[unusual]], events)
+
+
+def _texts_of(messages: bytearray) -> list[str]:
+    """Split what a backlog keeps, for patterns that match only ASCII after a known head."""
+    return messages.decode("latin-1").split(chr(END))[:-1]
 
 
 def _before_last_whole_queue(queues: bytearray) -> int:

@@ -122,11 +122,6 @@ def _last_rewriting(messages: str, last_level: str, has_all: Callable[[str], obj
     return 0
 
 
-def texts_of(messages: bytearray) -> list[str]:
-    """Split what a backlog keeps, for patterns that match only ASCII after a known head."""
-    return messages.decode("latin-1").split(chr(END))[:-1]
-
-
 _TERMS = (
     rf"(?:Tn[0-9]++;|)Ti([0-9]{{1,40}}+);p(?![0.]*+;)({_PRICE});v(?!0)({_COUNT});"
     r"(?:Tr[0-9.]++;|)Ag([BS]);(?:TClN;|)(?:Dx([0-9]{8});|)"
@@ -216,7 +211,7 @@ _PLAIN: dict[object, Reader] = {
     values.amount: Decimal,
     values.signed: Decimal,
 }
-_NUMERALS = b"0123456789."
+NUMERALS = b"0123456789."
 _LETTERS = string.ascii_letters.encode()
 
 
@@ -258,7 +253,7 @@ def figures(context: Context, text: str) -> tuple[Listing, dict[str, Figure], st
 
 def _numbers(text: str) -> dict[str, Figure]:
     message = text.encode()
-    if (plan := _PLANS[message.translate(None, _NUMERALS)]) is None:
+    if (plan := _PLANS[message.translate(None, NUMERALS)]) is None:
         raise BadMessageError
     numbers = message.translate(None, _LETTERS).decode().split(";")
     return {name: reader(numbers[place]) for place, name, reader in plan}
@@ -311,7 +306,7 @@ def _statistics_of(
     listing: Listing, text: str, stamp: str, price: str | None, lots: str | None
 ) -> StatisticsMoved | None:
     last = AS_DECIMAL[price] if price else None
-    given, unread = _NAMES[text.encode().translate(None, _NUMERALS)]
+    given, unread = _NAMES[text.encode().translate(None, NUMERALS)]
     if not given or listing.any_sign or listing.key[0] not in _TRADING or (price and not last):
         return None
     if (kind := text[0]) not in listing.given:
